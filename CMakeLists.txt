@@ -1,0 +1,23 @@
+cmake_minimum_required(VERSION 3.18)
+project(cascade LANGUAGES CXX)
+
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+
+find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
+find_package(nanobind CONFIG REQUIRED)
+find_package(Threads REQUIRED)
+
+# Each folder of cascade/_native with a bindings.cc is one module, typed by the .pyi beside it.
+set(native ${CMAKE_CURRENT_SOURCE_DIR}/cascade/_native)
+file(GLOB all_bindings CONFIGURE_DEPENDS ${native}/*/bindings.cc)
+foreach(bindings ${all_bindings})
+  get_filename_component(folder ${bindings} DIRECTORY)
+  get_filename_component(name ${folder} NAME)
+  file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cc)
+  nanobind_add_module(_${name} NOMINSIZE ${sources})
+  target_include_directories(_${name} PRIVATE ${native} ${CMAKE_CURRENT_SOURCE_DIR})
+  target_compile_options(_${name} PRIVATE -Wall -Wextra)
+  target_link_libraries(_${name} PRIVATE Threads::Threads)
+  install(TARGETS _${name} LIBRARY DESTINATION cascade/_native)
+endforeach()

@@ -1,0 +1,1 @@
+"""Speech translation with weighted finite-state transducers."""

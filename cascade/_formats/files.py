@@ -1,0 +1,64 @@
+"""Reading whole files, and writing them so that a failure loses nothing."""
+
+import gzip
+import os
+import secrets
+import zlib
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import BinaryIO, TypeAlias
+
+from cascade._errors import DataError, FileError
+
+StrPath: TypeAlias = str | os.PathLike[str]
+
+
+@contextmanager
+def reporting(path: StrPath, action: str) -> Iterator[None]:
+    """Turn the block's OS errors into one line that names the file."""
+    try:
+        yield
+    except FileError:
+        raise
+    except OSError as error:
+        raise FileError(f"{path}: cannot {action}: {error.strerror or error}") from error
+
+
+def read_bytes(path: StrPath) -> bytes:
+    """The content of a file, decompressed if it is gzip."""
+    with reporting(path, "read"):
+        return decompress(Path(path).read_bytes(), path)
+
+
+def decompress(data: bytes, name: StrPath) -> bytes:
+    if not data.startswith(b"\x1f\x8b"):
+        return data
+    try:
+        return gzip.decompress(data)
+    except (OSError, EOFError, zlib.error) as error:
+        raise DataError(f"{name}: damaged gzip data ({error}); copy the file again") from error
+
+
+def temporary_name(path: Path) -> Path:
+    """An unused hidden name beside `path`, so that a rename stays on one file system."""
+    return path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp")
+
+
+@contextmanager
+def replacing(path: StrPath) -> Iterator[BinaryIO]:
+    """Write a file under a temporary name, and rename it once the block succeeds."""
+    with reporting(path, "write"):
+        if Path(path).exists() and not Path(path).is_file():  # a pipe or a device
+            with Path(path).open("wb") as file:
+                yield file
+            return
+        final = Path(path).resolve()
+        final.parent.mkdir(parents=True, exist_ok=True)
+        draft = temporary_name(final)
+        try:
+            with draft.open("xb") as file:
+                yield file
+            draft.replace(final)
+        finally:
+            draft.unlink(missing_ok=True)

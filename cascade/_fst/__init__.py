@@ -1,0 +1,1 @@
+"""FSTs as the engine holds them, and their passage to and from pynini."""

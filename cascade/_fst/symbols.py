@@ -1,0 +1,20 @@
+"""The symbols with a meaning of their own, and how words that look like them stay words."""
+
+import re
+
+EPSILON = "<eps>"
+FAILURE = "<phi>"
+UNKNOWN = "<unk>"
+START = "<s>"
+END = "</s>"
+
+_RESERVED = re.compile(r"\\*(?:<eps>|<phi>|<unk>|</?s>)")
+
+
+def escape(word: str) -> str:
+    """The symbol for a word of a user's text: a reserved spelling gains a backslash."""
+    return "\\" + word if word.endswith(">") and _RESERVED.fullmatch(word) else word
+
+
+def unescape(symbol: str) -> str:
+    return symbol[1:] if symbol.startswith("\\") and _RESERVED.fullmatch(symbol) else symbol

@@ -1,0 +1,44 @@
+"""Progress reports and warnings. Bars are drawn only where a caller asks for them."""
+
+import logging
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from rich.progress import Progress
+
+log = logging.getLogger("cascade")
+
+_bars: ContextVar["Progress | None"] = ContextVar("bars", default=None)
+
+
+@contextmanager
+def progress_bars() -> Iterator[None]:
+    """Draw the tasks of the block on standard error."""
+    from rich.console import Console
+    from rich.progress import Progress
+
+    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bars:
+        token = _bars.set(bars)
+        try:
+            yield
+        finally:
+            _bars.reset(token)
+
+
+@contextmanager
+def task(description: str, steps: int | None = None) -> Iterator[Callable[[], None]]:
+    """Announce a piece of work. Call the result after each step."""
+    bars = _bars.get()
+    if bars is None:
+        yield lambda: None
+        return
+    from rich.markup import escape
+
+    bar = bars.add_task(escape(description), total=steps)
+    try:
+        yield lambda: bars.advance(bar)
+    finally:
+        bars.remove_task(bar)

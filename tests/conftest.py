@@ -1,0 +1,31 @@
+import os
+import shutil
+from pathlib import Path
+
+import pytest
+
+SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
+SPHINX_TESTDATA = Path("/usr/share/pocketsphinx/test/data")
+
+
+def require(present, what):
+    """Skip where something optional is absent. In CI nothing is optional."""
+    if not present:
+        (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
+
+
+@pytest.fixture(scope="session")
+def shared():
+    require(SHARED.is_dir(), "the corpora in ../shared/data")
+    return SHARED
+
+
+@pytest.fixture(scope="session")
+def sphinx_testdata():
+    require(SPHINX_TESTDATA.is_dir(), "Debian's pocketsphinx-testdata")
+    return SPHINX_TESTDATA
+
+
+@pytest.fixture(scope="session")
+def openfst_tools():
+    require(shutil.which("fstcompose"), "Debian's libfst-tools")
