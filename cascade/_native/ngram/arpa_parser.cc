@@ -1,0 +1,154 @@
+#include "ngram/arpa_parser.h"
+
+#include <algorithm>
+#include <charconv>
+#include <cmath>
+
+#include "support/error.h"
+
+namespace cascade::ngram {
+namespace {
+
+using std::to_string;
+
+constexpr double kLogZero = -99;
+constexpr double kRoundingError = 1e-3;
+
+bool IsSpace(char c) { return c == ' ' || ('\t' <= c && c <= '\r'); }
+
+void Split(std::string_view line, std::vector<std::string_view>& fields) {
+  fields.clear();
+  for (auto at = line.begin(); (at = std::find_if_not(at, line.end(), IsSpace)) != line.end();) {
+    const auto end = std::find_if(at, line.end(), IsSpace);
+    fields.push_back(line.substr(at - line.begin(), end - at));
+    at = end;
+  }
+}
+
+template <class Number>
+bool ParseNumber(std::string_view text, Number& number) {
+  if (text.size() > 1 && text[0] == '+') text.remove_prefix(1);
+  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
+  return error == std::errc() && end == text.data() + text.size();
+}
+
+std::string Quote(std::string_view text) {
+  std::string shown(text.substr(0, 40));
+  std::replace_if(shown.begin(), shown.end(), [](unsigned char c) { return c < ' '; }, '?');
+  return "'" + shown + (shown.size() < text.size() ? "...'" : "'");
+}
+
+std::string Heading(size_t length) { return "\\" + to_string(length) + "-grams:"; }
+
+}  // namespace
+
+void ArpaParser::Feed(std::string_view piece) {
+  while (!piece.empty()) {
+    const std::string_view line = piece.substr(0, piece.find('\n'));
+    piece.remove_prefix(std::min(line.size() + 1, piece.size()));
+    ++line_;
+    Split(line, fields_);
+    if (!fields_.empty() && fields_[0][0] != '#') ParseLine();
+  }
+}
+
+int ArpaParser::Finish() const {
+  if (part_ == Part::kPreamble) Fail("the file ends with no line that is just \\data\\");
+  if (part_ != Part::kEnded) Fail("the file is cut short before \\end\\; copy it again");
+  return declared_.size();
+}
+
+void ArpaParser::ParseLine() {
+  const bool is_data = fields_.size() == 1 && fields_[0] == "\\data\\";
+  if (part_ == Part::kPreamble) {
+    if (is_data) part_ = Part::kCounts;
+  } else if (part_ == Part::kEnded) {
+    if (is_data) Fail("a second model begins; keep one model in a file");
+  } else if (fields_[0][0] == '\\') {
+    ParseHeading();
+  } else if (part_ == Part::kCounts) {
+    ParseCount();
+  } else {
+    ParseNgram();
+  }
+}
+
+void ArpaParser::ParseCount() {
+  std::string line;  // toolkits differ in where they put spaces
+  for (const std::string_view field : fields_) line += field;
+  const std::string length = to_string(declared_.size() + 1);
+  const std::string prefix = "ngram" + length + "=";
+  if (line.rfind(prefix, 0) != 0 ||
+      !ParseNumber(line.substr(prefix.size()), declared_.emplace_back())) {
+    Fail("expected 'ngram " + length + "=COUNT' or " + Heading(1));
+  }
+}
+
+void ArpaParser::ParseHeading() {
+  if (declared_.empty()) Fail("expected 'ngram 1=COUNT' after \\data\\");
+  CloseSection();
+  // The section of an empty order may be left out.
+  for (++length_; length_ <= declared_.size(); ++length_) {
+    if (fields_[0] == Heading(length_) && fields_.size() == 1) {
+      part_ = Part::kNgrams;
+      return;
+    }
+    if (declared_[length_ - 1] > 0) Fail("expected " + Heading(length_) + " on a line of its own");
+  }
+  if (fields_[0] != "\\end\\") {
+    Fail("expected \\end\\, since the header counts nothing longer than " +
+         to_string(declared_.size()) + "-grams");
+  }
+  part_ = Part::kEnded;
+}
+
+void ArpaParser::CloseSection() {
+  if (length_ > 0 && listed_ != declared_[length_ - 1]) {
+    Fail("the header counts " + to_string(declared_[length_ - 1]) + " " + to_string(length_) +
+         "-grams but " + to_string(listed_) + " are listed; if none is lost, correct the header");
+  }
+  listed_ = 0;
+}
+
+void ArpaParser::ParseNgram() {
+  if (fields_.size() != length_ + 1 && fields_.size() != length_ + 2) {
+    Fail("expected a log probability, a " + to_string(length_) +
+         "-gram and perhaps a back-off; the file is cut short or damaged");
+  }
+  const float cost = ParseCost(fields_[0]);
+  if (cost < -kRoundingError) {
+    Fail(Quote(fields_[0]) + " is positive, so it is not the logarithm of a probability");
+  }
+  const float backoff = fields_.size() == length_ + 2 ? ParseCost(fields_.back()) : 0;
+  ngram_.clear();
+  for (size_t i = 1; i <= length_; ++i) ngram_.push_back(ParseWord(fields_[i]));
+  if (!builder_.Add(ngram_, cost, backoff)) {
+    Fail("this n-gram is listed twice, with different numbers; remove one");
+  }
+  ++listed_;
+}
+
+float ArpaParser::ParseCost(std::string_view field) const {
+  double log10 = 0;
+  const bool parsed = ParseNumber(field, log10);
+  if (std::isinf(log10) && log10 < 0) log10 = kLogZero;
+  const float cost = -log10 * M_LN10;
+  if (!parsed || !std::isfinite(cost)) {
+    Fail(Quote(field) + " stands where a number such as -1.5 must be");
+  }
+  return cost;
+}
+
+Word ArpaParser::ParseWord(std::string_view field) {
+  if (const auto found = words_.find(field); found != words_.end()) return found->second;
+  if (length_ > 1) Fail(Quote(field) + " is not among the 1-grams; add it there");
+  const Word word = vocabulary_.size();
+  words_.emplace(vocabulary_.emplace_back(field), word);
+  return word;
+}
+
+void ArpaParser::Fail(const std::string& cause) const {
+  throw DataError("line " + to_string(line_) + ": " + cause);
+}
+
+}  // namespace cascade::ngram
