@@ -1,4 +1,4 @@
-"""Writes OpenFst's aligned `ConstFst` format, which the engine maps without a copy."""
+"""OpenFst's `ConstFst` format. The engine maps its aligned form without a copy."""
 
 import struct
 from collections.abc import Sequence
@@ -25,25 +25,17 @@ _EXPANDED = 1  # the only property that is claimed; OpenFst works out the others
 _ALIGNMENT = 16
 
 
-def symbol_table(symbols: Sequence[str]) -> bytes:
-    """A binary symbol table in which `symbols[i]` has label i."""
-    head = struct.pack("<i", _SYMBOLS_MAGIC) + _string("symbols")
-    entries = (
-        _string(symbol) + label.to_bytes(8, "little") for label, symbol in enumerate(symbols)
-    )
-    return head + struct.pack("<qq", len(symbols), len(symbols)) + b"".join(entries)
-
-
 def serialize(
     start: int,
     states: NDArray[np.void],
     arcs: NDArray[np.void],
-    input_table: bytes,
-    output_table: bytes,
+    input_symbols: Sequence[str],
+    output_symbols: Sequence[str],
 ) -> bytes:
     header = struct.pack("<i", _FST_MAGIC) + _string("const") + _string("standard")
     header += struct.pack("<iiQ", _ALIGNED_VERSION, _HAS_SYMBOLS_AND_IS_ALIGNED, _EXPANDED)
-    header += struct.pack("<qqq", start, len(states), len(arcs)) + input_table + output_table
+    header += struct.pack("<qqq", start, len(states), len(arcs))
+    header += _symbol_table(input_symbols) + _symbol_table(output_symbols)
     return b"".join(
         [
             header,
@@ -53,6 +45,23 @@ def serialize(
             arcs.data,
         ]
     )
+
+
+def arrays_of(data: bytes) -> tuple[NDArray[np.void], NDArray[np.void]]:
+    """The states and arcs that OpenFst wrote, unaligned, for an FST with no symbol tables."""
+    counts = 4 + len(_string("const") + _string("standard")) + struct.calcsize("<iiQq")
+    num_states, num_arcs = struct.unpack_from("<qq", data, counts)
+    states = np.frombuffer(data, STATE, num_states, counts + 16)
+    return states, np.frombuffer(data, ARC, num_arcs, counts + 16 + states.nbytes)
+
+
+def _symbol_table(symbols: Sequence[str]) -> bytes:
+    """A binary symbol table in which `symbols[i]` has label i."""
+    head = struct.pack("<i", _SYMBOLS_MAGIC) + _string("symbols")
+    entries = (
+        _string(symbol) + label.to_bytes(8, "little") for label, symbol in enumerate(symbols)
+    )
+    return head + struct.pack("<qq", len(symbols), len(symbols)) + b"".join(entries)
 
 
 def _string(text: str) -> bytes:

@@ -1,7 +1,7 @@
 """Sentences as arrays of numbers, the form in which training hands text to C++."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import count, pairwise
 from typing import Self
@@ -21,7 +21,7 @@ class Corpus:
     offsets: NDArray[np.int64]
 
     @classmethod
-    def of(cls, sentences: Iterable[Sequence[str]]) -> Self:
+    def of(cls, sentences: Iterable[Iterable[str]]) -> Self:
         """Number a user's words as they first appear. No resulting symbol is a reserved one."""
         numbers: defaultdict[str, int] = defaultdict(count().__next__)
         tokens: list[int] = []

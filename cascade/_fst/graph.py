@@ -1,12 +1,16 @@
 """An immutable FST: the bytes of an OpenFst file, and any features beside its weights."""
 
 from collections.abc import Sequence
+from functools import cached_property
+from mmap import mmap
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cascade._errors import DataError
 from cascade._fst import constfst
+from cascade._native import _engine
 
 if TYPE_CHECKING:
     import pynini
@@ -19,9 +23,15 @@ class Graph:
     weight. The search then takes its costs from them, and not from the FST's weights.
     """
 
-    def __init__(self, data: bytes, features: NDArray[np.float32] | None = None) -> None:
+    def __init__(
+        self,
+        data: bytes | mmap,
+        features: NDArray[np.float32] | None = None,
+        origin: str = "the FST",
+    ) -> None:
         self.data = data
         self.features = features
+        self.origin = origin
 
     @classmethod
     def build(
@@ -55,19 +65,56 @@ class Graph:
         for count, side in ("input_epsilons", "ilabel"), ("output_epsilons", "olabel"):
             states[count] = np.bincount(sources[arcs[side] == 0], minlength=len(states))
 
-        order = np.argsort(sources << 32 | arcs["ilabel"], kind="stable")
+        order = np.lexsort((arcs["olabel"], sources << 32 | arcs["ilabel"]))
         features = None
         if weights.ndim == 2:
             features = np.zeros((len(arcs) + len(states), weights.shape[1]), np.float32)
             features[: len(arcs)] = weights[order]
             if finals.ndim == 2:
-                features[len(arcs) :] = finals
-        tables = constfst.symbol_table(input_symbols), constfst.symbol_table(output_symbols)
-        return cls(constfst.serialize(start, states, arcs[order], *tables), features)
+                features[len(arcs) :] = np.where(np.isfinite(finals), finals, 0)
+        data = constfst.serialize(start, states, arcs[order], input_symbols, output_symbols)
+        return cls(data, features)
+
+    @classmethod
+    def from_native(cls, fst: _engine.Fst) -> Self:
+        states, arcs = fst.states.view(constfst.STATE), fst.arcs.view(constfst.ARC)
+        tables = fst.input_symbols(), fst.output_symbols()
+        return cls(constfst.serialize(fst.start, states, arcs, *tables))
+
+    @cached_property
+    def native(self) -> _engine.Fst:
+        """The engine's view of the bytes. Making it checks them all."""
+        try:
+            return _engine.Fst(np.frombuffer(self.data, np.uint8))
+        except DataError as error:
+            raise DataError(f"{self.origin}: {error}") from None
+
+    @property
+    def arcs(self) -> NDArray[np.void]:
+        return self.native.arcs.view(constfst.ARC)
+
+    @property
+    def states(self) -> NDArray[np.void]:
+        return self.native.states.view(constfst.STATE)
+
+    def with_arc_features(self, features: ArrayLike) -> Self:
+        """The same arcs with a row of features each. Final weights become free."""
+        return self.build(
+            sources=np.repeat(np.arange(len(self.states)), self.states["arcs"]),
+            targets=self.arcs["target"],
+            ilabels=self.arcs["ilabel"],
+            olabels=self.arcs["olabel"],
+            weights=features,
+            finals=np.where(np.isfinite(self.states["final"]), 0, np.inf),
+            start=self.native.start,
+            input_symbols=self.native.input_symbols(),
+            output_symbols=self.native.output_symbols(),
+        )
 
     def to_pynini(self) -> "pynini.Fst":
         import pynini
         import pywrapfst
 
+        _ = self.native  # OpenFst itself trusts the indices in a file
         constant = pywrapfst.Fst.read_from_string(bytes(self.data))
         return pynini.Fst.from_pywrapfst(pywrapfst.convert(constant, "vector"))

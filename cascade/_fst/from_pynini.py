@@ -1,0 +1,66 @@
+"""Takes a user's pynini FST, as bytes and never arc by arc."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cascade._errors import DataError
+from cascade._fst import constfst
+from cascade._fst.graph import Graph
+from cascade._fst.symbols import EPSILON
+
+if TYPE_CHECKING:
+    import pywrapfst
+
+
+def from_pynini(fst: "pywrapfst.Fst", name: str) -> Graph:
+    """A copy with its labels numbered densely. `name` is what messages call the FST."""
+    import pywrapfst
+
+    if not isinstance(fst, pywrapfst.Fst):
+        raise DataError(f"{name} is a {type(fst).__name__}, not a pynini FST")
+    if fst.arc_type() != "standard":
+        raise DataError(f"{name} has {fst.arc_type()} arcs; arcmap it with map_type='to_std'")
+    if fst.start() < 0:
+        raise DataError(f"{name} is empty, so nothing could pass through it")
+    bare = pywrapfst.convert(fst, "vector")
+    assert isinstance(bare, pywrapfst.MutableFst)
+    bare.set_input_symbols(None).set_output_symbols(None)
+    states, arcs = constfst.arrays_of(pywrapfst.convert(bare, "const").write_to_string())
+    sources = np.repeat(np.arange(len(states)), states["arcs"])
+    possible = arcs["weight"] != np.inf
+    sources, arcs = sources[possible], arcs[possible]
+    input_symbols, ilabels = _dense(fst.input_symbols(), arcs["ilabel"], name, "input")
+    output_symbols, olabels = _dense(fst.output_symbols(), arcs["olabel"], name, "output")
+    graph = Graph.build(
+        sources=sources,
+        targets=arcs["target"],
+        ilabels=ilabels,
+        olabels=olabels,
+        weights=arcs["weight"],
+        finals=states["final"],
+        start=fst.start(),
+        input_symbols=input_symbols,
+        output_symbols=output_symbols,
+    )
+    graph.origin = name
+    _ = graph.native  # a fault is best reported where the FST is handed over
+    return graph
+
+
+def _dense(
+    table: "pywrapfst.SymbolTableView | None", labels: NDArray[np.int32], name: str, side: str
+) -> tuple[list[str], NDArray[np.intp]]:
+    if table is None:
+        raise DataError(f"{name} has no {side} symbol table; give it one with set_{side}_symbols")
+    symbols = dict(sorted({0: EPSILON, **dict(table)}.items()))
+    if symbols[0] != EPSILON and symbols[0][:1].isalnum() and "eps" not in symbols[0].lower():
+        raise DataError(
+            f"{name} has {symbols[0]!r} as {side} label 0, which means epsilon; "
+            f"add {EPSILON} to the table first"
+        )
+    keys = np.array(list(symbols))
+    if len(missing := labels[~np.isin(labels, keys)]):
+        raise DataError(f"{name} has the {side} label {missing[0]}, which its symbol table lacks")
+    return list(symbols.values()), np.searchsorted(keys, labels)

@@ -1,0 +1,119 @@
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/shared_ptr.h>
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/string_view.h>
+#include <nanobind/stl/unique_ptr.h>
+#include <nanobind/stl/vector.h>
+
+#include "engine/frame_search.h"
+#include "engine/word_search.h"
+#include "support/python.h"
+
+namespace cascade {
+namespace {
+
+using namespace nb::literals;
+
+// Signals reach only the main thread. The others are stopped by `check`, which raises.
+Interrupt Checking(nb::handle check) {
+  return Interrupt([check] {
+    nb::gil_scoped_acquire gil;
+    if (PyErr_CheckSignals() != 0) throw nb::python_error();
+    if (check.is_valid()) check();
+  });
+}
+
+template <class T>
+auto RawBytes(Span<T> items) {
+  return nb::ndarray<nb::numpy, const uint8_t>(reinterpret_cast<const uint8_t*>(items.data()),
+                                               {items.size() * sizeof(T)});
+}
+
+void BindGraphs(nb::module_& m) {
+  nb::class_<Fst>(m, "Fst")
+      .def(
+          "__init__",
+          [](Fst* self, const InArray<uint8_t>& file) {
+            new (self) Fst({reinterpret_cast<const char*>(file.data()), file.size()});
+          },
+          "file"_a.noconvert(), nb::keep_alive<1, 2>(), ReleaseGil())
+      .def_static("linear", &Fst::Linear, "words"_a)
+      .def_prop_ro("start", &Fst::start)
+      .def_prop_ro("states", [](const Fst& fst) { return RawBytes(fst.states()); })
+      .def_prop_ro("arcs", [](const Fst& fst) { return RawBytes(fst.arcs()); })
+      .def("input_symbols", [](const Fst& fst) { return fst.inputs()->names(); })
+      .def("output_symbols", [](const Fst& fst) { return fst.outputs()->names(); });
+
+  nb::class_<Component>(m, "Component")
+      .def(
+          "__init__",
+          [](Component* self, std::string name, std::shared_ptr<const Fst> fst,
+             const InArray<float, 2>& features, std::vector<float> weights) {
+            new (self) Component(name, fst, AsSpan(features), weights);
+          },
+          "name"_a, "fst"_a, "features"_a.noconvert(), "weights"_a, nb::keep_alive<1, 4>());
+
+  nb::class_<Cascade>(m, "Cascade")
+      .def(nb::init<std::vector<Component>>(), "components"_a, nb::keep_alive<1, 2>(), ReleaseGil())
+      .def(
+          "expand",
+          [](const Cascade& cascade, size_t max_arcs) {
+            Interrupt interrupt = Checking({});
+            return Expand(cascade, max_arcs, interrupt).fst;
+          },
+          "max_arcs"_a, nb::keep_alive<0, 1>(), ReleaseGil());
+
+  nb::class_<SpeechCascade>(m, "SpeechCascade")
+      .def(
+          "__init__",
+          [](SpeechCascade* self, const std::vector<Component>& components, int first_lazy) {
+            Interrupt interrupt = Checking({});
+            new (self) SpeechCascade(components, first_lazy, interrupt);
+          },
+          "components"_a, "first_lazy"_a, nb::keep_alive<1, 2>(), ReleaseGil());
+}
+
+void BindSearches(nb::module_& m) {
+  nb::class_<Beam>(m, "Beam").def(nb::init<float, size_t>(), "width"_a, "size"_a);
+
+  nb::class_<Path>(m, "Path")
+      .def_ro("features", &Path::features)
+      .def_ro("copied", &Path::copied)
+      .def_ro("unknown", &Path::unknown)
+      .def("tape", [](const Path& path, size_t i) { return path.tapes.at(i); }, "component"_a);
+
+  nb::class_<WordSearch>(m, "WordSearch")
+      .def(
+          "__init__",
+          [](WordSearch* self, const Cascade& cascade, nb::handle check) {
+            new (self) WordSearch(cascade, Checking(check));
+          },
+          "cascade"_a, "check"_a, nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
+      .def("decode", &WordSearch::Decode, "input"_a, "beam"_a, ReleaseGil());
+
+  nb::class_<FrameSearch>(m, "FrameSearch")
+      .def_static(
+          "create",
+          [](const SpeechCascade& cascade, nb::handle check) {
+            return FrameSearch::Create(cascade, Checking(check));
+          },
+          "cascade"_a, "check"_a, nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>())
+      .def("start", &FrameSearch::Start, "beam"_a, ReleaseGil())
+      .def(
+          "advance",
+          [](FrameSearch& search, const InArray<float, 2>& scores) {
+            search.Advance(AsSpan(scores), scores.shape(1));
+          },
+          "scores"_a, ReleaseGil())
+      .def("best_complete", &FrameSearch::BestComplete, ReleaseGil())
+      .def("best_partial", &FrameSearch::BestPartial, ReleaseGil());
+}
+
+}  // namespace
+}  // namespace cascade
+
+NB_MODULE(_engine, m) {
+  cascade::TranslateErrors();
+  cascade::BindGraphs(m);
+  cascade::BindSearches(m);
+}

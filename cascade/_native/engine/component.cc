@@ -1,0 +1,39 @@
+#include "engine/component.h"
+
+namespace cascade {
+
+Component::Component(std::string name, std::shared_ptr<const Fst> fst, Span<float> features,
+                     std::vector<float> weights)
+    : name_(std::move(name)),
+      fst_(std::move(fst)),
+      outputs_(fst_->outputs().get()),
+      features_(features),
+      weights_(std::move(weights)) {
+  const bool fits =
+      features_.empty() ? weights_.size() == 1 : features_.size() == fst_->rows() * weights_.size();
+  if (!fits) throw DataError("the features of '" + name_ + "' do not fit its FST and weights");
+}
+
+Label Component::LookUp(std::string_view name) const {
+  const Symbols& inputs = *fst_->inputs();
+  const Label label = inputs.Find(name);
+  return label == kNoLabel || label == inputs.failure() ? inputs.unknown() : label;
+}
+
+void Component::Follow(const Component& previous) {
+  previous_ = previous.outputs_;
+  relabelling_.clear();
+  if (previous_->SameAs(*fst_->inputs())) return;
+  relabelling_.assign(previous_->size(), kNoLabel);
+  bool connected = previous_->size() == 1 || previous_->unknown() != kNoLabel;
+  for (Label label = 1; label < previous_->size(); ++label) {
+    relabelling_[label] = LookUp(previous_->Name(label));
+    connected |= relabelling_[label] != kNoLabel;
+  }
+  if (!connected) {
+    throw DataError("'" + name_ + "' reads none of the symbols that '" + previous.name_ +
+                    "' writes; check the order of the components and their symbol tables");
+  }
+}
+
+}  // namespace cascade

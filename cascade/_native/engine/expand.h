@@ -1,0 +1,30 @@
+#pragma once
+
+#include <memory>
+#include <vector>
+
+#include "engine/cascade.h"
+#include "support/interrupt.h"
+
+namespace cascade {
+
+// A lookahead composition as one static FST, with pushed weights and no failure arcs.
+struct Expansion {
+  // The components' steps behind a row of the FST.
+  Span<Step> Origin(uint32_t row) const {
+    return Span(steps).subspan(origins[row].first, origins[row].size);
+  }
+
+  struct Range {
+    size_t first, size;
+  };
+
+  std::shared_ptr<Fst> fst;
+  std::vector<Range> origins;
+  std::vector<Step> steps;
+};
+
+// Refuses a composition of more than `max_arcs` arcs.
+Expansion Expand(const Cascade& cascade, size_t max_arcs, Interrupt& interrupt);
+
+}  // namespace cascade

@@ -1,0 +1,287 @@
+#include "engine/frame_search.h"
+
+#include <cmath>
+
+#include "engine/history.h"
+#include "engine/hmm_graph.h"
+
+namespace cascade {
+namespace {
+
+// Past this many arcs the graph is rebuilt from what is active, which bounds its memory.
+constexpr size_t kMostArcs = 1 << 19;
+
+template <int kLanes>
+struct Lanes {
+  typedef float Costs __attribute__((vector_size(4 * kLanes)));
+  typedef int32_t Ids __attribute__((vector_size(4 * kLanes)));
+};
+
+// An HMM's states are the lanes of one vector, so its update has no branches.
+template <int kLanes>
+class Search final : public FrameSearch {
+ public:
+  Search(const SpeechCascade& cascade, Interrupt interrupt)
+      : cascade_(cascade),
+        interrupt_(std::move(interrupt)),
+        composition_(cascade.searched(), Composition::Chains::kInOneMove, interrupt_),
+        graph_(cascade, composition_),
+        history_(cascade.searched()) {
+    for (const Hmms::Transitions& costs : cascade.hmms().transitions) {
+      Transitions& lanes = transitions_.emplace_back();
+      for (int i = 0; i < kStates; ++i) {
+        for (int j = 0; j < kStates; ++j) lanes.from[i][j] = costs[i][j];
+        lanes.from[i][kStates] = kInfinity;
+        lanes.exit[i] = costs[i].back();
+      }
+      lanes.exit[kStates] = kInfinity;
+    }
+  }
+
+  void Start(Beam beam) override {
+    beam_ = beam;
+    instances_.clear();
+    tokens_.clear();
+    queue_.clear();
+    graph_.Clear();
+    history_.Clear();
+    offset_ = best_ = 0;
+    limit_ = kInfinity;
+    Reach(graph_.AddState(composition_.start(), 0), 0, {History::kNone, kEpsilon}, 0);
+    CloseOverEpsilons();
+  }
+
+  void Advance(Span<float> scores, size_t columns) override {
+    if (columns != cascade_.columns()) {
+      throw DataError("the scores have " + std::to_string(columns) + " columns, but H reads " +
+                      std::to_string(cascade_.columns()));
+    }
+    for (const float* frame = scores.begin(); frame != scores.end(); frame += columns) {
+      const float shift = best_ == kInfinity ? 0 : best_;  // keeps the floats small
+      offset_ += shift;
+      UpdateHmms(frame, shift);
+      EnterHmms(frame, shift);
+      if (graph_.size() > kMostArcs && beam_.width != kInfinity) RebuildGraph();
+      PruneAndLeaveHmms();
+      CloseOverEpsilons();
+    }
+  }
+
+  std::optional<Path> BestComplete() override {
+    std::vector<Step> ending, best_ending;
+    const Token* best = nullptr;
+    float best_cost = kInfinity;
+    for (const Token& token : tokens_) {
+      ending.clear();
+      const float cost = token.cost - graph_.state(token.state).potential +
+                         composition_.Finish(graph_.tuple(token.state), ending);
+      if (!(cost < best_cost)) continue;
+      best = &token;
+      best_cost = cost;
+      best_ending = ending;
+    }
+    if (!best) return std::nullopt;
+    std::vector<Step> steps = history_.StepsTo(best->history, composition_);
+    steps.insert(steps.end(), best_ending.begin(), best_ending.end());
+    return cascade_.PathOf(steps, offset_ + best_cost);
+  }
+
+  std::optional<Path> BestPartial() override {
+    for (const Instance& instance : instances_) {
+      for (int i = 0; i < kStates; ++i) {
+        if (instance.costs[i] != best_) continue;
+        const HmmGraph::Model& model = graph_.model(instance.model);
+        const int32_t last = history_.Add(graph_.tuple(model.target));
+        history_[last] = {instance.histories[i], model.label};
+        return cascade_.PathOf(history_.StepsTo(last, composition_),
+                               offset_ + best_ - graph_.state(model.target).potential);
+      }
+    }
+    return std::nullopt;
+  }
+
+ private:
+  static constexpr int kStates = kLanes - 1;
+  using Costs = typename Lanes<kLanes>::Costs;
+  using Ids = typename Lanes<kLanes>::Ids;
+
+  struct Transitions {
+    Costs from[kStates];
+    Costs exit;
+  };
+
+  // An active HMM.
+  struct Instance {
+    Costs costs;
+    Ids histories;
+    int32_t columns[kStates];
+    int32_t transitions;
+    int32_t model;
+    float best;
+  };
+
+  // A hypothesis between two HMMs.
+  struct Token {
+    int32_t state;
+    float cost;
+    int32_t history;
+    int32_t epsilons;  // moves since the last frame
+    bool queued;
+  };
+
+  static float Minimum(const Costs& costs) {
+    float minimum = costs[0];
+    for (int i = 1; i < kStates; ++i) minimum = std::min(minimum, costs[i]);
+    return minimum;
+  }
+
+  void UpdateHmms(const float* frame, float shift) {
+    const float weight = cascade_.acoustic_weight();
+    float best = kInfinity;
+    for (Instance& instance : instances_) {
+      const Transitions& transitions = transitions_[instance.transitions];
+      Costs costs = instance.costs[0] + transitions.from[0], scores{};
+      Ids histories = Ids{} + instance.histories[0];
+      for (int i = 1; i < kStates; ++i) {
+        const Costs other = instance.costs[i] + transitions.from[i];
+        const Ids better = other < costs;
+        costs = better ? other : costs;
+        histories = better ? Ids{} + instance.histories[i] : histories;
+      }
+      for (int i = 0; i < kStates; ++i) scores[i] = frame[instance.columns[i]];
+      instance.costs = costs + (weight * scores - shift);
+      instance.histories = histories;
+      instance.best = Minimum(instance.costs);
+      best = std::min(best, instance.best);
+    }
+    best_ = best;
+  }
+
+  void EnterHmms(const float* frame, float shift) {
+    const float weight = cascade_.acoustic_weight();
+    const float last_limit = limit_;
+    costs_.clear();
+    if (beam_.IsOverfull(instances_.size())) {
+      for (const Instance& instance : instances_) costs_.push_back(instance.best);
+    }
+    limit_ = std::min(best_ + beam_.width, std::nextafter(beam_.Cutoff(costs_), kInfinity));
+    for (const Token& token : tokens_) {
+      graph_.state(token.state).token = HmmGraph::kIdle;
+      for (const HmmGraph::Arc& arc : graph_.EmittingArcs(token.state)) {
+        if (token.cost + arc.cost > last_limit) break;
+        const float cost = token.cost + arc.cost + (weight * frame[arc.column] - shift);
+        if (cost < limit_) Enter(arc.target, cost, token.history);
+      }
+    }
+    tokens_.clear();
+  }
+
+  void Enter(int32_t model_number, float cost, int32_t history) {
+    HmmGraph::Model& model = graph_.model(model_number);
+    if (model.instance == HmmGraph::kIdle) {
+      const Hmms::Hmm& hmm = cascade_.hmms().by_label[model.label];
+      model.instance = instances_.size();
+      const Costs costs = Costs{} + kInfinity;
+      instances_.push_back({costs, Ids{}, {}, hmm.transitions, model_number, kInfinity});
+      std::copy_n(hmm.columns.begin(), kStates, instances_.back().columns);
+    }
+    Instance& instance = instances_[model.instance];
+    if (!(cost < instance.costs[0])) return;
+    instance.costs[0] = cost;
+    instance.histories[0] = history;
+    instance.best = std::min(instance.best, cost);
+    best_ = std::min(best_, cost);
+    limit_ = std::min(limit_, cost + beam_.width);
+  }
+
+  void PruneAndLeaveHmms() {
+    for (size_t k = 0; k < instances_.size();) {
+      Instance& instance = instances_[k];
+      if (!(instance.best < limit_)) {
+        graph_.model(instances_.back().model).instance = k;
+        graph_.model(instance.model).instance = HmmGraph::kIdle;
+        instance = instances_.back();
+        instances_.pop_back();
+        continue;
+      }
+      const Costs exits = instance.costs + transitions_[instance.transitions].exit;
+      if (const float cost = Minimum(exits); cost < limit_) {
+        int i = kStates - 1;
+        while (exits[i] != cost) --i;
+        const HmmGraph::Model& model = graph_.model(instance.model);
+        Reach(model.target, cost, {instance.histories[i], model.label}, 0);
+      }
+      ++k;
+    }
+  }
+
+  void Reach(int32_t state, float cost, History::Entry entry, size_t epsilons) {
+    int32_t& number = graph_.state(state).token;
+    if (number == HmmGraph::kIdle) {
+      number = tokens_.size();
+      tokens_.push_back({state, kInfinity, history_.Add(graph_.tuple(state)), 0, false});
+    }
+    Token& token = tokens_[number];
+    if (!(cost < token.cost - (epsilons ? kRounding : 0))) return;
+    if (epsilons >= tokens_.size()) RefuseNegativeCycle();
+    token.cost = cost;
+    token.epsilons = epsilons;
+    history_[token.history] = entry;
+    if (!std::exchange(token.queued, true)) queue_.push_back(number);
+  }
+
+  void CloseOverEpsilons() {
+    for (size_t i = 0; i < queue_.size(); ++i) {
+      interrupt_.Poll();
+      tokens_[queue_[i]].queued = false;
+      const Token token = tokens_[queue_[i]];
+      graph_.Expand(token.state, limit_ - token.cost);
+      for (const HmmGraph::Arc& arc : graph_.EpsilonArcs(token.state)) {
+        const float cost = token.cost + arc.cost;
+        if (cost < limit_) Reach(arc.target, cost, {token.history, kEpsilon}, token.epsilons + 1);
+      }
+    }
+    queue_.clear();
+  }
+
+  void RebuildGraph() {
+    Tuples targets(cascade_.searched());
+    std::vector<std::pair<Label, float>> labels_and_potentials;
+    for (const Instance& instance : instances_) {
+      const HmmGraph::Model& model = graph_.model(instance.model);
+      targets.Append(graph_.tuple(model.target));
+      labels_and_potentials.emplace_back(model.label, graph_.state(model.target).potential);
+    }
+    graph_.Clear();
+    for (size_t k = 0; k < instances_.size(); ++k) {
+      const auto [label, potential] = labels_and_potentials[k];
+      instances_[k].model = graph_.AddModel(label, graph_.AddState(targets[k], potential));
+      graph_.model(instances_[k].model).instance = k;
+    }
+  }
+
+  const SpeechCascade& cascade_;
+  Interrupt interrupt_;
+  Composition composition_;
+  HmmGraph graph_;
+  History history_;
+  std::vector<Transitions> transitions_;
+  Beam beam_{};
+  std::vector<Instance> instances_;
+  std::vector<Token> tokens_;
+  std::vector<int32_t> queue_;
+  std::vector<float> costs_;
+  double offset_ = 0;  // taken off every cost
+  float best_ = 0;
+  float limit_ = kInfinity;
+};
+
+}  // namespace
+
+std::unique_ptr<FrameSearch> FrameSearch::Create(const SpeechCascade& cascade,
+                                                 Interrupt interrupt) {
+  if (cascade.hmms().most_states < 4) return std::make_unique<Search<4>>(cascade, interrupt);
+  return std::make_unique<Search<Hmms::kMostStates + 1>>(cascade, interrupt);
+}
+
+}  // namespace cascade

@@ -1,0 +1,147 @@
+#include "engine/reach.h"
+
+#include <algorithm>
+#include <unordered_map>
+
+#include "support/numbering.h"
+
+namespace cascade {
+
+// Tarjan's algorithm over the arcs that write nothing: the states of a cycle reach the same labels.
+class Reach::Builder {
+ public:
+  Builder(const Component& left, const Component& right, Reach& reach)
+      : left_(left), right_(right), fst_(left.fst()), reach_(reach), order_(fst_.states().size()) {}
+
+  void Visit(StateId root) {
+    if (order_[root]) return;
+    Enter(root);
+    while (!calls_.empty()) {
+      Call& call = calls_.back();
+      if (call.arc == fst_.Arcs(call.state).end()) {
+        Leave();
+        continue;
+      }
+      const Arc& arc = *call.arc++;
+      if (!IsSilent(arc)) {
+        RankOf(arc);
+      } else if (!order_[arc.target]) {
+        Enter(arc.target);
+      } else if (reach_.sets_[arc.target] == kUnreached) {
+        call.lowest = std::min(call.lowest, order_[arc.target]);
+      }
+    }
+  }
+
+ private:
+  struct Call {
+    StateId state;
+    const Arc* arc;
+    int32_t lowest;
+  };
+
+  // What a set is the union of: other sets, and ranks as their complements.
+  using Parts = std::vector<int32_t>;
+
+  struct HashParts {
+    size_t operator()(const Parts& parts) const {
+      uint64_t hash = 0;
+      for (const uint32_t part : parts) hash = Mix(hash + part + 1);
+      return hash;
+    }
+  };
+
+  bool IsSilent(const Arc& arc) const { return arc.olabel == kEpsilon || fst_.IsFailure(arc); }
+
+  int32_t RankOf(const Arc& arc) {
+    if (left_.Copies(arc)) return kAnyRank;
+    const Label label = right_.InputLabel(left_.Output(arc, {}));
+    if (label == kNoLabel) return kUnreached;
+    if (reach_.ranks_[label] == kUnreached) reach_.ranks_[label] = next_rank_++;
+    return reach_.ranks_[label];
+  }
+
+  void Enter(StateId q) {
+    order_[q] = ++visited_;
+    open_.push_back(q);
+    calls_.push_back({q, fst_.Arcs(q).begin(), visited_});
+  }
+
+  void Leave() {
+    const Call call = calls_.back();
+    calls_.pop_back();
+    if (call.lowest < order_[call.state]) {
+      calls_.back().lowest = std::min(calls_.back().lowest, call.lowest);
+      return;
+    }
+    const auto cycle = std::find(open_.rbegin(), open_.rend(), call.state).base() - 1;
+    parts_.clear();
+    for (auto q = cycle; q != open_.end(); ++q) AddParts(*q);
+    const int32_t set = Union();
+    for (auto q = cycle; q != open_.end(); ++q) reach_.sets_[*q] = set;
+    open_.erase(cycle, open_.end());
+  }
+
+  void AddParts(StateId q) {
+    if (fst_.IsFinal(q)) parts_.push_back(~kFinalRank);
+    for (const Arc& arc : fst_.Arcs(q)) {
+      const int32_t part = IsSilent(arc) ? reach_.sets_[arc.target] : RankOf(arc);
+      if (part != kUnreached) parts_.push_back(IsSilent(arc) ? part : ~part);
+    }
+  }
+
+  int32_t Union() {
+    std::sort(parts_.begin(), parts_.end());
+    parts_.erase(std::unique(parts_.begin(), parts_.end()), parts_.end());
+    if (parts_.size() == 1 && parts_[0] >= 0) return parts_[0];
+    const auto [known, is_new] = unions_.try_emplace(parts_, reach_.offsets_.size() - 1);
+    if (is_new) AppendSet();
+    return known->second;
+  }
+
+  void AppendSet() {
+    pieces_.clear();
+    for (const int32_t part : parts_) {
+      if (part < 0) {
+        pieces_.push_back({~part, ~part + 1});
+      } else {
+        const Span<Interval> intervals = reach_.Intervals(part);
+        pieces_.insert(pieces_.end(), intervals.begin(), intervals.end());
+      }
+    }
+    std::sort(pieces_.begin(), pieces_.end(),
+              [](Interval a, Interval b) { return a.begin < b.begin; });
+    std::vector<Interval>& merged = reach_.intervals_;
+    for (const Interval piece : pieces_) {
+      if (merged.size() > reach_.offsets_.back() && piece.begin <= merged.back().end) {
+        merged.back().end = std::max(merged.back().end, piece.end);
+      } else {
+        merged.push_back(piece);
+      }
+    }
+    reach_.offsets_.push_back(merged.size());
+  }
+
+  const Component& left_;
+  const Component& right_;
+  const Fst& fst_;
+  Reach& reach_;
+  std::vector<int32_t> order_;  // of first visits, from 1
+  int32_t visited_ = 0;
+  int32_t next_rank_ = kFinalRank + 1;
+  std::vector<Call> calls_;
+  std::vector<StateId> open_;
+  Parts parts_;
+  std::vector<Interval> pieces_;
+  std::unordered_map<Parts, int32_t, HashParts> unions_;
+};
+
+Reach::Reach(const Component& left, const Component& right)
+    : sets_(left.fst().states().size(), kUnreached),
+      ranks_(right.fst().inputs()->size(), kUnreached) {
+  Builder builder(left, right, *this);
+  builder.Visit(left.fst().start());
+  for (size_t q = 0; q < sets_.size(); ++q) builder.Visit(q);
+}
+
+}  // namespace cascade

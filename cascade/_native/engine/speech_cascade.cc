@@ -1,0 +1,55 @@
+#include "engine/speech_cascade.h"
+
+namespace cascade {
+
+SpeechCascade::SpeechCascade(std::vector<Component> components, int first_lazy,
+                             Interrupt& interrupt)
+    : components_(std::move(components)) {
+  const int size = components_.size();
+  if (first_lazy < 1 || first_lazy > size) throw DataError("a speech cascade begins with H");
+  const Component& h = components_[0];
+  if (!(acoustic_weight() > 0)) throw DataError("the weight of '" + h.name() + "' must be above 0");
+
+  std::optional<Hmms> expanded;
+  if (size > 1) {
+    components_[1].Follow(h);
+    expanded = Hmms::Of(h, components_[1]);
+  }
+  std::vector<Component> searched;
+  for (int i = expanded ? 1 : 0; i < size; ++i) {
+    positions_.push_back(i);
+    if (i == 1 && first_lazy > 2) {
+      const Cascade ahead({components_.begin() + 1, components_.begin() + first_lazy});
+      composed_ = Expand(ahead, INT32_MAX, interrupt);
+      i = first_lazy - 1;
+      searched.push_back({components_[i].name(), composed_->fst, {}, {1}});
+    } else {
+      searched.push_back(components_[i]);
+    }
+  }
+  hmms_ = expanded ? std::move(*expanded) : Hmms::OneFrameEach(h);
+  searched_.emplace(std::move(searched));
+}
+
+Path SpeechCascade::PathOf(Span<Step> steps, double cost) const {
+  std::vector<Step> original;
+  for (const auto& [i, row] : steps) {
+    if (composed_ && positions_[i] == 1) {
+      for (const Step step : composed_->Origin(row)) {
+        original.push_back({1 + step.component, step.row});
+      }
+    } else {
+      original.push_back({positions_[i], row});
+    }
+  }
+  Path path = Replay(original, nullptr, components_);
+  // What the arcs do not explain was spent on frames.
+  const double* feature = path.features.data();
+  for (const Component& component : components_) {
+    for (const float weight : component.weights()) cost -= weight * *feature++;
+  }
+  path.features[0] += cost / acoustic_weight();
+  return path;
+}
+
+}  // namespace cascade

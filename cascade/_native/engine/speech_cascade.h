@@ -1,0 +1,37 @@
+#pragma once
+
+#include <optional>
+#include <vector>
+
+#include "engine/cascade.h"
+#include "engine/expand.h"
+#include "engine/hmm.h"
+#include "engine/path.h"
+
+namespace cascade {
+
+// A cascade that begins with H, arranged as Dixon et al. do: HMMs inside the search, C and L
+// composed ahead of it, and the rest on the fly. Threads share it.
+class SpeechCascade {
+ public:
+  // The components after H and before `first_lazy` are composed ahead.
+  SpeechCascade(std::vector<Component> components, int first_lazy, Interrupt& interrupt);
+
+  const Hmms& hmms() const { return hmms_; }
+  const Cascade& searched() const { return *searched_; }
+  size_t columns() const { return components_[0].fst().inputs()->size() - 1; }
+  // Frame scores count towards H's feature.
+  float acoustic_weight() const { return components_[0].weights()[0]; }
+
+  // `steps` are those of the searched cascade, and `cost` includes the frames.
+  Path PathOf(Span<Step> steps, double cost) const;
+
+ private:
+  std::vector<Component> components_;
+  Hmms hmms_;
+  std::optional<Expansion> composed_;
+  std::optional<Cascade> searched_;
+  std::vector<int> positions_;  // of each searched component among components_
+};
+
+}  // namespace cascade

@@ -1,0 +1,1 @@
+"""The engine's Python face: weighted components, and the searches over them."""

@@ -1,0 +1,79 @@
+"""One knowledge source of a cascade."""
+
+import math
+import re
+from collections.abc import Mapping
+from numbers import Real
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+
+from cascade._errors import DataError
+from cascade._fst.from_pynini import from_pynini
+from cascade._fst.graph import Graph
+from cascade._native import _engine
+
+if TYPE_CHECKING:
+    import pynini
+    import pywrapfst
+
+NO_FEATURES = np.empty((0, 0), np.float32)
+
+# Names become file names, and fields of n-best lists.
+_NAME = re.compile(r"\w[\w-]{0,99}")
+
+
+class Component:
+    """A named FST, whose cost is a feature of that name with the given weight.
+
+    `fst` is any tropical pynini FST with both symbol tables; it is copied. A symbol that its input
+    table lacks is read as `<unk>`, and an `<unk>:<unk>` arc copies that symbol through. An arc
+    that reads `<phi>` is a failure arc.
+    """
+
+    def __init__(self, name: str, fst: "pywrapfst.Fst", weight: float = 1.0) -> None:
+        self._set(name, from_pynini(fst, f"the FST of {name!r}"), {name: weight})
+
+    @classmethod
+    def _of(cls, name: str, graph: Graph, weights: Mapping[str, float] | None = None) -> Self:
+        """`weights` names the columns of the graph's features."""
+        component = cls.__new__(cls)
+        component._set(name, graph, {name: 1.0} if weights is None else weights)
+        return component
+
+    def _set(self, name: str, graph: Graph, weights: Mapping[str, float]) -> None:
+        for each in (name, *weights):
+            check_name(each)
+        for feature, weight in weights.items():
+            if not isinstance(weight, Real) or not math.isfinite(weight):
+                raise DataError(f"the weight of {feature!r} is {weight!r}; give a finite number")
+        self._name = name
+        self._graph = graph
+        self._weights = {feature: float(weight) for feature, weight in weights.items()}
+
+    @property
+    def name(self) -> str:
+        return self._name
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """The weight of each feature. Most components have one, named as they are."""
+        return dict(self._weights)
+
+    @property
+    def fst(self) -> "pynini.Fst":
+        """A copy of the FST, unweighted. With several features, an arc has their plain sum."""
+        return self._graph.to_pynini()
+
+    def __repr__(self) -> str:
+        return f"<Component {self._name!r} {self._weights}>"
+
+    def _native(self) -> _engine.Component:
+        features = NO_FEATURES if self._graph.features is None else self._graph.features
+        weights = list(self._weights.values())
+        return _engine.Component(self._name, self._graph.native, features, weights)
+
+
+def check_name(name: str) -> None:
+    if not isinstance(name, str) or not _NAME.fullmatch(name):
+        raise DataError(f"{name!r} will not do as a name; use letters, digits, _ and -")

@@ -1,0 +1,126 @@
+"""The two loops of the engine. Each prepares its graphs once, and threads share them."""
+
+import math
+import threading
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Generic, Self, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cascade._errors import DataError
+from cascade._fst.graph import Graph
+from cascade._native import _engine
+from cascade._search.component import NO_FEATURES, Component
+from cascade._search.parallel import check_stopped
+
+Prepared = TypeVar("Prepared")
+Search = TypeVar("Search")
+
+
+@dataclass(frozen=True)
+class Beam:
+    """At each word or frame, keep at most `size` hypotheses within `width` of the best."""
+
+    width: float
+    size: int
+
+    def __post_init__(self) -> None:
+        if not (self.width > 0 and 0 < self.size < 2**31):
+            raise DataError(
+                f"the beam is {self.width} for {self.size} hypotheses; both must be above 0"
+            )
+
+    def with_width(self, width: float | None) -> Self:
+        """A wider beam has room for more hypotheses, and an infinite one for all."""
+        if width is None:
+            return self
+        growth = min(width / self.width, 1000) if width > self.width else 1
+        return type(self)(width, min(round(self.size * growth), 2**31 - 1))
+
+    def native(self) -> _engine.Beam:
+        return _engine.Beam(self.width, self.size)
+
+
+class _Searches(Generic[Prepared, Search]):
+    """Lends each thread a search of its own. A search is reused, for its caches."""
+
+    def __init__(
+        self,
+        prepare: Callable[[], Prepared],
+        create: Callable[[Prepared, Callable[[], None]], Search],
+    ) -> None:
+        self._prepare, self._create = prepare, create
+        self._prepared: Prepared | None = None
+        self._idle: list[Search] = []
+        self._lock = threading.Lock()
+
+    def prepared(self) -> Prepared:
+        with self._lock:
+            if self._prepared is None:
+                self._prepared = self._prepare()
+            return self._prepared
+
+    @contextmanager
+    def borrow(self) -> Iterator[Search]:
+        """A search that fails is dropped, since its caches may be half written."""
+        prepared = self.prepared()
+        with self._lock:
+            search = self._idle.pop() if self._idle else self._create(prepared, check_stopped)
+        yield search
+        self._idle.append(search)
+
+
+class WordDecoder:
+    """Searches sentences and word lattices."""
+
+    def __init__(self, components: Sequence[Component]) -> None:
+        self._searches = _Searches(
+            lambda: _engine.Cascade([each._native() for each in components]), _engine.WordSearch
+        )
+
+    def prepare(self) -> None:
+        self._searches.prepared()
+
+    def decode(self, words: Sequence[str] | Component, beam: Beam) -> _engine.Path | None:
+        """The best path. Its first features are the input's own: one zero for a sentence.
+
+        Where the beam loses every path it is widened, so None means that there is no path at all.
+        """
+        source = words._native() if isinstance(words, Component) else _sentence(words)
+        with self._searches.borrow() as search:
+            for width in sorted({beam.width, 4 * beam.width, math.inf}):
+                if path := search.decode(source, beam.with_width(width).native()):
+                    return path
+        return None
+
+    def expand(self, max_arcs: int) -> Graph:
+        return Graph.from_native(self._searches.prepared().expand(max_arcs))
+
+
+class FrameDecoder:
+    """Searches frames of acoustic costs. The first `static` components are H, C and L."""
+
+    def __init__(self, components: Sequence[Component], static: int) -> None:
+        self._searches = _Searches(
+            lambda: _engine.SpeechCascade([each._native() for each in components], static),
+            _engine.FrameSearch.create,
+        )
+
+    def prepare(self) -> None:
+        self._searches.prepared()
+
+    def decode(self, chunks: Iterable[NDArray[np.float32]], beam: Beam) -> _engine.Path | None:
+        """The best path that ends properly, or else the best that the frames break off."""
+        with self._searches.borrow() as search:
+            search.start(beam.native())
+            for chunk in chunks:
+                check_stopped()
+                search.advance(chunk)
+            return search.best_complete() or search.best_partial()
+
+
+def _sentence(symbols: Sequence[str]) -> _engine.Component:
+    return _engine.Component("input", _engine.Fst.linear(symbols), NO_FEATURES, [1.0])
