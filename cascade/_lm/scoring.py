@@ -54,8 +54,8 @@ def sentence_costs(model: NgramModel, sentences: Iterable[Sequence[str]]) -> lis
     """Each sentence's cost from <s> through </s>, with an unknown word scored as <unk>."""
     costs: list[float] = []
     for batch in _score(model, sentences):
-        sentence = np.cumsum(batch.is_end) - batch.is_end
-        costs += np.bincount(sentence, batch.costs).tolist()
+        starts = np.flatnonzero(np.roll(batch.is_end, 1))
+        costs += np.add.reduceat(batch.costs, starts).tolist()
     return costs
 
 

@@ -8,6 +8,7 @@ the word that goes before its parent's n-gram, and where its own children begin.
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import DTypeLike, NDArray
@@ -28,7 +29,7 @@ _PADDING_BYTES = 8
 
 @dataclass(frozen=True)
 class _Records:
-    """The records of one order. Below the highest, one more closes the last range of children."""
+    """The records of one order. An extra one closes the last range of children."""
 
     words: NDArray[np.int32]
     probabilities: NDArray[np.float32]
@@ -40,7 +41,7 @@ class _Cursor:
     def __init__(self, data: bytes) -> None:
         self._rest = memoryview(data)[len(MAGIC) :]
 
-    def take(self, dtype: DTypeLike, count: int) -> NDArray[np.generic]:
+    def take(self, dtype: DTypeLike, count: int) -> NDArray[Any]:
         size = np.dtype(dtype).itemsize * count
         if size > len(self._rest):
             raise DataError("it is cut short")
@@ -94,8 +95,7 @@ def _read_records(cursor: _Cursor, counts: list[int]) -> Iterator[_Records]:
     tables = []
     if order > 1:
         cursor.number("<u4")  # unused
-        # Probabilities and back-offs by turns, from the bigrams up. The highest order has no
-        # back-offs.
+        # From the bigrams up: probabilities and then, below the highest order, back-offs.
         tables = [cursor.take("<f4", 1 << quantised) for _ in range(2 * order - 3)]
     unigrams = cursor.take(_UNIGRAM, counts[0] + 1)
     yield _Records(
@@ -123,7 +123,7 @@ def _add_ngrams(orders: Iterator[_Records], num_words: int, builder: _ngram.Trie
     ngrams, first_child = np.empty((1, 0), np.int32), np.array([0, num_words])
     for records in orders:
         children, count = np.diff(first_child), first_child[-1]
-        if first_child[0] != 0 or (children < 0).any() or count > len(records.words):
+        if first_child[0] != 0 or (children < 0).any() or count >= len(records.first_child):
             raise DataError("its pointers are out of order")
         ngrams = np.column_stack([records.words[:count], np.repeat(ngrams, children, axis=0)])
         for block in blocks(range(count)):
@@ -133,5 +133,3 @@ def _add_ngrams(orders: Iterator[_Records], num_words: int, builder: _ngram.Trie
                 records.backoffs[block] * _COST_PER_UNIT,
             )
         first_child = records.first_child[: count + 1].astype(np.int64)
-        if len(first_child) <= count:
-            raise DataError("its pointers are out of order")

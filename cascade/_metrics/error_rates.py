@@ -1,0 +1,63 @@
+"""Word error rate, and its position-independent counterpart."""
+
+import unicodedata
+from collections import Counter
+from collections.abc import Sequence
+from typing import Literal
+
+
+class ErrorRate:
+    """A segment's statistics are its errors and the length of its closest reference."""
+
+    higher_is_better = False
+
+    def __init__(self, name: Literal["wer", "per"], tokenized: bool) -> None:
+        self._errors = _edit_errors if name == "wer" else _bag_errors
+        self._tokenized = tokenized
+
+    def statistics(self, hypotheses: Sequence[str], references: Sequence[str]) -> list[list[int]]:
+        # A blank among several references is a missing one, not a way to have few errors.
+        candidates = [words for words in map(self._words, references) if words] or [[]]
+        return [self._closest(self._words(hypothesis), candidates) for hypothesis in hypotheses]
+
+    def value(self, totals: Sequence[int]) -> float:
+        errors, length = totals
+        return 100 * errors / max(length, 1)
+
+    def signature(self, num_references: int) -> str:
+        text = "case:mixed|punct:yes" if self._tokenized else "case:lc|punct:no"
+        return f"nrefs:{num_references}|{text}"
+
+    def has_words(self, line: str) -> bool:
+        return bool(self._words(line))
+
+    def _words(self, line: str) -> list[str]:
+        return line.split() if self._tokenized else _spoken_words(line)
+
+    def _closest(self, hypothesis: list[str], references: list[list[str]]) -> list[int]:
+        """The fewest errors; on a tie, the longest reference."""
+        rows = ([self._errors(hypothesis, reference), len(reference)] for reference in references)
+        return min(rows, key=lambda row: (row[0], -row[1]))
+
+
+def _edit_errors(hypothesis: list[str], reference: list[str]) -> int:
+    import jiwer
+
+    if not reference:  # which jiwer 3 refuses
+        return len(hypothesis)
+    edits = jiwer.process_words(" ".join(reference), " ".join(hypothesis))
+    return edits.substitutions + edits.deletions + edits.insertions
+
+
+def _bag_errors(hypothesis: list[str], reference: list[str]) -> int:
+    matches = (Counter(hypothesis) & Counter(reference)).total()
+    return max(len(hypothesis), len(reference)) - matches
+
+
+def _spoken_words(prose: str) -> list[str]:
+    """Lower-case words, split at punctuation other than an apostrophe inside a word."""
+    spaced = "".join(
+        " " if character != "'" and unicodedata.category(character).startswith("P") else character
+        for character in prose.lower().replace("’", "'")
+    )
+    return [word for piece in spaced.split() if (word := piece.strip("'"))]

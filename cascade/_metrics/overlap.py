@@ -1,0 +1,32 @@
+"""BLEU and chrF. sacreBLEU's methods for single segments are private; only this file uses them."""
+
+from collections.abc import Sequence
+from typing import Literal
+
+
+class NgramOverlap:
+    higher_is_better = True
+
+    def __init__(self, name: Literal["bleu", "chrf"], tokenized: bool) -> None:
+        from sacrebleu.metrics.bleu import BLEU
+        from sacrebleu.metrics.chrf import CHRF
+
+        self._metric = CHRF() if name == "chrf" else BLEU(tokenize="none" if tokenized else None)
+
+    def statistics(self, hypotheses: Sequence[str], references: Sequence[str]) -> list[list[int]]:
+        metric = self._metric
+        (ngrams,) = metric._cache_references([[reference] for reference in references])
+        return [
+            metric._compute_segment_statistics(metric._preprocess_segment(hypothesis), ngrams)
+            for hypothesis in hypotheses
+        ]
+
+    def value(self, totals: Sequence[int]) -> float:
+        return float(self._metric._compute_score_from_stats(list(totals)).score)
+
+    def signature(self, num_references: int) -> str:
+        self._metric.num_refs = num_references
+        return str(self._metric.get_signature())
+
+    def has_words(self, line: str) -> bool:
+        return bool(line.strip())

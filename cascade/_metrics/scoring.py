@@ -1,0 +1,107 @@
+"""Scores a system's output against references."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from os import PathLike
+from typing import Literal, TypeAlias
+
+from cascade._errors import DataError, FileError
+from cascade._formats.text import Text, check_parallel, name_of, read_lines
+from cascade._metrics.error_rates import ErrorRate
+from cascade._metrics.metric import Metric
+from cascade._metrics.overlap import NgramOverlap
+from cascade._progress import log
+
+MetricName: TypeAlias = Literal["bleu", "chrf", "wer", "per"]
+
+_SHAPE = "`references` takes a path or a list of lines for each reference set, as in [lines]"
+_SUSPICIOUS_FULL_STOPS = 100  # sacreBLEU's threshold
+
+
+@dataclass(frozen=True)
+class Score:
+    """`value` is in percent. Scores are comparable only if their signatures are the same."""
+
+    metric: MetricName
+    value: float
+    signature: str
+
+
+def score(
+    hypotheses: Text,
+    references: Sequence[Text],
+    *,
+    metric: MetricName = "bleu",
+    tokenized: bool = False,
+    encoding: str | None = None,
+) -> Score:
+    """Score a file, or a list of lines, against one or more reference sets.
+
+    Each entry of `references` is a whole set, with a line for each hypothesis. `tokenized` text is
+    taken as it is. In prose, BLEU splits off punctuation, and WER and PER ignore it and case.
+    """
+    measure = metric_named(metric, tokenized=tokenized)
+    name = name_of(hypotheses, "the list of hypotheses")
+    lines = _read(hypotheses, name, encoding)
+    sets = _read_references(references, encoding)
+    _check_lengths(name, lines, sets)
+    if not any(measure.has_words(line) for _, each in sets for line in each):
+        raise DataError(f"{sets[0][0]} has no words to score against; check the references")
+    if metric == "bleu" and not tokenized:
+        _warn_if_tokenized(name, lines)
+    segments = zip(lines, *(each for _, each in sets), strict=True)
+    rows = [measure.statistics([line], wanted)[0] for line, *wanted in segments]
+    totals = [sum(column) for column in zip(*rows, strict=True)]
+    return Score(metric, measure.value(totals), measure.signature(len(sets)))
+
+
+def metric_named(name: MetricName, *, tokenized: bool) -> Metric:
+    match name:
+        case "bleu" | "chrf":
+            return NgramOverlap(name, tokenized)
+        case "wer" | "per":
+            return ErrorRate(name, tokenized)
+    raise DataError(f"metric {name!r} is unknown; use bleu, chrf, wer or per")
+
+
+def _read(text: Text, name: str, encoding: str | None) -> list[str]:
+    if not isinstance(text, str | PathLike):
+        text = list(text)
+        if not all(isinstance(line, str) for line in text):
+            raise DataError(f"{name} holds something other than strings; give a string a line")
+    return read_lines(text, encoding)
+
+
+def _read_references(
+    references: Sequence[Text], encoding: str | None
+) -> list[tuple[str, list[str]]]:
+    """The name and the lines of each set."""
+    if isinstance(references, str | PathLike):
+        raise DataError(f"`references` is a list of reference sets; write [{str(references)!r}]")
+    sets = []
+    for number, text in enumerate(references, 1):
+        name = name_of(text, f"reference set {number}")
+        try:
+            sets.append((name, _read(text, name, encoding)))
+        except FileError as error:
+            if isinstance(text, str) and " " in text and "/" not in text:  # likely a sentence
+                raise FileError(f"{error}; {_SHAPE}") from None
+            raise
+    if not sets:
+        raise DataError("there are no references; give at least one set")
+    return sets
+
+
+def _check_lengths(name: str, lines: list[str], sets: list[tuple[str, list[str]]]) -> None:
+    try:
+        check_parallel({name: lines, **dict(sets)})
+    except DataError as error:
+        if len(sets) == len(lines) > 1:  # likely a list for each hypothesis
+            raise DataError(f"{error}; {_SHAPE}") from None
+        raise
+
+
+def _warn_if_tokenized(name: str, lines: list[str]) -> None:
+    count = sum(line.endswith(" .") for line in lines)
+    if count >= _SUSPICIOUS_FULL_STOPS:
+        log.warning("%s: %d lines end in ' .'; if it is tokenised, say --tokenized", name, count)
