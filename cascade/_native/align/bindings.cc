@@ -1,0 +1,92 @@
+#include <nanobind/stl/array.h>
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
+#include <nanobind/stl/vector.h>
+
+#include <algorithm>
+
+#include "align/model.h"
+#include "support/python.h"
+
+namespace cascade::align {
+namespace {
+
+using BothJumps = std::optional<std::array<Jumps, 2>>;
+
+template <class Work>
+auto WithoutGil(Work work) {
+  nb::gil_scoped_release released;
+  return work();
+}
+
+Matrix ToMatrix(InArray<float, 2> array) {
+  Matrix matrix;
+  matrix.Reset(array.shape(0), array.shape(1));
+  std::copy_n(array.data(), array.size(), matrix[0]);
+  return matrix;
+}
+
+OutArray<int32_t> InTwos(std::vector<int32_t> values) {
+  const size_t rows = values.size() / 2;
+  return ToNumpy(std::move(values), {rows, 2});
+}
+
+Batch Add(WordPairs& pairs, InArray<int32_t> source, InArray<int64_t> source_offsets,
+          InArray<int32_t> target, InArray<int64_t> target_offsets, InArray<int64_t> chosen) {
+  return WithoutGil([&] {
+    return pairs.Add({AsSpan(source), AsSpan(source_offsets)},
+                     {AsSpan(target), AsSpan(target_offsets)}, AsSpan(chosen));
+  });
+}
+
+nb::tuple ExpectBatch(const Batch& batch, InArray<float, 2> lexicon, BothJumps jumps, float null) {
+  Counts counts = WithoutGil([&] { return Expect({AsSpan(lexicon), jumps, null}, batch); });
+  return nb::make_tuple(ToNumpy(std::move(counts.pairs)), ToNumpy(std::move(counts.links)),
+                        counts.jumps);
+}
+
+nb::tuple DecodeBatch(const Batch& batch, InArray<float, 2> lexicon, BothJumps jumps, float null,
+                      Symmetrization method) {
+  Links links = WithoutGil([&] { return Decode({AsSpan(lexicon), jumps, null}, batch, method); });
+  return nb::make_tuple(InTwos(std::move(links.positions)), ToNumpy(std::move(links.sizes)));
+}
+
+nb::tuple ForwardBackward(InArray<float, 2> emissions, const Jumps& jumps, float null) {
+  Matrix links = ToMatrix(emissions);
+  Hmm hmm(jumps, null);
+  hmm.Posteriors(links);
+  std::vector<float> values(links[0], links[links.rows()]);
+  return nb::make_tuple(ToNumpy(std::move(values), {emissions.shape(0), emissions.shape(1)}),
+                        hmm.counts());
+}
+
+}  // namespace
+
+NB_MODULE(_align, m) {
+  TranslateErrors();
+  m.attr("NULL") = WordPairs::kNull;
+  m.attr("FIRST_JUMP") = kFirstJump;
+  m.attr("NEAR_JUMPS") = kNearJumps;
+
+  nb::enum_<Symmetrization>(m, "Symmetrization")
+      .value("GROW_DIAG_FINAL_AND", Symmetrization::kGrowDiagFinalAnd)
+      .value("INTERSECTION", Symmetrization::kIntersection)
+      .value("POSTERIOR", Symmetrization::kPosterior);
+
+  nb::class_<Batch>(m, "Batch")
+      .def("expect", ExpectBatch)
+      .def("decode", DecodeBatch);
+
+  nb::class_<WordPairs>(m, "WordPairs")
+      .def(nb::init<>())
+      .def("add", Add)
+      .def("words", [](const WordPairs& pairs) { return InTwos(pairs.words()); });
+
+  m.def("forward_backward", ForwardBackward);
+  m.def("symmetrize",
+        [](InArray<float, 2> forward, InArray<float, 2> backward, Symmetrization method) {
+          return Symmetrize(ToMatrix(forward), ToMatrix(backward), method);
+        });
+}
+
+}  // namespace cascade::align
