@@ -1,0 +1,228 @@
+"""Recordings: finding them, and reading them as mono blocks at any rate."""
+
+import os
+import re
+import unicodedata
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager, contextmanager, nullcontext
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import Any, NoReturn, Self
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from cascade._errors import DataError, FileError
+from cascade._formats.files import StrPath, reporting
+from cascade._formats.text import read_lines
+from cascade._progress import log
+
+_READABLE = "aif aifc aiff au caf flac mp3 nist oga ogg opus rf64 sph w64 wav wave"
+# These count as audio so that they get an error, and are not passed over or read as text.
+_UNREADABLE = "aac amr m4a mp4 webm wma"
+_SUFFIXES = {f".{suffix}" for suffix in f"{_READABLE} {_UNREADABLE}".split()}
+_MAGIC = re.compile(
+    rb"(RIFF|RIFX|RF64)....WAVE|FORM....AIF[FC]|fLaC[\0\x80]|OggS\0|NIST_1A\n|\.snd\0|caff\0"
+    rb"|riff\.\x91|ID3[\2-\4]|\xff[\xe2\xe3\xf2\xf3\xfa\xfb]",
+    re.DOTALL,
+)
+_CONVERT = "convert it to WAV or FLAC, for example with ffmpeg"
+
+_BLOCK = 1 << 15
+_RATES = range(1000, 768_001)
+_MOST_CHANNELS = 64
+_LOUDEST = 2.0**32
+# Programs that write to a pipe cannot know the length, and put about 2 or 4 GB in the header.
+_UNKNOWN_LENGTH = 0x7F000000
+
+
+@dataclass(frozen=True)
+class Signal:
+    """An open recording. `blocks` are frames × channels, with full scale at 1."""
+
+    name: str
+    rate: int
+    blocks: Iterator[NDArray[np.floating]]
+
+    def mono(self, rate: int) -> Iterator[NDArray[np.float32]]:
+        """The mean of the channels at the given rate, a block at a time."""
+        blocks = map(self._mix, self.blocks)
+        if rate == self.rate:
+            yield from blocks
+            return
+        import soxr
+
+        resampler = soxr.ResampleStream(self.rate, rate, 1)
+        yield from map(resampler.resample_chunk, blocks)
+        yield resampler.resample_chunk(np.zeros(0, np.float32), last=True)
+
+    def _mix(self, block: NDArray[np.floating]) -> NDArray[np.float32]:
+        if not float(np.abs(block).max()) <= _LOUDEST:
+            raise DataError(
+                f"{self.name}: some samples are NaN, infinite or huge; export the audio again"
+            )
+        mixed: NDArray[np.float32] = block.mean(axis=1, dtype=np.float32)
+        return mixed
+
+
+class Audio:
+    """A recording. Its file is read only when it is decoded, and then a block at a time.
+
+    `id` names it in results, and is by default the file's name without its suffix.
+    """
+
+    def __init__(self, path: StrPath, *, id: str | None = None) -> None:
+        self.id = Path(path).stem if id is None else id
+        self._open: Callable[[], AbstractContextManager[Signal]] = partial(_open_file, path)
+
+    @classmethod
+    def from_samples(cls, samples: ArrayLike, rate: float, *, id: str = "") -> Self:
+        """Audio from int16 samples, or floats with full scale at 1: mono, or frames × channels."""
+        name, array = id or "the audio", np.array(samples)
+        if array.dtype.kind != "f" and (array.dtype.kind, array.itemsize) != ("i", 2):
+            raise DataError(f"{name}: samples are {array.dtype}; give int16 or floats")
+        frames = array[:, None] if array.ndim == 1 else array
+        if frames.ndim != 2 or not 0 < frames.shape[1] <= _MOST_CHANNELS:
+            raise DataError(
+                f"{name}: samples have shape {array.shape}; give (frames,) or (frames, channels)"
+            )
+        audio = cls("", id=id)
+        audio._open = partial(_open_samples, name, _checked_rate(rate, name), frames)
+        return audio
+
+    def __repr__(self) -> str:
+        return f"<Audio {self.id!r}>"
+
+
+def _checked_rate(rate: float, name: StrPath) -> int:
+    if rate not in _RATES:
+        raise DataError(
+            f"{name}: the sample rate is {rate!r}; it must be a whole number of hertz, "
+            f"from {_RATES[0]} to {_RATES[-1]}"
+        )
+    return int(rate)
+
+
+def _open_samples(name: str, rate: int, frames: NDArray[Any]) -> AbstractContextManager[Signal]:
+    scale = np.float32(1 if frames.dtype.kind == "f" else 2**-15)
+    blocks = (frames[at : at + _BLOCK] * scale for at in range(0, len(frames), _BLOCK))
+    return nullcontext(Signal(name, rate, blocks))
+
+
+@contextmanager
+def _open_file(path: StrPath) -> Iterator[Signal]:
+    import soundfile
+
+    # Python says why a file does not open; libsndfile does not, and guesses formats from names.
+    with reporting(path, "read"), Path(path).open("rb") as file:
+        descriptor = os.dup(file.fileno())
+    try:
+        with soundfile.SoundFile(descriptor) as sound:
+            yield Signal(str(path), _checked_rate(sound.samplerate, path), _blocks(sound, path))
+    except soundfile.LibsndfileError as error:
+        cause = error.error_string.removeprefix("Error : ").rstrip(".") or "damaged data"
+        raise DataError(
+            f"{path}: cannot read it as audio ({cause}); copy it again, or {_CONVERT}"
+        ) from None
+
+
+def _blocks(sound: Any, path: StrPath) -> Iterator[NDArray[np.float32]]:
+    frames = 0
+    while len(block := sound.read(_BLOCK, dtype="float32", always_2d=True)):
+        frames += len(block)
+        yield block
+    if _is_truncated(sound, path, frames):
+        seconds = frames / sound.samplerate
+        log.warning(f"{path}: the file is cut short; using the {seconds:.1f} s that it holds")
+
+
+def _is_truncated(sound: Any, path: StrPath, frames: int) -> bool:
+    """Whether the header promises more. libsndfile mends most headers, and says so in its log."""
+    if not sound.seekable():
+        return False
+    if sound.format == "NIST":
+        with reporting(path, "read"), Path(path).open("rb") as file:
+            count = re.search(rb"sample_count -i (\d+)", file.read(1024))
+        return count is not None and frames < int(count[1])
+    if sizes := re.search(r"(?:data|SSND) : (\d+) \(should be (\d+)\)", sound.extra_info):
+        return int(sizes[2]) < int(sizes[1]) < _UNKNOWN_LENGTH
+    # An MP3 file's length may be only an estimate.
+    return bool(frames < 0.9 * sound.frames)
+
+
+def is_audio(path: StrPath) -> bool:
+    """Whether an input is a recording, a folder or a wav.scp, and not text. Pipes stay unread."""
+    path = Path(path)
+    with reporting(path, "read"):
+        if path.suffix.lower() in _SUFFIXES or _is_scp(path) or path.is_dir():
+            return True
+        if not path.is_file():
+            return False
+        with path.open("rb") as file:
+            start = file.tell()  # /dev/stdin may share its position with standard input
+            head = file.read(12)
+            file.seek(start)
+    return _MAGIC.match(head) is not None
+
+
+def find_audio(paths: Iterable[StrPath], *, encoding: str | None = None) -> list[Audio]:
+    """The recordings in files, folders and Kaldi wav.scp lists. None of them is opened yet."""
+    found = []
+    for path in map(Path, paths):
+        if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises where access is denied)
+            found += _in_folder(path)
+        elif _is_scp(path):
+            found += _in_scp(path, encoding)
+        else:
+            found.append(Audio(path))
+    return found
+
+
+def _is_scp(path: Path) -> bool:
+    return path.name.lower().endswith((".scp", ".scp.gz"))
+
+
+def _in_folder(folder: Path) -> list[Audio]:
+    def refuse(error: OSError) -> NoReturn:
+        raise FileError(f"{error.filename}: cannot list: {error.strerror}") from error
+
+    files: list[Path] = []
+    for parent, folders, names in os.walk(folder, onerror=refuse):
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        files += (Path(parent, name) for name in names if not name.startswith("."))
+    found = [Audio(file) for file in sorted(files) if file.suffix.lower() in _SUFFIXES]
+    if not found:
+        raise DataError(f"{folder}: no audio files here; expected .wav, .flac, .ogg, .mp3 or .sph")
+    return found
+
+
+def _in_scp(scp: Path, encoding: str | None) -> list[Audio]:
+    found = []
+    for number, line in enumerate(read_lines(scp, encoding), 1):
+        place = f"{scp}, line {number}"
+        match line.strip().split(maxsplit=1):
+            case [id, command] if command.endswith("|"):
+                found.append(Audio(scp, id=id))
+                found[-1]._open = partial(_refuse_command, place)
+            case [id, path]:
+                found.append(Audio(_locate(path, scp.parent), id=id))
+            case [id]:
+                raise DataError(f"{place}: only {id!r} is here; write an id and then a path")
+    if not found:
+        raise DataError(f"{scp}: no recordings are listed; write an id and a path on each line")
+    return found
+
+
+def _locate(path: str, folder: Path) -> Path:
+    """A listed file: from the working directory, as in Kaldi, or else from the list's folder."""
+    spellings = path, unicodedata.normalize("NFD", path)  # the text reader composes accents
+    places = (base / spelling for base in (Path(), folder) for spelling in spellings)
+    return next(filter(os.path.exists, places), Path(path))
+
+
+def _refuse_command(place: str) -> NoReturn:
+    raise DataError(
+        f"{place}: this entry is a shell command, which is never run; "
+        "run it yourself and list the file that it writes"
+    )
