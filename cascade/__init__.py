@@ -1,1 +1,33 @@
-"""Speech translation with weighted finite-state transducers."""
+"""Speech translation with weighted finite-state transducers.
+
+The names here are the public interface. Everything that starts with an underscore may change.
+"""
+
+from cascade._errors import CascadeError, DataError, FileError
+from cascade._formats.audio import Audio
+from cascade._lm import Perplexity
+from cascade._metrics import Score, score
+from cascade._model.cascade import Cascade, load
+from cascade._model.hypothesis import Hypothesis
+from cascade._search.component import Component
+from cascade._training.asr import train_asr
+from cascade._training.joint import train_joint
+from cascade._training.lm import perplexity, train_lm
+
+__all__ = [
+    "Audio",
+    "Cascade",
+    "CascadeError",
+    "Component",
+    "DataError",
+    "FileError",
+    "Hypothesis",
+    "Perplexity",
+    "Score",
+    "load",
+    "perplexity",
+    "score",
+    "train_asr",
+    "train_joint",
+    "train_lm",
+]

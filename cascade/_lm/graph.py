@@ -16,13 +16,14 @@ def lm_graph(model: NgramModel, *, inputs: Sequence[str] | None = None) -> Graph
 
     The start state is the context <s>. A state is final where the model lists its </s>; any other
     finds its final weight along the failure arcs. With `inputs`, the arcs of `model.symbols[i]`
-    read `inputs[i]`. The entries for <s> and </s> are ignored.
+    read `inputs[i]` (the entries for <s> and </s> are ignored), and the back-off arcs are
+    <phi>:<phi>, which fail on each pair of labels and so hide no other output of an input.
     """
     if inputs is not None and len(inputs) != len(model.symbols):
         raise DataError(f"{len(inputs)} inputs for {len(model.symbols)} symbols; give one for each")
     start, (sources, targets, words, costs, finals) = model.trie().acceptor(*model.boundaries)
     input_symbols, ilabels = _labels(model, model.symbols if inputs is None else inputs, FAILURE)
-    output_symbols, olabels = _labels(model, model.symbols, EPSILON)
+    output_symbols, olabels = _labels(model, model.symbols, EPSILON if inputs is None else FAILURE)
     return Graph.build(
         sources=sources,
         targets=targets,

@@ -1,9 +1,10 @@
 """Word error rate, and its position-independent counterpart."""
 
-import unicodedata
 from collections import Counter
 from collections.abc import Sequence
 from typing import Literal
+
+from cascade._text.prose import spoken_words
 
 
 class ErrorRate:
@@ -32,7 +33,7 @@ class ErrorRate:
         return bool(self._words(line))
 
     def _words(self, line: str) -> list[str]:
-        return line.split() if self._tokenized else _spoken_words(line)
+        return line.split() if self._tokenized else spoken_words(line)
 
     def _closest(self, hypothesis: list[str], references: list[list[str]]) -> list[int]:
         """The fewest errors; on a tie, the longest reference."""
@@ -52,12 +53,3 @@ def _edit_errors(hypothesis: list[str], reference: list[str]) -> int:
 def _bag_errors(hypothesis: list[str], reference: list[str]) -> int:
     matches = (Counter(hypothesis) & Counter(reference)).total()
     return max(len(hypothesis), len(reference)) - matches
-
-
-def _spoken_words(prose: str) -> list[str]:
-    """Lower-case words, split at punctuation other than an apostrophe inside a word."""
-    spaced = "".join(
-        " " if character != "'" and unicodedata.category(character).startswith("P") else character
-        for character in prose.lower().replace("’", "'")
-    )
-    return [word for piece in spaced.split() if (word := piece.strip("'"))]

@@ -65,6 +65,14 @@ class Component:
         """A copy of the FST, unweighted. With several features, an arc has their plain sum."""
         return self._graph.to_pynini()
 
+    @property
+    def num_states(self) -> int:
+        return len(self._graph.states)
+
+    @property
+    def num_arcs(self) -> int:
+        return len(self._graph.arcs)
+
     def __repr__(self) -> str:
         return f"<Component {self._name!r} {self._weights}>"
 

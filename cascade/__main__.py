@@ -1,0 +1,3 @@
+from cascade._cli import main
+
+main()

@@ -1,0 +1,74 @@
+"""The `cascade` command. A command parses, calls one library function and prints."""
+
+import io
+import logging
+import os
+import sys
+from contextlib import nullcontext
+from typing import Annotated
+
+import typer
+
+from cascade._cli import decode, report, train
+from cascade._errors import CascadeError
+from cascade._progress import log, progress_bars
+
+app = typer.Typer(
+    no_args_is_help=True,
+    add_completion=False,
+    pretty_exceptions_enable=False,
+    rich_markup_mode=None,
+    context_settings={"help_option_names": ["-h", "--help"]},
+)
+app.add_typer(train.app, name="train")
+for command in (
+    decode.transcribe,
+    decode.translate,
+    report.score,
+    report.perplexity,
+    report.info,
+    report.demo,
+):
+    app.command()(command)
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"cascade {version('cascade-fst')}")
+        raise typer.Exit
+
+
+@app.callback()
+def _cascade(
+    version: Annotated[
+        bool,
+        typer.Option("--version", callback=_print_version, is_eager=True, help="Show the version."),
+    ] = False,
+) -> None:
+    """Speech translation with weighted finite-state transducers."""
+
+
+class _Report(logging.Handler):
+    """Looks standard error up each time, since progress bars stand in for it while they show."""
+
+    def emit(self, record: logging.LogRecord) -> None:
+        level = "" if record.levelno < logging.WARNING else f"{record.levelname.lower()}: "
+        print(f"cascade: {level}{record.getMessage()}", file=sys.stderr)
+
+
+def main() -> None:
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
+    log.handlers = [_Report()]
+    log.setLevel(logging.INFO)
+    try:
+        with progress_bars() if sys.stderr.isatty() else nullcontext():
+            app(prog_name="cascade")
+    except (CascadeError, MemoryError) as error:
+        log.error("out of memory" if isinstance(error, MemoryError) else error)
+        sys.exit(1)
+    except OSError as error:  # standard output is full or closed
+        log.error(f"cannot write the results: {error.strerror}")
+        os._exit(1)

@@ -1,0 +1,54 @@
+"""The arguments that several commands share."""
+
+import sys
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, BadParameter, Option
+
+from cascade._formats.files import decompress
+from cascade._formats.text import Text, decode, split_lines
+
+
+def _positive(beam: float | None) -> float | None:
+    if beam is not None and not beam > 0:
+        raise BadParameter("it must be above 0, or inf")
+    return beam
+
+
+Model = Annotated[Path, Argument(metavar="MODEL", help="The model's folder.")]
+Output = Annotated[Path, Option("--output", "-o", metavar="MODEL", help="The folder to write.")]
+Tokenized = Annotated[
+    bool, Option("--tokenized", help="The text is tokenised already: take it as it is.")
+]
+Encoding = Annotated[
+    str | None,
+    Option(metavar="NAME", help="Of text files without a byte-order mark; UTF-8 if unset."),
+]
+Language = Annotated[str, Option(metavar="LANG", help="Whose rules tokenise the prose.")]
+Jobs = Annotated[int, Option("--jobs", "-j", min=1, help="Threads.")]
+Json = Annotated[bool, Option("--json", help="Print a line of JSON for each result.")]
+Beam = Annotated[
+    float | None,
+    Option(callback=_positive, help="Wider is slower and surer; inf is exact. See `cascade info`."),
+]
+
+
+def text_at(path: Path, encoding: str | None) -> Text:
+    """The file, or for `-` the lines of standard input."""
+    if str(path) != "-":
+        return path
+    name = "standard input"
+    return split_lines(decode(decompress(sys.stdin.buffer.read(), name), name, encoding))
+
+
+def by_language(values: list[str] | None, option: str) -> dict[str, Path]:
+    files: dict[str, Path] = {}
+    for value in values or []:
+        language, _, file = value.partition("=")
+        if not language or not file:
+            raise BadParameter(f"write LANG=FILE, as in de={value}", param_hint=option)
+        if language in files:
+            raise BadParameter(f"{language} is given twice", param_hint=option)
+        files[language] = Path(file).expanduser()  # no shell expands a ~ after the =
+    return files

@@ -1,0 +1,94 @@
+"""The commands that measure and describe."""
+
+import json
+from dataclasses import asdict
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import cascade
+from cascade import _demo
+from cascade._cli.options import Encoding, Json, Language, Model, Tokenized, text_at
+from cascade._model.storage import check_destination
+
+
+class Metric(StrEnum):
+    BLEU = "bleu"
+    CHRF = "chrf"
+    WER = "wer"
+    PER = "per"
+
+
+def score(
+    hypotheses: Annotated[Path, Argument(metavar="HYPOTHESES", help="- is standard input.")],
+    reference: Annotated[list[Path], Option(metavar="FILE", help="Repeat it for several.")],
+    metric: Annotated[list[Metric] | None, Option(help="Repeat it for several; else bleu.")] = None,
+    tokenized: Tokenized = False,
+    as_json: Json = False,
+    encoding: Encoding = None,
+) -> None:
+    """Score output against references, in percent."""
+    text = text_at(hypotheses, encoding)
+    for each in metric or [Metric.BLEU]:
+        result = cascade.score(
+            text, reference, metric=each.value, tokenized=tokenized, encoding=encoding
+        )
+        name = "chrF" if each is Metric.CHRF else each.name
+        line = f"{name} {result.value:.2f} {result.signature}"
+        print(json.dumps(asdict(result)) if as_json else line, flush=True)
+
+
+def perplexity(
+    lm: Annotated[Path, Argument(metavar="LM", help="An ARPA or Sphinx binary model.")],
+    text: Annotated[Path, Argument(metavar="TEXT", help="- is standard input.")],
+    tokenized: Tokenized = False,
+    language: Language = "en",
+    encoding: Encoding = None,
+) -> None:
+    """Report how well a language model predicts a text."""
+    result = cascade.perplexity(
+        lm, text_at(text, encoding), tokenized=tokenized, language=language, encoding=encoding
+    )
+    print(
+        f"perplexity {result.with_oovs:.2f} ({result.without_oovs:.2f} without unknown words); "
+        f"{result.sentences} sentences, {result.tokens} tokens, {result.oovs} unknown",
+        flush=True,
+    )
+
+
+def info(model: Model) -> None:
+    """Check a model's graphs, and show its components and weights."""
+    loaded = cascade.load(model)
+    parts = loaded._parts
+    width = max(len("component"), *(len(each.name) for each in loaded))
+    lines = [
+        f"takes:     {'tokenised text' if parts.text.tokenized else 'prose'} (beam {parts.beam.width:g})"
+    ]
+    if parts.speech:
+        lines[0] += f", audio (beam {parts.speech.beam.width:g})"
+    lines.append(f"gives:     {', '.join(loaded.languages) or 'transcripts'}\n")
+    lines.append(f"{'component':{width}} {'states':>11} {'arcs':>11}  weights")
+    for each in loaded:
+        weights = " ".join(f"{name}={value:g}" for name, value in each.weights.items())
+        lines.append(f"{each.name:{width}} {each.num_states:11,} {each.num_arcs:11,}  {weights}")
+    print("\n".join(lines), flush=True)
+
+
+def demo(
+    output: Annotated[
+        Path | None, Option("--output", "-o", metavar="MODEL", help="Keep the model here.")
+    ] = None,
+) -> None:
+    """Train on made-up weather forecasts, and translate synthetic speech."""
+    if output:
+        check_destination(output)
+    print("Training on made-up weather forecasts. The recordings are synthetic speech.", flush=True)
+    model = _demo.train()
+    if output:
+        model.save(output)
+    for recording in _demo.recordings():
+        result = model.decode(recording)
+        lines = [f"  {language}  {text}" for language, text in result.translations.items()]
+        print(f"\n{recording.id}.flac", f"  en  {result.source}", *lines, sep="\n", flush=True)

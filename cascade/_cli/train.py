@@ -1,0 +1,115 @@
+"""`cascade train`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, BadParameter, Option, Typer
+
+import cascade
+from cascade._cli.options import Encoding, Jobs, Language, Output, Tokenized, by_language, text_at
+from cascade._lm import Smoothing
+from cascade._model.storage import check_destination
+
+app = Typer(help="Train a model.", no_args_is_help=True)
+
+Order = Annotated[int, Option(min=1, help="The n of the n-grams.")]
+Smoothed = Annotated[Smoothing, Option(help="Of the n-gram model.")]
+Acoustic = Annotated[
+    Path | None, Option(metavar="DIR", help="A Sphinx acoustic model, in place of the English one.")
+]
+Lexicon = Annotated[
+    Path | None, Option(metavar="FILE", help="A pronouncing dictionary, in place of cmudict.")
+]
+Source = Annotated[Path, Option(metavar="FILE", help="The source text, a sentence a line.")]
+Targets = Annotated[list[str], Option(metavar="LANG=FILE", help="Its translation, line by line.")]
+Alignments = Annotated[
+    list[str] | None,
+    Option(metavar="LANG=FILE", help="Word links in Pharaoh format, in place of our own."),
+]
+
+
+@app.command()
+def lm(
+    text: Annotated[Path, Argument(metavar="TEXT", help="A sentence a line; - is standard input.")],
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="ARPA; .gz compresses.")],
+    order: Order = 3,
+    smoothing: Smoothed = "kneser-ney",
+    tokenized: Tokenized = False,
+    language: Language = "en",
+    encoding: Encoding = None,
+) -> None:
+    """Estimate an n-gram language model."""
+    cascade.train_lm(
+        text_at(text, encoding),
+        output,
+        order=order,
+        smoothing=smoothing,
+        tokenized=tokenized,
+        language=language,
+        encoding=encoding,
+    )
+
+
+@app.command()
+def asr(
+    output: Output,
+    text: Annotated[Path | None, Option(metavar="FILE", help="Estimate the LM from this.")] = None,
+    lm: Annotated[Path | None, Option(metavar="FILE", help="An ARPA or Sphinx binary LM.")] = None,
+    acoustic: Acoustic = None,
+    lexicon: Lexicon = None,
+    order: Order = 3,
+    smoothing: Smoothed = "kneser-ney",
+    tokenized: Tokenized = False,
+    encoding: Encoding = None,
+    jobs: Jobs = 1,
+) -> None:
+    """Build a speech recogniser, by default for general English."""
+    if text and lm:
+        raise BadParameter("give --text or --lm, not both")
+    check_destination(output)
+    cascade.train_asr(
+        text=text and text_at(text, encoding),
+        lm=lm,
+        acoustic=acoustic,
+        lexicon=lexicon,
+        order=order,
+        smoothing=smoothing,
+        tokenized=tokenized,
+        encoding=encoding,
+        jobs=jobs,
+    ).save(output)
+
+
+@app.command()
+def joint(
+    source: Source,
+    target: Targets,
+    output: Output,
+    order: Order = 4,
+    smoothing: Smoothed = "kneser-ney",
+    alignment: Alignments = None,
+    tokenized: Tokenized = False,
+    source_language: Language = "en",
+    speech: Annotated[bool, Option(help="Whether the model takes audio as well as text.")] = True,
+    acoustic: Acoustic = None,
+    lexicon: Lexicon = None,
+    encoding: Encoding = None,
+    jobs: Jobs = 1,
+) -> None:
+    """Infer one transducer from speech or text to several languages."""
+    targets, alignments = by_language(target, "--target"), by_language(alignment, "--alignment")
+    check_destination(output)
+    cascade.train_joint(
+        source,
+        targets,
+        order=order,
+        smoothing=smoothing,
+        alignments=alignments,
+        tokenized=tokenized,
+        source_language=source_language,
+        speech=speech,
+        acoustic=acoustic,
+        lexicon=lexicon,
+        encoding=encoding,
+        jobs=jobs,
+    ).save(output)

@@ -1,0 +1,70 @@
+"""The labelling function and its inverse: parallel sentences as strings of extended symbols.
+
+An extended symbol is a source word and a phrase of each target, as in `maximum|máximas|les_maxima`.
+"""
+
+import re
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cascade._align import Alignments
+from cascade._fst.corpus import Corpus
+from cascade._fst.symbols import unescape
+
+_SPECIAL = re.compile(r"[\\|_]")
+_PIECE = re.compile(r"(?:\\.|[^\\|_])+|\|", re.DOTALL)
+
+
+def segment(source: Corpus, target: Corpus, alignments: Alignments) -> NDArray[np.int64]:
+    """For each target token, the source token that writes it: a monotone segmentation.
+
+    A word is written once every source word that it, or an earlier word, is linked to has been
+    read. A word with no link waits for the next that has one.
+    """
+    sentences = np.repeat(np.arange(len(alignments)), np.diff(alignments.offsets))
+    linked = np.full(len(target.tokens), -1)
+    np.maximum.at(
+        linked,
+        alignments.links[:, 1] + target.offsets[sentences],
+        alignments.links[:, 0] + source.offsets[sentences],
+    )
+    last_of_sentence = np.repeat(source.offsets[1:] - 1, np.diff(target.offsets))
+    due = np.maximum.accumulate(linked)
+    due[linked < 0] = last_of_sentence[linked < 0]
+    return np.minimum.accumulate(due[::-1])[::-1]
+
+
+def label(source: Corpus, targets: Sequence[tuple[Corpus, NDArray[np.int64]]]) -> Corpus:
+    """The extended strings of a source, and its targets with their segmentations."""
+    words = [_quote(symbol) for symbol in source.symbols]
+    columns = [
+        (words[token] for token in source.tokens.tolist()),
+        *(_phrases(target, writers, len(source.tokens)) for target, writers in targets),
+    ]
+    extended = Corpus.of([map("|".join, zip(*columns, strict=True))])
+    return Corpus(extended.symbols, extended.tokens, source.offsets)
+
+
+def unlabel(symbol: str) -> list[list[str]]:
+    """An extended symbol's words: those of the source, then those of each target."""
+    fields: list[list[str]] = [[]]
+    for piece in _PIECE.findall(symbol):
+        if piece == "|":
+            fields.append([])
+        else:
+            fields[-1].append(re.sub(r"\\(.)", r"\1", piece) if "\\" in piece else piece)
+    return fields
+
+
+def _phrases(target: Corpus, writers: NDArray[np.int64], source_tokens: int) -> Iterator[str]:
+    quoted = [_quote(symbol) for symbol in target.symbols]
+    words = [quoted[token] for token in target.tokens.tolist()]
+    bounds = np.searchsorted(writers, np.arange(source_tokens + 1)).tolist()
+    return ("_".join(words[begin:end]) for begin, end in pairwise(bounds))
+
+
+def _quote(symbol: str) -> str:
+    return _SPECIAL.sub(r"\\\g<0>", unescape(symbol))

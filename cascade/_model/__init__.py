@@ -1,0 +1,1 @@
+"""The cascade that users hold, and its folder on disk."""

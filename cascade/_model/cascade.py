@@ -1,0 +1,156 @@
+"""The one way to say what is searched."""
+
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from dataclasses import replace
+from typing import TYPE_CHECKING, Self
+
+from cascade._errors import CascadeError, DataError
+from cascade._formats.audio import Audio
+from cascade._formats.files import StrPath
+from cascade._model import storage
+from cascade._model.decoder import Decoder
+from cascade._model.hypothesis import Hypothesis
+from cascade._model.parts import Parts
+from cascade._model.text_policy import TextPolicy
+from cascade._search.component import Component
+from cascade._search.decoders import Beam, WordDecoder
+from cascade._search.parallel import map_in_order
+
+if TYPE_CHECKING:
+    import pynini
+
+_CUSTOM_BEAM = Beam(16, 1000)
+
+
+class Cascade:
+    """Named FSTs with named weights, searched as one composition. It never changes.
+
+    One that is made from components takes tokenised text, and calls its output `language`. Each
+    component's output symbols are matched by name to the input symbols of the next.
+    """
+
+    def __init__(self, components: Iterable[Component], *, language: str = "target") -> None:
+        self._set(Parts(tuple(components), TextPolicy(languages=(language,)), _CUSTOM_BEAM))
+
+    @classmethod
+    def _of(cls, parts: Parts) -> Self:
+        cascade = cls.__new__(cls)
+        cascade._set(parts)
+        return cascade
+
+    def _set(self, parts: Parts) -> None:
+        self._parts = parts
+        self._decoder = Decoder(parts)
+
+    @property
+    def components(self) -> tuple[Component, ...]:
+        return self._parts.all_components
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """The weight of every feature."""
+        return {name: value for each in self.components for name, value in each.weights.items()}
+
+    @property
+    def languages(self) -> tuple[str, ...]:
+        """The languages of the translations. A recogniser has none."""
+        return self._parts.text.languages
+
+    @property
+    def takes_audio(self) -> bool:
+        return self._parts.speech is not None
+
+    def __getitem__(self, name: str) -> Component:
+        """The component of that name."""
+        components = {each.name: each for each in self.components}
+        _check_known([name], components, "component")
+        return components[name]
+
+    def __iter__(self) -> Iterator[Component]:
+        return iter(self.components)
+
+    def __repr__(self) -> str:
+        return f"<Cascade {' ∘ '.join(each.name for each in self.components)}>"
+
+    def with_weights(self, weights: Mapping[str, float]) -> Self:
+        """A cascade that shares these graphs, with some weights changed."""
+        _check_known(weights, self.weights, "weight")
+
+        def reweighted(component: Component) -> Iterator[Component]:
+            own = {name: weights.get(name, value) for name, value in component.weights.items()}
+            yield Component._of(component.name, component._graph, own)
+
+        return self._mapped(reweighted)
+
+    def decode(self, input: str | Audio, *, beam: float | None = None) -> Hypothesis:
+        """The best path for a sentence or a recording.
+
+        `beam` is a cost, and by default the model's own; `math.inf` makes the search exact.
+        """
+        return self._decoder.decode(input, beam)
+
+    def decode_all(
+        self,
+        inputs: Iterable[str | Audio],
+        *,
+        beam: float | None = None,
+        jobs: int = 1,
+        strict: bool = True,
+    ) -> Iterator[Hypothesis]:
+        """Decode on `jobs` threads that share the graphs, and give the results in order.
+
+        Unless `strict`, an input that fails gives an empty hypothesis with its `error`.
+        """
+        if isinstance(inputs, str):
+            raise DataError("decode_all takes a list of inputs; use decode for one sentence")
+
+        def decode(input: str | Audio) -> Hypothesis:
+            self._decoder.prepare(input, beam)  # a fault of the model is no fault of one input
+            try:
+                return self._decoder.decode(input, beam)
+            except CascadeError as error:
+                if strict:
+                    raise
+                return self._decoder.failure(input, error)
+
+        return map_in_order(decode, inputs, jobs)
+
+    def expand(
+        self, first: str | None = None, last: str | None = None, *, max_arcs: int = 20_000_000
+    ) -> "pynini.Fst":
+        """The lookahead composition of the components from `first` to `last`, as a static FST.
+
+        Its weights are weighted and pushed. It has no failure arcs, so with a large n-gram model
+        it is huge; past `max_arcs` it is refused.
+        """
+        components = self.components
+        begin = 0 if first is None else components.index(self[first])
+        end = len(components) if last is None else components.index(self[last]) + 1
+        if begin >= end:
+            raise DataError(f"{last!r} comes before {first!r}; swap them")
+        fst = WordDecoder(components[begin:end]).expand(max_arcs).to_pynini()
+        fst.connect()
+        return fst
+
+    def save(self, path: StrPath) -> None:
+        """Write a model folder. It replaces an older model, and nothing else."""
+        storage.save(self._parts, path)
+
+    def _mapped(self, change: Callable[[Component], Iterable[Component]]) -> Self:
+        def changed(components: Sequence[Component]) -> tuple[Component, ...]:
+            return tuple(new for old in components for new in change(old))
+
+        parts, speech = self._parts, self._parts.speech
+        speech = speech and replace(speech, components=changed(speech.components))
+        return self._of(replace(parts, components=changed(parts.components), speech=speech))
+
+
+def load(path: StrPath) -> Cascade:
+    """Open a model folder. Its graphs are mapped, and checked when they are first searched."""
+    return Cascade._of(storage.load(path))
+
+
+def _check_known(names: Iterable[str], known: Mapping[str, object], kind: str) -> None:
+    for name in names:
+        if name not in known:
+            raise DataError(f"there is no {kind} {name!r}; the cascade has {', '.join(known)}")

@@ -1,0 +1,24 @@
+"""What a search finds."""
+
+from dataclasses import dataclass
+
+
+@dataclass(frozen=True, kw_only=True)
+class Hypothesis:
+    """`source` is the input text, or the transcript of speech. Lower costs are better.
+
+    `cost` is the sum of `features`, each times its weight in the cascade. `unknown` lists the
+    input's words that the model does not know. `error` says why an input of a batch failed.
+    """
+
+    source: str
+    translations: dict[str, str]
+    cost: float
+    features: dict[str, float]
+    unknown: tuple[str, ...] = ()
+    error: str | None = None
+
+    @property
+    def text(self) -> str:
+        """The translations between tabs or, from a recogniser, the transcript."""
+        return "\t".join(self.translations.values()) if self.translations else self.source

@@ -1,0 +1,94 @@
+"""`cascade.yaml`: what a model folder holds, checked against these classes as it is read."""
+
+from dataclasses import MISSING, asdict, dataclass, fields, is_dataclass
+from pathlib import Path
+from types import UnionType
+from typing import Any, get_args, get_origin
+
+import yaml
+
+from cascade._errors import DataError
+from cascade._formats.text import read_text
+from cascade._model.text_policy import TextPolicy
+from cascade._search.decoders import Beam
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A component in NAME.fst. With several weights, its features are in NAME.npy."""
+
+    name: str
+    bytes: int  # of NAME.fst, to notice a cut without reading the file
+    weights: dict[str, float]
+
+
+@dataclass(frozen=True)
+class Search:
+    components: tuple[Entry, ...]
+    beam: Beam
+
+
+@dataclass(frozen=True, kw_only=True)
+class Manifest:
+    format_version: int = FORMAT_VERSION
+    speech: Search | None = None
+    words: Search
+    text: TextPolicy
+
+
+def write_manifest(manifest: Manifest, path: Path) -> None:
+    text = yaml.safe_dump(asdict(manifest), sort_keys=False, allow_unicode=True)
+    path.write_text(text, encoding="utf-8")
+
+
+def read_manifest(path: Path) -> Manifest:
+    try:
+        content = yaml.safe_load(read_text(path))
+    except (yaml.YAMLError, RecursionError) as error:
+        raise DataError(f"{path}: not valid YAML: {' '.join(str(error).split())}") from None
+    version = content.get("format_version") if isinstance(content, dict) else None
+    if not isinstance(version, int) or version < 1:
+        raise DataError(f"{path}: no format_version; this is not a Cascade model")
+    if version > FORMAT_VERSION:
+        raise DataError(
+            f"{path}: format version {version} is newer than {FORMAT_VERSION}; upgrade cascade-fst"
+        )
+    try:
+        manifest: Manifest = _parse(content, Manifest, "the top level")
+    except DataError as error:
+        raise DataError(f"{path}: {error}") from None
+    return manifest
+
+
+def _parse(value: Any, kind: Any, place: str) -> Any:
+    origin, arguments = get_origin(kind), get_args(kind)
+    if origin is UnionType:
+        return None if value is None else _parse(value, arguments[0], place)
+    if is_dataclass(kind):
+        return _parse_class(_parse(value, dict, place), kind, place)
+    if origin is tuple:
+        return tuple(_parse(item, arguments[0], place) for item in _parse(value, list, place))
+    if origin is dict:
+        items = _parse(value, dict, place).items()
+        return {_parse(key, str, place): _parse(item, arguments[1], key) for key, item in items}
+    if kind is float and type(value) in (int, str):
+        try:
+            return float(value)  # YAML takes 1e-3 and inf for strings
+        except (ValueError, OverflowError):
+            pass
+    if type(value) is not kind:
+        raise DataError(f"{place} has a {type(value).__name__} where a {kind.__name__} belongs")
+    return value
+
+
+def _parse_class(content: dict[Any, Any], kind: Any, place: str) -> Any:
+    known = {field.name: field for field in fields(kind)}
+    for key in content:
+        if key not in known:
+            raise DataError(f"unknown key {key!r} in {place}; the keys are {', '.join(known)}")
+    for key, field in known.items():
+        if key not in content and field.default is MISSING:
+            raise DataError(f"{place} lacks the key {key!r}")
+    return kind(**{key: _parse(item, known[key].type, key) for key, item in content.items()})

@@ -1,0 +1,149 @@
+"""A model as a folder."""
+
+import mmap
+import shutil
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cascade._acoustic import AcousticModel
+from cascade._errors import DataError, FileError
+from cascade._formats.files import StrPath, reporting, temporary_name
+from cascade._fst.graph import Graph
+from cascade._model.manifest import Entry, Manifest, Search, read_manifest, write_manifest
+from cascade._model.parts import Parts, Speech
+from cascade._search.component import Component, check_name
+from cascade._search.decoders import Beam
+
+_MANIFEST = "cascade.yaml"
+_ACOUSTIC = "acoustic-model"
+
+
+def load(path: StrPath) -> Parts:
+    folder = Path(path)
+    with reporting(folder, "read"):
+        if not (folder / _MANIFEST).is_file():
+            cause = f"it has no {_MANIFEST}" if folder.is_dir() else "there is no such folder"
+            raise FileError(f"{folder} is not a model: {cause}; make one with `cascade train`")
+    manifest = read_manifest(folder / _MANIFEST)
+    speech = None
+    if manifest.speech:
+        model = AcousticModel.read(folder / _ACOUSTIC)
+        speech = Speech(model, _read_components(manifest.speech, folder), manifest.speech.beam)
+    components = _read_components(manifest.words, folder)
+    return Parts(components, manifest.text, manifest.words.beam, speech)
+
+
+def check_destination(path: StrPath) -> None:
+    """Refuse to replace anything but a model or an empty folder. Call it before long work."""
+    folder = Path(path)
+    with reporting(folder, "write"):
+        if folder.exists() and not (folder.is_dir() and not any(folder.iterdir())):
+            if not (folder / _MANIFEST).is_file():
+                raise FileError(f"{folder} exists and is not a model; choose another name")
+            read_manifest(folder / _MANIFEST)
+
+
+def save(parts: Parts, path: StrPath) -> None:
+    check_destination(path)
+    with reporting(path, "write"):
+        folder = Path(path).resolve()
+        draft = temporary_name(folder)
+        draft.mkdir(parents=True)
+        try:
+            _write(parts, draft)
+            _put_in_place(draft, folder)
+        finally:
+            shutil.rmtree(draft, ignore_errors=True)
+
+
+def _write(parts: Parts, folder: Path) -> None:
+    speech = None
+    if parts.speech:
+        parts.speech.model.save(folder / _ACOUSTIC)
+        speech = _write_components(parts.speech.components, parts.speech.beam, folder)
+    words = _write_components(parts.components, parts.beam, folder)
+    write_manifest(Manifest(speech=speech, words=words, text=parts.text), folder / _MANIFEST)
+
+
+def _put_in_place(draft: Path, folder: Path) -> None:
+    if not (folder / _MANIFEST).exists():
+        draft.replace(folder)
+        return
+    # Whatever the user keeps beside the old model stays beside the new one.
+    for extra in set(folder.iterdir()) - _files_of(folder):
+        if extra.is_dir() and not extra.is_symlink():
+            shutil.copytree(extra, draft / extra.name, symlinks=True)
+        elif (draft / extra.name).exists():
+            raise FileError(f"{extra} is in the way of the new model's file; move it")
+        else:
+            shutil.copy2(extra, draft, follow_symlinks=False)
+    old = folder.rename(temporary_name(folder))
+    try:
+        draft.rename(folder)
+    finally:
+        if folder.exists():
+            shutil.rmtree(old, ignore_errors=True)
+        else:
+            old.rename(folder)
+
+
+def _files_of(folder: Path) -> set[Path]:
+    manifest = read_manifest(folder / _MANIFEST)
+    entries = manifest.words.components + (manifest.speech.components if manifest.speech else ())
+    names = [f"{entry.name}{suffix}" for entry in entries for suffix in (".fst", ".npy")]
+    return {folder / name for name in (_MANIFEST, _ACOUSTIC, *names)}
+
+
+def _write_components(components: Sequence[Component], beam: Beam, folder: Path) -> Search:
+    entries = []
+    for component in components:
+        graph = component._graph
+        (folder / f"{component.name}.fst").write_bytes(graph.data)
+        if graph.features is not None and len(component.weights) > 1:
+            np.save(folder / f"{component.name}.npy", graph.features)
+        entries.append(Entry(component.name, len(graph.data), component.weights))
+    return Search(tuple(entries), beam)
+
+
+def _read_components(search: Search, folder: Path) -> tuple[Component, ...]:
+    return tuple(
+        Component._of(entry.name, _read_graph(entry, folder), entry.weights)
+        for entry in search.components
+    )
+
+
+def _read_graph(entry: Entry, folder: Path) -> Graph:
+    check_name(entry.name)
+    path = folder / f"{entry.name}.fst"
+    with reporting(path, "read"):
+        size = path.stat().st_size
+        if size != entry.bytes or not size:
+            raise DataError(
+                f"{path} has {size} bytes, not {entry.bytes}: it is cut short or was replaced; "
+                "copy or train the model again"
+            )
+        with path.open("rb") as file:
+            data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    if not entry.weights:
+        raise DataError(f"{folder / _MANIFEST}: {entry.name!r} has no weights")
+    features = path.with_suffix(".npy")
+    if len(entry.weights) == 1 and not features.exists():
+        return Graph(data, origin=str(path))
+    return Graph(data, _read_features(features, len(entry.weights)), str(path))
+
+
+def _read_features(path: Path, columns: int) -> NDArray[np.float32]:
+    with reporting(path, "read"):
+        try:
+            features: NDArray[np.float32] = np.lib.format.open_memmap(path, "r")
+        except Exception as error:  # NumPy's header parser raises many kinds
+            if isinstance(error, OSError):
+                raise
+            raise DataError(f"{path} is damaged; copy or train the model again") from None
+    fits = features.shape[1:] == (columns,) and len(features) and features.flags.c_contiguous
+    if features.dtype != np.float32 or not fits:
+        raise DataError(f"{path} does not hold the {columns} features that {_MANIFEST} names")
+    return features

@@ -1,0 +1,62 @@
+"""How a model turns text into symbols, and the symbols of a path into text."""
+
+import unicodedata
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+from cascade._errors import DataError
+from cascade._fst.symbols import escape, unescape
+from cascade._joint.labelling import unlabel
+from cascade._native import _engine
+from cascade._text import prose
+from cascade._text.casing import capitalize
+
+
+@dataclass(frozen=True)
+class TextPolicy:
+    tokenized: bool = True
+    source_language: str = "en"
+    languages: tuple[str, ...] = ()  # none for a recogniser
+    extended: bool = False  # the output symbols hold a phrase of each language
+    capitalized: tuple[str, ...] = ()  # the languages whose sentences get their capital back
+    unspoken: tuple[str, ...] = ()  # source tokens that make no sound, such as punctuation
+
+    def tokens(self, line: str) -> list[str]:
+        """A line's tokens, in their own case."""
+        try:
+            line.encode()
+        except UnicodeEncodeError:
+            raise DataError(f"{line!r} is not valid Unicode; decode its file properly") from None
+        line = unicodedata.normalize("NFC", line)
+        if self.tokenized:
+            return line.split()
+        if not self.languages:
+            return prose.spoken_words(line)
+        return prose.tokenize(line, self.source_language)
+
+    def symbol(self, token: str) -> str:
+        return escape(token if self.tokenized else token.lower())
+
+    def transcript(self, symbols: Sequence[str]) -> str:
+        words = [word for word in map(unescape, symbols) if word not in self.unspoken]
+        return " ".join(words) if self.tokenized else prose.join_spoken(words)
+
+    def targets(self, path: _engine.Path, last: int, source: Sequence[str]) -> list[list[str]]:
+        """Each language's tokens on the tape `last`. A copied word is spelled as in `source`."""
+        targets: list[list[str]] = [[] for _ in self.languages]
+        copied = set(path.copied)
+        spellings = {self.symbol(token): token for token in source} if copied else {}
+        for place, symbol in enumerate(path.tape(last) if targets else []):
+            phrases = unlabel(symbol)[1:] if self.extended and place not in copied else []
+            if len(phrases) != len(targets):
+                word = spellings[symbol] if place in copied else unescape(symbol)
+                phrases = [[word]] * len(targets)
+            for target, phrase in zip(targets, phrases, strict=True):
+                target += phrase
+        return targets
+
+    def sentence(self, tokens: Sequence[str], language: str) -> str:
+        if self.tokenized:
+            return " ".join(tokens)
+        cased = capitalize(tokens) if language in self.capitalized else tokens
+        return prose.detokenize(cased, language)

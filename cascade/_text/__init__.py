@@ -1,0 +1,1 @@
+"""Between ordinary prose and the tokens that models hold."""

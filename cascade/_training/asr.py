@@ -1,0 +1,107 @@
+"""The recogniser H ∘ C ∘ det(L) ∘ G."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import Self
+
+from cascade._acoustic import (
+    AcousticModel,
+    context_graph,
+    english_dictionary,
+    english_lm,
+    hmm_graph,
+)
+from cascade._errors import DataError
+from cascade._formats.files import StrPath
+from cascade._formats.text import Text, name_of, read_lines
+from cascade._fst.corpus import Corpus
+from cascade._fst.symbols import END, START, UNKNOWN, unescape
+from cascade._lexicon.dictionary import read_dictionary
+from cascade._lexicon.graph import FEATURES, lexicon_graph
+from cascade._lexicon.pronouncer import Pronouncer
+from cascade._lm import Smoothing, estimate, lm_graph, read_lm
+from cascade._model.cascade import Cascade
+from cascade._model.parts import Parts, Speech
+from cascade._model.text_policy import TextPolicy
+from cascade._progress import task
+from cascade._search.component import Component
+from cascade._search.decoders import Beam
+from cascade._search.parallel import check_jobs
+from cascade._text.prose import spoken_words
+from cascade._training.corpora import without_empty
+
+# Chosen on development speech, against a language model of weight 1.
+_ACOUSTIC_WEIGHT = 0.125
+_LEXICON_WEIGHTS = dict(zip(FEATURES, (0.0, 3.0, 10.0), strict=True))
+_SPEECH_BEAM = Beam(12, 5000)
+_TEXT_BEAM = Beam(10, 100)
+
+
+def train_asr(
+    *,
+    text: Text | None = None,
+    lm: StrPath | None = None,
+    acoustic: StrPath | None = None,
+    lexicon: Text | None = None,
+    order: int = 3,
+    smoothing: Smoothing = "kneser-ney",
+    tokenized: bool = False,
+    encoding: str | None = None,
+    jobs: int = 1,
+) -> Cascade:
+    """Build a recogniser whose G is estimated from `text`, or read from `lm`.
+
+    Without either it has the general English model. `acoustic` is a Sphinx model's folder and
+    `lexicon` a pronouncing dictionary; both are English by default.
+    """
+    if text is not None and lm is not None:
+        raise DataError("give a text or a language model, not both")
+    voice = Voice.read(acoustic, lexicon, encoding, jobs)
+    with task("Building G"):
+        if text is None:
+            model = read_lm(english_lm()) if lm is None else read_lm(lm, encoding=encoding)
+        else:
+            sentences = map(str.split if tokenized else spoken_words, read_lines(text, encoding))
+            corpus = Corpus.of(without_empty(sentences, name_of(text, "the text")))
+            model = estimate(corpus, order, smoothing)
+        grammar = Component._of("source_lm", lm_graph(model))
+    speech, unspoken = voice.speech(model.symbols)
+    policy = TextPolicy(tokenized=tokenized or text is None, unspoken=unspoken)
+    return Cascade._of(Parts((grammar,), policy, _TEXT_BEAM, speech))
+
+
+@dataclass(frozen=True)
+class Voice:
+    """An acoustic model and a dictionary, from which H, C and L are built for any vocabulary."""
+
+    model: AcousticModel
+    pronouncer: Pronouncer
+
+    @classmethod
+    def read(
+        cls, acoustic: StrPath | None, lexicon: Text | None, encoding: str | None, jobs: int
+    ) -> Self:
+        check_jobs(jobs)
+        with task("Reading the acoustic model and the lexicon"):
+            model = AcousticModel.read(acoustic)
+            if lexicon is None:
+                lexicon, encoding = english_dictionary(), None
+            return cls(model, Pronouncer(read_dictionary(lexicon, model.phones, encoding), jobs))
+
+    def speech(self, symbols: Iterable[str]) -> tuple[Speech, tuple[str, ...]]:
+        """H, C and L, and the words that make no sound."""
+        words = [unescape(symbol) for symbol in symbols if symbol not in (START, END, UNKNOWN)]
+        dictionary = self.pronouncer(words)
+        unspoken = tuple(word for word, variants in dictionary.items() if variants == [()])
+        if len(unspoken) == len(dictionary):
+            raise DataError(
+                "none of the model's words can be pronounced; give a --lexicon for them"
+            )
+        with task("Building H, C and L"):
+            lexicon, disambiguation = lexicon_graph(dictionary, self.model)
+            components = (
+                Component._of("acoustic", hmm_graph(self.model), {"acoustic": _ACOUSTIC_WEIGHT}),
+                Component._of("context", context_graph(self.model, disambiguation)),
+                Component._of("lexicon", lexicon, _LEXICON_WEIGHTS),
+            )
+        return Speech(self.model, components, _SPEECH_BEAM), unspoken

@@ -1,0 +1,92 @@
+"""The joint cascade H ∘ C ∘ det(L) ∘ J."""
+
+from collections.abc import Mapping
+
+import numpy as np
+
+from cascade._errors import DataError
+from cascade._formats.files import StrPath
+from cascade._formats.text import Text
+from cascade._fst.corpus import Corpus
+from cascade._joint.transducer import joint_graph
+from cascade._lm import Smoothing
+from cascade._model.cascade import Cascade
+from cascade._model.parts import Parts
+from cascade._model.text_policy import TextPolicy
+from cascade._progress import log, task
+from cascade._search.component import Component
+from cascade._search.decoders import Beam
+from cascade._text.casing import is_capitalized, truecase
+from cascade._training.asr import Voice
+from cascade._training.corpora import ParallelText
+
+_BEAM = Beam(8, 100)
+_LEAST_LISTED = 0.7  # of the running words, for a source to count as the lexicon's language
+
+
+def train_joint(
+    source: Text,
+    targets: Mapping[str, Text],
+    *,
+    order: int = 4,
+    smoothing: Smoothing = "kneser-ney",
+    alignments: Mapping[str, Text] | None = None,
+    tokenized: bool = False,
+    source_language: str = "en",
+    speech: bool = True,
+    acoustic: StrPath | None = None,
+    lexicon: Text | None = None,
+    encoding: str | None = None,
+    jobs: int = 1,
+) -> Cascade:
+    """Infer one transducer from a source text to all of its translations, by language.
+
+    `alignments` are Pharaoh links for any of the targets. Unless `speech` is false the model also
+    takes audio: English by default, or the language of `acoustic` and `lexicon`.
+    """
+    own_voice = acoustic is not None or lexicon is not None
+    if own_voice and not speech:
+        raise DataError("an acoustic model or a lexicon is of no use with --no-speech; drop one")
+    text = ParallelText.read(
+        source,
+        targets,
+        alignments or {},
+        tokenized=tokenized,
+        source_language=source_language,
+        encoding=encoding,
+    )
+    voice = Voice.read(acoustic, lexicon, encoding, jobs) if speech else None
+    if voice and not own_voice and _share_listed(text.source, voice) < _LEAST_LISTED:
+        log.warning(
+            "the source does not look like English, so the model takes only text; "
+            "for speech give --acoustic and --lexicon"
+        )
+        voice = None
+
+    aligned = [
+        (
+            Corpus.of(sentences if tokenized else truecase(sentences)),
+            text.links(language, "grow-diag-final-and", jobs),
+        )
+        for language, sentences in text.targets.items()
+    ]
+    with task("Building J"):
+        joint = Component._of("joint", joint_graph(text.source, aligned, order, smoothing))
+    front, unspoken = voice.speech(text.source.symbols) if voice else (None, ())
+    policy = TextPolicy(
+        tokenized=tokenized,
+        source_language=source_language,
+        languages=tuple(targets),
+        extended=True,
+        capitalized=tuple(
+            each for each in targets if not tokenized and is_capitalized(text.targets[each])
+        ),
+        unspoken=unspoken,
+    )
+    return Cascade._of(Parts((joint,), policy, _BEAM, front))
+
+
+def _share_listed(corpus: Corpus, voice: Voice) -> float:
+    counts = np.bincount(corpus.tokens) * [any(map(str.isalpha, word)) for word in corpus.symbols]
+    listed = [voice.pronouncer.lists(word) for word in corpus.symbols]
+    return float(counts[listed].sum() / counts.sum()) if counts.any() else 1.0

@@ -1,0 +1,45 @@
+"""N-gram models as files."""
+
+from cascade import _lm
+from cascade._formats.files import StrPath
+from cascade._formats.text import Text, name_of, read_lines
+from cascade._fst.corpus import Corpus
+from cascade._lm import Perplexity, Smoothing
+from cascade._progress import task
+from cascade._text.prose import lower_tokens
+from cascade._training.corpora import without_empty
+
+
+def train_lm(
+    text: Text,
+    output: StrPath,
+    *,
+    order: int = 3,
+    smoothing: Smoothing = "kneser-ney",
+    tokenized: bool = False,
+    language: str = "en",
+    encoding: str | None = None,
+) -> None:
+    """Estimate an n-gram model and write it as ARPA. Prose is tokenised and lower-cased."""
+    with task("Estimating the language model"):
+        corpus = Corpus.of(_sentences(text, tokenized, language, encoding))
+        _lm.write_arpa(_lm.estimate(corpus, order, smoothing), output)
+
+
+def perplexity(
+    lm: StrPath,
+    text: Text,
+    *,
+    tokenized: bool = False,
+    language: str = "en",
+    encoding: str | None = None,
+) -> Perplexity:
+    """The perplexity of a text under an ARPA or Sphinx binary model."""
+    sentences = _sentences(text, tokenized, language, encoding)
+    return _lm.perplexity(_lm.read_lm(lm, encoding=encoding), sentences)
+
+
+def _sentences(text: Text, tokenized: bool, language: str, encoding: str | None) -> list[list[str]]:
+    lines = read_lines(text, encoding)
+    sentences = (line.split() if tokenized else lower_tokens(line, language) for line in lines)
+    return without_empty(sentences, name_of(text, "the text"))
