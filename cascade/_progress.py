@@ -29,10 +29,12 @@ def progress_bars() -> Iterator[None]:
 
 
 @contextmanager
-def task(description: str, steps: int | None = None) -> Iterator[Callable[[], None]]:
+def task(
+    description: str, steps: int | None = None, *, shown: bool = True
+) -> Iterator[Callable[[], None]]:
     """Announce a piece of work. Call the result after each step."""
     bars = _bars.get()
-    if bars is None:
+    if bars is None or not shown:
         yield lambda: None
         return
     from rich.markup import escape

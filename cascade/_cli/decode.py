@@ -4,7 +4,6 @@ import json
 import sys
 from collections import Counter
 from collections.abc import Callable, Sequence
-from contextlib import nullcontext
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -73,7 +72,7 @@ def _decode(
     unknown: Counter[str] = Counter()
     failed = False
     # On a terminal the results themselves show the progress.
-    bar = nullcontext(lambda: None) if sys.stdout.isatty() else task("Decoding", len(inputs))
+    bar = task("Decoding", len(inputs), shown=not sys.stdout.isatty())
     with bar as advance:
         for number, (item, result) in enumerate(zip(inputs, results, strict=True), 1):
             if result.error:

@@ -82,6 +82,26 @@ class Cascade:
 
         return self._mapped(reweighted)
 
+    def insert(
+        self, component: Component, *, before: str | None = None, after: str | None = None
+    ) -> Self:
+        """A cascade with one more component, next to the one named."""
+        if (before is None) == (after is None):
+            raise DataError("say where the component goes, by either `before` or `after`")
+        neighbour = self[before or after or ""]
+        pair = [component, neighbour] if before else [neighbour, component]
+        return self._mapped(lambda each: pair if each is neighbour else [each])
+
+    def replace(self, name: str, component: Component) -> Self:
+        """A cascade with `component` in the place of the one named."""
+        old = self[name]
+        return self._mapped(lambda each: [component if each is old else each])
+
+    def remove(self, name: str) -> Self:
+        """A cascade without the component named."""
+        old = self[name]
+        return self._mapped(lambda each: [] if each is old else [each])
+
     def decode(self, input: str | Audio, *, beam: float | None = None) -> Hypothesis:
         """The best path for a sentence or a recording.
 

@@ -9,6 +9,7 @@ from cascade._formats.audio import Audio
 from cascade._fst.symbols import unescape
 from cascade._model.hypothesis import Hypothesis
 from cascade._model.parts import Parts, Speech
+from cascade._model.word_lattice import WordLattice
 from cascade._native import _engine
 from cascade._search.component import Component
 from cascade._search.decoders import FrameDecoder, WordDecoder
@@ -36,6 +37,25 @@ class Decoder:
     def decode(self, input: str | Audio, beam: float | None) -> Hypothesis:
         self.prepare(input, beam)
         return self._text(input, beam) if isinstance(input, str) else self._audio(input, beam)
+
+    def word_lattice(
+        self, line: str, language: str, beam: float | None, width: float
+    ) -> WordLattice:
+        """The translations into one language that the search meets within `width` of the best."""
+        parts = self._parts
+        tokens = parts.text.tokens(line)
+        symbols = [parts.text.symbol(token) for token in tokens]
+        lattice = self._words.lattice(symbols, parts.beam.with_width(beam), width)
+        if lattice is None:
+            raise DataError(f"no path through the cascade reads {line!r}")
+        sources, targets, labels, features = lattice.arcs()
+        column = parts.text.languages.index(language)
+        phrases = [
+            parts.text.phrases(symbol, tokens if copied else None)[column]
+            for symbol, copied in zip(lattice.symbols[1:], lattice.copied[1:], strict=True)
+        ]
+        names = tuple(name for each in parts.components for name in each.weights)
+        return WordLattice(sources, targets, labels, [[], *phrases], features[:, 1:], names)
 
     def failure(self, input: str | Audio, error: CascadeError) -> Hypothesis:
         empty = self._hypothesis(input if isinstance(input, str) else "", [], [])
@@ -90,9 +110,11 @@ class Decoder:
         for path in paths:
             for name, value in zip(weights, path.features[-len(weights) :], strict=True):
                 features[name] += value
-            written = policy.targets(path, len(components) - 1, tokens)
-            for target, words in zip(targets.values(), written, strict=True):
-                target += words
+            copied = set(path.copied)
+            for place, symbol in enumerate(path.tape(len(components) - 1)):
+                phrases = policy.phrases(symbol, tokens if place in copied else None)
+                for target, phrase in zip(targets.values(), phrases, strict=True):
+                    target += phrase
         return Hypothesis(
             source=source,
             translations={each: policy.sentence(words, each) for each, words in targets.items()},

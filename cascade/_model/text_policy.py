@@ -7,7 +7,6 @@ from dataclasses import dataclass
 from cascade._errors import DataError
 from cascade._fst.symbols import escape, unescape
 from cascade._joint.labelling import unlabel
-from cascade._native import _engine
 from cascade._text import prose
 from cascade._text.casing import capitalize
 
@@ -41,19 +40,19 @@ class TextPolicy:
         words = [word for word in map(unescape, symbols) if word not in self.unspoken]
         return " ".join(words) if self.tokenized else prose.join_spoken(words)
 
-    def targets(self, path: _engine.Path, last: int, source: Sequence[str]) -> list[list[str]]:
-        """Each language's tokens on the tape `last`. A copied word is spelled as in `source`."""
-        targets: list[list[str]] = [[] for _ in self.languages]
-        copied = set(path.copied)
-        spellings = {self.symbol(token): token for token in source} if copied else {}
-        for place, symbol in enumerate(path.tape(last) if targets else []):
-            phrases = unlabel(symbol)[1:] if self.extended and place not in copied else []
-            if len(phrases) != len(targets):
-                word = spellings[symbol] if place in copied else unescape(symbol)
-                phrases = [[word]] * len(targets)
-            for target, phrase in zip(targets, phrases, strict=True):
-                target += phrase
-        return targets
+    def phrases(self, symbol: str, copied_from: Sequence[str] | None) -> list[list[str]]:
+        """Each language's tokens for an output symbol. A copied word is spelled as it came."""
+        if copied_from is not None:
+            spellings = (token for token in copied_from if self.symbol(token) == symbol)
+            return [[next(spellings, unescape(symbol))]] * len(self.languages)
+        phrases = unlabel(symbol)[1:] if self.extended else []
+        if len(phrases) == len(self.languages):
+            return phrases
+        return [[unescape(symbol)]] * len(self.languages)
+
+    def target_tokens(self, line: str, language: str) -> list[str]:
+        """A reference as the tokens that the model would write for it."""
+        return line.split() if self.tokenized else prose.tokenize(line, language)
 
     def sentence(self, tokens: Sequence[str], language: str) -> str:
         if self.tokenized:

@@ -5,7 +5,7 @@ import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Generic, Self, TypeVar
+from typing import Generic, Self, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +18,10 @@ from cascade._search.parallel import check_stopped
 
 Prepared = TypeVar("Prepared")
 Search = TypeVar("Search")
+Found = TypeVar("Found")
+
+Words: TypeAlias = Sequence[str] | Component
+"""The symbols of a sentence, or a lattice whose arcs all lead to later states."""
 
 
 @dataclass(frozen=True)
@@ -84,16 +88,26 @@ class WordDecoder:
     def prepare(self) -> None:
         self._searches.prepared()
 
-    def decode(self, words: Sequence[str] | Component, beam: Beam) -> _engine.Path | None:
-        """The best path. Its first features are the input's own: one zero for a sentence.
+    def decode(self, words: Words, beam: Beam) -> _engine.Path | None:
+        """The best path. Its first features are the input's own: one zero for a sentence."""
+        return self._search(words, beam, _engine.WordSearch.best_path)
 
-        Where the beam loses every path it is widened, so None means that there is no path at all.
-        """
+    def lattice(self, words: Words, beam: Beam, width: float) -> _engine.Lattice | None:
+        """The paths that the search meets within `width` of the best."""
+        return self._search(words, beam, lambda search, *given: search.good_paths(*given, width))
+
+    def _search(
+        self,
+        words: Words,
+        beam: Beam,
+        run: Callable[[_engine.WordSearch, _engine.Component, _engine.Beam], Found | None],
+    ) -> Found | None:
+        """Where the beam loses every path it is widened, so None means that there is none."""
         source = words._native() if isinstance(words, Component) else _sentence(words)
         with self._searches.borrow() as search:
             for width in sorted({beam.width, 4 * beam.width, math.inf}):
-                if path := search.decode(source, beam.with_width(width).native()):
-                    return path
+                if found := run(search, source, beam.with_width(width).native()):
+                    return found
         return None
 
     def expand(self, max_arcs: int) -> Graph:

@@ -79,8 +79,28 @@ void BindSearches(nb::module_& m) {
   nb::class_<Path>(m, "Path")
       .def_ro("features", &Path::features)
       .def_ro("copied", &Path::copied)
+      .def_ro("read", &Path::read)
       .def_ro("unknown", &Path::unknown)
+      .def(
+          "positions", [](const Path& path, size_t i) { return path.positions.at(i); },
+          "component"_a)
       .def("tape", [](const Path& path, size_t i) { return path.tapes.at(i); }, "component"_a);
+
+  nb::class_<Lattice>(m, "Lattice")
+      .def("arcs",
+           [](const Lattice& lattice) {
+             return nb::make_tuple(
+                 ToNumpy(lattice.sources), ToNumpy(lattice.targets), ToNumpy(lattice.labels),
+                 ToNumpy(lattice.features, {lattice.labels.size(), lattice.num_features}));
+           })
+      .def_ro("symbols", &Lattice::symbols)
+      .def_ro("copied", &Lattice::copied)
+      .def(
+          "path",
+          [](const Lattice& lattice, const InArray<int32_t>& arcs) {
+            return lattice.PathOf(AsSpan(arcs));
+          },
+          "arcs"_a);
 
   nb::class_<WordSearch>(m, "WordSearch")
       .def(
@@ -89,7 +109,9 @@ void BindSearches(nb::module_& m) {
             new (self) WordSearch(cascade, Checking(check));
           },
           "cascade"_a, "check"_a, nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
-      .def("decode", &WordSearch::Decode, "input"_a, "beam"_a, ReleaseGil());
+      .def("best_path", &WordSearch::BestPath, "input"_a, "beam"_a, ReleaseGil())
+      .def("good_paths", &WordSearch::GoodPaths, "input"_a, "beam"_a, "width"_a,
+           nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>(), ReleaseGil());
 
   nb::class_<FrameSearch>(m, "FrameSearch")
       .def_static(

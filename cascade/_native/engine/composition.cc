@@ -1,6 +1,7 @@
 #include "engine/composition.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace cascade {
 namespace {

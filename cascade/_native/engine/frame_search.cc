@@ -1,6 +1,7 @@
 #include "engine/frame_search.h"
 
 #include <cmath>
+#include <utility>
 
 #include "engine/history.h"
 #include "engine/hmm_graph.h"

@@ -1,6 +1,7 @@
 #include "engine/lookahead.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace cascade {
 

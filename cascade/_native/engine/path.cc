@@ -2,34 +2,30 @@
 
 namespace cascade {
 
-Path Replay(Span<Step> steps, const Component* input, const std::vector<Component>& components) {
-  std::vector<size_t> first_features = {0, input ? input->weights().size() : 0};
+Replayer::Replayer(const Component* input, const std::vector<Component>& components)
+    : input_(input),
+      components_(components),
+      first_features_{0, input ? input->weights().size() : 0} {
   for (const Component& component : components) {
-    first_features.push_back(first_features.back() + component.weights().size());
+    first_features_.push_back(first_features_.back() + component.weights().size());
   }
-  Path path;
-  path.features.resize(first_features.back());
-  path.tapes.resize(components.size());
+}
 
-  Word word;  // the last that was written, which is what the next arc reads
-  for (const auto& [i, row] : steps) {
-    const Component& component = i == Step::kInput ? *input : components[i];
-    for (size_t k = 0; k < component.weights().size(); ++k) {
-      path.features[first_features[i + 1] + k] += component.Feature(row, k);
+Path Replayer::Replay(Span<Step> steps) const {
+  Path path;
+  path.features.resize(num_features());
+  path.tapes.resize(components_.size());
+  path.positions.resize(components_.size());
+  Walk(steps, path.features.data(), [&](int i, const Arc& arc, Word read, Word written) {
+    if (input_ && i == 0 && arc.ilabel == components_[0].fst().inputs()->unknown()) {
+      path.unknown.emplace_back(read.name());
     }
-    const Fst& fst = component.fst();
-    if (row >= fst.arcs().size() || fst.IsFailure(fst.arcs()[row])) continue;
-    const Arc& arc = fst.arcs()[row];
-    if (input && i == 0 && arc.ilabel == fst.inputs()->unknown()) {
-      path.unknown.emplace_back(word.name());
-    }
-    word = component.Output(arc, i == Step::kInput || (i == 0 && !input) ? Word{} : word);
-    if (i == Step::kInput || arc.olabel == kEpsilon) continue;
-    if (&component == &components.back() && input && word.table == input->fst().outputs().get()) {
-      path.copied.push_back(path.tapes[i].size());
-    }
-    path.tapes[i].emplace_back(word.name());
-  }
+    if (arc.olabel == kEpsilon) return;
+    if (i == Step::kInput) return path.read.push_back(std::string(written.name()));
+    if (i == last() && IsOfInput(written)) path.copied.push_back(path.tapes[i].size());
+    path.tapes[i].emplace_back(written.name());
+    path.positions[i].push_back(path.read.size());
+  });
   return path;
 }
 

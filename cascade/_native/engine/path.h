@@ -13,13 +13,47 @@ struct Path {
   std::vector<double> features;
   // What each component wrote.
   std::vector<std::vector<std::string>> tapes;
+  // For each symbol of each tape, how many words of the input had been read when it was written.
+  std::vector<std::vector<int32_t>> positions;
   // The places on the last tape that hold a word of the input, copied all the way through.
   std::vector<size_t> copied;
-  // The words of the input that the first component does not know.
-  std::vector<std::string> unknown;
+  // The words of the input, and those of them that the first component does not know.
+  std::vector<std::string> read, unknown;
 };
 
-// `input` is null for speech.
-Path Replay(Span<Step> steps, const Component* input, const std::vector<Component>& components);
+// Works out from a path's steps what each component wrote, and its share of the cost.
+class Replayer {
+ public:
+  // `input` is null for speech.
+  Replayer(const Component* input, const std::vector<Component>& components);
+
+  size_t num_features() const { return first_features_.back(); }
+  int last() const { return components_.size() - 1; }
+  bool IsOfInput(Word word) const { return input_ && word.table == input_->fst().outputs().get(); }
+
+  // Adds to `features`, and calls `wrote(component, arc, read, written)` for each arc.
+  template <class Number, class Wrote>
+  void Walk(Span<Step> steps, Number* features, Wrote wrote) const {
+    Word word;  // the last that was written, which is what the next arc reads
+    for (const auto& [i, row] : steps) {
+      const Component& component = i == Step::kInput ? *input_ : components_[i];
+      for (size_t k = 0; k < component.weights().size(); ++k) {
+        features[first_features_[i + 1] + k] += component.Feature(row, k);
+      }
+      const Fst& fst = component.fst();
+      if (row >= fst.arcs().size() || fst.IsFailure(fst.arcs()[row])) continue;
+      const Word read = i == (input_ ? Step::kInput : 0) ? Word{} : word;
+      word = component.Output(fst.arcs()[row], read);
+      wrote(i, fst.arcs()[row], read, word);
+    }
+  }
+
+  Path Replay(Span<Step> steps) const;
+
+ private:
+  const Component* input_;
+  const std::vector<Component>& components_;
+  std::vector<size_t> first_features_;
+};
 
 }  // namespace cascade

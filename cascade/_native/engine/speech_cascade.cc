@@ -42,7 +42,7 @@ Path SpeechCascade::PathOf(Span<Step> steps, double cost) const {
       original.push_back({positions_[i], row});
     }
   }
-  Path path = Replay(original, nullptr, components_);
+  Path path = Replayer(nullptr, components_).Replay(original);
   // What the arcs do not explain was spent on frames.
   const double* feature = path.features.data();
   for (const Component& component : components_) {

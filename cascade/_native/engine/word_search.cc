@@ -1,6 +1,7 @@
 #include "engine/word_search.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace cascade {
 namespace {
@@ -31,41 +32,58 @@ WordSearch::WordSearch(const Cascade& cascade, Interrupt interrupt)
       tuples_(cascade),
       numbering_(cascade) {}
 
-std::optional<Path> WordSearch::Decode(const Component& input, Beam beam) {
+std::optional<Path> WordSearch::BestPath(const Component& input, Beam beam) {
+  if (!Search(input, beam, false)) return std::nullopt;
+  std::vector<Step> steps;
+  for (const int32_t link : trellis_.BestPath()) {
+    const Span<Step> own = trellis_.StepsOf(trellis_.links[link]);
+    steps.insert(steps.end(), own.begin(), own.end());
+  }
+  return Replayer(&input, cascade_.components()).Replay(steps);
+}
+
+std::optional<Lattice> WordSearch::GoodPaths(const Component& input, Beam beam, float width) {
+  if (!Search(input, beam, true)) return std::nullopt;
+  return Lattice(trellis_, width, input, cascade_.components());
+}
+
+bool WordSearch::Search(const Component& input, Beam beam, bool keep_all_links) {
   beam_ = beam;
+  keep_all_links_ = keep_all_links;
+  trellis_.Clear();
   nodes_.clear();
   tuples_.Clear();
-  links_.clear();
-  steps_.clear();
   const Incoming incoming = IncomingArcs(input.fst());
   survivors_.assign(incoming.size(), {});
   for (size_t q = input.fst().start(); q < incoming.size(); ++q) {
-    Fill(input, q, incoming[q]);
+    Begin();
+    if (nodes_.empty()) Accept({kEpsilon, {}, 0, 0, composition_.start(), {}});
+    for (const auto& [from, arc] : incoming[q]) Read(input, from, *arc);
     CloseOverEpsilons();
     survivors_[q] = Survivors();
   }
-  return BestPath(input);
+  End(input);
+  return trellis_.costs.back() != kInfinity;
 }
 
-void WordSearch::Fill(const Component& input, StateId q,
-                      Span<std::pair<StateId, const Arc*>> incoming) {
+void WordSearch::Begin() {
   numbering_.Clear();
   queue_.clear();
   first_node_ = nodes_.size();
   new_at_rest_ = 0;
   limit = kInfinity;
-  source_ = kNone;
+  source_ = Trellis::kNone;
   input_step_.reset();
-  if (q == input.fst().start()) Accept({kEpsilon, {}, 0, 0, composition_.start(), {}});
-  for (const auto& [from, arc] : incoming) {
-    const Word word = input.Output(*arc, {});
-    const Label label = arc->olabel == kEpsilon ? kEpsilon : cascade_[0].InputLabel(word);
-    if (label == kNoLabel) continue;
-    input_step_ = {Step::kInput, input.fst().Row(*arc)};
-    for (const int32_t node : survivors_[from]) {
-      source_ = node;
-      composition_.MoveOn(word, label, tuples_[node], nodes_[node].cost + input.Cost(*arc), *this);
-    }
+}
+
+void WordSearch::Read(const Component& input, StateId from, const Arc& arc) {
+  const Word word = input.Output(arc, {});
+  const Label label = arc.olabel == kEpsilon ? kEpsilon : cascade_[0].InputLabel(word);
+  if (label == kNoLabel) return;
+  input_step_ = {Step::kInput, input.fst().Row(arc)};
+  for (const int32_t node : survivors_[from]) {
+    source_ = node;
+    composition_.MoveOn(word, label, tuples_[node], trellis_.costs[node] + input.Cost(arc), *this);
   }
 }
 
@@ -73,30 +91,43 @@ void WordSearch::Accept(const Move& move) {
   const auto [number, is_new] = numbering_.Insert(move.target);
   const int32_t target = first_node_ + number;
   if (is_new) {
-    nodes_.push_back(
-        {kInfinity, move.potential, kNone, 0, composition_.IsAtRest(move.target), false});
+    trellis_.AddNode();
+    nodes_.push_back({move.potential, 0, composition_.IsAtRest(move.target), false});
     tuples_.Append(move.target);
   }
   Node& node = nodes_[target];
-  const bool on_epsilon = source_ != kNone && !input_step_;
-  if (!(move.cost < node.cost - (on_epsilon ? kRounding : 0))) return;
-
-  node.cost = move.cost;
-  node.epsilons = on_epsilon ? nodes_[source_].epsilons + 1 : 0;
-  if (first_node_ + node.epsilons >= nodes_.size()) RefuseNegativeCycle();
-  const uint32_t first_step = steps_.size();
-  if (input_step_) steps_.push_back(*input_step_);
-  steps_.insert(steps_.end(), move.steps.begin(), move.steps.end());
-  node.link = links_.size();
-  links_.push_back({source_, first_step, static_cast<uint32_t>(steps_.size())});
-
+  if (source_ == Trellis::kNone) {
+    trellis_.costs[target] = 0;
+  } else if (AddLink(target, move.cost, move.steps)) {
+    node.epsilons = input_step_ ? 0 : nodes_[source_].epsilons + 1;
+    if (first_node_ + node.epsilons >= nodes_.size()) RefuseNegativeCycle();
+  } else {
+    return;
+  }
   if (composition_.HasEpsilonMoves(move.target) && !std::exchange(node.queued, true)) {
     queue_.push_back(target);
   }
   if (node.at_rest) {
-    limit = std::min(limit, node.outlook() + beam_.width);
+    limit = std::min(limit, Outlook(target) + beam_.width);
     if (is_new && beam_.IsOverfull(++new_at_rest_)) Tighten();
   }
+}
+
+// Returns whether the link is the best way to `target` so far.
+bool WordSearch::AddLink(int32_t target, float cost, Span<Step> steps) {
+  const bool is_best = cost < trellis_.costs[target] - (input_step_ ? 0 : kRounding);
+  if (!is_best && !keep_all_links_) return false;
+  std::vector<Step>& kept = trellis_.steps;
+  const uint32_t first_step = kept.size();
+  if (input_step_) kept.push_back(*input_step_);
+  kept.insert(kept.end(), steps.begin(), steps.end());
+  trellis_.links.push_back({source_, target, cost - trellis_.costs[source_], first_step,
+                            static_cast<uint32_t>(kept.size())});
+  if (is_best) {
+    trellis_.costs[target] = cost;
+    trellis_.best_links[target] = trellis_.links.size() - 1;
+  }
+  return is_best;
 }
 
 void WordSearch::CloseOverEpsilons() {
@@ -104,15 +135,15 @@ void WordSearch::CloseOverEpsilons() {
   for (size_t i = 0; i < queue_.size(); ++i) {
     source_ = queue_[i];
     nodes_[source_].queued = false;
-    if (nodes_[source_].outlook() > limit) continue;
-    composition_.MoveOnEpsilon(tuples_[source_], nodes_[source_].cost, *this);
+    if (Outlook(source_) > limit) continue;
+    composition_.MoveOnEpsilon(tuples_[source_], trellis_.costs[source_], *this);
   }
 }
 
 void WordSearch::Tighten() {
   costs_.clear();
   for (size_t i = first_node_; i < nodes_.size(); ++i) {
-    if (nodes_[i].at_rest && nodes_[i].outlook() <= limit) costs_.push_back(nodes_[i].outlook());
+    if (nodes_[i].at_rest && Outlook(i) <= limit) costs_.push_back(Outlook(i));
   }
   limit = std::min(limit, beam_.Cutoff(costs_));
   new_at_rest_ = 0;
@@ -121,10 +152,10 @@ void WordSearch::Tighten() {
 std::vector<int32_t> WordSearch::Survivors() {
   std::vector<int32_t> kept;
   for (size_t i = first_node_; i < nodes_.size(); ++i) {
-    if (nodes_[i].outlook() <= limit && nodes_[i].link != kNone) kept.push_back(i);
+    if (Outlook(i) <= limit && Outlook(i) != kInfinity) kept.push_back(i);
   }
   std::sort(kept.begin(), kept.end(), [&](int32_t a, int32_t b) {
-    return std::pair(nodes_[a].outlook(), a) < std::pair(nodes_[b].outlook(), b);
+    return std::pair(Outlook(a), a) < std::pair(Outlook(b), b);
   });
   size_t rested = 0, unrested = 0, size = 0;
   for (const int32_t node : kept) {
@@ -135,31 +166,19 @@ std::vector<int32_t> WordSearch::Survivors() {
   return kept;
 }
 
-std::optional<Path> WordSearch::BestPath(const Component& input) {
-  float best_cost = kInfinity;
-  int32_t best = kNone;
-  std::vector<Step> steps, ending;
+void WordSearch::End(const Component& input) {
+  const int32_t end = trellis_.AddNode();
+  std::vector<Step> steps;
   for (StateId q = 0; q < static_cast<StateId>(survivors_.size()); ++q) {
     if (!input.fst().IsFinal(q)) continue;
+    input_step_ = {Step::kInput, input.fst().FinalRow(q)};
     for (const int32_t node : survivors_[q]) {
-      ending = {{Step::kInput, input.fst().FinalRow(q)}};
-      const float cost =
-          nodes_[node].cost + input.FinalCost(q) + composition_.Finish(tuples_[node], ending);
-      if (!(cost < best_cost)) continue;
-      best_cost = cost;
-      best = node;
-      steps.assign(ending.rbegin(), ending.rend());
+      source_ = node;
+      steps.clear();
+      const float cost = input.FinalCost(q) + composition_.Finish(tuples_[node], steps);
+      if (cost != kInfinity) AddLink(end, trellis_.costs[node] + cost, steps);
     }
   }
-  if (best == kNone) return std::nullopt;
-  size_t length = 0;
-  for (int32_t node = best; node != kNone; node = links_[nodes_[node].link].source) {
-    const Link& link = links_[nodes_[node].link];
-    for (uint32_t i = link.last_step; i-- > link.first_step;) steps.push_back(steps_[i]);
-    if (++length > nodes_.size()) RefuseNegativeCycle();
-  }
-  std::reverse(steps.begin(), steps.end());
-  return Replay(steps, &input, cascade_.components());
 }
 
 }  // namespace cascade
