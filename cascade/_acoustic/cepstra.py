@@ -1,6 +1,7 @@
 """Sphinx's mel-frequency cepstral coefficients."""
 
 from collections.abc import Iterable, Iterator
+from functools import cache
 from typing import TypeAlias
 
 import numpy as np
@@ -28,8 +29,9 @@ def cepstra(blocks: Iterable[NDArray[np.float32]], settings: Settings) -> Iterat
     for frames in _frames(_emphasised(blocks, settings.alpha), settings.window, settings.shift):
         if settings.remove_dc:
             frames = frames - frames.mean(axis=1, keepdims=True)
-        spectrum = np.fft.rfft(frames * window, settings.fft_size)
-        energies = project(spectrum.real**2 + spectrum.imag**2, filters)
+        padded = np.zeros((len(frames), settings.fft_size))
+        np.multiply(frames, window, out=padded[:, : len(window)])
+        energies = _band_energies(np.fft.rfft(padded), filters)
         if settings.remove_noise:
             noise.apply(energies)
         yield project(np.log(energies + _ENERGY_FLOOR), transform)
@@ -63,6 +65,16 @@ def _frames(blocks: Iterable[Matrix], length: int, shift: int) -> Iterator[Matri
         yield np.pad(rest, (0, length - len(rest)))[None]
 
 
+def _band_energies(spectrum: NDArray[np.complex128], filters: Matrix) -> Matrix:
+    """Σ filter × |spectrum|², over the few bins that each filter covers."""
+    squares = spectrum.view(np.float64) ** 2
+    weights = filters.repeat(2, axis=1)  # for the real and the imaginary part
+    starts, lengths = (weights > 0).argmax(axis=1), (weights > 0).sum(axis=1)
+    bands = map(slice, starts, starts + lengths)
+    return np.hstack([project(squares[:, b], weights[i, None, b]) for i, b in enumerate(bands)])
+
+
+@cache
 def _mel_filters(settings: Settings) -> Matrix:
     """Triangles, filters × FFT bins, whose corners are evenly spaced in ln(700 + f)."""
     corners = np.geomspace(700 + settings.lowerf, 700 + settings.upperf, settings.nfilt + 2) - 700

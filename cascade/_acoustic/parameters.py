@@ -62,7 +62,8 @@ def read_sendump(data: bytes, path: Path, shape: tuple[int, int, int]) -> NDArra
         codes = file.array(np.uint8, *shape)
     if codes.max() >= len(probability):
         raise damaged(path, "a cluster is out of range")
-    return probability[codes[..., :senones]]
+    weights: NDArray[np.float32] = probability[codes[..., :senones]]
+    return weights
 
 
 def read_transitions(data: bytes, path: Path, settings: Settings) -> NDArray[np.float32]:
@@ -78,5 +79,4 @@ def _normalised(counts: NDArray[np.float32], path: Path) -> NDArray[np.float32]:
     if counts.min() < 0:
         raise damaged(path, "a count is negative")
     totals = counts.sum(axis=-1, keepdims=True)
-    shares: NDArray[np.float32] = counts / np.where(totals > 0, totals, 1)
-    return shares
+    return (counts / np.where(totals > 0, totals, 1)).astype(np.float32)

@@ -85,14 +85,16 @@ inline void StoreCosts(Floats costs, float* row, size_t senone, size_t senones) 
 }
 
 // -ln Π_streams Σ_best weight × density, for the senones of one codebook in one frame.
+// The weights for frame `next` are fetched meanwhile.
 inline void MixTied(const Mixtures& model, size_t codebook, const Shortlist* lists, size_t frame,
-                    float* row) {
+                    size_t next, float* row) {
   const size_t blocks = model.blocks(codebook), streams = model.streams();
   const size_t first = model.first_senone(codebook), senones = model.senones();
-  const WeightBlock* weights[kMostStreams][kTop];
+  const WeightBlock *weights[kMostStreams][kTop], *upcoming[kMostStreams][kTop];
   for (size_t s = 0; s < streams; ++s) {
     for (size_t k = 0; k < kTop; ++k) {
       weights[s][k] = model.weights(codebook, s) + lists[s].gaussian[k][frame] * blocks;
+      upcoming[s][k] = model.weights(codebook, s) + lists[s].gaussian[k][next] * blocks;
     }
   }
   for (size_t b = 0; b < blocks; ++b) {
@@ -101,6 +103,7 @@ inline void MixTied(const Mixtures& model, size_t codebook, const Shortlist* lis
       for (size_t s = 0; s < streams; ++s) {
         Floats low_sum = {}, high_sum = {};
         for (size_t k = 0; k < kTop; ++k) {
+          if (word == 0) __builtin_prefetch(&upcoming[s][k][b]);
           const Words both = Load<Words>(&weights[s][k][b].words[word]);
           low_sum += (Floats)(both << 16) * lists[s].value[k][frame];
           high_sum += (Floats)(both & 0xffff0000) * lists[s].value[k][frame];
@@ -129,7 +132,7 @@ inline void ScoreTied(const Mixtures& model, const float* x, size_t frames, Shor
   // Neighbouring frames choose much the same Gaussians, whose weights are then in the cache.
   for (size_t c = 0; c < model.codebooks(); ++c) {
     for (size_t t = 0; t < frames; ++t) {
-      MixTied(model, c, lists + c * streams, t, costs + t * model.senones());
+      MixTied(model, c, lists + c * streams, t, t + 1 < frames ? t + 1 : t, costs + t * model.senones());
     }
   }
 }

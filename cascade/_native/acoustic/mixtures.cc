@@ -18,6 +18,13 @@ void Require(bool holds, const std::string& otherwise) {
   if (!holds) throw DataError(otherwise);
 }
 
+// 1 / 2σ², rounded down to a multiple of ln 1.0001 as in PocketSphinx. That widens the broadest
+// Gaussians by several per cent, which is enough to change which ones are the best.
+float HalfPrecision(float variance) {
+  constexpr double kUnit = 9.999500033330834e-5;
+  return std::floor(1 / (2 * kUnit * variance)) * kUnit;
+}
+
 uint32_t UpperHalf(float weight) {
   weight = std::max(kLeastWeight, weight);
   uint32_t bits;
@@ -74,7 +81,7 @@ void Mixtures::AddGaussian(Span<float> mean, Span<float> variance, float weight)
   for (const float v : variance) constant += std::log(kTwoPi * v) / 2;
   terms_.push_back(constant);
   for (size_t d = 0; d < mean.size(); ++d) {
-    const float scale = 1 / std::sqrt(2 * variance[d]);
+    const float scale = std::sqrt(HalfPrecision(variance[d]));
     terms_.push_back(scale);
     terms_.push_back(-scale * mean[d]);
   }
