@@ -43,7 +43,7 @@ class Settings:
 
     @property
     def shift(self) -> int:
-        return self.samprate // self.frate
+        return int(self.samprate / self.frate + 0.5)
 
     @property
     def fft_size(self) -> int:

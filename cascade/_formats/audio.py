@@ -2,6 +2,8 @@
 
 import os
 import re
+import shutil
+import tempfile
 import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
@@ -27,7 +29,6 @@ _MAGIC = re.compile(
     rb"|riff\.\x91|ID3[\2-\4]|\xff[\xe2\xe3\xf2\xf3\xfa\xfb]",
     re.DOTALL,
 )
-_CONVERT = "convert it to WAV or FLAC, for example with ffmpeg"
 
 _BLOCK = 1 << 15
 _RATES = range(1000, 768_001)
@@ -79,7 +80,11 @@ class Audio:
     @classmethod
     def from_samples(cls, samples: ArrayLike, rate: float, *, id: str = "") -> Self:
         """Audio from int16 samples, or floats with full scale at 1: mono, or frames × channels."""
-        name, array = id or "the audio", np.array(samples)
+        name = id or "the audio"
+        try:
+            array = np.array(samples)
+        except ValueError:
+            raise DataError(f"{name}: rows of samples differ in length; give an array") from None
         if array.dtype.kind != "f" and (array.dtype.kind, array.itemsize) != ("i", 2):
             raise DataError(f"{name}: samples are {array.dtype}; give int16 or floats")
         frames = array[:, None] if array.ndim == 1 else array
@@ -114,17 +119,31 @@ def _open_samples(name: str, rate: int, frames: NDArray[Any]) -> AbstractContext
 def _open_file(path: StrPath) -> Iterator[Signal]:
     import soundfile
 
-    # Python says why a file does not open; libsndfile does not, and guesses formats from names.
-    with reporting(path, "read"), Path(path).open("rb") as file:
-        descriptor = os.dup(file.fileno())
+    class Stream(soundfile.SoundFile):  # type: ignore[misc]
+        def seekable(self) -> bool:
+            """Otherwise soundfile seeks after each read, which garbles MP3 and slows FLAC."""
+            return False
+
     try:
-        with soundfile.SoundFile(descriptor) as sound:
+        with Stream(_descriptor(path)) as sound:
             yield Signal(str(path), _checked_rate(sound.samplerate, path), _blocks(sound, path))
     except soundfile.LibsndfileError as error:
         cause = error.error_string.removeprefix("Error : ").rstrip(".") or "damaged data"
         raise DataError(
-            f"{path}: cannot read it as audio ({cause}); copy it again, or {_CONVERT}"
+            f"{path}: cannot read it as audio ({cause}); "
+            "copy it again, or convert it to WAV or FLAC, for example with ffmpeg"
         ) from None
+
+
+def _descriptor(path: StrPath) -> int:
+    """An open file for libsndfile to own. A pipe is copied first: most formats need to seek."""
+    with reporting(path, "read"), Path(path).open("rb") as file:
+        if file.seekable():
+            return os.dup(file.fileno())
+        with tempfile.TemporaryFile() as copy:
+            shutil.copyfileobj(file, copy)
+            copy.seek(0)
+            return os.dup(copy.fileno())
 
 
 def _blocks(sound: Any, path: StrPath) -> Iterator[NDArray[np.float32]]:
@@ -132,23 +151,21 @@ def _blocks(sound: Any, path: StrPath) -> Iterator[NDArray[np.float32]]:
     while len(block := sound.read(_BLOCK, dtype="float32", always_2d=True)):
         frames += len(block)
         yield block
-    if _is_truncated(sound, path, frames):
+    if _is_truncated(sound, frames):
         seconds = frames / sound.samplerate
         log.warning(f"{path}: the file is cut short; using the {seconds:.1f} s that it holds")
 
 
-def _is_truncated(sound: Any, path: StrPath, frames: int) -> bool:
-    """Whether the header promises more. libsndfile mends most headers, and says so in its log."""
-    if not sound.seekable():
-        return False
+def _is_truncated(sound: Any, frames: int) -> bool:
+    """Whether the file promises more. libsndfile mends most headers, and says so in its log."""
     if sound.format == "NIST":
-        with reporting(path, "read"), Path(path).open("rb") as file:
-            count = re.search(rb"sample_count -i (\d+)", file.read(1024))
+        count = re.search(rb"sample_count -i (\d+)", os.pread(sound.name, 1024, 0))
         return count is not None and frames < int(count[1])
+    if sound.format == "OGG":
+        return bool(re.search("(lacks|without) an end-of-stream", sound.extra_info, re.IGNORECASE))
     if sizes := re.search(r"(?:data|SSND) : (\d+) \(should be (\d+)\)", sound.extra_info):
         return int(sizes[2]) < int(sizes[1]) < _UNKNOWN_LENGTH
-    # An MP3 file's length may be only an estimate.
-    return bool(frames < 0.9 * sound.frames)
+    return bool(frames / 0.9 < sound.frames < _UNKNOWN_LENGTH)  # an MP3's is only an estimate
 
 
 def is_audio(path: StrPath) -> bool:
@@ -216,9 +233,10 @@ def _in_scp(scp: Path, encoding: str | None) -> list[Audio]:
 
 def _locate(path: str, folder: Path) -> Path:
     """A listed file: from the working directory, as in Kaldi, or else from the list's folder."""
-    spellings = path, unicodedata.normalize("NFD", path)  # the text reader composes accents
+    # The text reader composes accents; the file's name may not, and the locale may not be UTF-8.
+    spellings = [os.fsdecode(name.encode()) for name in (path, unicodedata.normalize("NFD", path))]
     places = (base / spelling for base in (Path(), folder) for spelling in spellings)
-    return next(filter(os.path.exists, places), Path(path))
+    return next(filter(os.path.exists, places), Path(spellings[0]))
 
 
 def _refuse_command(place: str) -> NoReturn:

@@ -132,7 +132,8 @@ inline void ScoreTied(const Mixtures& model, const float* x, size_t frames, Shor
   // Neighbouring frames choose much the same Gaussians, whose weights are then in the cache.
   for (size_t c = 0; c < model.codebooks(); ++c) {
     for (size_t t = 0; t < frames; ++t) {
-      MixTied(model, c, lists + c * streams, t, t + 1 < frames ? t + 1 : t, costs + t * model.senones());
+      MixTied(model, c, lists + c * streams, t, t + 1 < frames ? t + 1 : t,
+              costs + t * model.senones());
     }
   }
 }
