@@ -1,67 +1,101 @@
-"""The M step for the lexical probabilities of both directions."""
+"""The M step for lexical probabilities, which back off from words to their stems."""
 
-import os
+from collections import defaultdict
+from dataclasses import dataclass
+from itertools import count
+from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
+
+from cascade._fst.corpus import Corpus
+
+Numbers: TypeAlias = NDArray[np.intp]
+
+STEM_LETTERS = 4
+SAME_STEM_COUNT = 3.0  # imaginary links between stems of one spelling: names, numbers, cognates
+WORD_PRIOR_COUNT = 5.0
+STEM_PRIOR_COUNT = 1.0
+DISCOUNT = 0.3
+FLOOR = 1e-12  # keeps forward-backward within single precision
 
 
-def K(name, default):
-    return float(os.environ.get(name, default))
+@dataclass(frozen=True)
+class _Side:
+    """One language's half of the word pairs and of the stem pairs. Number 0 is NULL."""
+
+    words: Numbers
+    stems: Numbers
+    shares: NDArray[np.float32]  # p(word | its stem), for each word pair
+    stem_types: int
 
 
 class LexiconEstimator:
-    def __init__(self, pairs, source, target):
-        self.words = [np.ascontiguousarray(pairs[:, k]) + 1 for k in (0, 1)]
-        self.freq = [
-            np.r_[0, np.bincount(c.tokens, minlength=len(c.symbols))].astype(float)
-            for c in (source, target)
-        ]
+    """Turns the links counted for word pairs into t(target | source) and t(source | target).
 
-        def num(words, numbers):
-            return np.array([0] + [numbers.setdefault(w, len(numbers) + 1) for w in words])
+    `pairs` has a row for each pair: a source token and a target token, or -1 for NULL.
+    """
 
-        n = int(K("STEM", 4))
-        shared = {}
-        self.stem_of = [
-            num([w[:n].casefold() for w in c.symbols], shared) for c in (source, target)
-        ]
-        self.S = S = len(shared) + 1
-        keys, self.sp = np.unique(
-            self.stem_of[0][self.words[0]] * S + self.stem_of[1][self.words[1]], return_inverse=True
+    def __init__(self, pairs: NDArray[np.int32], source: Corpus, target: Corpus) -> None:
+        numbers: defaultdict[str, int] = defaultdict(count(1).__next__)
+        source_stems, target_stems = (
+            np.array([0] + [numbers[word[:STEM_LETTERS].casefold()] for word in corpus.symbols])
+            for corpus in (source, target)
         )
-        self.stems = [keys // S, keys % S]
-        self.same = (self.stems[0] == self.stems[1]) & (self.stems[0] > 0)
-        self.sfreq = [np.bincount(s, f, S) for s, f in zip(self.stem_of, self.freq)]
-        self.share = [
-            (f / np.maximum(sf[s], 1))[w]
-            for f, sf, s, w in zip(self.freq, self.sfreq, self.stem_of, self.words)
-        ]
-        self.size = len(pairs)
+        sources, targets = (column.astype(np.intp) + 1 for column in pairs.T)
+        base = len(numbers) + 1
+        keys, self._stem_pairs = np.unique(
+            source_stems[sources] * base + target_stems[targets], return_inverse=True
+        )
+        self._source = _side(source, source_stems, sources, keys // base)
+        self._target = _side(target, target_stems, targets, keys % base)
+        self._same_stem = self._source.stems == self._target.stems
 
-    def uniform(self):
-        return np.ones((self.size, 2), np.float32)
+    def uniform(self) -> NDArray[np.float32]:
+        return np.ones((len(self._stem_pairs), 2), np.float32)
 
-    def estimate(self, counts):
-        out = np.empty((self.size, 2), np.float32)
-        sc = np.bincount(self.sp, counts) + K("SAME", 1) * self.same
-        D = K("D", 0)
+    def estimate(self, links: NDArray[np.float64]) -> NDArray[np.float32]:
+        stem_links = np.bincount(self._stem_pairs, links)
+        stem_links[self._same_stem] += SAME_STEM_COUNT
+        lexicon = np.empty((len(links), 2), np.float32)
+        lexicon[:, 0] = self._direction(links, stem_links, self._source, self._target)
+        lexicon[:, 1] = self._direction(links, stem_links, self._target, self._source)
+        return lexicon
 
-        def smooth(c, given, gen, prior, a):
-            c = c * (gen > 0)
-            tot = np.bincount(given, c)
-            kept = c * c / (c + D + 1e-30)
-            if K("RET", 0):
-                return (kept + (a + tot - np.bincount(given, kept))[given] * prior) / (tot + a)[
-                    given
-                ]
-            return (kept + a * prior) / (tot + a)[given]
+    def _direction(
+        self, links: NDArray[np.float64], stem_links: NDArray[np.float64], given: _Side, made: _Side
+    ) -> NDArray[np.float32]:
+        uniform = np.full(len(stem_links), 1 / made.stem_types, np.float32)
+        by_stem = smooth(stem_links, given.stems, made.stems, uniform, STEM_PRIOR_COUNT)
+        prior = by_stem[self._stem_pairs] * made.shares
+        return smooth(links, given.words, made.words, prior, WORD_PRIOR_COUNT) + FLOOR
 
-        for g in (0, 1):
-            o = 1 - g
-            base = 1 / np.count_nonzero(self.sfreq[o])
-            st = smooth(sc, self.stems[g], self.stems[o], base, K("B", 1))
-            out[:, g] = (
-                smooth(counts, self.words[g], self.words[o], st[self.sp] * self.share[o], K("A", 3))
-                + 1e-12
-            )
-        return out
+
+def smooth(
+    links: NDArray[np.float64],
+    given: Numbers,
+    made: Numbers,
+    prior: NDArray[np.float32],
+    prior_count: float,
+) -> NDArray[np.float32]:
+    """t(f | e) = (k(e, f) + (α + c(e) - k(e)) prior(f | e)) / (α + c(e)), with k = c² / (c + D).
+
+    The discount takes nearly all of a small count and about D of a large one, so a rare word keeps
+    few translations. Pairs that make NULL belong to the other direction.
+    """
+    seen = np.flatnonzero((links > 0) & (made > 0))
+    c, e = links[seen], given[seen]
+    kept = c * c / (c + DISCOUNT)
+    size = given.max() + 1
+    totals = np.bincount(e, c, size) + prior_count
+    back_off = (1 - np.bincount(e, kept, size) / totals).astype(np.float32)
+    probabilities = back_off[given] * prior
+    probabilities[seen] += kept / totals[e]
+    return probabilities
+
+
+def _side(corpus: Corpus, stem_of: Numbers, words: Numbers, stems: Numbers) -> _Side:
+    frequencies = np.bincount(corpus.tokens + 1, minlength=len(stem_of))
+    stem_frequencies = np.bincount(stem_of, frequencies)
+    shares = (frequencies / np.maximum(stem_frequencies[stem_of], 1)).astype(np.float32)
+    return _Side(words, stems, shares[words], int(np.count_nonzero(stem_frequencies)))

@@ -1,14 +1,13 @@
 """IBM model 1 and then the HMM, by EM in both directions at once."""
 
 from concurrent.futures import Executor, ThreadPoolExecutor
-from dataclasses import dataclass
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cascade._align.alignments import Alignments, offsets_of
-from cascade._align.lexicon import K, LexiconEstimator
+from cascade._align.lexicon import LexiconEstimator
 from cascade._errors import DataError
 from cascade._formats.text import check_parallel
 from cascade._fst.corpus import Corpus
@@ -17,8 +16,9 @@ from cascade._progress import log, task
 
 Symmetrization: TypeAlias = Literal["grow-diag-final-and", "intersection", "posterior"]
 
-IBM1_ITERATIONS = 4
-HMM_ITERATIONS = 5
+# An iteration each: 0 counts a link as the mean of its two posteriors, and 1 as their product.
+IBM1_AGREEMENTS = (0.0, 0.0, 0.0)
+HMM_AGREEMENTS = (1.0, 0.5, 0.5)
 NULL_PROBABILITY = 0.1
 JUMP_PRIOR_COUNT = 20
 
@@ -27,12 +27,8 @@ BATCH_CELLS = 100_000
 MAX_SENTENCE_CELLS = 2000 * 2000
 
 
-@dataclass(frozen=True)
-class _Model:
-    """Both directions' parameters. IBM model 1 has no jumps."""
-
-    lexicon: NDArray[np.float32]
-    jumps: list[list[float]] | None
+Jumps: TypeAlias = list[list[float]]
+"""For each direction, the weights of the near jumps and then of the far jump."""
 
 
 def align(
@@ -47,19 +43,15 @@ def align(
     method = _native_method(symmetrization)
     if jobs < 1:
         raise DataError(f"--jobs is {jobs}; it must be at least 1")
-    cells = _cells(source, target)
-    sizes = np.zeros(len(source), np.int64)
-    if not cells.any():
-        return Alignments(np.empty((0, 2), np.int32), offsets_of(sizes))
-    batches, pairs = _make_batches(source, target, cells)
-    estimator = LexiconEstimator(pairs, source, target)
+    order, cells = _schedule(source, target)
+    if not order.size:
+        return Alignments(np.empty((0, 2), np.int32), np.zeros(len(source) + 1, np.int64))
+    batches, pairs = _make_batches(source, target, order, cells)
     with ThreadPoolExecutor(jobs) as pool:
-        lexicon, jumps = _train(batches, estimator, pool)
-        decoded = list(
-            pool.map(lambda batch: batch.decode(lexicon, jumps, NULL_PROBABILITY, method), batches)
-        )
-    sizes[cells > 0] = np.concatenate([batch_sizes for _, batch_sizes in decoded])
-    return Alignments(np.concatenate([links for links, _ in decoded]), offsets_of(sizes))
+        lexicon, jumps = _train(batches, LexiconEstimator(pairs, source, target), pool)
+        decoded = pool.map(lambda b: b.decode(lexicon, jumps, NULL_PROBABILITY, method), batches)
+        links, sizes = map(np.concatenate, zip(*decoded, strict=True))
+    return _in_text_order(links, sizes, order, len(source))
 
 
 def _native_method(name: Symmetrization) -> native.Symmetrization:
@@ -69,9 +61,10 @@ def _native_method(name: Symmetrization) -> native.Symmetrization:
     return native.Symmetrization[name.upper().replace("-", "_")]
 
 
-def _cells(source: Corpus, target: Corpus) -> NDArray[np.int64]:
-    """Each sentence pair's number of cells, or 0 if it is left without links."""
-    cells = np.diff(source.offsets) * np.diff(target.offsets)
+def _schedule(source: Corpus, target: Corpus) -> tuple[NDArray[np.intp], NDArray[np.int64]]:
+    """The sentence pairs to align and their cells, sorted so that equal lengths are neighbours."""
+    sources, targets = np.diff(source.offsets), np.diff(target.offsets)
+    cells = sources * targets
     too_long = np.flatnonzero(cells > MAX_SENTENCE_CELLS)
     if too_long.size:
         log.warning(
@@ -79,70 +72,73 @@ def _cells(source: Corpus, target: Corpus) -> NDArray[np.int64]:
             f"{too_long[0] + 1}; split them into sentences"
         )
         cells[too_long] = 0
-    return cells
+    order = np.lexsort((targets, sources))
+    order = order[cells[order] > 0]
+    return order, cells[order]
 
 
 def _make_batches(
-    source: Corpus, target: Corpus, cells: NDArray[np.int64]
+    source: Corpus, target: Corpus, order: NDArray[np.intp], cells: NDArray[np.int64]
 ) -> tuple[list[native.Batch], NDArray[np.int32]]:
     """The batches, and the two words of each word pair that they number.
 
     Batches depend on the text alone and their counts are added in order, so threads change no sum.
     """
-    chosen = np.flatnonzero(cells)
-    starts = np.flatnonzero(np.diff(np.cumsum(cells[chosen]) // BATCH_CELLS)) + 1
+    starts = np.flatnonzero(np.diff(np.cumsum(cells) // BATCH_CELLS)) + 1
     pairs = native.WordPairs()
     batches = [
         pairs.add(source.tokens, source.offsets, target.tokens, target.offsets, sentences)
-        for sentences in np.split(chosen, starts)
+        for sentences in np.split(order, starts)
     ]
     return batches, pairs.words()
 
 
 def _train(
     batches: list[native.Batch], estimator: LexiconEstimator, pool: Executor
-) -> tuple[NDArray[np.float32], list[list[float]]]:
+) -> tuple[NDArray[np.float32], Jumps]:
     lexicon = estimator.uniform()
     jumps = _estimate_jumps(np.zeros((2, native.NEAR_JUMPS + 1)))
-    with task("Aligning words", IBM1_ITERATIONS + HMM_ITERATIONS) as advance:
-        for _ in range(IBM1_ITERATIONS):
-            lexicon = estimator.estimate(_expect(batches, lexicon, None, pool).links)
+    with task("Aligning words", len(IBM1_AGREEMENTS + HMM_AGREEMENTS)) as advance:
+        for agreement in IBM1_AGREEMENTS:
+            links, _ = _expect(batches, lexicon, None, agreement, pool)
+            lexicon = estimator.estimate(links)
             advance()
-        for _ in range(HMM_ITERATIONS):
-            counts = _expect(batches, lexicon, jumps, pool)
-            lexicon, jumps = estimator.estimate(counts.links), _estimate_jumps(counts.jumps)
+        for agreement in HMM_AGREEMENTS:
+            links, jumped = _expect(batches, lexicon, jumps, agreement, pool)
+            lexicon, jumps = estimator.estimate(links), _estimate_jumps(jumped)
             advance()
     return lexicon, jumps
-
-
-@dataclass(frozen=True)
-class _Counts:
-    links: NDArray[np.float32]
-    jumps: NDArray[np.float64]
 
 
 def _expect(
     batches: list[native.Batch],
     lexicon: NDArray[np.float32],
-    jumps: list[list[float]] | None,
+    jumps: Jumps | None,
+    agreement: float,
     pool: Executor,
-) -> _Counts:
+) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The E step: the expected links of each word pair, and each direction's expected jumps."""
     link_counts = np.zeros(len(lexicon))
     jump_counts = np.zeros((2, native.NEAR_JUMPS + 1))
-    for pairs, links, jumped in pool.map(
-        lambda batch: batch.expect(lexicon, jumps, NULL_PROBABILITY), batches
-    ):
-        np.add.at(link_counts, pairs, links.astype(np.float64))
+    counted = pool.map(lambda b: b.expect(lexicon, jumps, NULL_PROBABILITY, agreement), batches)
+    for pairs, links, jumped in counted:
+        np.add.at(link_counts, pairs, links)
         jump_counts += jumped
-    return _Counts(link_counts, jump_counts)
+    return link_counts, jump_counts
 
 
-def _estimate_jumps(counts: NDArray[np.float64]) -> list[list[float]]:
+def _estimate_jumps(counts: NDArray[np.float64]) -> Jumps:
     """The M step for jumps, under a prior that favours a step to the next word."""
     widths = native.FIRST_JUMP + np.arange(native.NEAR_JUMPS)
-    prior = np.append(K("DEC", 0.5) ** np.abs(widths - 1), 0.5)
+    prior = np.append(0.5 ** np.abs(widths - 1), 0.5)
     weights = counts + JUMP_PRIOR_COUNT * prior / prior.sum()
-    weights = weights / weights.sum(axis=1, keepdims=True)
-    weights = weights + K("JS", 0) * prior / prior.sum()
-    return weights.tolist()
+    return [(row / row.sum()).tolist() for row in weights]
+
+
+def _in_text_order(
+    links: NDArray[np.int32], sizes: NDArray[np.int64], order: NDArray[np.intp], sentences: int
+) -> Alignments:
+    """Undoes the schedule. Each sentence that it left out takes an added, empty one's links."""
+    ranks = np.full(sentences, len(order))
+    ranks[order] = np.arange(len(order))
+    return Alignments(links, offsets_of(np.append(sizes, 0))).select(ranks)

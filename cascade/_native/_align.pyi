@@ -21,8 +21,9 @@ class Batch:
         lexicon: NDArray[np.float32],
         jumps: Sequence[Sequence[float]] | None,
         null_probability: float,
+        agreement: float,
         /,
-    ) -> tuple[NDArray[np.int32], NDArray[np.float32], list[list[float]]]:
+    ) -> tuple[NDArray[np.int32], NDArray[np.float64], list[list[float]]]:
         """Word pairs, their expected links, and each direction's expected jumps."""
 
     def decode(

@@ -3,6 +3,19 @@
 #include "support/error.h"
 
 namespace cascade::align {
+namespace {
+
+Grid& GridWithRoom(std::vector<Grid>& grids, int rows, int columns) {
+  if (!grids.empty()) {
+    Grid& last = grids.back();
+    const bool fits = last.pairs.rows() == rows && last.pairs.columns() == columns;
+    if (fits && last.lanes < kLanes) return last;
+  }
+  grids.emplace_back().pairs.Reshape(rows, columns);
+  return grids.back();
+}
+
+}  // namespace
 
 Span<int32_t> Sentences::at(int64_t i) const {
   const bool valid = i >= 0 && static_cast<size_t>(i) + 1 < offsets.size() && offsets[i] >= 0 &&
@@ -14,22 +27,21 @@ Span<int32_t> Sentences::at(int64_t i) const {
 
 Batch WordPairs::Add(const Sentences& source, const Sentences& target, Span<int64_t> chosen) {
   Batch batch;
-  batch.grids.reserve(chosen.size());
-  for (int64_t i : chosen) batch.grids.push_back(MakeGrid(source.at(i), target.at(i)));
+  for (int64_t i : chosen) {
+    const Span<int32_t> sources = source.at(i), targets = target.at(i);
+    FillLane(sources, targets, GridWithRoom(batch.grids, sources.size() + 1, targets.size() + 1));
+  }
   batch.pair_limit = numbers_.size();
   return batch;
 }
 
-Grid WordPairs::MakeGrid(Span<int32_t> source, Span<int32_t> target) {
-  if (source.empty() || target.empty()) throw DataError("an empty sentence cannot be aligned");
-  Grid grid{static_cast<int>(source.size()) + 1, static_cast<int>(target.size()) + 1, {}};
-  grid.pairs.reserve(static_cast<size_t>(grid.rows) * grid.columns);
-  for (int i = 0; i < grid.rows; ++i) {
-    const int32_t word = i == 0 ? kNull : source[i - 1];
-    grid.pairs.push_back(Number(word, kNull));
-    for (int32_t partner : target) grid.pairs.push_back(Number(word, partner));
+void WordPairs::FillLane(Span<int32_t> source, Span<int32_t> target, Grid& grid) {
+  const int lane = grid.lanes++;
+  for (int i = 0; i < grid.pairs.rows(); ++i) {
+    for (int j = 0; j < grid.pairs.columns(); ++j) {
+      grid.pairs[i][j][lane] = Number(i ? source[i - 1] : kNull, j ? target[j - 1] : kNull);
+    }
   }
-  return grid;
 }
 
 int32_t WordPairs::Number(int32_t source, int32_t target) {

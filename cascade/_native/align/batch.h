@@ -1,21 +1,25 @@
-// Sentence pairs as grids of word-pair numbers, so that EM never looks anything up.
+// Sentence pairs as grids of word-pair numbers, so that EM never searches for a pair.
 #pragma once
 
+#include <array>
 #include <cstdint>
 #include <vector>
 
+#include "align/lanes.h"
+#include "align/matrix.h"
 #include "support/numbering.h"
 #include "support/span.h"
 
 namespace cascade::align {
 
-// A row for each source position and a column for each target position. Position 0 is NULL.
-struct Grid {
-  int rows;
-  int columns;
-  std::vector<int32_t> pairs;
+// The number of a word pair in each lane. An idle lane has pair 0.
+using Cell = std::array<int32_t, kLanes>;
 
-  int32_t at(int i, int j) const { return pairs[static_cast<size_t>(i) * columns + j]; }
+// Sentence pairs of equal lengths, one in each of the first `lanes` lanes. `pairs` has a row for
+// each source position and a column for each target position. Position 0 is NULL.
+struct Grid {
+  int lanes = 0;
+  Matrix<Cell> pairs;
 };
 
 // The sentence pairs that one thread takes at a time.
@@ -37,13 +41,14 @@ class WordPairs {
  public:
   static constexpr int32_t kNull = -1;
 
+  // Keeps the order of `chosen`. Neighbours of equal lengths share a grid.
   Batch Add(const Sentences& source, const Sentences& target, Span<int64_t> chosen);
 
   // The source word and the target word of each pair in turn.
   const std::vector<int32_t>& words() const { return words_; }
 
  private:
-  Grid MakeGrid(Span<int32_t> source, Span<int32_t> target);
+  void FillLane(Span<int32_t> source, Span<int32_t> target, Grid& grid);
   int32_t Number(int32_t source, int32_t target);
 
   Numbering numbers_;

@@ -19,10 +19,12 @@ auto WithoutGil(Work work) {
   return work();
 }
 
-Matrix ToMatrix(InArray<float, 2> array) {
-  Matrix matrix;
-  matrix.Reset(array.shape(0), array.shape(1));
-  std::copy_n(array.data(), array.size(), matrix[0]);
+template <class T>
+Matrix<T> ToMatrix(InArray<float, 2> array) {
+  if (array.shape(1) == 0) throw DataError("a matrix of links needs a column for NULL");
+  Matrix<T> matrix;
+  matrix.Reshape(array.shape(0), array.shape(1));
+  std::transform(array.data(), array.data() + array.size(), matrix[0], [](float value) { return T{} + value; });
   return matrix;
 }
 
@@ -39,8 +41,8 @@ Batch Add(WordPairs& pairs, InArray<int32_t> source, InArray<int64_t> source_off
   });
 }
 
-nb::tuple ExpectBatch(const Batch& batch, InArray<float, 2> lexicon, BothJumps jumps, float null) {
-  Counts counts = WithoutGil([&] { return Expect({AsSpan(lexicon), jumps, null}, batch); });
+nb::tuple ExpectBatch(const Batch& batch, InArray<float, 2> lexicon, BothJumps jumps, float null, float agreement) {
+  Counts counts = WithoutGil([&] { return Expect({AsSpan(lexicon), jumps, null}, batch, agreement); });
   return nb::make_tuple(ToNumpy(std::move(counts.pairs)), ToNumpy(std::move(counts.links)),
                         counts.jumps);
 }
@@ -52,10 +54,11 @@ nb::tuple DecodeBatch(const Batch& batch, InArray<float, 2> lexicon, BothJumps j
 }
 
 nb::tuple ForwardBackward(InArray<float, 2> emissions, const Jumps& jumps, float null) {
-  Matrix links = ToMatrix(emissions);
+  Matrix<Lanes> links = ToMatrix<Lanes>(emissions);
   Hmm hmm(jumps, null);
-  hmm.Posteriors(links);
-  std::vector<float> values(links[0], links[links.rows()]);
+  hmm.Posteriors(links, 1);
+  const Matrix<float> lane = OneLane(links, 0);
+  std::vector<float> values(lane[0], lane[lane.rows()]);
   return nb::make_tuple(ToNumpy(std::move(values), {emissions.shape(0), emissions.shape(1)}),
                         hmm.counts());
 }
@@ -85,7 +88,7 @@ NB_MODULE(_align, m) {
   m.def("forward_backward", ForwardBackward);
   m.def("symmetrize",
         [](InArray<float, 2> forward, InArray<float, 2> backward, Symmetrization method) {
-          return Symmetrize(ToMatrix(forward), ToMatrix(backward), method);
+          return Symmetrize(ToMatrix<float>(forward), ToMatrix<float>(backward), method);
         });
 }
 

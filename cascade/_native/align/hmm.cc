@@ -6,113 +6,122 @@
 namespace cascade::align {
 namespace {
 
-float Sum(const float* values, int size) { return std::reduce(values, values + size); }
+constexpr int kLastJump = kFirstJump + kNearJumps - 1;
+
+Lanes Sum(const Lanes* values, int size) { return std::accumulate(values, values + size, Lanes{}); }
 
 // Makes the values sum to 1, and returns the factor that does so.
-float Normalize(float* values, int size) {
-  const float scale = 1 / Sum(values, size);
+Lanes Normalize(Lanes* values, int size) {
+  const Lanes scale = 1 / Sum(values, size);
   for (int i = 0; i < size; ++i) values[i] *= scale;
   return scale;
 }
 
-// out[i] = base + the sum over near jumps d of jumps[d] * in[i + kSign * d].
-template <int kSign>
-void Convolve(const Jumps& jumps, const float* in, float base, int size, float* __restrict out) {
-  for (int i = 0; i < size; ++i) {
-    float sum = base;
-    for (int k = 0; k < kNearJumps; ++k) sum += jumps[k] * in[i + kSign * (kFirstJump + k)];
-    out[i] = sum;
-  }
-}
-
 }  // namespace
 
-void Ibm1Posteriors(Matrix& links) {
+void Ibm1Posteriors(Matrix<Lanes>& links) {
   for (int j = 0; j < links.rows(); ++j) Normalize(links[j], links.columns());
 }
 
-void Hmm::Posteriors(Matrix& links) {
+Hmm::Hmm(const Jumps& jumps, float null_probability) : null_(null_probability) {
+  for (int k = 0; k <= kFar; ++k) weights_[k] = Lanes{} + jumps[k];
+}
+
+Jumps Hmm::counts() const {
+  Jumps counts;
+  for (int k = 0; k <= kFar; ++k) counts[k] = SumOverLanes(weights_[k] * counts_[k]);
+  return counts;
+}
+
+void Hmm::Posteriors(Matrix<Lanes>& links, int lanes) {
   Prepare(links.columns());
   Forward(links);
+  End(alpha_[links.rows()], lanes);
   Backward(links);
 }
 
 void Hmm::Prepare(int positions) {
   end_ = positions;
-  far_ = jumps_[kFar] / end_;
-  for (auto* values : {&leave_, &beta_, &jumped_}) values->resize(end_);
-  departing_.Reset(end_);
-  arriving_.Reset(end_ + 1);
-  std::fill_n(&arriving_[1], end_, 1.0f);
-  Convolve<+1>(jumps_, arriving_.data(), jumps_[kFar], end_, leave_.data());
-  for (float& weight : leave_) weight = (1 - null_) / weight;
+  for (auto* row : {&leave_, &beta_, &arriving_, &departing_}) row->assign(end_ + 1, Lanes{});
+  for (int i = 0; i < end_; ++i) {
+    Lanes total = weights_[kFar];
+    const int last = std::min(end_, i + kLastJump);
+    for (int k = std::max(1, i + kFirstJump); k <= last; ++k) total += weight(k - i);
+    leave_[i] = (1 - null_) / total;
+  }
 }
 
-void Hmm::Forward(const Matrix& emissions) {
+void Hmm::Forward(const Matrix<Lanes>& emissions) {
   const int words = emissions.rows();
-  alpha_.Reset(words + 1, end_);
-  reached_.Reset(words, end_);
+  alpha_.Reshape(words + 1, end_);
+  reached_.Reshape(words, end_);
   scales_.resize(words);
-  alpha_[0][0] = 1;
+  std::fill_n(alpha_[0], end_, Lanes{});
+  alpha_[0][0] += 1;
   for (int j = 0; j < words; ++j) {
-    const float *emission = emissions[j], *before = alpha_[j];
-    float *reached = reached_[j], *after = alpha_[j + 1];
+    const Lanes *emission = emissions[j], *before = alpha_[j];
+    Lanes *reached = reached_[j], *after = alpha_[j + 1];
     JumpForward(before, reached);
-    const float stay = null_ * emission[0];
+    const Lanes stay = null_ * emission[0];
     for (int i = 0; i < end_; ++i) after[i] = reached[i] * emission[i] + before[i] * stay;
     scales_[j] = Normalize(after, end_);
   }
 }
 
-// Beta is scaled so that its product with a row of alpha is a posterior.
-void Hmm::Backward(Matrix& links) {
-  const float* last = alpha_[links.rows()];
-  std::fill_n(arriving_.data(), end_, 0.0f);
-  JumpBackward(beta_.data());
-  arriving_[end_] = 1 / std::inner_product(beta_.begin(), beta_.end(), last, 0.0f);
-  JumpBackward(beta_.data());
-  CountJumps(last);
-  arriving_[end_] = 0;
+// Starts beta with the last jump, to I + 1.
+void Hmm::End(const Lanes* alpha, int lanes) {
+  Lanes total{};
+  for (int i = 0; i < end_; ++i) {
+    const Lanes near = end_ - i <= kLastJump ? weight(end_ - i) : Lanes{};
+    total += alpha[i] * leave_[i] * (near + weights_[kFar] / static_cast<float>(end_));
+  }
+  for (int lane = 0; lane < lanes; ++lane) arriving_[end_][lane] = 1 / total[lane];
+  JumpBackward(alpha);
+  arriving_[end_] = Lanes{};
+}
 
+void Hmm::Backward(Matrix<Lanes>& links) {
   for (int j = links.rows() - 1; j >= 0; --j) {
-    float* link = links[j];
-    const float *before = alpha_[j], *reached = reached_[j];
-    const float scale = scales_[j], stay = null_ * link[0] * scale;
-    link[0] = stay * std::transform_reduce(beta_.begin(), beta_.end(), before, 0.0f);
+    Lanes* link = links[j];
+    const Lanes *before = alpha_[j], *reached = reached_[j];
+    const Lanes scale = scales_[j], stay = null_ * link[0] * scale;
     for (int i = 1; i < end_; ++i) {
       arriving_[i] = link[i] * scale * beta_[i];
       link[i] = reached[i] * arriving_[i];
     }
-    CountJumps(before);
-    JumpBackward(jumped_.data());
-    for (int i = 0; i < end_; ++i) beta_[i] = jumped_[i] + stay * beta_[i];
+    for (Lanes& beta : beta_) beta *= stay;
+    link[0] = std::inner_product(before, before + end_, beta_.begin(), Lanes{});
+    JumpBackward(before);
   }
 }
 
-void Hmm::JumpForward(const float* from, float* to) {
-  for (int i = 0; i < end_; ++i) departing_[i] = from[i] * leave_[i];
-  Convolve<-1>(jumps_, departing_.data(), far_ * Sum(departing_.data(), end_), end_, to);
-  to[0] = 0;
+void Hmm::JumpForward(const Lanes* alpha, Lanes* reached) {
+  for (int i = 0; i < end_; ++i) departing_[i] = alpha[i] * leave_[i];
+  const Lanes far = weights_[kFar] * Sum(departing_.data(), end_) / static_cast<float>(end_);
+  reached[0] = Lanes{};
+  for (int k = 1; k < end_; ++k) {
+    Lanes sum = far;
+    const int last = std::min(end_ - 1, k - kFirstJump);
+    for (int i = std::max(0, k - kLastJump); i <= last; ++i) sum += departing_[i] * weight(k - i);
+    reached[k] = sum;
+  }
 }
 
-// The worth of a jump from each position, given that of arriving at each.
-void Hmm::JumpBackward(float* from) {
-  Convolve<+1>(jumps_, arriving_.data(), far_ * Sum(&arriving_[1], end_), end_, from);
-  for (int i = 0; i < end_; ++i) from[i] *= leave_[i];
-}
-
-void Hmm::CountJumps(const float* from) {
-  std::array<float, kNearJumps> near{};
-  float total = 0;
+// Adds to beta the paths that go on with a jump, and counts those jumps.
+void Hmm::JumpBackward(const Lanes* alpha) {
+  const Lanes anywhere = Sum(&arriving_[1], end_) / static_cast<float>(end_);
   for (int i = 0; i < end_; ++i) {
-    const float departing = from[i] * leave_[i];
-    const float* window = &arriving_[i + kFirstJump];
-#pragma GCC unroll 1  // so that this loop is vectorised, not the outer one
-    for (int k = 0; k < kNearJumps; ++k) near[k] += departing * window[k];
-    total += departing;
+    const Lanes departing = alpha[i] * leave_[i];
+    Lanes sum = weights_[kFar] * anywhere;
+    counts_[kFar] += departing * anywhere;
+    const int last = std::min(end_, i + kLastJump);
+    for (int k = std::max(1, i + kFirstJump); k <= last; ++k) {
+      const Lanes arriving = arriving_[k];
+      sum += weight(k - i) * arriving;
+      counts_[k - i - kFirstJump] += departing * arriving;
+    }
+    beta_[i] += leave_[i] * sum;
   }
-  for (int k = 0; k < kNearJumps; ++k) counts_[k] += jumps_[k] * near[k];
-  counts_[kFar] += far_ * total * Sum(&arriving_[1], end_);
 }
 
 }  // namespace cascade::align

@@ -8,11 +8,12 @@
 #include <array>
 #include <vector>
 
+#include "align/lanes.h"
 #include "align/matrix.h"
 
 namespace cascade::align {
 
-void Ibm1Posteriors(Matrix& links);
+void Ibm1Posteriors(Matrix<Lanes>& links);
 
 // Weights or counts of the near jumps, from kFirstJump on, and then of the far jump.
 inline constexpr int kFirstJump = -7;
@@ -27,44 +28,36 @@ using Jumps = std::array<float, kNearJumps + 1>;
 // near[k - i] + far / (I + 1). As the far jump lands anywhere alike, a step takes time linear in I.
 class Hmm {
  public:
-  Hmm(const Jumps& jumps, float null_probability) : jumps_(jumps), null_(null_probability) {}
+  Hmm(const Jumps& jumps, float null_probability);
 
-  void Posteriors(Matrix& links);
+  // Lanes from `lanes` on are idle: they count for nothing.
+  void Posteriors(Matrix<Lanes>& links, int lanes);
 
   // The expected jumps in all sentences so far.
-  const Jumps& counts() const { return counts_; }
+  Jumps counts() const;
 
  private:
-  // Values by position, with zeros on both sides so that no window needs a bounds check.
-  class Padded {
-   public:
-    void Reset(int size) { values_.assign(size + 2 * kNearJumps, 0); }
-    float* data() { return values_.data() + kNearJumps; }
-    float& operator[](int i) { return data()[i]; }
-
-   private:
-    std::vector<float> values_;
-  };
-
   void Prepare(int positions);
-  void Forward(const Matrix& emissions);
-  void Backward(Matrix& links);
-  void JumpForward(const float* from, float* to);
-  void JumpBackward(float* from);
-  void CountJumps(const float* from);
+  void Forward(const Matrix<Lanes>& emissions);
+  void End(const Lanes* alpha, int lanes);
+  void Backward(Matrix<Lanes>& links);
+  void JumpForward(const Lanes* alpha, Lanes* reached);
+  void JumpBackward(const Lanes* alpha);
 
-  Jumps jumps_;
+  Lanes weight(int jump) const { return weights_[jump - kFirstJump]; }
+
+  std::array<Lanes, kNearJumps + 1> weights_;
+  std::array<Lanes, kNearJumps + 1> counts_{};  // yet to be multiplied by the weights
   float null_;
-  Jumps counts_{};
 
-  int end_ = 0;                 // I + 1
-  float far_ = 0;               // the weight of a far jump to one position
-  std::vector<float> leave_;    // p(a jump) over the total weight of the jumps from a position
-  Matrix alpha_;                // [j][i]: at position i after j words, by a jump or by NULL
-  Matrix reached_;              // [j][i]: a jump reaches i, before word j is emitted
-  std::vector<float> scales_;   // what makes each row of alpha sum to 1
-  std::vector<float> beta_, jumped_;
-  Padded departing_, arriving_;
+  int end_ = 0;                  // I + 1
+  std::vector<Lanes> leave_;     // p(a jump) over the total weight of the jumps from a position
+  Matrix<Lanes> alpha_;          // [j][i]: at position i after j words, by a jump or by NULL
+  Matrix<Lanes> reached_;        // [j][i]: a jump has reached i, which is yet to emit word j
+  std::vector<Lanes> scales_;    // what makes each row of alpha sum to 1
+  std::vector<Lanes> beta_;      // scaled so that its product with alpha is a posterior
+  std::vector<Lanes> arriving_;  // beta times the emission
+  std::vector<Lanes> departing_;  // alpha times leave
 };
 
 }  // namespace cascade::align

@@ -22,7 +22,7 @@ struct Model {
 
 struct Counts {
   std::vector<int32_t> pairs;  // with repeats
-  std::vector<float> links;    // the expected links of each of `pairs`
+  std::vector<double> links;    // the expected links of each of `pairs`
   std::array<Jumps, 2> jumps;
 };
 
@@ -31,7 +31,8 @@ struct Links {
   std::vector<int64_t> sizes;      // how many links each sentence pair has
 };
 
-Counts Expect(const Model& model, const Batch& batch);
+// A link counts as the mean of its two posteriors at `agreement` 0, and as their product at 1.
+Counts Expect(const Model& model, const Batch& batch, float agreement);
 
 Links Decode(const Model& model, const Batch& batch, Symmetrization method);
 

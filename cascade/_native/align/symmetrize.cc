@@ -9,7 +9,7 @@ namespace cascade::align {
 namespace {
 
 // Each word's likeliest position, or -1 for NULL. The first wins a tie.
-std::vector<int> BestPositions(const Matrix& posteriors) {
+std::vector<int> BestPositions(const Matrix<float>& posteriors) {
   std::vector<int> best(posteriors.rows());
   for (int j = 0; j < posteriors.rows(); ++j) {
     const float* row = posteriors[j];
@@ -21,7 +21,7 @@ std::vector<int> BestPositions(const Matrix& posteriors) {
 // The steps of Koehn, Och and Marcu's heuristic. It starts as the intersection.
 class Growth {
  public:
-  Growth(const Matrix& forward, const Matrix& backward)
+  Growth(const Matrix<float>& forward, const Matrix<float>& backward)
       : source_of_(BestPositions(forward)),
         target_of_(BestPositions(backward)),
         sources_(target_of_.size()),
@@ -77,7 +77,7 @@ class Growth {
   std::set<Link> links_;
 };
 
-std::vector<Link> LikelyLinks(const Matrix& forward, const Matrix& backward) {
+std::vector<Link> LikelyLinks(const Matrix<float>& forward, const Matrix<float>& backward) {
   constexpr float kThreshold = 0.5f;
   std::vector<Link> links;
   for (int i = 0; i < backward.rows(); ++i) {
@@ -90,7 +90,7 @@ std::vector<Link> LikelyLinks(const Matrix& forward, const Matrix& backward) {
 
 }  // namespace
 
-std::vector<Link> Symmetrize(const Matrix& forward, const Matrix& backward, Symmetrization method) {
+std::vector<Link> Symmetrize(const Matrix<float>& forward, const Matrix<float>& backward, Symmetrization method) {
   if (forward.columns() != backward.rows() + 1 || backward.columns() != forward.rows() + 1) {
     throw DataError("the two directions' posteriors are of different sentences");
   }
