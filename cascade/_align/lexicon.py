@@ -9,8 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cascade._fst.corpus import Corpus
+from cascade._native._align import smooth
 
-Numbers: TypeAlias = NDArray[np.intp]
+Numbers: TypeAlias = NDArray[np.int32]
 
 STEM_LETTERS = 4
 SAME_STEM_COUNT = 3.0  # imaginary links between stems of one spelling: names, numbers, cognates
@@ -22,12 +23,12 @@ FLOOR = 1e-12  # keeps forward-backward within single precision
 
 @dataclass(frozen=True)
 class _Side:
-    """One language's half of the word pairs and of the stem pairs. Number 0 is NULL."""
+    """One language's half of the word pairs and of the stem pairs. NULL is 0, and never made."""
 
     words: Numbers
     stems: Numbers
     shares: NDArray[np.float32]  # p(word | its stem), for each word pair
-    stem_types: int
+    uniform: NDArray[np.float32]  # p(stem), for each stem pair
 
 
 class LexiconEstimator:
@@ -42,7 +43,7 @@ class LexiconEstimator:
             np.array([0] + [numbers[word[:STEM_LETTERS].casefold()] for word in corpus.symbols])
             for corpus in (source, target)
         )
-        sources, targets = (column.astype(np.intp) + 1 for column in pairs.T)
+        sources, targets = pairs[:, 0] + 1, pairs[:, 1] + 1
         base = len(numbers) + 1
         keys, self._stem_pairs = np.unique(
             source_stems[sources] * base + target_stems[targets], return_inverse=True
@@ -65,37 +66,16 @@ class LexiconEstimator:
     def _direction(
         self, links: NDArray[np.float64], stem_links: NDArray[np.float64], given: _Side, made: _Side
     ) -> NDArray[np.float32]:
-        uniform = np.full(len(stem_links), 1 / made.stem_types, np.float32)
-        by_stem = smooth(stem_links, given.stems, made.stems, uniform, STEM_PRIOR_COUNT)
-        prior = by_stem[self._stem_pairs] * made.shares
-        return smooth(links, given.words, made.words, prior, WORD_PRIOR_COUNT) + FLOOR
+        by_stem = smooth(stem_links, given.stems, made.uniform, STEM_PRIOR_COUNT, DISCOUNT)
+        prior = by_stem.take(self._stem_pairs) * made.shares
+        return smooth(links, given.words, prior, WORD_PRIOR_COUNT, DISCOUNT) + FLOOR
 
 
-def smooth(
-    links: NDArray[np.float64],
-    given: Numbers,
-    made: Numbers,
-    prior: NDArray[np.float32],
-    prior_count: float,
-) -> NDArray[np.float32]:
-    """t(f | e) = (k(e, f) + (α + c(e) - k(e)) prior(f | e)) / (α + c(e)), with k = c² / (c + D).
-
-    The discount takes nearly all of a small count and about D of a large one, so a rare word keeps
-    few translations. Pairs that make NULL belong to the other direction.
-    """
-    seen = np.flatnonzero((links > 0) & (made > 0))
-    c, e = links[seen], given[seen]
-    kept = c * c / (c + DISCOUNT)
-    size = given.max() + 1
-    totals = np.bincount(e, c, size) + prior_count
-    back_off = (1 - np.bincount(e, kept, size) / totals).astype(np.float32)
-    probabilities = back_off[given] * prior
-    probabilities[seen] += kept / totals[e]
-    return probabilities
-
-
-def _side(corpus: Corpus, stem_of: Numbers, words: Numbers, stems: Numbers) -> _Side:
+def _side(
+    corpus: Corpus, stem_of: NDArray[np.int64], words: Numbers, stems: NDArray[np.int64]
+) -> _Side:
     frequencies = np.bincount(corpus.tokens + 1, minlength=len(stem_of))
     stem_frequencies = np.bincount(stem_of, frequencies)
     shares = (frequencies / np.maximum(stem_frequencies[stem_of], 1)).astype(np.float32)
-    return _Side(words, stems, shares[words], int(np.count_nonzero(stem_frequencies)))
+    uniform = ((stems > 0) / np.count_nonzero(stem_frequencies)).astype(np.float32)
+    return _Side(words, stems.astype(np.int32), shares[words], uniform)

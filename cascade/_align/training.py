@@ -16,10 +16,12 @@ from cascade._progress import log, task
 
 Symmetrization: TypeAlias = Literal["grow-diag-final-and", "intersection", "posterior"]
 
-# An iteration each: 0 counts a link as the mean of its two posteriors, and 1 as their product.
-IBM1_AGREEMENTS = (0.0, 0.0, 0.0)
-HMM_AGREEMENTS = (1.0, 0.5, 0.5)
-NULL_PROBABILITY = 0.1
+# A small corpus needs more of IBM 1, or else the HMM settles on the diagonal, and can afford it.
+IBM1_ITERATIONS = (2, 10)  # least and most
+IBM1_CELLS = 10_000_000  # over all iterations
+HMM_ITERATIONS = 3
+AGREEMENT = 0.75  # 0 counts a link as the mean of its two posteriors, and 1 as their product
+NULL_PROBABILITY = 0.03  # low, as translation gains more from recall than from precision
 JUMP_PRIOR_COUNT = 20
 
 # A cell is a source position with a target position. Time and memory go by cells.
@@ -47,8 +49,10 @@ def align(
     if not order.size:
         return Alignments(np.empty((0, 2), np.int32), np.zeros(len(source) + 1, np.int64))
     batches, pairs = _make_batches(source, target, order, cells)
+    estimator = LexiconEstimator(pairs, source, target)
+    ibm1_iterations = int(np.clip(IBM1_CELLS // cells.sum(), *IBM1_ITERATIONS))
     with ThreadPoolExecutor(jobs) as pool:
-        lexicon, jumps = _train(batches, LexiconEstimator(pairs, source, target), pool)
+        lexicon, jumps = _train(batches, estimator, ibm1_iterations, pool)
         decoded = pool.map(lambda b: b.decode(lexicon, jumps, NULL_PROBABILITY, method), batches)
         links, sizes = map(np.concatenate, zip(*decoded, strict=True))
     return _in_text_order(links, sizes, order, len(source))
@@ -94,17 +98,17 @@ def _make_batches(
 
 
 def _train(
-    batches: list[native.Batch], estimator: LexiconEstimator, pool: Executor
+    batches: list[native.Batch], estimator: LexiconEstimator, ibm1_iterations: int, pool: Executor
 ) -> tuple[NDArray[np.float32], Jumps]:
     lexicon = estimator.uniform()
     jumps = _estimate_jumps(np.zeros((2, native.NEAR_JUMPS + 1)))
-    with task("Aligning words", len(IBM1_AGREEMENTS + HMM_AGREEMENTS)) as advance:
-        for agreement in IBM1_AGREEMENTS:
-            links, _ = _expect(batches, lexicon, None, agreement, pool)
+    with task("Aligning words", ibm1_iterations + HMM_ITERATIONS) as advance:
+        for _ in range(ibm1_iterations):
+            links, _ = _expect(batches, lexicon, None, pool)
             lexicon = estimator.estimate(links)
             advance()
-        for agreement in HMM_AGREEMENTS:
-            links, jumped = _expect(batches, lexicon, jumps, agreement, pool)
+        for _ in range(HMM_ITERATIONS):
+            links, jumped = _expect(batches, lexicon, jumps, pool)
             lexicon, jumps = estimator.estimate(links), _estimate_jumps(jumped)
             advance()
     return lexicon, jumps
@@ -114,13 +118,12 @@ def _expect(
     batches: list[native.Batch],
     lexicon: NDArray[np.float32],
     jumps: Jumps | None,
-    agreement: float,
     pool: Executor,
 ) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
     """The E step: the expected links of each word pair, and each direction's expected jumps."""
     link_counts = np.zeros(len(lexicon))
     jump_counts = np.zeros((2, native.NEAR_JUMPS + 1))
-    counted = pool.map(lambda b: b.expect(lexicon, jumps, NULL_PROBABILITY, agreement), batches)
+    counted = pool.map(lambda b: b.expect(lexicon, jumps, NULL_PROBABILITY, AGREEMENT), batches)
     for pairs, links, jumped in counted:
         np.add.at(link_counts, pairs, links)
         jump_counts += jumped

@@ -6,7 +6,6 @@ from enum import Enum
 import numpy as np
 from numpy.typing import NDArray
 
-NULL: int
 FIRST_JUMP: int
 NEAR_JUMPS: int
 
@@ -48,6 +47,14 @@ class WordPairs:
     ) -> Batch: ...
     def words(self) -> NDArray[np.int32]: ...
 
+def smooth(
+    links: NDArray[np.float64],
+    given: NDArray[np.int32],
+    prior: NDArray[np.float32],
+    alpha: float,
+    discount: float,
+    /,
+) -> NDArray[np.float32]: ...
 def forward_backward(
     emissions: NDArray[np.float32], jumps: Sequence[float], null_probability: float, /
 ) -> tuple[NDArray[np.float32], list[float]]:

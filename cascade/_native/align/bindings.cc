@@ -6,6 +6,7 @@
 #include <algorithm>
 
 #include "align/model.h"
+#include "align/smoothing.h"
 #include "support/python.h"
 
 namespace cascade::align {
@@ -24,7 +25,8 @@ Matrix<T> ToMatrix(InArray<float, 2> array) {
   if (array.shape(1) == 0) throw DataError("a matrix of links needs a column for NULL");
   Matrix<T> matrix;
   matrix.Reshape(array.shape(0), array.shape(1));
-  std::transform(array.data(), array.data() + array.size(), matrix[0], [](float value) { return T{} + value; });
+  std::transform(array.data(), array.data() + array.size(), matrix[0],
+                 [](float value) { return T{} + value; });
   return matrix;
 }
 
@@ -41,8 +43,10 @@ Batch Add(WordPairs& pairs, InArray<int32_t> source, InArray<int64_t> source_off
   });
 }
 
-nb::tuple ExpectBatch(const Batch& batch, InArray<float, 2> lexicon, BothJumps jumps, float null, float agreement) {
-  Counts counts = WithoutGil([&] { return Expect({AsSpan(lexicon), jumps, null}, batch, agreement); });
+nb::tuple ExpectBatch(const Batch& batch, InArray<float, 2> lexicon, BothJumps jumps, float null,
+                      float agreement) {
+  Counts counts =
+      WithoutGil([&] { return Expect({AsSpan(lexicon), jumps, null}, batch, agreement); });
   return nb::make_tuple(ToNumpy(std::move(counts.pairs)), ToNumpy(std::move(counts.links)),
                         counts.jumps);
 }
@@ -51,6 +55,12 @@ nb::tuple DecodeBatch(const Batch& batch, InArray<float, 2> lexicon, BothJumps j
                       Symmetrization method) {
   Links links = WithoutGil([&] { return Decode({AsSpan(lexicon), jumps, null}, batch, method); });
   return nb::make_tuple(InTwos(std::move(links.positions)), ToNumpy(std::move(links.sizes)));
+}
+
+OutArray<float> SmoothArrays(InArray<double> links, InArray<int32_t> given, InArray<float> prior,
+                             double alpha, double discount) {
+  return ToNumpy(WithoutGil(
+      [&] { return Smooth(AsSpan(links), AsSpan(given), AsSpan(prior), alpha, discount); }));
 }
 
 nb::tuple ForwardBackward(InArray<float, 2> emissions, const Jumps& jumps, float null) {
@@ -67,7 +77,6 @@ nb::tuple ForwardBackward(InArray<float, 2> emissions, const Jumps& jumps, float
 
 NB_MODULE(_align, m) {
   TranslateErrors();
-  m.attr("NULL") = WordPairs::kNull;
   m.attr("FIRST_JUMP") = kFirstJump;
   m.attr("NEAR_JUMPS") = kNearJumps;
 
@@ -76,15 +85,14 @@ NB_MODULE(_align, m) {
       .value("INTERSECTION", Symmetrization::kIntersection)
       .value("POSTERIOR", Symmetrization::kPosterior);
 
-  nb::class_<Batch>(m, "Batch")
-      .def("expect", ExpectBatch)
-      .def("decode", DecodeBatch);
+  nb::class_<Batch>(m, "Batch").def("expect", ExpectBatch).def("decode", DecodeBatch);
 
   nb::class_<WordPairs>(m, "WordPairs")
       .def(nb::init<>())
       .def("add", Add)
       .def("words", [](const WordPairs& pairs) { return InTwos(pairs.words()); });
 
+  m.def("smooth", SmoothArrays);
   m.def("forward_backward", ForwardBackward);
   m.def("symmetrize",
         [](InArray<float, 2> forward, InArray<float, 2> backward, Symmetrization method) {

@@ -42,7 +42,10 @@ void Hmm::Posteriors(Matrix<Lanes>& links, int lanes) {
 
 void Hmm::Prepare(int positions) {
   end_ = positions;
-  for (auto* row : {&leave_, &beta_, &arriving_, &departing_}) row->assign(end_ + 1, Lanes{});
+  leave_.resize(end_);
+  beta_.assign(end_, Lanes{});
+  arriving_.Reset(end_ + 1);
+  departing_.Reset(end_);
   for (int i = 0; i < end_; ++i) {
     Lanes total = weights_[kFar];
     const int last = std::min(end_, i + kLastJump);
@@ -97,12 +100,11 @@ void Hmm::Backward(Matrix<Lanes>& links) {
 
 void Hmm::JumpForward(const Lanes* alpha, Lanes* reached) {
   for (int i = 0; i < end_; ++i) departing_[i] = alpha[i] * leave_[i];
-  const Lanes far = weights_[kFar] * Sum(departing_.data(), end_) / static_cast<float>(end_);
+  const Lanes far = weights_[kFar] * Sum(&departing_[0], end_) / static_cast<float>(end_);
   reached[0] = Lanes{};
   for (int k = 1; k < end_; ++k) {
     Lanes sum = far;
-    const int last = std::min(end_ - 1, k - kFirstJump);
-    for (int i = std::max(0, k - kLastJump); i <= last; ++i) sum += departing_[i] * weight(k - i);
+    for (int d = kFirstJump; d <= kLastJump; ++d) sum += departing_[k - d] * weight(d);
     reached[k] = sum;
   }
 }
@@ -114,11 +116,10 @@ void Hmm::JumpBackward(const Lanes* alpha) {
     const Lanes departing = alpha[i] * leave_[i];
     Lanes sum = weights_[kFar] * anywhere;
     counts_[kFar] += departing * anywhere;
-    const int last = std::min(end_, i + kLastJump);
-    for (int k = std::max(1, i + kFirstJump); k <= last; ++k) {
-      const Lanes arriving = arriving_[k];
-      sum += weight(k - i) * arriving;
-      counts_[k - i - kFirstJump] += departing * arriving;
+    for (int d = kFirstJump; d <= kLastJump; ++d) {
+      const Lanes arriving = arriving_[i + d];
+      sum += weight(d) * arriving;
+      counts_[d - kFirstJump] += departing * arriving;
     }
     beta_[i] += leave_[i] * sum;
   }

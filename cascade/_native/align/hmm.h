@@ -37,6 +37,16 @@ class Hmm {
   Jumps counts() const;
 
  private:
+  // Values by position, with zeros on both sides so that no jump needs a bounds check.
+  class Padded {
+   public:
+    void Reset(int size) { values_.assign(size + 2 * kNearJumps, Lanes{}); }
+    Lanes& operator[](int i) { return values_[i + kNearJumps]; }
+
+   private:
+    std::vector<Lanes> values_;
+  };
+
   void Prepare(int positions);
   void Forward(const Matrix<Lanes>& emissions);
   void End(const Lanes* alpha, int lanes);
@@ -50,14 +60,14 @@ class Hmm {
   std::array<Lanes, kNearJumps + 1> counts_{};  // yet to be multiplied by the weights
   float null_;
 
-  int end_ = 0;                  // I + 1
-  std::vector<Lanes> leave_;     // p(a jump) over the total weight of the jumps from a position
-  Matrix<Lanes> alpha_;          // [j][i]: at position i after j words, by a jump or by NULL
-  Matrix<Lanes> reached_;        // [j][i]: a jump has reached i, which is yet to emit word j
-  std::vector<Lanes> scales_;    // what makes each row of alpha sum to 1
-  std::vector<Lanes> beta_;      // scaled so that its product with alpha is a posterior
-  std::vector<Lanes> arriving_;  // beta times the emission
-  std::vector<Lanes> departing_;  // alpha times leave
+  int end_ = 0;                // I + 1
+  std::vector<Lanes> leave_;   // p(a jump) over the total weight of the jumps from a position
+  Matrix<Lanes> alpha_;        // [j][i]: at position i after j words, by a jump or by NULL
+  Matrix<Lanes> reached_;      // [j][i]: a jump has reached i, which is yet to emit word j
+  std::vector<Lanes> scales_;  // what makes each row of alpha sum to 1
+  std::vector<Lanes> beta_;    // scaled so that its product with alpha is a posterior
+  Padded arriving_;            // beta times the emission
+  Padded departing_;           // alpha times leave
 };
 
 }  // namespace cascade::align

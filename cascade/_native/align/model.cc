@@ -60,7 +60,8 @@ class Posteriors {
 };
 
 // What both directions count for a link. Liang, Taskar and Klein's product keeps rare words from
-// collecting links, but it also starves a compound's second link, which only one direction can make.
+// collecting links, but it also starves a compound's second link, which only one direction can
+// make.
 Lanes Agreed(Lanes forward, Lanes backward, float agreement) {
   return agreement * forward * backward + (1 - agreement) / 2 * (forward + backward);
 }

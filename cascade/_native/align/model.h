@@ -22,7 +22,7 @@ struct Model {
 
 struct Counts {
   std::vector<int32_t> pairs;  // with repeats
-  std::vector<double> links;    // the expected links of each of `pairs`
+  std::vector<double> links;   // the expected links of each of `pairs`
   std::array<Jumps, 2> jumps;
 };
 

@@ -90,7 +90,8 @@ std::vector<Link> LikelyLinks(const Matrix<float>& forward, const Matrix<float>&
 
 }  // namespace
 
-std::vector<Link> Symmetrize(const Matrix<float>& forward, const Matrix<float>& backward, Symmetrization method) {
+std::vector<Link> Symmetrize(const Matrix<float>& forward, const Matrix<float>& backward,
+                             Symmetrization method) {
   if (forward.columns() != backward.rows() + 1 || backward.columns() != forward.rows() + 1) {
     throw DataError("the two directions' posteriors are of different sentences");
   }

@@ -15,6 +15,7 @@ using Link = std::pair<int, int>;
 
 // Takes the posteriors that hmm.h describes: `forward` generates the target, and `backward` the
 // source. The links are sorted.
-std::vector<Link> Symmetrize(const Matrix<float>& forward, const Matrix<float>& backward, Symmetrization method);
+std::vector<Link> Symmetrize(const Matrix<float>& forward, const Matrix<float>& backward,
+                             Symmetrization method);
 
 }  // namespace cascade::align
