@@ -56,7 +56,7 @@ class LexiconEstimator:
         return np.ones((len(self._stem_pairs), 2), np.float32)
 
     def estimate(self, links: NDArray[np.float64]) -> NDArray[np.float32]:
-        stem_links = np.bincount(self._stem_pairs, links)
+        stem_links = np.asarray(np.bincount(self._stem_pairs, links), np.float64)
         stem_links[self._same_stem] += SAME_STEM_COUNT
         lexicon = np.empty((len(links), 2), np.float32)
         lexicon[:, 0] = self._direction(links, stem_links, self._source, self._target)

@@ -22,6 +22,8 @@ def read_pharaoh(
     """Read the links of sentence pairs with these numbers of words. Repeated links count once."""
     name = name_of(text, "the alignment")
     lines = read_lines(text, encoding)
+    while len(lines) > len(source_lengths) and not lines[-1].strip():
+        lines.pop()
     check_parallel({name: lines, "the source": source_lengths, "the target": target_lengths})
     sentences = [_parse(line, f"{name}, line {n}") for n, line in enumerate(lines, 1)]
     links = np.array([link for links in sentences for link in links], np.int32).reshape(-1, 2)

@@ -22,6 +22,10 @@ def test_a_file_is_read_in_its_encoding(tmp_path):
     ]
 
 
+def test_only_surplus_blank_lines_are_dropped():
+    assert list(read_pharaoh(["0-0", "", "", " ", ""], *LENGTHS)) == [[(0, 0)], [], []]
+
+
 def test_no_sentences():
     alignments = read_pharaoh([], [], [])
     assert (len(alignments), alignments.links.shape) == (0, (0, 2))
@@ -31,6 +35,7 @@ def test_no_sentences():
     ("lines", "message"),
     [
         (["0-0", "0-0"], "has 2 lines but the source has 3"),
+        (["0-0"] * 4, "has 4 lines but the source has 3"),
         (["0-0", "0:0", ""], "line 2: '0:0' is not a link"),
         (["0-0", "", "-1-0"], "line 3: '-1-0' is not a link"),
         (["0-99999999999", "", ""], "line 1: .* is not a link"),
