@@ -29,3 +29,4 @@ def sphinx_testdata():
 @pytest.fixture(scope="session")
 def openfst_tools():
     require(shutil.which("fstcompose"), "Debian's libfst-tools")
+    require(any(Path("/usr/lib").glob("*/fst/*/olabel_lookahead-fst.so")), "libfst22-plugins-base")

@@ -31,9 +31,9 @@ from cascade._text.prose import spoken_words
 from cascade._training.corpora import without_empty
 
 # Chosen on development speech, against a language model of weight 1.
-_ACOUSTIC_WEIGHT = 0.125
-_LEXICON_WEIGHTS = dict(zip(FEATURES, (0.0, 3.0, 10.0), strict=True))
-_SPEECH_BEAM = Beam(12, 5000)
+_ACOUSTIC_WEIGHT = 0.135
+_LEXICON_WEIGHTS = dict(zip(FEATURES, (0.5, 1.5, 10.0), strict=True))
+_SPEECH_BEAM = Beam(13, 5000)
 _TEXT_BEAM = Beam(10, 100)
 
 

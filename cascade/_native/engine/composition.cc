@@ -94,6 +94,7 @@ void Composition::Begin(Tuple from, Label input, MoveSink& sink) {
   std::copy(from.begin(), from.end(), tuple_.begin());
   steps_.clear();
   input_ = input;
+  chain_ = Chain::kNone;
   sink_ = &sink;
 }
 
@@ -136,16 +137,19 @@ void Composition::Read(int i, Word word, Label label, float cost) {
 
 void Composition::TakeAll(int i, Span<Arc> arcs, Span<Span<Arc>> overriding, Word word,
                           float cost) {
+  const Chain chain = chain_;
+  if (chain == Chain::kRunning && (arcs.size() > 1 || !overriding.empty())) chain_ = Chain::kForked;
   if (arcs.size() <= kFewArcs) {
     for (const Arc& arc : arcs) {
       if (!IsOverridden(arc, overriding)) Take(i, arc, word, cost);
     }
-    return;
+  } else {
+    for (const auto& [estimate, arc] : ranking_.Rank(i, arcs)) {
+      if (cost + estimate > sink_->limit) break;
+      if (!IsOverridden(*arc, overriding)) Take(i, *arc, word, cost);
+    }
   }
-  for (const auto& [estimate, arc] : ranking_.Rank(i, arcs)) {
-    if (cost + estimate > sink_->limit) break;
-    if (!IsOverridden(*arc, overriding)) Take(i, *arc, word, cost);
-  }
+  chain_ = chain;
 }
 
 void Composition::Take(int i, const Arc& arc, Word word, float cost) {
@@ -166,11 +170,14 @@ void Composition::Take(int i, const Arc& arc, Word word, float cost) {
 void Composition::Arrive(int last_moved, Word output, float cost) {
   interrupt_.Poll();
   const int filter = Filter(last_moved);
-  if (filter >= 0 && chains_ == Chains::kInOneMove && steps_.size() < kLongestMove) {
+  if (filter >= 0 && chains_ == Chains::kInOneMove && chain_ != Chain::kForked &&
+      steps_.size() < kLongestMove) {
     const Fst& fst = cascade_[filter].fst();
     const Span<Arc> arcs = fst.Arcs(tuple_[filter]);
     if (arcs.size() == 1 && fst.MustTakeEpsilon(tuple_[filter])) {
+      const Chain chain = std::exchange(chain_, Chain::kRunning);
       if (cost <= sink_->limit) Take(filter, arcs[0], {}, cost);
+      chain_ = chain;
       return;
     }
   }

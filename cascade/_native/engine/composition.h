@@ -72,6 +72,9 @@ class Composition {
   bool IsAtRest(Tuple tuple) const;
 
  private:
+  // A chain stops where its output forks, or the moves would multiply at every arc.
+  enum class Chain { kNone, kRunning, kForked };
+
   void Begin(Tuple from, Label input, MoveSink& sink);
   bool CanRead() const;
   int Filter(int last_moved) const;
@@ -92,6 +95,7 @@ class Composition {
   // The move being made.
   MoveSink* sink_ = nullptr;
   Label input_ = kEpsilon;
+  Chain chain_ = Chain::kNone;
   std::vector<StateId> tuple_, target_;
   std::vector<Step> steps_;
 };

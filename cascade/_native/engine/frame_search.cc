@@ -10,7 +10,10 @@ namespace cascade {
 namespace {
 
 // Past this many arcs the graph is rebuilt from what is active, which bounds its memory.
-constexpr size_t kMostArcs = 1 << 19;
+constexpr size_t kMostArcs = 1 << 17;
+constexpr size_t kArcsPerInstance = 16;
+// Leaving an HMM is what makes the composition grow, so it has only this share of the beam.
+constexpr float kExitShare = 2.f / 3;
 
 template <int kLanes>
 struct Lanes {
@@ -62,7 +65,7 @@ class Search final : public FrameSearch {
       offset_ += shift;
       UpdateHmms(frame, shift);
       EnterHmms(frame, shift);
-      if (graph_.size() > kMostArcs && beam_.width != kInfinity) RebuildGraph();
+      if (graph_.size() > kMostArcs + kArcsPerInstance * instances_.size()) RebuildGraph();
       PruneAndLeaveHmms();
       CloseOverEpsilons();
     }
@@ -196,6 +199,7 @@ class Search final : public FrameSearch {
   }
 
   void PruneAndLeaveHmms() {
+    const float exit_limit = std::min(limit_, best_ + kExitShare * beam_.width);
     for (size_t k = 0; k < instances_.size();) {
       Instance& instance = instances_[k];
       if (!(instance.best < limit_)) {
@@ -206,7 +210,7 @@ class Search final : public FrameSearch {
         continue;
       }
       const Costs exits = instance.costs + transitions_[instance.transitions].exit;
-      if (const float cost = Minimum(exits); cost < limit_) {
+      if (const float cost = Minimum(exits); cost < exit_limit) {
         int i = kStates - 1;
         while (exits[i] != cost) --i;
         const HmmGraph::Model& model = graph_.model(instance.model);

@@ -7,7 +7,7 @@ namespace {
 
 // Most states are only ever reached near the edge of the beam, where few arcs matter. A margin
 // spares the others from being worked out again at every frame.
-constexpr float kMargin = 3;
+constexpr float kMargin = 2;
 
 }  // namespace
 

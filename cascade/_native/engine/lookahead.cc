@@ -53,12 +53,12 @@ Lookahead::Table Lookahead::TableOf(StateId q) {
 
   entries_.clear();
   if (right_.fst().IsFinal(q)) entries_.emplace_back(Reach::kFinalRank, right_.FinalCost(q));
-  Label last = kNoLabel;
-  for (const Arc& arc : right_.fst().Arcs(q)) {
-    const int32_t rank = reach_.Rank(arc.ilabel);
-    if (rank == Reach::kUnreached) continue;
-    if (std::exchange(last, arc.ilabel) != arc.ilabel) entries_.emplace_back(rank, kInfinity);
-    entries_.back().second = std::min(entries_.back().second, right_.Cost(arc));
+  const Span<Arc> arcs = right_.fst().Arcs(q);
+  for (const Arc* arc = arcs.begin(); arc != arcs.end();) {
+    const Label label = arc->ilabel;
+    float cost = kInfinity;
+    while (arc != arcs.end() && arc->ilabel == label) cost = std::min(cost, right_.Cost(*arc++));
+    for (const int32_t rank : reach_.Ranks(label)) entries_.emplace_back(rank, cost);
   }
   std::sort(entries_.begin(), entries_.end(), [](auto a, auto b) { return a.first < b.first; });
 

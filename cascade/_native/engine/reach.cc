@@ -7,6 +7,14 @@
 
 namespace cascade {
 
+namespace {
+
+constexpr int32_t kUnreached = -1;
+// Each rank of a label is an entry in the tables of the right component's states.
+constexpr size_t kMostRanks = 4;
+
+}  // namespace
+
 // Tarjan's algorithm over the arcs that write nothing: the states of a cycle reach the same labels.
 class Reach::Builder {
  public:
@@ -23,9 +31,8 @@ class Reach::Builder {
         continue;
       }
       const Arc& arc = *call.arc++;
-      if (!IsSilent(arc)) {
-        RankOf(arc);
-      } else if (!order_[arc.target]) {
+      if (!IsSilent(arc)) continue;
+      if (!order_[arc.target]) {
         Enter(arc.target);
       } else if (reach_.sets_[arc.target] == kUnreached) {
         call.lowest = std::min(call.lowest, order_[arc.target]);
@@ -40,7 +47,8 @@ class Reach::Builder {
     int32_t lowest;
   };
 
-  // What a set is the union of: other sets, and ranks as their complements.
+  // What a set is the union of: other sets, and the complements of its own leaves. A leaf is
+  // kAnyRank, kFinalRank, or kFinalRank plus a label.
   using Parts = std::vector<int32_t>;
 
   struct HashParts {
@@ -53,12 +61,17 @@ class Reach::Builder {
 
   bool IsSilent(const Arc& arc) const { return arc.olabel == kEpsilon || fst_.IsFailure(arc); }
 
-  int32_t RankOf(const Arc& arc) {
+  int32_t LeafOf(const Arc& arc) const {
     if (left_.Copies(arc)) return kAnyRank;
     const Label label = right_.InputLabel(left_.Output(arc, {}));
-    if (label == kNoLabel) return kUnreached;
-    if (reach_.ranks_[label] == kUnreached) reach_.ranks_[label] = next_rank_++;
-    return reach_.ranks_[label];
+    return label == kNoLabel ? kUnreached : kFinalRank + label;
+  }
+
+  int32_t RankOf(int32_t leaf) {
+    if (leaf <= kFinalRank) return leaf;
+    std::vector<int32_t>& ranks = reach_.ranks_[leaf - kFinalRank];
+    if (ranks.size() < kMostRanks) ranks.push_back(next_rank_++);
+    return ranks.back();
   }
 
   void Enter(StateId q) {
@@ -85,7 +98,7 @@ class Reach::Builder {
   void AddParts(StateId q) {
     if (fst_.IsFinal(q)) parts_.push_back(~kFinalRank);
     for (const Arc& arc : fst_.Arcs(q)) {
-      const int32_t part = IsSilent(arc) ? reach_.sets_[arc.target] : RankOf(arc);
+      const int32_t part = IsSilent(arc) ? reach_.sets_[arc.target] : LeafOf(arc);
       if (part != kUnreached) parts_.push_back(IsSilent(arc) ? part : ~part);
     }
   }
@@ -103,7 +116,8 @@ class Reach::Builder {
     pieces_.clear();
     for (const int32_t part : parts_) {
       if (part < 0) {
-        pieces_.push_back({~part, ~part + 1});
+        const int32_t rank = RankOf(~part);
+        pieces_.push_back({rank, rank + 1});
       } else {
         const Span<Interval> intervals = reach_.Intervals(part);
         pieces_.insert(pieces_.end(), intervals.begin(), intervals.end());
@@ -137,8 +151,7 @@ class Reach::Builder {
 };
 
 Reach::Reach(const Component& left, const Component& right)
-    : sets_(left.fst().states().size(), kUnreached),
-      ranks_(right.fst().inputs()->size(), kUnreached) {
+    : sets_(left.fst().states().size(), kUnreached), ranks_(right.fst().inputs()->size()) {
   Builder builder(left, right, *this);
   builder.Visit(left.fst().start());
   for (size_t q = 0; q < sets_.size(); ++q) builder.Visit(q);

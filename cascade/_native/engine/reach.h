@@ -1,8 +1,9 @@
 // Label reachability (Allauzen, Riley and Schalkwyk 2009): for each state of one component, the
 // labels that the next component may be asked to read next.
 //
-// Labels get ranks in depth-first order, so that what a state reaches is a few intervals. Ranks
-// never leave the lookahead, and neither FST is relabelled.
+// Labels get ranks in depth-first order, so that what a state reaches is a few intervals. A label
+// that is written in several places, like a word with several pronunciations, has a rank for each;
+// in a tree every state then reaches one interval. Neither FST is relabelled.
 #pragma once
 
 #include <vector>
@@ -17,7 +18,6 @@ struct Interval {
 
 class Reach {
  public:
-  static constexpr int32_t kUnreached = -1;
   static constexpr int32_t kAnyRank = 0;    // a copied word, which may be any label
   static constexpr int32_t kFinalRank = 1;  // the end of the input
 
@@ -28,13 +28,13 @@ class Reach {
   Span<Interval> Intervals(int32_t set) const {
     return {intervals_.data() + offsets_[set], intervals_.data() + offsets_[set + 1]};
   }
-  int32_t Rank(Label right_label) const { return ranks_[right_label]; }
+  Span<int32_t> Ranks(Label right_label) const { return ranks_[right_label]; }
 
  private:
   class Builder;
 
   std::vector<int32_t> sets_;
-  std::vector<int32_t> ranks_;
+  std::vector<std::vector<int32_t>> ranks_;
   std::vector<size_t> offsets_ = {0};
   std::vector<Interval> intervals_;
 };

@@ -3,6 +3,27 @@
 #include <functional>
 
 namespace cascade {
+namespace {
+
+bool IsUtf8(std::string_view text) {
+  constexpr uint32_t kSmallest[] = {0, 0x80, 0x800, 0x10000};
+  for (size_t i = 0; i < text.size();) {
+    uint32_t code = static_cast<uint8_t>(text[i++]);
+    if (code < 0x80) continue;
+    const size_t more = code < 0xe0 ? 1 : code < 0xf0 ? 2 : 3;
+    if (code < 0xc0 || code > 0xf7 || more > text.size() - i) return false;
+    code &= 0x3f >> more;
+    for (const char byte : text.substr(i, more)) {
+      if ((byte & 0xc0) != 0x80) return false;
+      code = code << 6 | (byte & 0x3f);
+    }
+    if (code < kSmallest[more] || code > 0x10ffff || code >> 11 == 0xd800 >> 11) return false;
+    i += more;
+  }
+  return true;
+}
+
+}  // namespace
 
 Symbols::Symbols(std::vector<std::string> names) : owned_(std::move(names)) {
   for (const std::string& name : owned_) Add(name);
@@ -22,6 +43,7 @@ Symbols::Symbols(ByteReader& reader) {
   names_.reserve(count);
   for (uint64_t label = 0; label < count; ++label) {
     Add(reader.ReadString());
+    if (!IsUtf8(names_.back())) throw DataError("a symbol is not UTF-8");
     if (reader.Read<uint64_t>() != label) throw DataError("symbols are not numbered 0, 1, 2, ...");
   }
   serialized_ = {begin, static_cast<size_t>(reader.position() - begin)};

@@ -1,0 +1,73 @@
+import random
+import subprocess
+
+import numpy as np
+import pynini
+import pytest
+from random_fsts import random_pair, relation
+
+from cascade import Cascade, Component, DataError
+from cascade._fst.corpus import Corpus
+from cascade._fst.from_pynini import from_pynini
+from cascade._fst.graph import Graph
+from cascade._fst.symbols import escape, unescape
+
+
+def test_a_pynini_fst_comes_back_the_same():
+    for seed in range(20):
+        fst, _ = random_pair(random.Random(seed), acyclic=True)
+        assert relation(from_pynini(fst, "fst").to_pynini()) == relation(fst)
+
+
+def test_openfsts_tools_read_a_graph(openfst_tools, tmp_path):
+    fst, _ = random_pair(random.Random(0))
+    (tmp_path / "g.fst").write_bytes(from_pynini(fst, "fst").data)
+    printed = subprocess.check_output(["fstprint", tmp_path / "g.fst"])
+    assert len(printed.splitlines()) == len(fst.print().splitlines())
+    theirs = {tuple(line.split()[:4]) for line in printed.decode().splitlines() if "a" in line}
+    assert theirs == {tuple(line.split()[:4]) for line in fst.print().splitlines() if "a" in line}
+
+
+def test_features_follow_their_arcs():
+    graph = Graph.build(
+        sources=[1, 0],
+        targets=[0, 1],
+        ilabels=1,
+        olabels=1,
+        weights=[[1, 2], [4, 8]],
+        finals=[[16, 32], [np.inf, np.inf]],
+        input_symbols=["<eps>", "a"],
+        output_symbols=["<eps>", "b"],
+    )
+    best = Cascade([Component._of("two", graph, {"x": 1, "y": -0.25})]).decode("a a")
+    assert (best.features, best.cost) == ({"x": 21, "y": 42}, 10.5)
+    assert float(pynini.shortestdistance(graph.to_pynini())[1]) == 12
+
+
+def test_a_file_cut_anywhere_is_refused():
+    data = from_pynini(random_pair(random.Random(1))[0], "fst").data
+    for size in range(len(data)):
+        with pytest.raises(DataError, match=r"^cut\.fst: "):
+            _ = Graph(data[:size], origin="cut.fst").native
+
+
+def test_a_damaged_file_is_refused_or_searched_without_a_crash():
+    rng = random.Random(3)
+    data = from_pynini(random_pair(rng, failures=True)[0], "fst").data
+    refused = 0
+    for _ in range(2000):
+        damaged = bytearray(data)
+        damaged[rng.randrange(len(data))] = rng.choice([0, 1, 5, 127, 128, 255])
+        try:
+            Cascade([Component._of("damaged", Graph(bytes(damaged)))]).decode("a b")
+        except DataError:
+            refused += 1
+    assert 500 < refused < 2000
+
+
+def test_reserved_spellings_are_ordinary_words():
+    words = ["<eps>", "\\<eps>", "<s>", "</s>", "<unk>", "<phi>", "#0", "\\", "<b>"]
+    symbols = Corpus.of([words]).symbols
+    assert not {"<eps>", "<s>", "</s>", "<unk>", "<phi>"} & set(symbols)
+    assert symbols == list(map(escape, words))
+    assert list(map(unescape, symbols)) == words
