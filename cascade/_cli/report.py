@@ -63,9 +63,8 @@ def info(model: Model) -> None:
     loaded = cascade.load(model)
     parts = loaded._parts
     width = max(len("component"), *(len(each.name) for each in loaded))
-    lines = [
-        f"takes:     {'tokenised text' if parts.text.tokenized else 'prose'} (beam {parts.beam.width:g})"
-    ]
+    text = "tokenised text" if parts.text.tokenized else "prose"
+    lines = [f"takes:     {text} (beam {parts.beam.width:g})"]
     if parts.speech:
         lines[0] += f", audio (beam {parts.speech.beam.width:g})"
     lines.append(f"gives:     {', '.join(loaded.languages) or 'transcripts'}\n")

@@ -21,20 +21,16 @@ _PIECE = re.compile(r"(?:\\.|[^\\|_])+|\|", re.DOTALL)
 def segment(source: Corpus, target: Corpus, alignments: Alignments) -> NDArray[np.int64]:
     """For each target token, the source token that writes it: a monotone segmentation.
 
-    A word is written once every source word that it, or an earlier word, is linked to has been
-    read. A word with no link waits for the next that has one.
+    A word is written at its first link, but never before an earlier word. A word with no link
+    waits for the next that has one.
     """
     sentences = np.repeat(np.arange(len(alignments)), np.diff(alignments.offsets))
-    linked = np.full(len(target.tokens), -1)
-    np.maximum.at(
-        linked,
-        alignments.links[:, 1] + target.offsets[sentences],
-        alignments.links[:, 0] + source.offsets[sentences],
-    )
-    last_of_sentence = np.repeat(source.offsets[1:] - 1, np.diff(target.offsets))
-    due = np.maximum.accumulate(linked)
-    due[linked < 0] = last_of_sentence[linked < 0]
-    return np.minimum.accumulate(due[::-1])[::-1]
+    linked = alignments.links[:, 1] + target.offsets[sentences]
+    writers = np.repeat(source.offsets[1:] - 1, np.diff(target.offsets))
+    np.minimum.at(writers, linked, alignments.links[:, 0] + source.offsets[sentences])
+    has_link = np.bincount(linked, minlength=len(writers)) > 0
+    writers[has_link] = np.maximum.accumulate(writers[has_link])
+    return np.minimum.accumulate(writers[::-1])[::-1]
 
 
 def label(source: Corpus, targets: Sequence[tuple[Corpus, NDArray[np.int64]]]) -> Corpus:

@@ -17,7 +17,7 @@ FORMAT_VERSION = 1
 
 @dataclass(frozen=True)
 class Entry:
-    """A component in NAME.fst. With several weights, its features are in NAME.npy."""
+    """A component in NAME.fst. Features other than the FST's own weights are in NAME.npy."""
 
     name: str
     bytes: int  # of NAME.fst, to notice a cut without reading the file

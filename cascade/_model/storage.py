@@ -102,7 +102,7 @@ def _write_components(components: Sequence[Component], beam: Beam, folder: Path)
     for component in components:
         graph = component._graph
         (folder / f"{component.name}.fst").write_bytes(graph.data)
-        if graph.features is not None and len(component.weights) > 1:
+        if graph.features is not None:
             np.save(folder / f"{component.name}.npy", graph.features)
         entries.append(Entry(component.name, len(graph.data), component.weights))
     return Search(tuple(entries), beam)

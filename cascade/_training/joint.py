@@ -8,7 +8,7 @@ from cascade._errors import DataError
 from cascade._formats.files import StrPath
 from cascade._formats.text import Text
 from cascade._fst.corpus import Corpus
-from cascade._joint.transducer import joint_graph
+from cascade._joint.transducer import deletion_graph, joint_graph
 from cascade._lm import Smoothing
 from cascade._model.cascade import Cascade
 from cascade._model.parts import Parts
@@ -21,6 +21,7 @@ from cascade._training.asr import Voice
 from cascade._training.corpora import ParallelText
 
 _BEAM = Beam(8, 100)
+_DELETION_WEIGHT = 0.5
 _LEAST_LISTED = 0.7  # of the running words, for a source to count as the lexicon's language
 
 
@@ -66,12 +67,17 @@ def train_joint(
     aligned = [
         (
             Corpus.of(sentences if tokenized else truecase(sentences)),
-            text.links(language, "grow-diag-final-and", jobs),
+            text.links(language, "posterior", jobs),
         )
         for language, sentences in text.targets.items()
     ]
     with task("Building J"):
-        joint = Component._of("joint", joint_graph(text.source, aligned, order, smoothing))
+        joint = joint_graph(text.source, aligned, order, smoothing)
+        deletions = {f"{language}_deletions": _DELETION_WEIGHT for language in targets}
+        components = (
+            Component._of("joint", joint),
+            Component._of("deletion_penalty", deletion_graph(joint, len(targets)), deletions),
+        )
     front, unspoken = voice.speech(text.source.symbols) if voice else (None, ())
     policy = TextPolicy(
         tokenized=tokenized,
@@ -83,7 +89,7 @@ def train_joint(
         ),
         unspoken=unspoken,
     )
-    return Cascade._of(Parts((joint,), policy, _BEAM, front))
+    return Cascade._of(Parts(components, policy, _BEAM, front))
 
 
 def _share_listed(corpus: Corpus, voice: Voice) -> float:
