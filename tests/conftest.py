@@ -4,6 +4,8 @@ from pathlib import Path
 
 import pytest
 
+from cascade import _demo
+
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 SPHINX_TESTDATA = Path("/usr/share/pocketsphinx/test/data")
 
@@ -30,3 +32,11 @@ def sphinx_testdata():
 def openfst_tools():
     require(shutil.which("fstcompose"), "Debian's libfst-tools")
     require(any(Path("/usr/lib").glob("*/fst/*/olabel_lookahead-fst.so")), "libfst22-plugins-base")
+
+
+@pytest.fixture(scope="session")
+def weather(tmp_path_factory):
+    """The folder of the demo's model. Leave it unchanged."""
+    folder = tmp_path_factory.mktemp("weather") / "model"
+    _demo.train().save(folder)
+    return folder

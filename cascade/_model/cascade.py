@@ -49,7 +49,7 @@ class Cascade:
     @property
     def weights(self) -> dict[str, float]:
         """The weight of every feature."""
-        return {name: value for each in self.components for name, value in each.weights.items()}
+        return self._parts.weights
 
     @property
     def languages(self) -> tuple[str, ...]:

@@ -10,6 +10,7 @@ import yaml
 from cascade._errors import DataError
 from cascade._formats.text import read_text
 from cascade._model.text_policy import TextPolicy
+from cascade._search.component import check_name
 from cascade._search.decoders import Beam
 
 FORMAT_VERSION = 1
@@ -17,11 +18,18 @@ FORMAT_VERSION = 1
 
 @dataclass(frozen=True)
 class Entry:
-    """A component in NAME.fst. Features other than the FST's own weights are in NAME.npy."""
+    """A component in NAME.fst."""
 
     name: str
     bytes: int  # of NAME.fst, to notice a cut without reading the file
-    weights: dict[str, float]
+    features: tuple[str, ...] = ()  # the columns of NAME.npy; else the FST's weights are the one
+
+    def __post_init__(self) -> None:
+        check_name(self.name)
+
+    @property
+    def feature_names(self) -> tuple[str, ...]:
+        return self.features or (self.name,)
 
 
 @dataclass(frozen=True)
@@ -33,9 +41,23 @@ class Search:
 @dataclass(frozen=True, kw_only=True)
 class Manifest:
     format_version: int = FORMAT_VERSION
+    weights: dict[str, float]
     speech: Search | None = None
     words: Search
     text: TextPolicy
+
+    def __post_init__(self) -> None:
+        features = [name for entry in self.entries for name in entry.feature_names]
+        for name in self.weights:
+            if name not in features:
+                raise DataError(f"there is no weight {name!r}; the model has {', '.join(features)}")
+        for name in features:
+            if name not in self.weights:
+                raise DataError(f"the weight {name!r} is missing")
+
+    @property
+    def entries(self) -> tuple[Entry, ...]:
+        return (self.speech.components if self.speech else ()) + self.words.components
 
 
 def write_manifest(manifest: Manifest, path: Path) -> None:

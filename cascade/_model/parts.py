@@ -48,3 +48,7 @@ class Parts:
     @property
     def all_components(self) -> tuple[Component, ...]:
         return (*self.speech.components, *self.components) if self.speech else self.components
+
+    @property
+    def weights(self) -> dict[str, float]:
+        return {name: value for each in self.all_components for name, value in each.weights.items()}

@@ -2,7 +2,7 @@
 
 import mmap
 import shutil
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -14,7 +14,7 @@ from cascade._formats.files import StrPath, reporting, temporary_name
 from cascade._fst.graph import Graph
 from cascade._model.manifest import Entry, Manifest, Search, read_manifest, write_manifest
 from cascade._model.parts import Parts, Speech
-from cascade._search.component import Component, check_name
+from cascade._search.component import Component
 from cascade._search.decoders import Beam
 
 _MANIFEST = "cascade.yaml"
@@ -31,8 +31,10 @@ def load(path: StrPath) -> Parts:
     speech = None
     if manifest.speech:
         model = AcousticModel.read(folder / _ACOUSTIC)
-        speech = Speech(model, _read_components(manifest.speech, folder), manifest.speech.beam)
-    components = _read_components(manifest.words, folder)
+        speech = Speech(
+            model, _read_components(manifest.speech, manifest.weights, folder), manifest.speech.beam
+        )
+    components = _read_components(manifest.words, manifest.weights, folder)
     return Parts(components, manifest.text, manifest.words.beam, speech)
 
 
@@ -65,7 +67,10 @@ def _write(parts: Parts, folder: Path) -> None:
         parts.speech.model.save(folder / _ACOUSTIC)
         speech = _write_components(parts.speech.components, parts.speech.beam, folder)
     words = _write_components(parts.components, parts.beam, folder)
-    write_manifest(Manifest(speech=speech, words=words, text=parts.text), folder / _MANIFEST)
+    write_manifest(
+        Manifest(weights=parts.weights, speech=speech, words=words, text=parts.text),
+        folder / _MANIFEST,
+    )
 
 
 def _put_in_place(draft: Path, folder: Path) -> None:
@@ -91,8 +96,7 @@ def _put_in_place(draft: Path, folder: Path) -> None:
 
 
 def _files_of(folder: Path) -> set[Path]:
-    manifest = read_manifest(folder / _MANIFEST)
-    entries = manifest.words.components + (manifest.speech.components if manifest.speech else ())
+    entries = read_manifest(folder / _MANIFEST).entries
     names = [f"{entry.name}{suffix}" for entry in entries for suffix in (".fst", ".npy")]
     return {folder / name for name in (_MANIFEST, _ACOUSTIC, *names)}
 
@@ -102,21 +106,28 @@ def _write_components(components: Sequence[Component], beam: Beam, folder: Path)
     for component in components:
         graph = component._graph
         (folder / f"{component.name}.fst").write_bytes(graph.data)
+        columns: tuple[str, ...] = ()
         if graph.features is not None:
             np.save(folder / f"{component.name}.npy", graph.features)
-        entries.append(Entry(component.name, len(graph.data), component.weights))
+            columns = tuple(component.weights)
+        entries.append(Entry(component.name, len(graph.data), columns))
     return Search(tuple(entries), beam)
 
 
-def _read_components(search: Search, folder: Path) -> tuple[Component, ...]:
+def _read_components(
+    search: Search, weights: Mapping[str, float], folder: Path
+) -> tuple[Component, ...]:
     return tuple(
-        Component._of(entry.name, _read_graph(entry, folder), entry.weights)
+        Component._of(
+            entry.name,
+            _read_graph(entry, folder),
+            {name: weights[name] for name in entry.feature_names},
+        )
         for entry in search.components
     )
 
 
 def _read_graph(entry: Entry, folder: Path) -> Graph:
-    check_name(entry.name)
     path = folder / f"{entry.name}.fst"
     with reporting(path, "read"):
         size = path.stat().st_size
@@ -127,12 +138,9 @@ def _read_graph(entry: Entry, folder: Path) -> Graph:
             )
         with path.open("rb") as file:
             data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
-    if not entry.weights:
-        raise DataError(f"{folder / _MANIFEST}: {entry.name!r} has no weights")
-    features = path.with_suffix(".npy")
-    if len(entry.weights) == 1 and not features.exists():
+    if not entry.features:
         return Graph(data, origin=str(path))
-    return Graph(data, _read_features(features, len(entry.weights)), str(path))
+    return Graph(data, _read_features(path.with_suffix(".npy"), len(entry.features)), str(path))
 
 
 def _read_features(path: Path, columns: int) -> NDArray[np.float32]:

@@ -1,0 +1,48 @@
+import numpy as np
+import pytest
+
+import cascade
+from cascade import Audio, DataError, _demo
+
+
+def raw(path):
+    return Audio.from_samples(np.fromfile(path, "<i2"), 16000)
+
+
+def test_a_recogniser_from_prose():
+    model = cascade.train_asr(text=_demo.DATA / "train.en")
+    heard = [each.text for each in model.decode_all(_demo.recordings())]
+    assert heard[1] == "in the morning there will be hail in the mountains"
+    assert cascade.score(heard, [_demo.DATA / "test.en"], metric="wer").value == 0
+
+
+def test_a_continuous_model_with_its_own_lexicon_and_a_binary_lm(sphinx_testdata):
+    model = cascade.train_asr(
+        lm=sphinx_testdata / "turtle.lm.bin",
+        lexicon=sphinx_testdata / "turtle.dic",
+        acoustic=sphinx_testdata / "an4_ci_cont",
+    )
+    assert model.decode(raw(sphinx_testdata / "goforward.raw")).text == "go forward ten meters"
+
+
+def test_a_semi_continuous_model_of_five_state_hmms(sphinx_testdata):
+    digits = sphinx_testdata / "tidigits"
+    model = cascade.train_asr(
+        lm=digits / "lm/tidigits.lm.bin",
+        lexicon=digits / "lm/tidigits.dic",
+        acoustic=digits / "hmm",
+    )
+    assert model.decode(raw(digits / "dhd.2934z.raw")).text == "two nine three four zero"
+
+
+def test_an_upper_case_lm_finds_the_lower_case_lexicon(shared):
+    model = cascade.train_asr(lm=shared / "an4/etc/an4.lm")
+    said = dict(line.split(" ", 1) for line in (shared / "an4/text").read_text().splitlines())
+    recordings = [Audio(path) for path in sorted((shared / "an4/wav").rglob("*.wav"))[::5]]
+    heard = [each.text.lower() for each in model.decode_all(recordings)]
+    assert cascade.score(heard, [[said[each.id] for each in recordings]], metric="wer").value < 30
+
+
+def test_words_that_cannot_be_said_are_an_error():
+    with pytest.raises(DataError, match="none of the model's words"):
+        cascade.train_asr(text=["добрый день"], lexicon=["red R EH D"])

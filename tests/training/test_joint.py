@@ -1,0 +1,56 @@
+import pytest
+
+import cascade
+from cascade import DataError
+
+SOURCE = ["the red house", "the house", "the red car", "", "a car"]
+SPANISH = ["la casa roja", "la casa", "el coche rojo", "nada", "un coche"]
+LINKS = ["0-0 1-2 2-1", "0-0 1-1", "0-0 1-2 2-1", "", "0-0 1-1"]
+
+
+def train(source=SOURCE, target=SPANISH, **options):
+    return cascade.train_joint(source, {"es": target}, **{"speech": False, **options})
+
+
+def test_a_users_alignment_is_followed(caplog):
+    model = train(alignments={"es": LINKS}, tokenized=True)
+    assert "dropped 1 of 5 pairs" in caplog.text
+    assert "red|casa_roja" not in dict(model["joint"].fst.output_symbols()).values()
+    assert "house|casa_roja" in dict(model["joint"].fst.output_symbols()).values()
+    assert model.decode("a red car").text == "un coche rojo"
+
+
+def test_no_order_of_words_loses_a_sentence():
+    model = train(alignments={"es": LINKS}, tokenized=True)
+    assert model.decode("car a zebra house").text == "coche un zebra casa"
+
+
+def test_lower_case_prose_stays_lower_case():
+    assert train().decode("The red house").text == "la casa roja"
+
+
+@pytest.mark.parametrize("tokenized", [True, False])
+def test_odd_words_come_through_unharmed(tokenized):
+    odd = ["|", "a_b", "[x]", "\\", "<s>", "</s>", "<eps>", "<unk>", "<phi>", "#0", "&amp;"]
+    model = train(odd * 3, odd[::-1] * 3, tokenized=tokenized)
+    assert [each.text for each in model.decode_all(odd)] == odd[::-1]
+    assert [each.text for each in train(tokenized=tokenized).decode_all(odd)] == odd
+
+
+def test_a_source_that_is_not_english_gives_a_text_model(caplog):
+    model = train(["größere häuser", "kleinere häuser"], ["a b", "c b"], speech=True)
+    assert not model.takes_audio and "does not look like English" in caplog.text
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"target": SPANISH[:3]}, "the source has 5 lines but target es has 3"),
+        ({"target": [""] * 5}, "no line with words"),
+        ({"alignments": {"es": LINKS}}, "needs --tokenized"),
+        ({"alignments": {"fr": LINKS}}, "no such target"),
+    ],
+)
+def test_wrong_corpora_are_refused(options, message):
+    with pytest.raises(DataError, match=message):
+        train(**options)
