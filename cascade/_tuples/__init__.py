@@ -1,0 +1,1 @@
+"""FSTs in the tuple semiring, which keep every feature's share of a cost."""

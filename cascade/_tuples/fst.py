@@ -1,0 +1,125 @@
+"""The tuple FST that users hold."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from numbers import Integral
+from typing import TYPE_CHECKING, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cascade._errors import DataError
+from cascade._native import _tuples
+from cascade._search.component import Component
+from cascade._tuples.columns import Columns
+from cascade._tuples.features import checked_weights
+
+if TYPE_CHECKING:
+    import pynini
+    import pywrapfst
+
+
+@dataclass(frozen=True, kw_only=True)
+class TuplePath:
+    """The symbols of a path, without epsilons. `cost` is the weighted sum of `features`."""
+
+    input: tuple[str, ...]
+    output: tuple[str, ...]
+    cost: float
+    features: dict[str, float]
+
+
+class TupleFst:
+    """An FST whose arcs carry named features, with a weight for each name. It never changes."""
+
+    def __init__(self, component: Component) -> None:
+        if not isinstance(component, Component):
+            raise DataError(
+                f"a TupleFst is made from a Component, not a {type(component).__name__}; "
+                "for a pynini FST use TupleFst.from_pynini"
+            )
+        self._columns = Columns.of_graph(component._graph, component._graph.features)
+        self._weights = component.weights
+
+    @classmethod
+    def from_pynini(cls, name: str, fst: "pywrapfst.Fst", weight: float = 1.0) -> Self:
+        """The FST's cost becomes the one feature, as it does in a `Component`."""
+        return cls(Component(name, fst, weight))
+
+    @classmethod
+    def _of(cls, columns: Columns, weights: Mapping[str, float]) -> Self:
+        """`weights` names the columns of the features."""
+        fst = cls.__new__(cls)
+        fst._columns, fst._weights = columns, dict(weights)
+        return fst
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """The weight of each feature, in the order in which features break ties."""
+        return dict(self._weights)
+
+    @property
+    def num_states(self) -> int:
+        return len(self._columns.final)
+
+    @property
+    def num_arcs(self) -> int:
+        return len(self._columns.sources)
+
+    def __repr__(self) -> str:
+        return f"<TupleFst of {self.num_states} states and {self.num_arcs} arcs {self._weights}>"
+
+    def with_weights(self, weights: Mapping[str, float]) -> Self:
+        """An FST that shares these arcs, with some weights changed."""
+        for name in weights:
+            if name not in self._weights:
+                known = ", ".join(self._weights)
+                raise DataError(f"there is no weight {name!r}; the FST has {known}")
+        return self._of(self._columns, checked_weights({**self._weights, **weights}))
+
+    def nbest(self, n: int, *, unique: bool = True) -> list[TuplePath]:
+        """The `n` best paths, best first. If `unique`, only the best for each output string."""
+        return [self._path(arcs) for arcs in self._best_arcs(n, unique=unique)]
+
+    def to_pynini(self) -> "pynini.Fst":
+        """The projection to the tropical semiring: each arc has its weighted sum."""
+        scales = np.array(list(self._weights.values()))
+        return self._columns.mapped(scales[:, None]).to_graph().to_pynini()
+
+    def _best_arcs(self, n: int, *, unique: bool = True) -> list[NDArray[np.int32]]:
+        """For each path of `nbest`, its arcs as indices into the columns."""
+        arcs, offsets = self._searchable().nbest(_count(n, "n"), unique)
+        return [arcs[begin:end] for begin, end in pairwise(offsets)]
+
+    def _path(self, arcs: NDArray[np.int32]) -> TuplePath:
+        columns = self._columns
+        last = columns.targets[arcs[-1]] if len(arcs) else columns.start
+        totals = columns.features[arcs].sum(axis=0) + columns.final_features[last]
+        features = dict(zip(self._weights, totals.tolist(), strict=True))
+        return TuplePath(
+            input=_spell(columns.ilabels[arcs], columns.input_symbols),
+            output=_spell(columns.olabels[arcs], columns.output_symbols),
+            cost=sum(self._weights[name] * value for name, value in features.items()),
+            features=features,
+        )
+
+    def _native(self) -> _tuples.Fst:
+        return _tuples.Fst(self._columns, list(self._weights.values()))
+
+    def _searchable(self) -> _tuples.Fst:
+        if self._columns.has_failure_arcs():
+            raise DataError(
+                "the FST has <phi> arcs, which only composition follows; compose it with its input"
+            )
+        return self._native()
+
+
+def _spell(labels: NDArray[np.int32], symbols: Sequence[str]) -> tuple[str, ...]:
+    return tuple(symbols[label] for label in labels.tolist() if label)
+
+
+def _count(value: int, name: str) -> int:
+    if not isinstance(value, Integral) or value < 0:
+        raise DataError(f"{name} is {value!r}; give a whole number, 0 or more")
+    return min(int(value), 2**31 - 1)
