@@ -21,3 +21,6 @@ foreach(bindings ${all_bindings})
   target_link_libraries(_${name} PRIVATE Threads::Threads)
   install(TARGETS _${name} LIBRARY DESTINATION cascade/_native)
 endforeach()
+
+# Users build the OpenFst plug-in themselves, against their own OpenFst.
+install(DIRECTORY semirings DESTINATION cascade/share PATTERN build EXCLUDE)

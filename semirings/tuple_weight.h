@@ -16,7 +16,7 @@
 //   (a ⊗ b) ⊘ b = a, unless b is Zero.
 //
 // They hold exactly, not just nearly: a rounding error that broke a tie would swap whole tuples.
-// Every number is therefore a multiple of 2^-32, which makes sums exact up to 2^21.
+// Every number is therefore a multiple of 2^-32, which makes sums exact up to 2^20.
 #pragma once
 
 #include <algorithm>
@@ -31,14 +31,12 @@ namespace cascade {
 
 class TupleWeight {
  public:
-  static constexpr double kResolution = 0x1p-32;
-
   TupleWeight() = default;
 
   explicit TupleWeight(double cost, std::vector<double> components = {})
-      : cost_(cost), components_(std::move(components)) {
+      : cost_(Round(cost)), components_(std::move(components)) {
     if (!std::isfinite(cost_)) components_.clear();
-    RoundTo(kResolution);
+    for (double& value : components_) value = Round(value);
   }
 
   // The cost is rounded up, so that rounding never makes a free cycle negative.
@@ -67,10 +65,11 @@ class TupleWeight {
   }
 
   TupleWeight Quantize(double delta) const {
-    TupleWeight coarse = *this;
-    coarse.RoundTo(std::max(delta, kResolution));
-    coarse.RoundTo(kResolution);
-    return coarse;
+    const double step = std::max(delta, kResolution);
+    const auto quantize = [step](double value) { return std::rint(value / step) * step; };
+    std::vector<double> coarse(size());
+    std::transform(components_.begin(), components_.end(), coarse.begin(), quantize);
+    return TupleWeight(quantize(cost_), std::move(coarse));
   }
 
   size_t Hash() const {
@@ -88,6 +87,7 @@ class TupleWeight {
   }
 
  private:
+  static constexpr double kResolution = 0x1p-32;
   static constexpr double kInfinite = std::numeric_limits<double>::infinity();
 
   static TupleWeight Add(const TupleWeight& a, double sign, const TupleWeight& b) {
@@ -100,10 +100,10 @@ class TupleWeight {
     return sum;
   }
 
-  void RoundTo(double step) {
-    const auto round = [step](double& value) { value = std::rint(value / step) * step + 0.0; };
-    round(cost_);  // adding 0 turns -0 into 0
-    for (double& value : components_) round(value);
+  // Beside 2^20, a double has no bits below kResolution.
+  static double Round(double value) {
+    const double large = std::copysign(0x1p20, value);
+    return (value + large) - large;
   }
 
   double cost_ = 0;
