@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from cascade._errors import DataError
 from cascade._fst.graph import Graph
 from cascade._fst.symbols import FAILURE
+from cascade._native import _tuples
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,6 +80,12 @@ class Columns:
             input_symbols=graph.native.input_symbols(),
             output_symbols=graph.native.output_symbols(),
         )
+
+    @classmethod
+    def of_native(
+        cls, fst: _tuples.Fst, width: int, inputs: Sequence[str], outputs: Sequence[str]
+    ) -> Self:
+        return cls.of(**fst.columns(width), input_symbols=inputs, output_symbols=outputs)
 
     def to_graph(self) -> Graph:
         return Graph.build(

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from cascade._tuples.columns import Columns
-from cascade._tuples.fst import TupleFst
+from cascade.semirings import TupleFst
 
 SYMBOLS = ["<eps>", "a", "b", "c"]
 
@@ -23,7 +23,7 @@ class Path(NamedTuple):
 
 def build(arcs, finals, weights, symbols=SYMBOLS):
     """`arcs` are (source, target, ilabel, olabel, features), and `finals` is {state: features}."""
-    states = range(1 + max(0, *finals, *(max(arc[:2]) for arc in arcs)))
+    states = range(1 + max([*finals, *(max(arc[:2]) for arc in arcs)]))
     columns = Columns.of(
         sources=[arc[0] for arc in arcs],
         targets=[arc[1] for arc in arcs],

@@ -63,6 +63,18 @@ void BindGraphs(nb::module_& m) {
           },
           "max_arcs"_a, nb::keep_alive<0, 1>(), ReleaseGil());
 
+  nb::class_<Expansion>(m, "Expansion")
+      .def(
+          "__init__",
+          [](Expansion* self, const Cascade& cascade, size_t max_arcs) {
+            Interrupt interrupt = Checking({});
+            new (self) Expansion(Expand(cascade, max_arcs, interrupt));
+          },
+          "cascade"_a, "max_arcs"_a, nb::keep_alive<1, 2>(), ReleaseGil())
+      .def(
+          "fst", [](const Expansion& expansion) { return expansion.fst; }, nb::keep_alive<0, 1>())
+      .def("features", [](const Expansion& expansion) { return ToNumpy(expansion.Features()); });
+
   nb::class_<SpeechCascade>(m, "SpeechCascade")
       .def(
           "__init__",

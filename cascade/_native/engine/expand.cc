@@ -4,6 +4,7 @@
 #include <map>
 #include <utility>
 
+#include "engine/path.h"
 #include "engine/tuple_table.h"
 
 namespace cascade {
@@ -16,7 +17,9 @@ class Expander final : public MoveSink {
         inputs_(cascade[0].fst().inputs()),
         outputs_(cascade[cascade.size() - 1].fst().outputs()),
         numbering_(cascade),
-        tuples_(cascade) {}
+        tuples_(cascade) {
+    result_.cascade = &cascade;
+  }
 
   Expansion Run(size_t max_arcs) {
     Number(composition_.start(), 0);
@@ -107,6 +110,16 @@ class Expander final : public MoveSink {
 };
 
 }  // namespace
+
+std::vector<double> Expansion::Features() const {
+  const Replayer replayer(nullptr, cascade->components());
+  const size_t width = replayer.num_features();
+  std::vector<double> features(origins.size() * width);
+  for (size_t row = 0; row < origins.size(); ++row) {
+    replayer.Walk(Origin(row), &features[row * width], [](auto&&...) {});
+  }
+  return features;
+}
 
 Expansion Expand(const Cascade& cascade, size_t max_arcs, Interrupt& interrupt) {
   return Expander(cascade, interrupt).Run(std::min<size_t>(max_arcs, INT32_MAX));

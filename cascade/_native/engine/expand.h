@@ -15,10 +15,14 @@ struct Expansion {
     return Span(steps).subspan(origins[row].first, origins[row].size);
   }
 
+  // For each row in turn, the features of all the components: unweighted, and not pushed.
+  std::vector<double> Features() const;
+
   struct Range {
     size_t first, size;
   };
 
+  const Cascade* cascade = nullptr;
   std::shared_ptr<Fst> fst;
   std::vector<Range> origins;
   std::vector<Step> steps;

@@ -1,10 +1,13 @@
-#include <nanobind/operators.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/vector.h>
 
 #include "support/python.h"
 #include "tuples/columns.h"
+#include "tuples/determinize.h"
+#include "tuples/file.h"
 #include "tuples/nbest.h"
+#include "tuples/prune.h"
+#include "tuples/rmepsilon.h"
 
 namespace cascade::tuples {
 namespace {
@@ -49,6 +52,61 @@ nb::dict AsDict(Columns columns, size_t width) {
   return fields;
 }
 
+// A file's names need not be UTF-8, so Python decodes them.
+nb::list AsBytes(const Symbols& symbols) {
+  nb::list list;
+  for (const std::string& symbol : symbols) list.append(nb::bytes(symbol.data(), symbol.size()));
+  return list;
+}
+
+void BindWeight(nb::module_& m) {
+  using Weight = const TupleWeight&;
+  nb::class_<TupleWeight>(m, "Weight")
+      .def_static("zero", &TupleWeight::Zero)
+      .def_static(
+          "of",
+          [](const std::vector<double>& components, const std::vector<double>& scales) {
+            return Weigh(components, scales);
+          },
+          "components"_a, "scales"_a)
+      .def_prop_ro("cost", &TupleWeight::cost)
+      .def_prop_ro("components", &TupleWeight::components)
+      .def(
+          "plus", [](Weight a, Weight b) { return Plus(a, b); }, "other"_a)
+      .def(
+          "times", [](Weight a, Weight b) { return Times(a, b); }, "other"_a)
+      .def(
+          "divide", [](Weight a, Weight b) { return Divide(a, b); }, "other"_a)
+      .def(
+          "equals", [](Weight a, Weight b) { return a == b; }, "other"_a)
+      .def("hash", &TupleWeight::Hash);
+}
+
+void BindFile(nb::module_& m) {
+  nb::class_<File>(m, "File")
+      .def_static(
+          "parse",
+          [](const nb::bytes& data) {
+            const std::string_view view(data.c_str(), data.size());
+            nb::gil_scoped_release released;
+            return Parse(view);
+          },
+          "data"_a)
+      .def_ro("fst", &File::fst)
+      .def("table_names",
+           [](const File& file) { return AsBytes({file.inputs.name, file.outputs.name}); })
+      .def("input_symbols", [](const File& file) { return AsBytes(file.inputs.symbols); })
+      .def("output_symbols", [](const File& file) { return AsBytes(file.outputs.symbols); });
+
+  m.def(
+      "serialize",
+      [](const Fst& fst, const std::string& name, const Symbols& inputs, const Symbols& outputs) {
+        const std::string data = Serialize(fst, {name, inputs}, {name, outputs});
+        return nb::bytes(data.data(), data.size());
+      },
+      "fst"_a, "table_name"_a, "input_symbols"_a, "output_symbols"_a);
+}
+
 void BindFst(nb::module_& m) {
   nb::class_<Fst>(m, "Fst")
       .def(
@@ -63,6 +121,19 @@ void BindFst(nb::module_& m) {
           "columns",
           [](const Fst& fst, size_t width) { return AsDict(ToColumns(fst, width), width); },
           "num_features"_a)
+      .def("largest_cost_error", &LargestCostError, "scales"_a, ReleaseGil())
+      .def("connect", &Connect, ReleaseGil())
+      .def(
+          "prune", [](const Fst& fst, double beam) { return Interruptibly(Prune, fst, beam); },
+          "beam"_a)
+      .def(
+          "rmepsilon",
+          [](const Fst& fst, size_t limit) { return Interruptibly(RmEpsilon, fst, limit); },
+          "max_arcs"_a)
+      .def(
+          "determinize",
+          [](const Fst& fst, size_t limit) { return Interruptibly(Determinize, fst, limit); },
+          "max_arcs"_a)
       .def(
           "nbest",
           [](const Fst& fst, size_t n, bool unique) {
@@ -77,5 +148,7 @@ void BindFst(nb::module_& m) {
 
 NB_MODULE(_tuples, m) {
   cascade::TranslateErrors();
+  cascade::tuples::BindWeight(m);
   cascade::tuples::BindFst(m);
+  cascade::tuples::BindFile(m);
 }

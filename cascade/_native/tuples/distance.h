@@ -23,6 +23,12 @@ class Completions {
 
   // What it costs to take `id` from q, over the best way on. It is never less than One.
   TupleWeight Detour(StateId q, ArcId id) const { return Divide(Through(q, id), distances_[q]); }
+  // Its cost alone, which is much quicker.
+  double DetourCost(StateId q, ArcId id) const {
+    if (id == kStop) return fst_.final(q).cost() - distances_[q].cost();
+    const Arc& arc = fst_.arc(id);
+    return arc.weight.cost() + distances_[arc.target].cost() - distances_[q].cost();
+  }
 
  private:
   TupleWeight Through(StateId q, ArcId id) const;

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "semirings/tuple_weight.h"
+#include "support/numbering.h"
 #include "support/span.h"
 
 namespace cascade::tuples {
@@ -44,6 +45,25 @@ class Fst {
   std::vector<TupleWeight> finals_;
   std::vector<ArcId> by_source_;
   std::vector<int32_t> first_;
+};
+
+// Numbers the states of a derived FST as a traversal meets them. The start is 0.
+class Renumbering {
+ public:
+  explicit Renumbering(const Fst& fst) { New(fst.start()); }
+
+  StateId size() const { return old_.size(); }
+  StateId Old(StateId q) const { return old_[q]; }
+
+  StateId New(StateId old) {
+    const auto [q, is_new] = numbering_.Insert(old);
+    if (is_new) old_.push_back(old);
+    return q;
+  }
+
+ private:
+  Numbering numbering_;
+  std::vector<StateId> old_;
 };
 
 // The states that the start reaches. Unless there is a cycle, each follows all that it leads to.

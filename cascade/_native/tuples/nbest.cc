@@ -7,6 +7,7 @@
 #include "tuples/nbest.h"
 
 #include <algorithm>
+#include <cmath>
 #include <optional>
 #include <queue>
 
@@ -29,14 +30,18 @@ class Search {
   Paths Run(size_t n) {
     if (n == 0 || completions_.distance(fst_.start()).IsZero()) return {};
     excesses_.push_back(TupleWeight::One());
+    seen_.Insert(Pack(kEmptyPrefix, fst_.start()));
     Visit({kRoot, kStop, fst_.start(), kEmptyPrefix, 0});
-    Follow(kRoot, completions_.best_arc(fst_.start()));
+    const ArcId best = completions_.best_arc(fst_.start());
+    if (Claim(kRoot, best)) Follow(kRoot, best);
     while (paths_.size() < n && !queue_.empty()) {
       const Candidate next = queue_.top();
       queue_.pop();
       Offer(next.node, next.rank + 1);
+      const ArcId id = DetourOf(next).arc;
+      if (!Claim(next.node, id)) continue;
       excesses_.push_back(Excess(next));
-      Follow(next.node, DetourOf(next).arc);
+      Follow(next.node, id);
     }
     return std::move(paths_);
   }
@@ -53,7 +58,7 @@ class Search {
   };
 
   struct Detour {
-    TupleWeight weight;
+    double cost;
     ArcId arc;
   };
 
@@ -76,39 +81,46 @@ class Search {
   }
 
   TupleWeight Excess(const Candidate& candidate) const {
-    return Times(excesses_[nodes_[candidate.node].excess], DetourOf(candidate).weight);
+    const Node& node = nodes_[candidate.node];
+    return Times(excesses_[node.excess], completions_.Detour(node.state, DetourOf(candidate).arc));
   }
 
-  // Takes `id`, and then the best arcs.
+  // False if an earlier path has been where `id` leads from the node.
+  bool Claim(int32_t node, ArcId id) {
+    interrupt_.Poll();
+    if (!unique_) return true;
+    const StateId target = id == kStop ? fst_.num_states() : fst_.arc(id).target;
+    return seen_.Insert(Pack(PrefixAfter(node, id), target)).second;
+  }
+
+  int32_t PrefixAfter(int32_t node, ArcId id) {
+    const int32_t prefix = nodes_[node].prefix;
+    if (!unique_ || id == kStop || fst_.arc(id).olabel == kEpsilon) return prefix;
+    return prefixes_.Insert(Pack(prefix, fst_.arc(id).olabel)).first;
+  }
+
+  // Takes `id`, which is claimed, and then the best arcs.
   void Follow(int32_t node, ArcId id) {
     const int32_t excess = excesses_.size() - 1;
-    for (; id != kStop; id = completions_.best_arc(nodes_[node].state)) {
-      const Arc& arc = fst_.arc(id);
-      if (!Visit({node, id, arc.target, Extend(nodes_[node].prefix, arc.olabel), excess})) return;
-      node = nodes_.size() - 1;
+    while (id != kStop) {
+      node = Visit({node, id, fst_.arc(id).target, PrefixAfter(node, id), excess});
+      id = completions_.best_arc(nodes_[node].state);
+      if (!Claim(node, id)) return;
     }
-    if (IsNew(nodes_[node].prefix, fst_.num_states())) Record(node);
+    Record(node);
   }
 
-  int32_t Extend(int32_t prefix, Label label) {
-    return unique_ && label != kEpsilon ? prefixes_.Insert(Pack(prefix, label)).first : prefix;
-  }
-
-  bool IsNew(int32_t prefix, StateId q) { return !unique_ || seen_.Insert(Pack(prefix, q)).second; }
-
-  bool Visit(const Node& node) {
-    interrupt_.Poll();
-    if (!IsNew(node.prefix, node.state)) return false;
+  int32_t Visit(const Node& node) {
     nodes_.push_back(node);
     if (!detours_[node.state]) detours_[node.state] = RankDetours(node.state);
     Offer(nodes_.size() - 1, 0);
-    return true;
+    return nodes_.size() - 1;
   }
 
   void Offer(int32_t node, size_t rank) {
     const std::vector<Detour>& detours = *detours_[nodes_[node].state];
     if (rank == detours.size()) return;
-    const double cost = excesses_[nodes_[node].excess].cost() + detours[rank].weight.cost();
+    const double cost = excesses_[nodes_[node].excess].cost() + detours[rank].cost;
     queue_.push({cost, node, static_cast<int32_t>(rank)});
   }
 
@@ -118,13 +130,15 @@ class Search {
     detours.reserve(fst_.Leaving(q).size());
     const auto consider = [&](ArcId id) {
       if (id == completions_.best_arc(q)) return;
-      TupleWeight weight = completions_.Detour(q, id);
-      if (!weight.IsZero()) detours.push_back({std::move(weight), id});
+      const double cost = completions_.DetourCost(q, id);
+      if (std::isfinite(cost)) detours.push_back({cost, id});
     };
     consider(kStop);
     for (const ArcId id : fst_.Leaving(q)) consider(id);
-    std::sort(detours.begin(), detours.end(),
-              [](const Detour& a, const Detour& b) { return a.weight < b.weight; });
+    std::sort(detours.begin(), detours.end(), [&](const Detour& a, const Detour& b) {
+      if (a.cost != b.cost) return a.cost < b.cost;
+      return completions_.Detour(q, a.arc) < completions_.Detour(q, b.arc);
+    });
     return detours;
   }
 
