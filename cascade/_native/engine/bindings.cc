@@ -98,14 +98,19 @@ void BindSearches(nb::module_& m) {
           "component"_a)
       .def("tape", [](const Path& path, size_t i) { return path.tapes.at(i); }, "component"_a);
 
-  nb::class_<Lattice>(m, "Lattice")
+  nb::class_<LatticeArcs>(m, "LatticeArcs")
       .def("arcs",
-           [](const Lattice& lattice) {
+           [](const LatticeArcs& lattice) {
              return nb::make_tuple(
                  ToNumpy(lattice.sources), ToNumpy(lattice.targets), ToNumpy(lattice.labels),
                  ToNumpy(lattice.features, {lattice.labels.size(), lattice.num_features}));
            })
-      .def_ro("symbols", &Lattice::symbols)
+      .def_ro("symbols", &LatticeArcs::symbols);
+
+  nb::class_<SpeechLattice, LatticeArcs>(m, "SpeechLattice")
+      .def_ro("frames", &SpeechLattice::frames);
+
+  nb::class_<Lattice, LatticeArcs>(m, "Lattice")
       .def_ro("copied", &Lattice::copied)
       .def(
           "path",
@@ -132,7 +137,8 @@ void BindSearches(nb::module_& m) {
             return FrameSearch::Create(cascade, Checking(check));
           },
           "cascade"_a, "check"_a, nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>())
-      .def("start", &FrameSearch::Start, "beam"_a, ReleaseGil())
+      .def("start", &FrameSearch::Start, "beam"_a, "lattice_width"_a.none(), ReleaseGil())
+      .def("good_paths", &FrameSearch::GoodPaths, "starts_unit"_a, ReleaseGil())
       .def(
           "advance",
           [](FrameSearch& search, const InArray<float, 2>& scores) {

@@ -3,6 +3,7 @@
 #include <cmath>
 #include <utility>
 
+#include "engine/alternatives.h"
 #include "engine/history.h"
 #include "engine/hmm_graph.h"
 
@@ -14,6 +15,9 @@ constexpr size_t kMostArcs = 1 << 17;
 constexpr size_t kArcsPerInstance = 16;
 // Leaving an HMM is what makes the composition grow, so it has only this share of the beam.
 constexpr float kExitShare = 2.f / 3;
+// While less than this share of the beam's size is in use, its width grows, up to kWidest times.
+constexpr float kRoomyShare = 0.1;
+constexpr float kWidest = 2;
 
 template <int kLanes>
 struct Lanes {
@@ -42,8 +46,11 @@ class Search final : public FrameSearch {
     }
   }
 
-  void Start(Beam beam) override {
+  void Start(Beam beam, std::optional<float> lattice_width) override {
     beam_ = beam;
+    width_ = beam.width;
+    alternatives_.reset();
+    if (lattice_width) alternatives_.emplace(history_, *lattice_width);
     instances_.clear();
     tokens_.clear();
     queue_.clear();
@@ -63,6 +70,7 @@ class Search final : public FrameSearch {
     for (const float* frame = scores.begin(); frame != scores.end(); frame += columns) {
       const float shift = best_ == kInfinity ? 0 : best_;  // keeps the floats small
       offset_ += shift;
+      AdaptWidth();
       UpdateHmms(frame, shift);
       EnterHmms(frame, shift);
       if (graph_.size() > kMostArcs + kArcsPerInstance * instances_.size()) RebuildGraph();
@@ -104,6 +112,13 @@ class Search final : public FrameSearch {
     return std::nullopt;
   }
 
+  std::optional<SpeechLattice> GoodPaths(const std::vector<bool>& starts_unit) override {
+    if (!alternatives_) throw std::logic_error("the search was started without a lattice width");
+    const std::optional<TimedTrellis> trellis = alternatives_->ToTrellis(composition_);
+    if (!trellis) return std::nullopt;
+    return SpeechLattice(*trellis, alternatives_->width(), cascade_, starts_unit);
+  }
+
  private:
   static constexpr int kStates = kLanes - 1;
   using Costs = typename Lanes<kLanes>::Costs;
@@ -133,10 +148,20 @@ class Search final : public FrameSearch {
     bool queued;
   };
 
+  struct Entrance {
+    int32_t model, history;
+    float cost;
+  };
+
   static float Minimum(const Costs& costs) {
     float minimum = costs[0];
     for (int i = 1; i < kStates; ++i) minimum = std::min(minimum, costs[i]);
     return minimum;
+  }
+
+  void AdaptWidth() {
+    const bool is_roomy = instances_.size() < kRoomyShare * beam_.size;
+    width_ = std::clamp(width_ * (is_roomy ? 1.05f : 0.9f), beam_.width, kWidest * beam_.width);
   }
 
   void UpdateHmms(const float* frame, float shift) {
@@ -168,7 +193,7 @@ class Search final : public FrameSearch {
     if (beam_.IsOverfull(instances_.size())) {
       for (const Instance& instance : instances_) costs_.push_back(instance.best);
     }
-    limit_ = std::min(best_ + beam_.width, std::nextafter(beam_.Cutoff(costs_), kInfinity));
+    limit_ = std::min(best_ + width_, std::nextafter(beam_.Cutoff(costs_), kInfinity));
     for (const Token& token : tokens_) {
       graph_.state(token.state).token = HmmGraph::kIdle;
       for (const HmmGraph::Arc& arc : graph_.EmittingArcs(token.state)) {
@@ -177,7 +202,21 @@ class Search final : public FrameSearch {
         if (cost < limit_) Enter(arc.target, cost, token.history);
       }
     }
+    if (alternatives_) KeepRivals();
     tokens_.clear();
+  }
+
+  // A token that entered an HMM behind another leaves it when that one does, as far behind.
+  void KeepRivals() {
+    for (const auto& [number, history, cost] : std::exchange(entrances_, {})) {
+      const HmmGraph::Model& model = graph_.model(number);
+      const Instance& instance = instances_[model.instance];
+      const int32_t winner = instance.histories[0];
+      if (winner != history && winner >= tokens_[0].history) {
+        alternatives_->AddRival({winner, model.label}, graph_.tuple(model.target), history,
+                                cost - instance.costs[0]);
+      }
+    }
   }
 
   void Enter(int32_t model_number, float cost, int32_t history) {
@@ -190,16 +229,17 @@ class Search final : public FrameSearch {
       std::copy_n(hmm.columns.begin(), kStates, instances_.back().columns);
     }
     Instance& instance = instances_[model.instance];
+    if (alternatives_) entrances_.push_back({model_number, history, cost});
     if (!(cost < instance.costs[0])) return;
     instance.costs[0] = cost;
     instance.histories[0] = history;
     instance.best = std::min(instance.best, cost);
     best_ = std::min(best_, cost);
-    limit_ = std::min(limit_, cost + beam_.width);
+    limit_ = std::min(limit_, cost + width_);
   }
 
   void PruneAndLeaveHmms() {
-    const float exit_limit = std::min(limit_, best_ + kExitShare * beam_.width);
+    const float exit_limit = std::min(limit_, best_ + kExitShare * width_);
     for (size_t k = 0; k < instances_.size();) {
       Instance& instance = instances_[k];
       if (!(instance.best < limit_)) {
@@ -227,6 +267,7 @@ class Search final : public FrameSearch {
       tokens_.push_back({state, kInfinity, history_.Add(graph_.tuple(state)), 0, false});
     }
     Token& token = tokens_[number];
+    if (alternatives_) alternatives_->AddArrival(entry, token.history, cost);
     if (!(cost < token.cost - (epsilons ? kRounding : 0))) return;
     if (epsilons >= tokens_.size()) RefuseNegativeCycle();
     token.cost = cost;
@@ -247,6 +288,11 @@ class Search final : public FrameSearch {
       }
     }
     queue_.clear();
+    if (!alternatives_) return;
+    for (const Token& token : tokens_) {
+      alternatives_->AddToken(token.cost, offset_ - graph_.state(token.state).potential);
+    }
+    alternatives_->EndFrame();
   }
 
   void RebuildGraph() {
@@ -272,6 +318,9 @@ class Search final : public FrameSearch {
   History history_;
   std::vector<Transitions> transitions_;
   Beam beam_{};
+  float width_ = 0;
+  std::optional<Alternatives> alternatives_;
+  std::vector<Entrance> entrances_;
   std::vector<Instance> instances_;
   std::vector<Token> tokens_;
   std::vector<int32_t> queue_;

@@ -4,6 +4,7 @@
 
 #include "engine/beam.h"
 #include "engine/speech_cascade.h"
+#include "engine/speech_lattice.h"
 
 namespace cascade {
 
@@ -14,13 +15,16 @@ class FrameSearch {
   static std::unique_ptr<FrameSearch> Create(const SpeechCascade& cascade, Interrupt interrupt);
   virtual ~FrameSearch() = default;
 
-  virtual void Start(Beam beam) = 0;
+  // With a `lattice_width`, the search also keeps the paths within that of the best.
+  virtual void Start(Beam beam, std::optional<float> lattice_width) = 0;
   // `scores` has a row of `columns` costs for each frame.
   virtual void Advance(Span<float> scores, size_t columns) = 0;
   // The best path to a final state. Empty if none is within the beam.
   virtual std::optional<Path> BestComplete() = 0;
   // The best path wherever it ends, as when speech breaks off inside a word.
   virtual std::optional<Path> BestPartial() = 0;
+  // Complete paths where there are any, and else those that have just left an HMM.
+  virtual std::optional<SpeechLattice> GoodPaths(const std::vector<bool>& starts_unit) = 0;
 };
 
 }  // namespace cascade

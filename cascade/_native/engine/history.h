@@ -33,19 +33,32 @@ class History {
     entries_.clear();
   }
 
+  Tuple tuple(int32_t i) const { return tuples_[i]; }
+  int32_t size() const { return entries_.size(); }
+
+  struct Way {
+    float cost = kInfinity;
+    std::vector<Step> steps;
+  };
+
+  // The cheapest move that leads to entry `target` as `entry` says.
+  Way WayTo(int32_t target, Entry entry, Composition& composition) const {
+    Cheapest cheapest(tuples_[target]);
+    if (entry.label == kEpsilon) {
+      composition.MoveOnEpsilon(tuples_[entry.previous], 0, cheapest);
+    } else {
+      composition.MoveOn({}, entry.label, tuples_[entry.previous], 0, cheapest);
+    }
+    return std::move(cheapest.way);
+  }
+
   std::vector<Step> StepsTo(int32_t last, Composition& composition) const {
     std::vector<Step> steps;
     size_t length = 0;
     for (int32_t i = last; entries_[i].previous != kNone; i = entries_[i].previous) {
       if (++length > entries_.size()) RefuseNegativeCycle();
-      Cheapest move(tuples_[i]);
-      const Tuple source = tuples_[entries_[i].previous];
-      if (entries_[i].label == kEpsilon) {
-        composition.MoveOnEpsilon(source, 0, move);
-      } else {
-        composition.MoveOn({}, entries_[i].label, source, 0, move);
-      }
-      steps.insert(steps.end(), move.steps.rbegin(), move.steps.rend());
+      const Way way = WayTo(i, entries_[i], composition);
+      steps.insert(steps.end(), way.steps.rbegin(), way.steps.rend());
     }
     std::reverse(steps.begin(), steps.end());
     return steps;
@@ -56,15 +69,13 @@ class History {
     explicit Cheapest(Tuple target) : target(target) {}
 
     void Accept(const Move& move) override {
-      if (move.cost >= cost || !std::equal(target.begin(), target.end(), move.target.begin()))
-        return;
-      cost = move.cost;
-      steps.assign(move.steps.begin(), move.steps.end());
+      if (move.cost < way.cost && std::equal(target.begin(), target.end(), move.target.begin())) {
+        way = {move.cost, {move.steps.begin(), move.steps.end()}};
+      }
     }
 
     Tuple target;
-    float cost = kInfinity;
-    std::vector<Step> steps;
+    Way way;
   };
 
   Tuples tuples_;

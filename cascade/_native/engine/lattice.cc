@@ -1,102 +1,14 @@
 #include "engine/lattice.h"
 
-#include <algorithm>
 #include <map>
-#include <queue>
 #include <utility>
 
-#include "engine/beam.h"
-
 namespace cascade {
-namespace {
-
-using Link = Trellis::Link;
-using Outgoing = std::vector<std::vector<const Link*>>;
-
-// Links were made nearly in order, so few sweeps are needed.
-std::vector<float> CostsToEnd(const Trellis& trellis) {
-  std::vector<float> costs(trellis.costs.size(), kInfinity);
-  costs.back() = 0;
-  bool changed = true;
-  for (size_t sweep = 0; std::exchange(changed, false) && sweep < costs.size(); ++sweep) {
-    for (auto link = trellis.links.rbegin(); link != trellis.links.rend(); ++link) {
-      const float cost = link->cost + costs[link->target];
-      if (!(cost < costs[link->source] - kRounding)) continue;
-      costs[link->source] = cost;
-      changed = true;
-    }
-  }
-  return costs;
-}
-
-// A kept link brings the best way to it along, which rounding might otherwise lose.
-Outgoing GoodLinks(const Trellis& trellis, float width) {
-  const std::vector<float> to_end = CostsToEnd(trellis);
-  std::vector<bool> kept(trellis.links.size());
-  for (size_t i = 0; i < kept.size(); ++i) {
-    const Link& link = trellis.links[i];
-    const float cost = trellis.costs[link.source] + link.cost + to_end[link.target];
-    if (cost == kInfinity || !(cost <= trellis.costs.back() + width)) continue;
-    for (int32_t k = i; k != Trellis::kNone && !kept[k];
-         k = trellis.best_links[trellis.links[k].source]) {
-      kept[k] = true;
-    }
-  }
-  for (const int32_t link : trellis.BestPath()) kept[link] = true;
-  Outgoing outgoing(trellis.costs.size());
-  for (size_t i = 0; i < kept.size(); ++i) {
-    if (kept[i]) outgoing[trellis.links[i].source].push_back(&trellis.links[i]);
-  }
-  return outgoing;
-}
-
-// Kahn's algorithm. A cycle of epsilon moves is cut at a node whose best link has been passed.
-std::vector<int32_t> TopologicalOrder(const Trellis& trellis, const Outgoing& outgoing) {
-  std::vector<int32_t> awaited(outgoing.size()), order;
-  for (const auto& links : outgoing) {
-    for (const Link* link : links) ++awaited[link->target];
-  }
-  std::vector<bool> placed(outgoing.size());
-  std::vector<int32_t> ready = {0};
-  std::priority_queue<int32_t, std::vector<int32_t>, std::greater<>> blocked;
-  while (!ready.empty() || !blocked.empty()) {
-    const int32_t node = ready.empty() ? blocked.top() : ready.back();
-    ready.empty() ? blocked.pop() : ready.pop_back();
-    if (placed[node]) continue;
-    placed[node] = true;
-    order.push_back(node);
-    for (const Link* link : outgoing[node]) {
-      if (--awaited[link->target] == 0) {
-        ready.push_back(link->target);
-      } else if (link - trellis.links.data() == trellis.best_links[link->target]) {
-        blocked.push(link->target);
-      }
-    }
-  }
-  return order;
-}
-
-// Drops the links that go against the order, and then those that no longer lead to the end.
-void KeepForwardLinks(const std::vector<int32_t>& order, Outgoing& outgoing) {
-  std::vector<bool> leads_to_end(outgoing.size());
-  leads_to_end.back() = true;
-  for (auto node = order.rbegin(); node != order.rend(); ++node) {
-    auto& links = outgoing[*node];
-    const auto is_lost = [&](const Link* link) { return !leads_to_end[link->target]; };
-    links.erase(std::remove_if(links.begin(), links.end(), is_lost), links.end());
-    if (!links.empty()) leads_to_end[*node] = true;
-  }
-}
-
-}  // namespace
 
 Lattice::Lattice(const Trellis& trellis, float width, std::optional<Component> input,
                  const std::vector<Component>& components)
     : input_(std::move(input)), components_(components) {
-  Outgoing outgoing = GoodLinks(trellis, width);
-  const std::vector<int32_t> order = TopologicalOrder(trellis, outgoing);
-  KeepForwardLinks(order, outgoing);
-
+  const auto [order, ranks, outgoing, to_end] = trellis.Prune(width);
   const Replayer replayer = this->replayer();
   num_features = replayer.num_features();
   std::map<std::pair<const Symbols*, Label>, Label> own_labels;
@@ -129,7 +41,7 @@ Lattice::Lattice(const Trellis& trellis, float width, std::optional<Component> i
   for (const int32_t node : order) {
     if (outgoing[node].empty()) continue;
     states[node] = num_states++;
-    for (const Link* link : outgoing[node]) {
+    for (const Trellis::Link* link : outgoing[node]) {
       const Span<Step> steps = trellis.StepsOf(*link);
       steps_.insert(steps_.end(), steps.begin(), steps.end());
       add_arc(states[node], ~link->target, kEpsilon);

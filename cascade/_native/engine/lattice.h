@@ -9,10 +9,17 @@
 
 namespace cascade {
 
-// The good paths of a search, as an acceptor of the last component's output with every feature's
-// share on each arc. State 0 is the start, the last state is the one final state, arcs are sorted
-// by source, and every arc leads to a later state.
-class Lattice {
+// An acceptor with every feature's share on each arc. State 0 is the start, the last state is the
+// one final state, arcs are sorted by source, and every arc leads to a later state.
+struct LatticeArcs {
+  std::vector<int32_t> sources, targets, labels;
+  std::vector<float> features;  // a row for each arc
+  size_t num_features = 0;
+  std::vector<std::string> symbols = {"<eps>"};
+};
+
+// The last component's output on the good paths of a word search.
+class Lattice : public LatticeArcs {
  public:
   // Keeps the links that lie on a path within `width` of the best. `components` must outlive it.
   Lattice(const Trellis& trellis, float width, std::optional<Component> input,
@@ -21,10 +28,6 @@ class Lattice {
   // The whole derivation behind a sequence of arcs.
   Path PathOf(Span<int32_t> arcs) const;
 
-  std::vector<int32_t> sources, targets, labels;
-  std::vector<float> features;  // a row for each arc
-  size_t num_features = 0;
-  std::vector<std::string> symbols = {"<eps>"};
   std::vector<bool> copied = {false};  // for each symbol, whether it is a word of the input
 
  private:

@@ -4,7 +4,7 @@ namespace cascade {
 
 SpeechCascade::SpeechCascade(std::vector<Component> components, int first_lazy,
                              Interrupt& interrupt)
-    : components_(std::move(components)) {
+    : components_(std::move(components)), first_lazy_(first_lazy) {
   const int size = components_.size();
   if (first_lazy < 1 || first_lazy > size) throw DataError("a speech cascade begins with H");
   const Component& h = components_[0];
@@ -31,7 +31,7 @@ SpeechCascade::SpeechCascade(std::vector<Component> components, int first_lazy,
   searched_.emplace(std::move(searched));
 }
 
-Path SpeechCascade::PathOf(Span<Step> steps, double cost) const {
+std::vector<Step> SpeechCascade::OriginalSteps(Span<Step> steps) const {
   std::vector<Step> original;
   for (const auto& [i, row] : steps) {
     if (composed_ && positions_[i] == 1) {
@@ -42,7 +42,11 @@ Path SpeechCascade::PathOf(Span<Step> steps, double cost) const {
       original.push_back({positions_[i], row});
     }
   }
-  Path path = Replayer(nullptr, components_).Replay(original);
+  return original;
+}
+
+Path SpeechCascade::PathOf(Span<Step> steps, double cost) const {
+  Path path = Replayer(nullptr, components_).Replay(OriginalSteps(steps));
   // What the arcs do not explain was spent on frames.
   const double* feature = path.features.data();
   for (const Component& component : components_) {

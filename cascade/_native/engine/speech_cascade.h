@@ -23,11 +23,18 @@ class SpeechCascade {
   // Frame scores count towards H's feature.
   float acoustic_weight() const { return components_[0].weights()[0]; }
 
+  const std::vector<Component>& components() const { return components_; }
+  // The component that writes words, which is L.
+  int lexicon() const { return first_lazy_ - 1; }
+
+  // The components' own steps, for those of the searched cascade.
+  std::vector<Step> OriginalSteps(Span<Step> steps) const;
   // `steps` are those of the searched cascade, and `cost` includes the frames.
   Path PathOf(Span<Step> steps, double cost) const;
 
  private:
   std::vector<Component> components_;
+  int first_lazy_;
   Hmms hmms_;
   std::optional<Expansion> composed_;
   std::optional<Cascade> searched_;

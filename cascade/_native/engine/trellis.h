@@ -18,6 +18,17 @@ struct Trellis {
     uint32_t first_step, last_step;
   };
 
+  // An acyclic part of the trellis, in which every link leads on to the end.
+  struct Pruned {
+    std::vector<int32_t> order;  // of the nodes, topologically
+    std::vector<int32_t> ranks;  // of each node in that order
+    std::vector<std::vector<const Link*>> outgoing;
+    std::vector<float> to_end;
+  };
+
+  // Keeps the links that lie on a path within `width` of the best.
+  Pruned Prune(float width) const;
+
   Span<Step> StepsOf(const Link& link) const {
     return {steps.data() + link.first_step, steps.data() + link.last_step};
   }
@@ -26,6 +37,12 @@ struct Trellis {
     costs.push_back(kInfinity);
     best_links.push_back(kNone);
     return costs.size() - 1;
+  }
+
+  void AddLink(int32_t source, int32_t target, float cost, Span<Step> own_steps) {
+    const uint32_t first_step = steps.size();
+    steps.insert(steps.end(), own_steps.begin(), own_steps.end());
+    links.push_back({source, target, cost, first_step, static_cast<uint32_t>(steps.size())});
   }
 
   std::vector<int32_t> BestPath() const {

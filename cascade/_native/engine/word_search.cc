@@ -117,12 +117,9 @@ void WordSearch::Accept(const Move& move) {
 bool WordSearch::AddLink(int32_t target, float cost, Span<Step> steps) {
   const bool is_best = cost < trellis_.costs[target] - (input_step_ ? 0 : kRounding);
   if (!is_best && !keep_all_links_) return false;
-  std::vector<Step>& kept = trellis_.steps;
-  const uint32_t first_step = kept.size();
-  if (input_step_) kept.push_back(*input_step_);
-  kept.insert(kept.end(), steps.begin(), steps.end());
-  trellis_.links.push_back({source_, target, cost - trellis_.costs[source_], first_step,
-                            static_cast<uint32_t>(kept.size())});
+  if (input_step_) trellis_.steps.push_back(*input_step_);
+  trellis_.AddLink(source_, target, cost - trellis_.costs[source_], steps);
+  if (input_step_) --trellis_.links.back().first_step;
   if (is_best) {
     trellis_.costs[target] = cost;
     trellis_.best_links[target] = trellis_.links.size() - 1;
