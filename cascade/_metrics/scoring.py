@@ -1,6 +1,6 @@
 """Scores a system's output against references."""
 
-from collections.abc import Sequence
+from collections.abc import Sequence, Sized
 from dataclasses import dataclass
 from os import PathLike
 from typing import Literal, TypeAlias
@@ -42,9 +42,9 @@ def score(
     """
     measure = metric_named(metric, tokenized=tokenized)
     name = name_of(hypotheses, "the list of hypotheses")
-    lines = _read(hypotheses, name, encoding)
-    sets = _read_references(references, encoding)
-    _check_lengths(name, lines, sets)
+    lines = read_strings(hypotheses, name, encoding)
+    sets = read_references(references, encoding)
+    check_lengths(name, lines, sets)
     if not any(measure.has_words(line) for _, each in sets for line in each):
         raise DataError(f"{sets[0][0]} has no words to score against; check the references")
     if metric == "bleu" and not tokenized:
@@ -64,7 +64,7 @@ def metric_named(name: MetricName, *, tokenized: bool) -> Metric:
     raise DataError(f"metric {name!r} is unknown; use bleu, chrf, wer or per")
 
 
-def _read(text: Text, name: str, encoding: str | None) -> list[str]:
+def read_strings(text: Text, name: str, encoding: str | None) -> list[str]:
     if not isinstance(text, str | PathLike):
         text = list(text)
         if not all(isinstance(line, str) for line in text):
@@ -72,7 +72,7 @@ def _read(text: Text, name: str, encoding: str | None) -> list[str]:
     return read_lines(text, encoding)
 
 
-def _read_references(
+def read_references(
     references: Sequence[Text], encoding: str | None
 ) -> list[tuple[str, list[str]]]:
     """The name and the lines of each set."""
@@ -82,7 +82,7 @@ def _read_references(
     for number, text in enumerate(references, 1):
         name = name_of(text, f"reference set {number}")
         try:
-            sets.append((name, _read(text, name, encoding)))
+            sets.append((name, read_strings(text, name, encoding)))
         except FileError as error:
             if isinstance(text, str) and " " in text and "/" not in text:  # likely a sentence
                 raise FileError(f"{error}; {_SHAPE}") from None
@@ -92,7 +92,7 @@ def _read_references(
     return sets
 
 
-def _check_lengths(name: str, lines: list[str], sets: list[tuple[str, list[str]]]) -> None:
+def check_lengths(name: str, lines: Sized, sets: list[tuple[str, list[str]]]) -> None:
     try:
         check_parallel({name: lines, **dict(sets)})
     except DataError as error:

@@ -1,0 +1,63 @@
+"""`cascade tune`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import cascade
+from cascade._cli.options import Beam, Encoding, Jobs, Model, Output, text_at
+from cascade._formats.files import reporting
+from cascade._model.storage import check_destination
+from cascade._tuning.decoding import Method
+from cascade._tuning.pool import TuningMetric
+from cascade._tuning.tuning import ITERATIONS
+
+
+def tune(
+    model: Model,
+    input: Annotated[Path, Argument(metavar="INPUT", help="Source text; - is standard input.")],
+    reference: Annotated[list[Path], Option(metavar="FILE", help="Repeat it for several.")],
+    output: Output,
+    metric: Annotated[TuningMetric, Option(help="The score to improve.")] = "bleu",
+    method: Annotated[Method, Option(help="What the line search runs over.")] = "lattice",
+    freeze: Annotated[
+        list[str] | None,
+        Option(metavar="NAME", help="A feature or component whose weight stays; repeat it."),
+    ] = None,
+    seed: Annotated[int, Option(min=0, help="Of the random restarts and directions.")] = 0,
+    iterations: Annotated[int, Option(min=0, help="At most this many.")] = ITERATIONS,
+    language: Annotated[
+        str | None, Option(metavar="LANG", help="Of the references, if the model has several.")
+    ] = None,
+    checkpoint: Annotated[
+        Path | None,
+        Option(
+            metavar="FILE", help="Resume from this and keep it; else one beside -o, until done."
+        ),
+    ] = None,
+    beam: Beam = None,
+    jobs: Jobs = 1,
+    encoding: Encoding = None,
+) -> None:
+    """Find the weights under which a model's translations score best (MERT)."""
+    check_destination(output)
+    temporary = Path(f"{output.resolve()}.checkpoint.npz")
+    cascade.tune(
+        cascade.load(model),
+        text_at(input, encoding),
+        reference,
+        metric=metric,
+        method=method,
+        freeze=freeze or (),
+        seed=seed,
+        iterations=iterations,
+        language=language,
+        beam=beam,
+        jobs=jobs,
+        checkpoint=checkpoint or temporary,
+        encoding=encoding,
+    ).save(output)
+    if checkpoint is None:
+        with reporting(temporary, "remove"):
+            temporary.unlink(missing_ok=True)

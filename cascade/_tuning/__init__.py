@@ -1,0 +1,1 @@
+"""Minimum error rate training: the weights under which the search's answers score best."""

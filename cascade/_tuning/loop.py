@@ -1,0 +1,151 @@
+"""Decode, gather candidates, optimise, and again."""
+
+import math
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from cascade._errors import DataError
+from cascade._metrics import score
+from cascade._model.cascade import Cascade
+from cascade._progress import log, task
+from cascade._search.parallel import map_in_order
+from cascade._tuning.checkpoint import Checkpoint, State
+from cascade._tuning.decoding import Decoded
+from cascade._tuning.optimizer import optimize
+from cascade._tuning.pool import Pool, TuningMetric
+from cascade._tuning.space import Space, text_weights
+
+_LEAST_GAIN = 0.05  # in percent
+_PATIENCE = 2  # iterations without such a gain
+_EVERYWHERE = 1e4  # the reach that finds a feature's extremes in a lattice
+
+_TITLES = {"bleu": "BLEU", "chrf": "chrF", "wer": "WER"}
+
+
+def describe(metric: TuningMetric, value: float) -> str:
+    return f"{_TITLES[metric]} {abs(value):.2f}"
+
+
+@dataclass(frozen=True, kw_only=True)
+class Loop:
+    """`decode` takes a model and the number of an input, and is all that knows what inputs are."""
+
+    model: Cascade
+    decode: Callable[[Cascade, int], Decoded]
+    references: Sequence[Sequence[str]]
+    pool: Pool
+    metric: TuningMetric
+    frozen: frozenset[str]
+    seed: int
+    jobs: int
+
+    def run(self, lines: list[int], iterations: int, checkpoint: Checkpoint | None) -> Cascade:
+        state = (checkpoint and checkpoint.restore(self.pool, iterations)) or self._start(lines)
+        while True:
+            state, value = self._evaluate(state)
+            if state.iteration >= min(iterations, state.last_gain + _PATIENCE):
+                break
+            weights = self._retreat(state) if value is None else self._advance(state)
+            if weights == state.weights:
+                break
+            state = replace(state, iteration=state.iteration + 1, weights=weights)
+            if checkpoint:
+                checkpoint.save(state, self.pool)
+        kept = f"iteration {state.best_iteration}" if state.best_iteration else "the start"
+        log.info(f"keeping the weights of {kept}: {describe(self.metric, state.best_score)}")
+        if self.metric == "bleu" and state.best_score == 0:
+            log.warning("BLEU is 0 for outputs of under four words; try --metric chrf or wer")
+        return self._weighted(state.best_weights)
+
+    def _start(self, lines: list[int]) -> State:
+        weights = list(text_weights(self.model).values())
+        return State(
+            iteration=0,
+            weights=weights,
+            lines=lines,
+            best_weights=weights,
+            best_score=-math.inf,
+            best_iteration=0,
+            last_gain=0,
+        )
+
+    def _evaluate(self, state: State) -> tuple[State, float | None]:
+        """Decode with the state's weights. There is no score if they make the search fail."""
+        try:
+            outputs = self._gather(state)
+        except DataError as error:
+            if state.iteration == 0:
+                raise
+            log.info(f"iteration {state.iteration}: the search fails with these weights ({error})")
+            return state, None
+        if state.iteration == 0:
+            self.pool.check_matches()
+            state = replace(state, lines=list(outputs))
+        value = self._score([outputs.get(line, "") for line in range(len(self.pool))])
+        log.info(f"iteration {state.iteration}: {describe(self.metric, value)}")
+        if value > state.best_score + _LEAST_GAIN:
+            state = replace(state, last_gain=state.iteration)
+        if value > state.best_score:
+            state = replace(
+                state, best_weights=state.weights, best_score=value, best_iteration=state.iteration
+            )
+        return state, value
+
+    def _gather(self, state: State) -> dict[int, str]:
+        """Add to the pool, and give the answers. An input that fails at the start is left out."""
+        model = self._weighted(state.weights)
+
+        def attempt(line: int) -> Decoded | DataError:
+            try:
+                return self.decode(model, line)
+            except DataError as error:
+                if state.iteration:
+                    raise
+                return error
+
+        outputs, failures = {}, []
+        results = map_in_order(attempt, state.lines, self.jobs)
+        with task(f"Iteration {state.iteration}", len(state.lines)) as advance:
+            for line, result in zip(state.lines, results, strict=True):
+                if isinstance(result, DataError):
+                    failures.append(f"line {line + 1}: {result}")
+                else:
+                    outputs[line] = result.text
+                    self.pool.add(line, result.alternatives)
+                advance()
+        if not outputs:
+            raise DataError(f"no input can be translated; {failures[0]}")
+        if failures:
+            log.warning(f"inputs that count as empty output: {len(failures)}; {failures[0]}")
+        return outputs
+
+    def _score(self, outputs: list[str]) -> float:
+        tokenized = self.model._parts.text.tokenized
+        value = score(outputs, self.references, metric=self.metric, tokenized=tokenized).value
+        return -value if self.metric == "wer" else value
+
+    def _advance(self, state: State) -> list[float]:
+        weights = np.array(state.weights)
+        with task("Optimising"):
+            if state.iteration == 0:
+                for axis in np.eye(len(weights)):
+                    self.pool.native.add_envelopes(weights, axis, _EVERYWHERE)
+            space = self._space()
+            if not space.axes():
+                log.warning("no weight that is free to move makes a difference on this input")
+                return state.weights
+            point = optimize(self.pool, space, weights, (self.seed, state.iteration), self.jobs)
+        return list(map(float, point.weights))
+
+    def _retreat(self, state: State) -> list[float]:
+        """Halfway back to the best weights."""
+        weights = self._space().rescaled((np.array(state.weights) + state.best_weights) / 2)
+        return state.weights if weights is None else list(map(float, weights))
+
+    def _space(self) -> Space:
+        return Space.of(text_weights(self.model), self.frozen, self.pool.spreads())
+
+    def _weighted(self, weights: Sequence[float]) -> Cascade:
+        return self.model.with_weights(dict(zip(text_weights(self.model), weights, strict=True)))

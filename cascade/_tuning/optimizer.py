@@ -1,0 +1,106 @@
+"""Och's optimiser: exact line searches over a pool, from several starting points."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from cascade._search.parallel import check_stopped, map_in_order
+from cascade._tuning.pool import Pool, Vector
+from cascade._tuning.space import Space
+
+# Distances are in the units of the space, where the weights themselves have length 1.
+_REACH = 0.3
+_FAR = 8.0
+_SCATTER = 0.3
+_NARROWEST = 1e-4  # an interval that the decoder's rounding would not miss
+
+_RESTARTS = 8
+_ROUNDS = 3
+_LATTICE_ROUNDS = 2
+
+# Differences of score, in percent.
+_NEGLIGIBLE = 0.01
+_NOISE = 0.5
+
+
+@dataclass(frozen=True)
+class Point:
+    weights: Vector
+    score: float
+
+
+def optimize(pool: Pool, space: Space, start: Vector, seed: Sequence[int], jobs: int) -> Point:
+    """Climb over the lattices, and then again and again over the candidates met so far."""
+    first, *others = np.random.default_rng(seed).spawn(1 + _RESTARTS)
+    summit = _Climber(pool, space, first, on_lattices=True).climb(start, _LATTICE_ROUNDS)
+
+    def restart(random: np.random.Generator) -> Point:
+        scattered = space.rescaled(summit.weights + _SCATTER * space.random_direction(random))
+        climber = _Climber(pool, space, random, on_lattices=False)
+        return climber.climb(start if scattered is None else scattered, _ROUNDS)
+
+    return _consensus(pool, space, [summit, *map_in_order(restart, others, jobs)])
+
+
+def best_step(steps: Vector, scores: Vector) -> float:
+    """A step into the best interval of a line search, and on a tie into the nearest."""
+    lows, highs = steps[:-1], steps[1:]
+    scores = np.where(highs - lows < _NARROWEST, -np.inf, scores)
+    best = np.flatnonzero(scores == scores.max())
+    nearest = best[np.maximum(lows[best], -highs[best]).argmin()]
+    low, high = lows[nearest], highs[nearest]
+    if low < -_NARROWEST and high > _NARROWEST:
+        return 0.0
+    margin = min((high - low) / 2, _REACH)
+    return float(np.clip(0, low + margin, high - margin))
+
+
+def _consensus(pool: Pool, space: Space, summits: Sequence[Point]) -> Point:
+    """The mean of equally good summits does better on new text than the highest does."""
+    best = max(summits, key=lambda each: each.score)
+    offsets = [each.weights - best.weights for each in summits if each.score > best.score - _NOISE]
+    mean = space.rescaled(best.weights + np.mean(offsets, axis=0))
+    if mean is None:
+        return best
+    score = pool.native.score(mean)
+    return Point(mean, score) if score > best.score - _NOISE else best
+
+
+@dataclass(frozen=True)
+class _Climber:
+    pool: Pool
+    space: Space
+    random: np.random.Generator
+    on_lattices: bool
+
+    def climb(self, start: Vector, rounds: int) -> Point:
+        point = Point(start, self.pool.native.score(start))
+        for _ in range(rounds):
+            before = point
+            point = self._round(point, _REACH)
+            if point.score - before.score < _NEGLIGIBLE:
+                point = self._round(point, _FAR)
+            if point.score - before.score < _NEGLIGIBLE:
+                break
+        return point
+
+    def _round(self, point: Point, reach: float) -> Point:
+        """Along every axis in a random order, with a random direction after each."""
+        for axis in self.random.permutation(self.space.axes()):
+            point = self._search(point, axis, reach)
+            point = self._search(point, self.space.random_direction(self.random), reach)
+        return point
+
+    def _search(self, point: Point, direction: Vector, reach: float) -> Point:
+        check_stopped()
+        pool = self.pool.native
+        if self.on_lattices:
+            pool.add_envelopes(point.weights, direction, reach)
+        step = best_step(*pool.line_search(point.weights, direction, reach))
+        weights = self.space.rescaled(point.weights + step * direction) if step else None
+        if weights is None:
+            return point
+        # Frozen weights are not rescaled with the rest, which can move the answers.
+        score = pool.score(weights)
+        return Point(weights, score) if score >= point.score else point

@@ -1,0 +1,93 @@
+"""Tuning, as users call it."""
+
+from collections.abc import Iterable
+from numbers import Integral
+from pathlib import Path
+from typing import get_args
+
+from cascade._errors import DataError
+from cascade._formats.files import StrPath
+from cascade._formats.text import Text, name_of
+from cascade._metrics.scoring import read_strings
+from cascade._model.cascade import Cascade
+from cascade._search.parallel import check_jobs
+from cascade._tuning.checkpoint import Checkpoint, fingerprint
+from cascade._tuning.decoding import Method, decode
+from cascade._tuning.loop import Loop
+from cascade._tuning.pool import Pool, TuningMetric
+from cascade._tuning.references import References, reference_sets
+from cascade._tuning.space import frozen_features, text_weights
+
+ITERATIONS = 10
+
+
+def tune(
+    model: Cascade,
+    sources: Text,
+    references: References,
+    *,
+    metric: TuningMetric = "bleu",
+    method: Method = "lattice",
+    freeze: Iterable[str] = (),
+    seed: int = 0,
+    iterations: int = ITERATIONS,
+    language: str | None = None,
+    beam: float | None = None,
+    jobs: int = 1,
+    checkpoint: StrPath | None = None,
+    encoding: str | None = None,
+) -> Cascade:
+    """The model with the weights under which its translations of `sources` score best.
+
+    `references` is a path, a list of lines, or a list of several such sets. `freeze` names features
+    or components whose weights stay. The result scores no worse on this text than `model` does, and
+    depends on `seed` but not on `jobs`. A run goes on from its `checkpoint` file, if there is one.
+    """
+    target = _language(model, language)
+    frozen = frozen_features(model, freeze)
+    _check_counts(seed=seed, iterations=iterations)
+    check_jobs(jobs)
+    if method not in get_args(Method):
+        raise DataError(f"the method {method!r} is unknown; use lattice or nbest")
+    name = name_of(sources, "the list of sources")
+    lines = read_strings(sources, name, encoding)
+    sets = reference_sets(references, name, lines, encoding)
+    model._decoder.prepare("", beam)
+    worded = [number for number, line in enumerate(lines) if model._parts.text.tokens(line)]
+    if not worded:
+        raise DataError(f"{name} has no words; there is nothing to tune on")
+    loop = Loop(
+        model=model,
+        decode=lambda weighted, number: decode(weighted, lines[number], target, beam, method),
+        references=sets,
+        pool=Pool(metric, len(text_weights(model)), sets, model._parts.text, target),
+        metric=metric,
+        frozen=frozen,
+        seed=seed,
+        jobs=jobs,
+    )
+    if checkpoint is None:
+        return loop.run(worded, iterations, None)
+    key = fingerprint(model, lines, sets, metric, method, sorted(frozen), seed, target, beam)
+    return loop.run(worded, iterations, Checkpoint(Path(checkpoint), key))
+
+
+def _language(model: Cascade, language: str | None) -> str:
+    if not isinstance(model, Cascade):
+        raise DataError(f"cannot tune a {type(model).__name__}; open the model with cascade.load")
+    languages = model.languages
+    if not languages:
+        raise DataError("the model is a recogniser; only translation can be tuned")
+    if language is None and len(languages) == 1:
+        return languages[0]
+    if language is None or language not in languages:
+        raise DataError(
+            f"the model writes {', '.join(languages)}; name the references' one with --language"
+        )
+    return language
+
+
+def _check_counts(**counts: int) -> None:
+    for name, value in counts.items():
+        if not isinstance(value, Integral) or value < 0:
+            raise DataError(f"--{name} is {value!r}; give a whole number, 0 or more")
