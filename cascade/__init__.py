@@ -13,6 +13,7 @@ from cascade._search.component import Component
 from cascade._training.asr import train_asr
 from cascade._training.joint import train_joint
 from cascade._training.lm import perplexity, train_lm
+from cascade._tuning.tuning import tune
 
 __all__ = [
     "Audio",
@@ -30,4 +31,5 @@ __all__ = [
     "train_asr",
     "train_joint",
     "train_lm",
+    "tune",
 ]

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from cascade._cli import decode, report, train
+from cascade._cli import decode, report, train, tune
 from cascade._errors import CascadeError
 from cascade._progress import log, progress_bars
 
@@ -24,6 +24,7 @@ app.add_typer(train.app, name="train")
 for command in (
     decode.transcribe,
     decode.translate,
+    tune.tune,
     report.score,
     report.perplexity,
     report.info,
