@@ -27,7 +27,6 @@ class State:
     best_weights: list[float]
     best_score: float
     best_iteration: int
-    last_gain: int  # the last iteration to beat the best score by a margin
 
 
 def fingerprint(model: Cascade, *settings: object) -> str:

@@ -16,7 +16,7 @@ from cascade._tuples.fst import TupleFst
 
 Method: TypeAlias = Literal["lattice", "nbest"]
 
-_MOST_ARCS = 1000  # of a lattice; they bound the time and the memory of a line search
+_MOST_ARCS = 300  # of a lattice; they bound the time and the memory of a line search
 _LIST_SIZE = 100
 _TIE = 1e-3  # of cost: the decoder adds in single precision
 

@@ -17,9 +17,10 @@ from cascade._tuning.optimizer import optimize
 from cascade._tuning.pool import Pool, TuningMetric
 from cascade._tuning.space import Space, text_weights
 
-_LEAST_GAIN = 0.05  # in percent
-_PATIENCE = 2  # iterations without such a gain
-_EVERYWHERE = 1e4  # the reach that finds a feature's extremes in a lattice
+# An iteration that ends this near the best score, in percent, finds only noise. One that ends lower
+# was misled by gaps in the pool, which its own candidates then fill.
+_SETTLED_FROM, _SETTLED_TO = -0.3, 0.1
+_PATIENCE = 3  # misled iterations in a row
 
 _TITLES = {"bleu": "BLEU", "chrf": "chrF", "wer": "WER"}
 
@@ -44,8 +45,10 @@ class Loop:
     def run(self, lines: list[int], iterations: int, checkpoint: Checkpoint | None) -> Cascade:
         state = (checkpoint and checkpoint.restore(self.pool, iterations)) or self._start(lines)
         while True:
+            to_beat = state.best_score
             state, value = self._evaluate(state)
-            if state.iteration >= min(iterations, state.last_gain + _PATIENCE):
+            settled = value is not None and _SETTLED_FROM < value - to_beat < _SETTLED_TO
+            if settled or state.iteration >= min(iterations, state.best_iteration + _PATIENCE):
                 break
             weights = self._retreat(state) if value is None else self._advance(state)
             if weights == state.weights:
@@ -68,7 +71,6 @@ class Loop:
             best_weights=weights,
             best_score=-math.inf,
             best_iteration=0,
-            last_gain=0,
         )
 
     def _evaluate(self, state: State) -> tuple[State, float | None]:
@@ -85,8 +87,6 @@ class Loop:
             state = replace(state, lines=list(outputs))
         value = self._score([outputs.get(line, "") for line in range(len(self.pool))])
         log.info(f"iteration {state.iteration}: {describe(self.metric, value)}")
-        if value > state.best_score + _LEAST_GAIN:
-            state = replace(state, last_gain=state.iteration)
         if value > state.best_score:
             state = replace(
                 state, best_weights=state.weights, best_score=value, best_iteration=state.iteration
@@ -127,16 +127,11 @@ class Loop:
         return -value if self.metric == "wer" else value
 
     def _advance(self, state: State) -> list[float]:
-        weights = np.array(state.weights)
         with task("Optimising"):
             if state.iteration == 0:
-                for axis in np.eye(len(weights)):
-                    self.pool.native.add_envelopes(weights, axis, _EVERYWHERE)
-            space = self._space()
-            if not space.axes():
-                log.warning("no weight that is free to move makes a difference on this input")
-                return state.weights
-            point = optimize(self.pool, space, weights, (self.seed, state.iteration), self.jobs)
+                self.pool.add_extremes()
+            seed = self.seed, state.iteration
+            point = optimize(self.pool, self._space(), np.array(state.weights), seed, self.jobs)
         return list(map(float, point.weights))
 
     def _retreat(self, state: State) -> list[float]:

@@ -5,19 +5,18 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cascade._progress import log
 from cascade._search.parallel import check_stopped, map_in_order
 from cascade._tuning.pool import Pool, Vector
 from cascade._tuning.space import Space
 
 # Distances are in the units of the space, where the weights themselves have length 1.
-_REACH = 0.3
+_REACH = 0.2
 _FAR = 8.0
-_SCATTER = 0.3
+_SCATTER = 0.2
 _NARROWEST = 1e-4  # an interval that the decoder's rounding would not miss
 
 _RESTARTS = 8
-_ROUNDS = 3
-_LATTICE_ROUNDS = 2
 
 # Differences of score, in percent.
 _NEGLIGIBLE = 0.01
@@ -31,16 +30,21 @@ class Point:
 
 
 def optimize(pool: Pool, space: Space, start: Vector, seed: Sequence[int], jobs: int) -> Point:
-    """Climb over the lattices, and then again and again over the candidates met so far."""
+    """Climb over the lattices, and then from around that summit over the candidates met so far."""
+    if not space.axes():
+        log.warning("no weight that is free to move makes a difference on this input")
+        return _point(pool, start)
     first, *others = np.random.default_rng(seed).spawn(1 + _RESTARTS)
-    summit = _Climber(pool, space, first, on_lattices=True).climb(start, _LATTICE_ROUNDS)
+    summit = _Climber(pool, space, first, on_lattices=True).climb(_point(pool, start))
 
-    def restart(random: np.random.Generator) -> Point:
-        scattered = space.rescaled(summit.weights + _SCATTER * space.random_direction(random))
-        climber = _Climber(pool, space, random, on_lattices=False)
-        return climber.climb(start if scattered is None else scattered, _ROUNDS)
+    def restart(random: np.random.Generator) -> Vector:
+        scattered = space.rescaled(summit + _SCATTER * space.random_direction(random))
+        weights = start if scattered is None else scattered
+        point = Point(weights, pool.native.score(weights))
+        return _Climber(pool, space, random, on_lattices=False).round(point, _REACH).weights
 
-    return _consensus(pool, space, [summit, *map_in_order(restart, others, jobs)])
+    summits = [summit, *map_in_order(restart, others, jobs)]
+    return _consensus(pool, space, [_point(pool, each) for each in summits])
 
 
 def best_step(steps: Vector, scores: Vector) -> float:
@@ -56,15 +60,19 @@ def best_step(steps: Vector, scores: Vector) -> float:
     return float(np.clip(0, low + margin, high - margin))
 
 
+def _point(pool: Pool, weights: Vector) -> Point:
+    """Scored over the whole lattices, which may hold a cheaper path than any met so far."""
+    pool.native.add_envelopes(weights, 0 * weights, 1)
+    return Point(weights, pool.native.score(weights))
+
+
 def _consensus(pool: Pool, space: Space, summits: Sequence[Point]) -> Point:
     """The mean of equally good summits does better on new text than the highest does."""
     best = max(summits, key=lambda each: each.score)
     offsets = [each.weights - best.weights for each in summits if each.score > best.score - _NOISE]
-    mean = space.rescaled(best.weights + np.mean(offsets, axis=0))
-    if mean is None:
-        return best
-    score = pool.native.score(mean)
-    return Point(mean, score) if score > best.score - _NOISE else best
+    weights = space.rescaled(best.weights + np.mean(offsets, axis=0))
+    mean = best if weights is None else _point(pool, weights)
+    return mean if mean.score > best.score - _NOISE else best
 
 
 @dataclass(frozen=True)
@@ -74,18 +82,17 @@ class _Climber:
     random: np.random.Generator
     on_lattices: bool
 
-    def climb(self, start: Vector, rounds: int) -> Point:
-        point = Point(start, self.pool.native.score(start))
-        for _ in range(rounds):
+    def climb(self, point: Point) -> Vector:
+        """Short steps stay where the candidates are known; long ones leave a plateau."""
+        while True:
             before = point
-            point = self._round(point, _REACH)
+            point = self.round(point, _REACH)
             if point.score - before.score < _NEGLIGIBLE:
-                point = self._round(point, _FAR)
-            if point.score - before.score < _NEGLIGIBLE:
-                break
-        return point
+                point = self.round(point, _FAR)
+            if point.score - before.score < _NOISE:
+                return point.weights
 
-    def _round(self, point: Point, reach: float) -> Point:
+    def round(self, point: Point, reach: float) -> Point:
         """Along every axis in a random order, with a random direction after each."""
         for axis in self.random.permutation(self.space.axes()):
             point = self._search(point, axis, reach)

@@ -48,6 +48,7 @@ class Pool:
             for lines in zip(*references, strict=True)
         ]
         self._unmet = [{token for tokens in own for token in tokens} for own in segments]
+        self._num_features = num_features
         self._num_words = self._count_unmet_words()
         units = cache(lambda token: _units(token, metric, text.tokenized))
         known = sorted({unit for own in self._unmet for token in own for unit in units(token)})
@@ -71,6 +72,11 @@ class Pool:
             arcs = found.sources, found.targets, found.features, found.labels
             self.native.set_lattice(segment, *arcs, self._numbered(phrases))
         self._unmet[segment].difference_update(*phrases)
+
+    def add_extremes(self) -> None:
+        """Each lattice's paths with the least and the most of each feature, for `spreads`."""
+        for axis in np.eye(self._num_features):
+            self.native.add_envelopes(0 * axis, axis, 1)
 
     def check_matches(self) -> None:
         """Refuse references that are out of the candidates' reach."""

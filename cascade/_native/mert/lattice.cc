@@ -71,19 +71,23 @@ void Lattice::VisitEnvelope(const Section& section,
   std::vector<Link> links = {{}};  // the lines' owners; the first is the empty path
   std::vector<Line> envelopes = {{0, 0, 0}}, incoming;
   std::vector<size_t> first_lines = {0, 1};
+  links.reserve(4 * arcs_.size());
+  envelopes.reserve(4 * num_states);
   for (size_t state = 1; state < num_states; ++state) {
+    const bool is_junction = first_arcs_[state + 1] - first_arcs_[state] > 1;
+    std::vector<Line>& moved = is_junction ? incoming : envelopes;
     incoming.clear();
     for (int32_t arc = first_arcs_[state]; arc < first_arcs_[state + 1]; ++arc) {
       const Line own = section.LineOf(features_.data() + arc * num_features_, arc);
       const int32_t source = arcs_[arc].source;
       for (size_t i = first_lines[source]; i < first_lines[source + 1]; ++i) {
-        const Line& line = envelopes[i];
-        incoming.push_back({line.intercept + own.intercept, line.slope + own.slope,
-                            static_cast<int32_t>(links.size())});
+        const Line line = envelopes[i];
+        moved.push_back({line.intercept + own.intercept, line.slope + own.slope,
+                         static_cast<int32_t>(links.size())});
         links.push_back({arc, line.owner});
       }
     }
-    AppendEnvelope(incoming, section.reach, envelopes);
+    if (is_junction) AppendEnvelope(incoming, section.reach, envelopes);
     first_lines.push_back(envelopes.size());
   }
   std::vector<int32_t> path;

@@ -28,7 +28,7 @@ double BleuScore(const Statistics& totals) {
   }
   const double length = totals[0], wanted = totals[1];
   const double brevity_penalty = length < wanted ? std::exp(1 - wanted / length) : 1;
-  return 100 * brevity_penalty * std::pow(product, 1.0 / kBleuOrder);
+  return 100 * brevity_penalty * std::sqrt(std::sqrt(product));
 }
 
 // For each order: the hypothesis' n-grams, the reference's, the matches.
