@@ -3,7 +3,6 @@
 An extended symbol is a source word and a phrase of each target, as in `maximum|máximas|les_maxima`.
 """
 
-import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -12,10 +11,7 @@ from numpy.typing import NDArray
 
 from cascade._align import Alignments
 from cascade._fst.corpus import Corpus
-from cascade._fst.symbols import unescape
-
-_SPECIAL = re.compile(r"[\\|_]")
-_PIECE = re.compile(r"(?:\\.|[^\\|_])+|\|", re.DOTALL)
+from cascade._fst.quoting import quote, unquote
 
 
 def segment(source: Corpus, target: Corpus, alignments: Alignments) -> NDArray[np.int64]:
@@ -35,7 +31,7 @@ def segment(source: Corpus, target: Corpus, alignments: Alignments) -> NDArray[n
 
 def label(source: Corpus, targets: Sequence[tuple[Corpus, NDArray[np.int64]]]) -> Corpus:
     """The extended strings of a source, and its targets with their segmentations."""
-    words = [_quote(symbol) for symbol in source.symbols]
+    words = [quote(symbol) for symbol in source.symbols]
     columns = [
         (words[token] for token in source.tokens.tolist()),
         *(_phrases(target, writers, len(source.tokens)) for target, writers in targets),
@@ -46,21 +42,11 @@ def label(source: Corpus, targets: Sequence[tuple[Corpus, NDArray[np.int64]]]) -
 
 def unlabel(symbol: str) -> list[list[str]]:
     """An extended symbol's words: those of the source, then those of each target."""
-    fields: list[list[str]] = [[]]
-    for piece in _PIECE.findall(symbol):
-        if piece == "|":
-            fields.append([])
-        else:
-            fields[-1].append(re.sub(r"\\(.)", r"\1", piece) if "\\" in piece else piece)
-    return fields
+    return unquote(symbol)
 
 
 def _phrases(target: Corpus, writers: NDArray[np.int64], source_tokens: int) -> Iterator[str]:
-    quoted = [_quote(symbol) for symbol in target.symbols]
+    quoted = [quote(symbol) for symbol in target.symbols]
     words = [quoted[token] for token in target.tokens.tolist()]
     bounds = np.searchsorted(writers, np.arange(source_tokens + 1)).tolist()
     return ("_".join(words[begin:end]) for begin, end in pairwise(bounds))
-
-
-def _quote(symbol: str) -> str:
-    return _SPECIAL.sub(r"\\\g<0>", unescape(symbol))
