@@ -9,6 +9,8 @@ import cascade
 from cascade._cli.options import Encoding, Jobs, Language, Output, Tokenized, by_language, text_at
 from cascade._lm import Smoothing
 from cascade._model.storage import check_destination
+from cascade._phrase.smoothing import PhraseSmoothing
+from cascade._training.phrase import Reordering
 
 app = Typer(help="Train a model.", no_args_is_help=True)
 
@@ -110,6 +112,47 @@ def joint(
         speech=speech,
         acoustic=acoustic,
         lexicon=lexicon,
+        encoding=encoding,
+        jobs=jobs,
+    ).save(output)
+
+
+@app.command()
+def phrase(
+    source: Source,
+    target: Targets,
+    output: Output,
+    order: Order = 3,
+    smoothing: Smoothed = "kneser-ney",
+    phrase_smoothing: Annotated[
+        PhraseSmoothing, Option(help="Of the phrase probabilities.")
+    ] = "kneser-ney",
+    max_phrase_length: Annotated[int, Option(min=1, help="In words, on either side.")] = 7,
+    expansion: Annotated[
+        bool, Option(help="Whether a word seen only inside phrases gets an entry of its own.")
+    ] = True,
+    reordering: Annotated[Reordering, Option(help="Of the phrases.")] = "none",
+    alignment: Alignments = None,
+    tokenized: Tokenized = False,
+    source_language: Language = "en",
+    encoding: Encoding = None,
+    jobs: Jobs = 1,
+) -> None:
+    """Train a phrase-based cascade from text to one language."""
+    targets, alignments = by_language(target, "--target"), by_language(alignment, "--alignment")
+    check_destination(output)
+    cascade.train_phrase(
+        source,
+        targets,
+        order=order,
+        smoothing=smoothing,
+        phrase_smoothing=phrase_smoothing,
+        max_phrase_length=max_phrase_length,
+        expansion=expansion,
+        reordering=reordering,
+        alignments=alignments,
+        tokenized=tokenized,
+        source_language=source_language,
         encoding=encoding,
         jobs=jobs,
     ).save(output)

@@ -1,0 +1,178 @@
+"""The five FSTs of M ∘ T ∘ N ∘ P ∘ G. Neighbours share a symbol table, so none is relabelled."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from typing import Self
+
+import numpy as np
+
+from cascade._fst.corpus import Corpus
+from cascade._fst.graph import Graph
+from cascade._fst.quoting import quote
+from cascade._fst.symbols import EPSILON, FAILURE, UNKNOWN, escape
+from cascade._lm import NgramModel, lm_graph
+from cascade._phrase.table import Numbers, PhraseTable
+from cascade._progress import task
+from cascade._search.component import Component
+
+TABLE = "phrase_table"
+PHRASE_PENALTY = "phrase_penalty"
+UNKNOWN_WORDS = "unknown_words"
+WORD_PENALTY = "word_penalty"
+
+# Moses' values, negated.
+PHRASE_COST = -1.0
+WORD_COST = 1.0
+UNKNOWN_WORD_COST = 100.0
+
+
+def phrase_components(
+    table: PhraseTable, lms: Mapping[str, NgramModel], weights: Mapping[str, float]
+) -> tuple[Component, ...]:
+    """M, T, N, P and a G for each of `lms`. `weights` has one for every feature of T, P and G."""
+
+    def component(name: str, graph: Graph, *features: str) -> Component:
+        return Component._of(name, graph, {each: weights[each] for each in features or [name]})
+
+    with task("Building the cascade"):
+        table = _with_penalties(table)
+        sources, targets = table.source.phrases, table.target.phrases
+        grammars = {name: lm_graph(lm) for name, lm in lms.items()}
+        lm_words = [word for graph in grammars.values() for word in graph.native.input_symbols()]
+        words = list(dict.fromkeys([EPSILON, *lm_words, *targets.symbols]))
+        source_symbols, target_symbols = _phrase_symbols(sources), _phrase_symbols(targets)
+        m = _segmentation(sources, source_symbols)
+        t = _translation(table, source_symbols, target_symbols)
+        n = _target_segmentation(targets, target_symbols, words)
+        return (
+            Component._of("segmentation", m),
+            component(TABLE, t, *table.costs),
+            Component._of("target_segmentation", n),
+            component(WORD_PENALTY, _word_penalty(words)),
+            *(component(name, graph) for name, graph in grammars.items()),
+        )
+
+
+def _with_penalties(table: PhraseTable) -> PhraseTable:
+    """Every phrase is counted, and a word that has no translation of its own is copied."""
+    counted = table.costs | {PHRASE_PENALTY: np.full(len(table), PHRASE_COST, np.float32)}
+    copied = [*table.source.words_never_alone(), UNKNOWN]
+    costs = {PHRASE_PENALTY: PHRASE_COST, UNKNOWN_WORDS: UNKNOWN_WORD_COST}
+    return replace(table, costs=counted).with_word_pairs(copied, copied, costs)
+
+
+def _phrase_symbols(phrases: Corpus) -> list[str]:
+    """Epsilon, and then a symbol such as `a_red_car` for each phrase that has words."""
+    quoted = [word if word == UNKNOWN else escape(quote(word)) for word in phrases.symbols]
+    words = np.array(quoted, object)[phrases.tokens].tolist()
+    bounds = pairwise(phrases.offsets.tolist())
+    return [EPSILON, *("_".join(words[begin:end]) for begin, end in bounds if begin < end)]
+
+
+def _phrase_labels(phrases: Corpus) -> Numbers:
+    has_words = np.diff(phrases.offsets) > 0
+    return np.where(has_words, np.cumsum(has_words), 0)
+
+
+@dataclass(frozen=True)
+class _Trie:
+    """Of all but the last word of each phrase. Node 0 is the root.
+
+    Edge i goes from `parents[i]` to `children[i]` by `words[i]`, and the edges after them close
+    the phrases: each goes back to the root, by a phrase's last word and with the phrase's label.
+    """
+
+    parents: Numbers
+    children: Numbers
+    words: Numbers
+    labels: Numbers
+    nodes: int
+
+    @classmethod
+    def of(cls, phrases: Corpus, *, backwards: bool) -> Self:
+        begins, ends = (
+            each[np.diff(phrases.offsets) > 0]
+            for each in (phrases.offsets[:-1], phrases.offsets[1:])
+        )
+        places, lasts, step = (ends - 1, begins, -1) if backwards else (begins, ends - 1, 1)
+        reached = np.zeros(len(places), np.int64)
+        edges = [np.empty(0, np.int64)]
+        nodes = 1
+        while (open_ := np.flatnonzero(places != lasts)).size:
+            keys = reached[open_] << 32 | phrases.tokens[places[open_]]
+            new, numbers = np.unique(keys, return_inverse=True)
+            reached[open_] = nodes + numbers
+            places[open_] += step
+            edges.append(new)
+            nodes += len(new)
+        inner = np.concatenate(edges)
+        return cls(
+            parents=np.append(inner >> 32, reached),
+            children=np.pad(np.arange(1, nodes), (0, len(reached))),
+            words=np.append(inner & 0xFFFFFFFF, phrases.tokens[lasts]),
+            labels=np.pad(np.arange(1, len(reached) + 1), (len(inner), 0)),
+            nodes=nodes,
+        )
+
+    @property
+    def finals(self) -> list[float]:
+        return [0.0] + [np.inf] * (self.nodes - 1)
+
+
+def _segmentation(phrases: Corpus, symbols: Sequence[str]) -> Graph:
+    """M reads words, and writes a phrase as it reads the phrase's last word."""
+    trie = _Trie.of(phrases, backwards=False)
+    return Graph.build(
+        sources=trie.parents,
+        targets=trie.children,
+        ilabels=trie.words + 1,
+        olabels=trie.labels,
+        finals=trie.finals,
+        input_symbols=[EPSILON, *phrases.symbols],
+        output_symbols=symbols,
+    )
+
+
+def _translation(table: PhraseTable, sources: Sequence[str], targets: Sequence[str]) -> Graph:
+    """T has one state, and a loop for each entry."""
+    return Graph.build(
+        sources=np.zeros(len(table), np.int64),
+        targets=0,
+        ilabels=_phrase_labels(table.source.phrases)[table.source.entries],
+        olabels=_phrase_labels(table.target.phrases)[table.target.entries],
+        weights=np.column_stack(list(table.costs.values())),
+        finals=[0],
+        input_symbols=sources,
+        output_symbols=targets,
+    )
+
+
+def _target_segmentation(phrases: Corpus, symbols: Sequence[str], words: Sequence[str]) -> Graph:
+    """N is M's mirror image: it reads a phrase as it writes the phrase's first word."""
+    trie = _Trie.of(phrases, backwards=True)
+    labels = {word: label for label, word in enumerate(words)}
+    return Graph.build(
+        sources=trie.children,
+        targets=trie.parents,
+        ilabels=trie.labels,
+        olabels=np.array([labels[word] for word in phrases.symbols])[trie.words],
+        finals=trie.finals,
+        input_symbols=symbols,
+        output_symbols=words,
+    )
+
+
+def _word_penalty(words: Sequence[str]) -> Graph:
+    """P has one state, and charges for each word."""
+    labels = [label for label, word in enumerate(words) if word not in (EPSILON, FAILURE)]
+    return Graph.build(
+        sources=np.zeros(len(labels), np.int64),
+        targets=0,
+        ilabels=labels,
+        olabels=labels,
+        weights=WORD_COST,
+        finals=[0],
+        input_symbols=words,
+        output_symbols=words,
+    )
