@@ -3,7 +3,7 @@
 from pathlib import Path
 from typing import Annotated
 
-from typer import Argument, Option
+from typer import Argument, BadParameter, Option
 
 import cascade
 from cascade._cli.options import Beam, Encoding, Jobs, Model, Output, text_at
@@ -16,9 +16,15 @@ from cascade._tuning.tuning import ITERATIONS
 
 def tune(
     model: Model,
-    input: Annotated[Path, Argument(metavar="INPUT", help="Source text; - is standard input.")],
     reference: Annotated[list[Path], Option(metavar="FILE", help="Repeat it for several.")],
     output: Output,
+    input: Annotated[
+        Path | None, Argument(metavar="INPUT", help="Source text; - is standard input.")
+    ] = None,
+    nbest_list: Annotated[
+        list[Path] | None,
+        Option(metavar="FILE", help="In place of INPUT: optimise once over these Moses lists."),
+    ] = None,
     metric: Annotated[TuningMetric, Option(help="The score to improve.")] = "bleu",
     method: Annotated[Method, Option(help="What the line search runs over.")] = "lattice",
     freeze: Annotated[
@@ -41,7 +47,26 @@ def tune(
     encoding: Encoding = None,
 ) -> None:
     """Find the weights under which a model's translations score best (MERT)."""
+    if (input is None) == (nbest_list is None):
+        raise BadParameter("give either INPUT or --nbest-list")
     check_destination(output)
+    if input is None:
+        if (method, iterations, checkpoint, beam) != ("lattice", ITERATIONS, None, None):
+            raise BadParameter(
+                "--nbest-list does not decode; drop --method, --iterations, --checkpoint and --beam"
+            )
+        cascade.tune_on_nbest(
+            cascade.load(model),
+            nbest_list or [],
+            reference,
+            metric=metric,
+            freeze=freeze or (),
+            seed=seed,
+            language=language,
+            jobs=jobs,
+            encoding=encoding,
+        ).save(output)
+        return
     temporary = Path(f"{output.resolve()}.checkpoint.npz")
     cascade.tune(
         cascade.load(model),

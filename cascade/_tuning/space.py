@@ -23,11 +23,11 @@ def text_weights(model: Cascade) -> dict[str, float]:
 
 
 def frozen_features(model: Cascade, freeze: Iterable[str]) -> frozenset[str]:
-    """`freeze` names features, or components for all of their features."""
+    """`freeze` names features, or components for all of their features. H, C and L stay too."""
     known = {each.name: list(each.weights) for each in model} | {
         name: [name] for name in model.weights
     }
-    frozen = set(ALWAYS_FROZEN)
+    frozen = {*ALWAYS_FROZEN, *model.weights.keys() - text_weights(model)}
     for name in [freeze] if isinstance(freeze, str) else freeze:
         if name not in known:
             raise DataError(f"there is no weight {name!r} to freeze; there are {', '.join(known)}")

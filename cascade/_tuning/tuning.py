@@ -2,21 +2,27 @@
 
 from collections.abc import Iterable
 from numbers import Integral
+from os import PathLike
 from pathlib import Path
 from typing import get_args
+
+import numpy as np
 
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
 from cascade._formats.text import Text, name_of
 from cascade._metrics.scoring import read_strings
 from cascade._model.cascade import Cascade
+from cascade._progress import log
 from cascade._search.parallel import check_jobs
 from cascade._tuning.checkpoint import Checkpoint, fingerprint
 from cascade._tuning.decoding import Method, decode
-from cascade._tuning.loop import Loop
+from cascade._tuning.lists import read_candidates
+from cascade._tuning.loop import Loop, describe
+from cascade._tuning.optimizer import optimize
 from cascade._tuning.pool import Pool, TuningMetric
 from cascade._tuning.references import References, reference_sets
-from cascade._tuning.space import frozen_features, text_weights
+from cascade._tuning.space import Space, frozen_features, text_weights
 
 ITERATIONS = 10
 
@@ -70,6 +76,43 @@ def tune(
         return loop.run(worded, iterations, None)
     key = fingerprint(model, lines, sets, metric, method, sorted(frozen), seed, target, beam)
     return loop.run(worded, iterations, Checkpoint(Path(checkpoint), key))
+
+
+def tune_on_nbest(
+    model: Cascade,
+    lists: StrPath | Iterable[StrPath],
+    references: References,
+    *,
+    metric: TuningMetric = "bleu",
+    freeze: Iterable[str] = (),
+    seed: int = 0,
+    language: str | None = None,
+    jobs: int = 1,
+    encoding: str | None = None,
+) -> Cascade:
+    """Optimise once, without decoding, over one or more n-best files of Moses' format.
+
+    The weights of features that the lists lack stay as they are.
+    """
+    target = _language(model, language)
+    frozen = frozen_features(model, freeze)
+    _check_counts(seed=seed)
+    check_jobs(jobs)
+    paths = [lists] if isinstance(lists, str | PathLike) else lists
+    segments = read_candidates(model, paths, target, encoding)
+    sets = reference_sets(references, "the input of the n-best lists", segments, encoding)
+    pool = Pool(metric, len(model.weights), sets, model._parts.text, target)
+    for segment, candidates in enumerate(segments):
+        pool.add(segment, candidates)
+    pool.check_matches()
+    start = np.array(list(model.weights.values()))
+    before = pool.native.score(start)
+    after = optimize(pool, Space.of(model.weights, frozen, pool.spreads()), start, [seed], jobs)
+    best = describe(metric, max(before, after.score))
+    log.info(f"on the n-best lists: {describe(metric, before)} before, {best} after")
+    if after.score <= before:
+        return model
+    return model.with_weights(dict(zip(model.weights, after.weights.tolist(), strict=True)))
 
 
 def _language(model: Cascade, language: str | None) -> str:
