@@ -13,7 +13,7 @@ from cascade._search.component import Component
 from cascade._training.asr import train_asr
 from cascade._training.joint import train_joint
 from cascade._training.lm import perplexity, train_lm
-from cascade._tuning.tuning import tune
+from cascade._tuning.tuning import tune, tune_on_nbest
 
 __all__ = [
     "Audio",
@@ -32,4 +32,5 @@ __all__ = [
     "train_joint",
     "train_lm",
     "tune",
+    "tune_on_nbest",
 ]
