@@ -13,6 +13,7 @@ from cascade._search.component import Component
 from cascade._training.asr import train_asr
 from cascade._training.joint import train_joint
 from cascade._training.lm import perplexity, train_lm
+from cascade._training.phrase import train_phrase
 from cascade._tuning.tuning import tune, tune_on_nbest
 
 __all__ = [
@@ -31,6 +32,7 @@ __all__ = [
     "train_asr",
     "train_joint",
     "train_lm",
+    "train_phrase",
     "tune",
     "tune_on_nbest",
 ]
