@@ -1,0 +1,175 @@
+"""What a `moses.ini` says of a model. Whatever would change its scores is read, or else refused."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self
+
+from cascade._errors import DataError, FileError
+from cascade._formats.files import StrPath, reporting
+from cascade._formats.moses_ini import Feature, Line, Section, parse_features, read_sections
+from cascade._progress import log
+
+_TABLE, _LM, _UNKNOWN = "PhraseDictionaryMemory", "KENLM", "UnknownWordPenalty"
+
+# The arguments that each feature may have. A value is the only one that is supported.
+_ANY_FEATURE: dict[str, str | None] = {"num-features": "1", "tuneable": None, "verbosity": None}
+_FEATURES: dict[str, dict[str, str | None]] = {
+    _TABLE: {
+        **dict.fromkeys(["path", "num-features", "table-limit", "cache-size"]),
+        **dict.fromkeys(["input-factor", "output-factor"], "0"),
+    },
+    _LM: {**dict.fromkeys(["path", "order", "lazyken", "load"]), "factor": "0", "oov-feature": "0"},
+    _UNKNOWN: {},
+    "WordPenalty": {},
+    "PhrasePenalty": {},
+    "Distortion": {},  # always 0 in a monotone search
+}
+
+_MODEL_SETTINGS = ("feature", "weight", "max-phrase-length")
+_SUPPORTED_VALUES = {
+    "distortion-limit": ("0",),
+    "input-factors": ("0",),
+    "output-factors": ("0",),
+    "inputtype": ("0",),
+    "mapping": ("0 T 0", "T 0"),
+    "search-algorithm": ("0", "1"),
+}
+_SEARCH_SETTINGS = (
+    "beam-threshold",
+    "cube-pruning-diversity",
+    "cube-pruning-lazy-scoring",
+    "cube-pruning-pop-limit",
+    "early-discarding-threshold",
+    "stack",
+    "stack-diversity",
+    "threads",
+    "v",
+    "verbose",
+)
+
+_DEFAULT_TABLE_LIMIT = 20
+_DEFAULT_PHRASE_LENGTH = 20
+
+
+@dataclass(frozen=True)
+class LanguageModel:
+    path: Path
+    weight: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class MosesModel:
+    """A penalty that the file lacks has weight 0. A table limit of 0 is none."""
+
+    table: Path
+    table_weights: tuple[float, ...]
+    table_limit: int
+    max_phrase_length: int
+    lms: tuple[LanguageModel, ...]
+    word_penalty: float
+    phrase_penalty: float
+    unknown_word_penalty: float
+
+    @classmethod
+    def read(cls, ini: StrPath, encoding: str | None) -> Self:
+        sections = read_sections(ini, encoding)
+        if "feature" not in sections or "weight" not in sections:
+            raise DataError(
+                f"{ini} lacks [feature] or [weight]; give a moses.ini of Moses 2.1 or later"
+            )
+        features = parse_features(sections["feature"].lines, sections["weight"].lines)
+        for feature in features:
+            _check_feature(feature)
+        _check_settings(sections, ini)
+        table, folder = _only_table(features, ini), Path(ini).parent
+        limit = table.arguments.get("table-limit", str(_DEFAULT_TABLE_LIMIT))
+        length = sections.get("max-phrase-length")
+        return cls(
+            table=_path(table, folder),
+            table_weights=_weights(table),
+            table_limit=_whole(limit, "table-limit", table.line, least=0),
+            max_phrase_length=_whole(length.value, "[max-phrase-length]", length.heading)
+            if length
+            else _DEFAULT_PHRASE_LENGTH,
+            lms=tuple(
+                LanguageModel(_path(each, folder), *_weights(each))
+                for each in features
+                if each.kind == _LM
+            ),
+            word_penalty=_total_weight(features, "WordPenalty"),
+            phrase_penalty=_total_weight(features, "PhrasePenalty"),
+            unknown_word_penalty=_total_weight(features, _UNKNOWN),
+        )
+
+
+def _check_feature(feature: Feature) -> None:
+    if feature.kind not in _FEATURES:
+        raise feature.line.error(
+            f"the feature {feature.kind} is not supported; use only {', '.join(_FEATURES)}"
+        )
+    supported = _ANY_FEATURE | _FEATURES[feature.kind]
+    for key, value in feature.arguments.items():
+        if key not in supported or supported[key] not in (None, value):
+            fix = f"it must be {supported[key]}" if key in supported else "remove it"
+            raise feature.line.error(f"{key}={value} of {feature.kind} is not supported; {fix}")
+
+
+def _check_settings(sections: Mapping[str, Section], ini: StrPath) -> None:
+    for name, section in sections.items():
+        if name in _SUPPORTED_VALUES and section.value not in _SUPPORTED_VALUES[name]:
+            raise section.heading.error(
+                f"[{name}] {section.value} is not supported; "
+                f"it must be {' or '.join(_SUPPORTED_VALUES[name])}"
+            )
+        if name not in (*_MODEL_SETTINGS, *_SUPPORTED_VALUES, *_SEARCH_SETTINGS):
+            raise section.heading.error(f"the setting [{name}] is not supported; remove it")
+    if "distortion-limit" not in sections:
+        raise DataError(
+            f"{ini} has no [distortion-limit], so Moses reorders freely, which is not supported; "
+            "set it to 0"
+        )
+    if unused := [f"[{name}]" for name in sections if name in _SEARCH_SETTINGS]:
+        log.info(f"{ini}: not using {', '.join(unused)}; the search has its own --beam and --jobs")
+
+
+def _only_table(features: Sequence[Feature], ini: StrPath) -> Feature:
+    tables = [each for each in features if each.kind == _TABLE]
+    if len(tables) != 1:
+        raise DataError(f"{ini} has {len(tables)} {_TABLE} features; exactly one is supported")
+    return tables[0]
+
+
+def _weights(feature: Feature) -> tuple[float, ...]:
+    weights = feature.weights or ((1.0,) if feature.kind == _UNKNOWN else ())
+    if not weights:
+        raise feature.line.error(f"{feature.name} has no weights; add them under [weight]")
+    count = feature.arguments.get(
+        "num-features", str(len(weights) if feature.kind == _TABLE else 1)
+    )
+    if _whole(count, "num-features", feature.line) != len(weights):
+        raise feature.line.error(
+            f"{feature.name} needs {count} weights but has {len(weights)}; mend its [weight] line"
+        )
+    return weights
+
+
+def _total_weight(features: Sequence[Feature], kind: str) -> float:
+    return sum(_weights(each)[0] for each in features if each.kind == kind)
+
+
+def _whole(text: str, name: str, line: Line, least: int = 1) -> int:
+    if not (text.isdecimal() and len(text) < 19 and int(text) >= least):
+        raise line.error(f"{name} is {text!r}; give a whole number, {least} or more")
+    return int(text)
+
+
+def _path(feature: Feature, folder: Path) -> Path:
+    """From the ini's folder or, as in Moses, from the current one, with or without .gz."""
+    if not (name := feature.arguments.get("path")):
+        raise feature.line.error(f"{feature.name} has no file; add path=FILE")
+    with reporting(folder / name, "read"):
+        for path in folder / name, folder / f"{name}.gz", Path(name), Path(f"{name}.gz"):
+            if path.exists():
+                return path
+    raise FileError(f"{feature.line.place}: there is no file {folder / name}; mend its path=")

@@ -1,0 +1,110 @@
+"""Moses' text phrase table: `source ||| target ||| probabilities`."""
+
+import gzip
+from collections.abc import Iterator, Sequence
+from pathlib import Path
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cascade._errors import DataError
+from cascade._formats.files import StrPath, replacing
+from cascade._formats.text import read_text
+from cascade._fst.corpus import Corpus
+from cascade._fst.quoting import unquote
+from cascade._fst.symbols import FAILURE, UNKNOWN, escape
+from cascade._lm.model import blocks
+from cascade._native import _phrase
+from cascade._phrase.graphs import PHRASE_PENALTY, UNKNOWN_WORDS
+from cascade._phrase.table import Costs, PhraseTable, Side
+from cascade._progress import log, task
+from cascade._search.component import Component
+
+_CHARACTERS_PER_PIECE = 1 << 23
+_BAR = "&#124;"
+
+
+def read_table(path: StrPath, names: Sequence[str], encoding: str | None) -> PhraseTable:
+    """`names` are those of the columns of scores."""
+    parser = _phrase.TableParser(len(names))
+    with task("Reading the phrase table"):
+        text = read_text(path, encoding)
+        try:
+            for piece in _pieces(text if "\n" in text else text.replace("\r", "\n")):
+                parser.feed(piece.encode())
+        except DataError as error:
+            raise DataError(f"{path}, {error}") from None
+    columns = parser.costs().reshape(-1, len(names)).T
+    costs = dict(zip(names, columns, strict=True))
+    table = PhraseTable(_side(parser.source), _side(parser.target), costs)
+    if not len(table):
+        raise DataError(f"{path} has no phrase pairs; give Moses' text table")
+    return table
+
+
+def _pieces(text: str) -> Iterator[str]:
+    begin = 0
+    while begin < len(text):
+        end = text.find("\n", begin + _CHARACTERS_PER_PIECE) + 1 or len(text)
+        yield text[begin:end]
+        begin = end
+
+
+def _side(side: _phrase.TableSide) -> Side:
+    return Side(Corpus(list(map(escape, side.vocabulary())), *side.phrases()), side.entries())
+
+
+def write_table(component: Component, path: StrPath) -> None:
+    """Write T without what Moses adds by itself: the phrase penalty and the copied words."""
+    graph = component._graph
+    arcs, names = graph.arcs, list(component.weights)
+    inputs, outputs = graph.native.input_symbols(), graph.native.output_symbols()
+    if len(graph.states) != 1 or not arcs["ilabel"].all() or FAILURE in inputs:
+        raise DataError(
+            f"{component.name!r} is no table of phrase pairs; it must have one state, "
+            "and read a phrase on every arc"
+        )
+    costs = arcs["weight"][:, None] if graph.features is None else graph.features[: len(arcs)]
+    kept = np.array([symbol != UNKNOWN for symbol in inputs])[arcs["ilabel"]]
+    if UNKNOWN_WORDS in names:
+        kept &= costs[:, names.index(UNKNOWN_WORDS)] == 0
+    scores = [name not in (PHRASE_PENALTY, UNKNOWN_WORDS) for name in names]
+    with task("Writing the phrase table"):
+        sources, targets, arcs = _spelled(inputs), _spelled(outputs), arcs[kept]
+        _warn_of_bars(inputs + outputs, path)
+        lines = _lines(sources[arcs["ilabel"]], targets[arcs["olabel"]], costs[kept][:, scores])
+        _write(sorted(lines), path)
+
+
+def _spelled(symbols: Sequence[str]) -> NDArray[np.object_]:
+    """Each label's words, between spaces."""
+
+    def spell(symbol: str) -> str:
+        if "\\" in symbol:
+            return " ".join(word for phrase in unquote(symbol) for word in phrase)
+        return symbol.replace("_", " ")
+
+    return np.array(["", *(spell(each).replace("|", _BAR) for each in symbols[1:])], object)
+
+
+def _warn_of_bars(symbols: Sequence[str], path: StrPath) -> None:
+    if any("|" in symbol for symbol in symbols):
+        log.warning(f"{path}: Moses reserves |, so words have {_BAR} for it, as from its tokeniser")
+
+
+def _lines(
+    sources: NDArray[np.object_], targets: NDArray[np.object_], costs: Costs
+) -> Iterator[bytes]:
+    template = "%s ||| %s |||" + " %.6g" * costs.shape[1] + "\n"
+    for block in blocks(range(len(costs))):
+        probabilities = np.exp(-costs[block].T, dtype=np.float64).tolist()
+        for entry in zip(sources[block], targets[block], *probabilities, strict=True):
+            yield (template % entry).encode()
+
+
+def _write(lines: Sequence[bytes], path: StrPath) -> None:
+    pieces = (b"".join(lines[block]) for block in blocks(range(len(lines))))
+    if Path(path).suffix.lower() == ".gz":
+        pieces = (gzip.compress(piece, compresslevel=4, mtime=0) for piece in pieces)
+    with replacing(path) as file:
+        file.writelines(pieces)

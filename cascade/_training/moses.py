@@ -1,0 +1,85 @@
+"""Moses' models as phrase cascades, and phrase tables in Moses' format."""
+
+import math
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+
+from cascade._errors import DataError
+from cascade._formats.files import StrPath
+from cascade._formats.moses_model import MosesModel
+from cascade._fst.symbols import UNKNOWN
+from cascade._lm import NgramModel, read_lm
+from cascade._model.cascade import Cascade
+from cascade._model.parts import Parts
+from cascade._model.text_policy import TextPolicy
+from cascade._phrase import graphs
+from cascade._phrase.limit import limited
+from cascade._phrase.moses_table import read_table, write_table
+from cascade._phrase.table import STANDARD_SCORES
+from cascade._progress import log
+from cascade._search.component import check_name
+from cascade._training.phrase import BEAM
+
+_MISSING_UNKNOWN_COST = 100 * math.log(10)  # KenLM's
+
+
+def import_moses(ini: StrPath, *, language: str = "target", encoding: str | None = None) -> Cascade:
+    """Read a monotone `moses.ini`, with its text phrase table and ARPA language models.
+
+    The model takes and gives tokenised text, and calls its output `language`. The weights are
+    Moses' own, and a translation's cost is minus Moses' total.
+    """
+    check_name(language)
+    moses = MosesModel.read(ini, encoding)
+    columns = _column_names(len(moses.table_weights))
+    names = [f"target_lm_{n + 1}" if n else "target_lm" for n in range(len(moses.lms))]
+    weights = {
+        **dict(zip(columns, moses.table_weights, strict=True)),
+        **{name: lm.weight for name, lm in zip(names, moses.lms, strict=True)},
+        graphs.PHRASE_PENALTY: moses.phrase_penalty,
+        graphs.UNKNOWN_WORDS: moses.unknown_word_penalty,
+        graphs.WORD_PENALTY: moses.word_penalty,
+    }
+    lms = {name: _read_lm(lm.path, encoding) for name, lm in zip(names, moses.lms, strict=True)}
+    table = read_table(moses.table, columns, encoding)
+    table = table.select(table.source.lengths <= moses.max_phrase_length)
+    if moses.table_limit:
+        table = limited(table, moses.table_limit, lms, weights)
+    components = graphs.phrase_components(table, lms, weights)
+    # A beam is a cost, so it grows with the weights. Moses' tuning makes their sizes add up to 1.
+    scale = sum(abs(value) for name, value in weights.items() if name != graphs.UNKNOWN_WORDS)
+    beam = replace(BEAM, width=round(BEAM.width * scale, 2) or BEAM.width)
+    return Cascade._of(Parts(components, TextPolicy(languages=(language,)), beam))
+
+
+def write_phrase_table(model: Cascade, path: StrPath) -> None:
+    """Write a model's phrase table in Moses' text format. A name that ends in .gz gets gzip.
+
+    The columns are the table's scores, in the order of `model["phrase_table"].weights`.
+    """
+    if not isinstance(model, Cascade):
+        raise DataError(f"a {type(model).__name__} has no table; open the model with cascade.load")
+    write_table(model[graphs.TABLE], path)
+
+
+def _column_names(count: int) -> tuple[str, ...]:
+    if count == len(STANDARD_SCORES):
+        return STANDARD_SCORES
+    return tuple(f"table_{number + 1}" for number in range(count))
+
+
+def _read_lm(path: Path, encoding: str | None) -> NgramModel:
+    """A model with no <unk> gets one, or else it would lose every sentence with an unknown word."""
+    lm = read_lm(path, encoding=encoding)
+    if UNKNOWN in lm.symbols:
+        return lm
+    log.warning(f"{path} has no {UNKNOWN}; as in Moses, unknown words get a log10 of -100")
+    word, node = len(lm.symbols), len(lm.symbols) + 1
+    first_child, backoffs = lm.first_child + (lm.first_child >= node), lm.backoffs
+    if lm.order > 1:
+        first_child = np.insert(first_child, node, first_child[node])
+        backoffs = np.insert(backoffs, node, 0)
+    words, costs = np.insert(lm.words, node, word), np.insert(lm.costs, node, _MISSING_UNKNOWN_COST)
+    return NgramModel(lm.order, [*lm.symbols, UNKNOWN], words, costs, backoffs, first_child)
