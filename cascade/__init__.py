@@ -13,6 +13,7 @@ from cascade._search.component import Component
 from cascade._training.asr import train_asr
 from cascade._training.joint import train_joint
 from cascade._training.lm import perplexity, train_lm
+from cascade._training.moses import import_moses, write_phrase_table
 from cascade._training.phrase import train_phrase
 from cascade._tuning.tuning import tune, tune_on_nbest
 
@@ -26,6 +27,7 @@ __all__ = [
     "Hypothesis",
     "Perplexity",
     "Score",
+    "import_moses",
     "load",
     "perplexity",
     "score",
@@ -35,4 +37,5 @@ __all__ = [
     "train_phrase",
     "tune",
     "tune_on_nbest",
+    "write_phrase_table",
 ]

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from cascade._cli import decode, report, train, tune
+from cascade._cli import decode, moses, report, train, tune
 from cascade._errors import CascadeError
 from cascade._progress import log, progress_bars
 
@@ -21,6 +21,8 @@ app = typer.Typer(
     context_settings={"help_option_names": ["-h", "--help"]},
 )
 app.add_typer(train.app, name="train")
+app.add_typer(moses.imports, name="import")
+app.add_typer(moses.exports, name="export")
 for command in (
     decode.transcribe,
     decode.translate,
