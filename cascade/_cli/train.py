@@ -128,6 +128,7 @@ def phrase(
         PhraseSmoothing, Option(help="Of the phrase probabilities.")
     ] = "kneser-ney",
     max_phrase_length: Annotated[int, Option(min=1, help="In words, on either side.")] = 7,
+    pruning: Annotated[bool, Option(help="Whether long pairs seen only once are dropped.")] = True,
     expansion: Annotated[
         bool, Option(help="Whether a word seen only inside phrases gets an entry of its own.")
     ] = True,
@@ -148,6 +149,7 @@ def phrase(
         smoothing=smoothing,
         phrase_smoothing=phrase_smoothing,
         max_phrase_length=max_phrase_length,
+        pruning=pruning,
         expansion=expansion,
         reordering=reordering,
         alignments=alignments,

@@ -1,6 +1,7 @@
 """From aligned text to a scored phrase table."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cascade._align import Alignments
 from cascade._fst.corpus import Corpus
@@ -12,6 +13,7 @@ from cascade._phrase.words import WordTable
 from cascade._progress import task
 
 _SENTENCES_PER_STEP = 2000
+_LONGEST_SINGLETON = 4  # a longer source phrase seldom recurs, so its chance pairs are not missed
 _FLOOR = 1e-3  # the phrase probabilities of an entry that expansion adds
 
 
@@ -22,24 +24,26 @@ def estimate_table(
     *,
     max_length: int,
     smoothing: PhraseSmoothing,
+    pruning: bool,
     expansion: bool,
 ) -> PhraseTable:
+    """The four standard scores. Pairs that `pruning` drops still count in those of the rest."""
     pairs = _extract(source, target, alignments, max_length)
     with task("Scoring phrases"):
-        words = WordTable.count(source, target, alignments)
         f, e, counts = pairs.sources(), pairs.targets(), pairs.counts()
-        lexical = _lexical_costs(words, pairs, len(counts))
+        sources = Side(Corpus(source.symbols, *pairs.source_phrases()), f)
+        targets = Side(Corpus(target.symbols, *pairs.target_phrases()), e)
+        kept = (counts > 1) | (sources.lengths <= _LONGEST_SINGLETON) | (not pruning)
+        words = WordTable.count(source, target, alignments)
+        inverse, direct = _lexical_costs(words, pairs, np.flatnonzero(kept)).T
         columns = (
-            -np.log(conditional(counts, f, e, smoothing), dtype=np.float32),
-            lexical[:, 0],
-            -np.log(conditional(counts, e, f, smoothing), dtype=np.float32),
-            lexical[:, 3],
+            -np.log(conditional(counts, f, e, smoothing)[kept]).astype(np.float32),
+            inverse,
+            -np.log(conditional(counts, e, f, smoothing)[kept]).astype(np.float32),
+            direct,
         )
-        table = PhraseTable(
-            Side(Corpus(source.symbols, *pairs.source_phrases()), f),
-            Side(Corpus(target.symbols, *pairs.target_phrases()), e),
-            dict(zip(STANDARD_SCORES, columns, strict=True)),
-        )
+        costs = dict(zip(STANDARD_SCORES, columns, strict=True))
+        table = PhraseTable(sources.select(kept), targets.select(kept), costs)
         return _expanded(table, words) if expansion else table
 
 
@@ -56,11 +60,11 @@ def _extract(
     return extractor
 
 
-def _lexical_costs(words: WordTable, pairs: _phrase.Extractor, size: int) -> Costs:
+def _lexical_costs(words: WordTable, pairs: _phrase.Extractor, chosen: NDArray[np.int64]) -> Costs:
     lexicon = _phrase.Lexicon(words.words, words.probabilities)
-    costs = np.empty((size, 6), np.float32)
-    for block in blocks(range(size)):
-        costs[block] = lexicon.score(pairs, np.arange(block.start, block.stop))
+    costs = np.empty((len(chosen), 2), np.float32)
+    for block in blocks(range(len(chosen))):
+        costs[block] = lexicon.score(pairs, chosen[block])
     return costs
 
 

@@ -6,6 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cascade._errors import DataError
+from cascade._lm.estimation import _FALLBACK_DISCOUNTS, _discounts
 from cascade._phrase.table import Numbers
 
 PhraseSmoothing: TypeAlias = Literal["kneser-ney", "good-turing", "none"]
@@ -46,8 +47,8 @@ def _good_turing(counts: Numbers) -> _Reals:
 
 
 def _kneser_ney(counts: Numbers, made: Numbers, given: Numbers) -> _Reals:
-    """c* = c - D + D n(given, ·) n(·, made) / n(·, ·), where n counts distinct pairs."""
-    once, twice = np.count_nonzero(counts == 1), np.count_nonzero(counts == 2)
-    discount = once / (once + 2 * twice) if twice else 0.5
+    """c* = c - D(c) + ΣD(given, ·) n(·, made) / n(·, ·), where n counts distinct pairs."""
+    discounts = np.array([0, *(_discounts(counts) or _FALLBACK_DISCOUNTS)])[np.minimum(counts, 3)]
     continuation = np.bincount(made)[made] / len(counts)
-    return counts - discount + discount * np.bincount(given)[given] * continuation
+    kept: _Reals = counts - discounts + np.bincount(given, discounts)[given] * continuation
+    return kept

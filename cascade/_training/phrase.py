@@ -25,14 +25,14 @@ BEAM = Beam(2, 20)
 
 _LONGEST_PHRASE = 100
 _WEIGHTS = {
-    "inverse_phrase": 0.08,
-    "inverse_lexical": 0.08,
-    "direct_phrase": 0.12,
-    "direct_lexical": 0.04,
-    "phrase_penalty": 0.05,
+    "inverse_phrase": 0.14,
+    "inverse_lexical": 0.09,
+    "direct_phrase": 0.25,
+    "direct_lexical": 0.01,
+    "phrase_penalty": 0.01,
     "unknown_words": 1.0,
-    "word_penalty": -0.25,
-    "target_lm": 0.15,
+    "word_penalty": -0.26,
+    "target_lm": 0.24,
 }
 
 
@@ -44,6 +44,7 @@ def train_phrase(
     smoothing: Smoothing = "kneser-ney",
     phrase_smoothing: PhraseSmoothing = "kneser-ney",
     max_phrase_length: int = 7,
+    pruning: bool = True,
     expansion: bool = True,
     reordering: Reordering = "none",
     alignments: Mapping[str, Text] | None = None,
@@ -54,8 +55,9 @@ def train_phrase(
 ) -> Cascade:
     """Train a phrase-based model from a source text and its translation, as in `{"de": text}`.
 
-    `order` and `smoothing` are those of the target language model. `expansion` gives a translation
-    of its own to each word that occurs only inside phrases. `alignments` are Pharaoh links.
+    `order` and `smoothing` are those of the target language model. `pruning` drops the long phrase
+    pairs that occur once. `expansion` gives a translation of its own to each word that occurs only
+    inside phrases. `alignments` are Pharaoh links, in place of our own.
     """
     _check_settings(targets, max_phrase_length, reordering)
     check_smoothing(phrase_smoothing)
@@ -73,9 +75,10 @@ def train_phrase(
     table = estimate_table(
         text.source,
         target,
-        text.links(language, "grow-diag-final-and", jobs),
+        text.links(language, "posterior", jobs),
         max_length=max_phrase_length,
         smoothing=phrase_smoothing,
+        pruning=pruning,
         expansion=expansion,
     )
     if not len(table):

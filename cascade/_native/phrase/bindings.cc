@@ -34,7 +34,7 @@ OutArray<float> Score(const Lexicon& lexicon, const Extractor& extractor, InArra
     nb::gil_scoped_release released;
     costs = lexicon.Score(extractor, AsSpan(chosen));
   }
-  return ToNumpy(std::move(costs), {chosen.size(), Lexicon::kScores});
+  return ToNumpy(std::move(costs), {chosen.size(), 2});
 }
 
 nb::list Vocabulary(const TableSide& side) {

@@ -21,15 +21,8 @@ std::vector<float> Lexicon::Score(const Extractor& extractor, Span<int64_t> chos
     const PhrasePair& pair = extractor.pairs()[number];
     const Words source = extractor.sources()[pair.source];
     const Words target = extractor.targets()[pair.target];
-    for (const Direction& direction :
-         {Direction{kSource, source, target}, {kTarget, target, source}}) {
-      const Links links = extractor.CommonestLinks(pair, direction.side);
-      costs.push_back(LexicalCost(direction, links));
-      costs.push_back(Ibm1Cost(direction));
-      uint64_t seen = 0;
-      for (size_t k = 0; k < links.size(); k += 2) seen |= 1ull << links[k + direction.side];
-      costs.push_back(direction.made.size() - __builtin_popcountll(seen));
-    }
+    costs.push_back(LexicalCost(kSource, source, target, extractor.CommonestLinks(pair, kSource)));
+    costs.push_back(LexicalCost(kTarget, target, source, extractor.CommonestLinks(pair, kTarget)));
   }
   return costs;
 }
@@ -40,8 +33,7 @@ double Lexicon::Probability(Side side, int32_t made, int32_t given) const {
 }
 
 // lex(e | f, a) = Π_i mean of w(e_i | f_j) over the j linked to i, or w(e_i | NULL) if none is.
-double Lexicon::LexicalCost(const Direction& direction, Links links) const {
-  const auto& [side, made, given] = direction;
+double Lexicon::LexicalCost(Side side, Words made, Words given, Links links) const {
   double cost = 0;
   for (size_t i = 0; i < made.size(); ++i) {
     double sum = 0;
@@ -52,17 +44,6 @@ double Lexicon::LexicalCost(const Direction& direction, Links links) const {
       ++count;
     }
     cost -= std::log(count ? sum / count : Probability(side, made[i], kNull));
-  }
-  return cost;
-}
-
-double Lexicon::Ibm1Cost(const Direction& direction) const {
-  const auto& [side, made, given] = direction;
-  double cost = 0;
-  for (const int32_t word : made) {
-    double miss = 1 - Probability(side, word, kNull);
-    for (const int32_t other : given) miss *= 1 - Probability(side, word, other);
-    cost -= std::log(1 - miss);
   }
   return cost;
 }
