@@ -5,10 +5,11 @@ The names here are the public interface. Everything that starts with an undersco
 
 from cascade._errors import CascadeError, DataError, FileError
 from cascade._formats.audio import Audio
+from cascade._lattice.lattice import Lattice
 from cascade._lm import Perplexity
 from cascade._metrics import Score, score
 from cascade._model.cascade import Cascade, load
-from cascade._model.hypothesis import Hypothesis
+from cascade._model.hypothesis import Hypothesis, Segment
 from cascade._search.component import Component
 from cascade._training.asr import train_asr
 from cascade._training.joint import train_joint
@@ -25,8 +26,10 @@ __all__ = [
     "DataError",
     "FileError",
     "Hypothesis",
+    "Lattice",
     "Perplexity",
     "Score",
+    "Segment",
     "import_moses",
     "load",
     "perplexity",

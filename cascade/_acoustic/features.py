@@ -17,11 +17,13 @@ _PAUSE = 0.4
 _SHORTEST_SOUND = 0.05
 
 
-def cut_at_pauses(blocks: Iterable[Matrix], frame_rate: int) -> Iterator[Matrix]:
-    """Join blocks of cepstra into utterances. Those with next to no sound are left out."""
+def cut_at_pauses(blocks: Iterable[Matrix], frame_rate: int) -> Iterator[tuple[int, Matrix]]:
+    """Utterances and their first frames. Those with next to no sound are left out."""
+    first = 0
     for utterance in _pieces(blocks, frame_rate):
         if _audible(utterance).sum() > _SHORTEST_SOUND * frame_rate:
-            yield utterance
+            yield first, utterance
+        first += len(utterance)
 
 
 def _pieces(blocks: Iterable[Matrix], frame_rate: int) -> Iterator[Matrix]:

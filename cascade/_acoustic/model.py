@@ -14,6 +14,7 @@ from cascade._acoustic.definition import SILENCE, Definition, Integers, read_def
 from cascade._acoustic.english import english_acoustic_model
 from cascade._acoustic.features import Features, cut_at_pauses
 from cascade._acoustic.folder import Folder
+from cascade._acoustic.scorer import Utterance
 from cascade._acoustic.settings import Settings, read_settings
 from cascade._errors import DataError
 from cascade._formats.audio import Audio, Signal
@@ -45,6 +46,7 @@ class AcousticModel:
         self.silence = SILENCE
         self.noises = tuple(phone for phone in mdef.phones if phone in mdef.fillers - {SILENCE})
         self.senones = mdef.senones
+        self.frame_rate = self._settings.frate
 
     @classmethod
     def read(cls, folder: StrPath | None = None) -> Self:
@@ -55,7 +57,7 @@ class AcousticModel:
         """Write the model's Sphinx files, with its README and licence."""
         self._folder.write(Path(folder))
 
-    def utterances(self, audio: Audio) -> Iterator[Iterator[NDArray[np.float32]]]:
+    def utterances(self, audio: Audio) -> Iterator[Utterance]:
         """The recording cut at pauses, each utterance as chunks of frames × senones.
 
         The costs are in nats above the frame's best. Column k is input label k + 1 of H.
@@ -63,7 +65,8 @@ class AcousticModel:
         with audio._open() as signal:
             self._warn_if_narrow(signal)
             blocks = cepstra(signal.mono(self._settings.samprate), self._settings)
-            yield from map(self._costs, cut_at_pauses(blocks, self._settings.frate))
+            for first, utterance in cut_at_pauses(blocks, self._settings.frate):
+                yield Utterance(first, self._costs(utterance))
 
     def _costs(self, utterance: Matrix) -> Iterator[NDArray[np.float32]]:
         features = self._features(utterance)

@@ -2,17 +2,19 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
-from typing import TYPE_CHECKING, Self
+from numbers import Integral
+from typing import TYPE_CHECKING, Self, overload
 
 from cascade._errors import CascadeError, DataError
-from cascade._formats.audio import Audio
 from cascade._formats.files import StrPath
+from cascade._lattice.lattice import Lattice
 from cascade._model import storage
-from cascade._model.decoder import Decoder
+from cascade._model.coupling import couple
+from cascade._model.decoder import Decoder, Input
 from cascade._model.hypothesis import Hypothesis
-from cascade._model.parts import Parts
+from cascade._model.parts import Method, Parts
 from cascade._model.text_policy import TextPolicy
-from cascade._search.component import Component
+from cascade._search.component import Component, checked_weights
 from cascade._search.decoders import Beam, WordDecoder
 from cascade._search.parallel import map_in_order
 
@@ -58,7 +60,12 @@ class Cascade:
 
     @property
     def takes_audio(self) -> bool:
-        return self._parts.speech is not None
+        return bool(self._parts.speech or self._parts.coupling)
+
+    @property
+    def recognizer(self) -> "Cascade | None":
+        """The first model of `recognizer @ translator`."""
+        return self._of(self._parts.coupling.recognizer) if self._parts.coupling else None
 
     def __getitem__(self, name: str) -> Component:
         """The component of that name."""
@@ -80,7 +87,10 @@ class Cascade:
             own = {name: weights.get(name, value) for name, value in component.weights.items()}
             yield Component._of(component.name, component._graph, own)
 
-        return self._mapped(reweighted)
+        inputs = {name: weights.get(name, old) for name, old in self._parts.input_weights.items()}
+        return self._of(
+            replace(self._mapped(reweighted)._parts, input_weights=checked_weights(inputs))
+        )
 
     def insert(
         self, component: Component, *, before: str | None = None, after: str | None = None
@@ -102,38 +112,106 @@ class Cascade:
         old = self[name]
         return self._mapped(lambda each: [] if each is old else [each])
 
-    def decode(self, input: str | Audio, *, beam: float | None = None) -> Hypothesis:
-        """The best path for a sentence or a recording.
+    def couple(self, translator: "Cascade", *, by: Method = "lattice") -> "Cascade":
+        """This recogniser, followed by a model that translates what it hands over.
+
+        That is its `1best`, its 100 `nbest`, a `confusion` network or its `lattice`.
+        """
+        if not isinstance(translator, Cascade):
+            raise DataError(f"cannot couple a {type(translator).__name__}; give a Cascade")
+        return self._of(couple(self._parts, translator._parts, by))
+
+    def __matmul__(self, translator: "Cascade") -> "Cascade":
+        return self.couple(translator)
+
+    @overload
+    def decode(
+        self, input: Input, *, beam: float | None = None, nbest: None = None
+    ) -> Hypothesis: ...
+    @overload
+    def decode(
+        self, input: Input, *, beam: float | None = None, nbest: int
+    ) -> list[Hypothesis]: ...
+    def decode(
+        self, input: Input, *, beam: float | None = None, nbest: int | None = None
+    ) -> Hypothesis | list[Hypothesis]:
+        """The best path for a sentence, a recording or a lattice; or a list of the `nbest`.
 
         `beam` is a cost, and by default the model's own; `math.inf` makes the search exact.
         """
-        return self._decoder.decode(input, beam)
+        _check_nbest(nbest)
+        if nbest is None:
+            return self._decoder.best(input, beam)
+        return self._decoder.nbest(input, nbest, beam)
 
+    @overload
     def decode_all(
         self,
-        inputs: Iterable[str | Audio],
+        inputs: Iterable[Input],
         *,
         beam: float | None = None,
+        nbest: None = None,
         jobs: int = 1,
         strict: bool = True,
-    ) -> Iterator[Hypothesis]:
+    ) -> Iterator[Hypothesis]: ...
+    @overload
+    def decode_all(
+        self,
+        inputs: Iterable[Input],
+        *,
+        beam: float | None = None,
+        nbest: int,
+        jobs: int = 1,
+        strict: bool = True,
+    ) -> Iterator[list[Hypothesis]]: ...
+    def decode_all(
+        self,
+        inputs: Iterable[Input],
+        *,
+        beam: float | None = None,
+        nbest: int | None = None,
+        jobs: int = 1,
+        strict: bool = True,
+    ) -> Iterator[Hypothesis | list[Hypothesis]]:
         """Decode on `jobs` threads that share the graphs, and give the results in order.
 
         Unless `strict`, an input that fails gives an empty hypothesis with its `error`.
         """
         if isinstance(inputs, str):
             raise DataError("decode_all takes a list of inputs; use decode for one sentence")
+        _check_nbest(nbest)
 
-        def decode(input: str | Audio) -> Hypothesis:
+        def decode(input: Input) -> Hypothesis | list[Hypothesis]:
             self._decoder.prepare(input, beam)  # a fault of the model is no fault of one input
             try:
-                return self._decoder.decode(input, beam)
+                return self.decode(input, beam=beam, nbest=nbest)
             except CascadeError as error:
                 if strict:
                     raise
-                return self._decoder.failure(input, error)
+                failure = self._decoder.failure(input, error)
+                return failure if nbest is None else [failure]
 
         return map_in_order(decode, inputs, jobs)
+
+    def lattice(
+        self,
+        input: Input,
+        *,
+        language: str | None = None,
+        beam: float | None = None,
+        width: float | None = None,
+    ) -> Lattice:
+        """The outputs that the search meets within a cost of `width` of the best.
+
+        They are a recogniser's transcripts, or the tokens of `language`, by default the first.
+        """
+        if language is not None:
+            _check_known([language], dict.fromkeys(self.languages), "language")
+        if width is not None and not width >= 0:
+            raise DataError(f"the lattice's width is {width}; give a cost of 0 or more")
+        return self._decoder.lattice(
+            input, language or next(iter(self.languages), None), beam, width
+        )
 
     def expand(
         self, first: str | None = None, last: str | None = None, *, max_arcs: int = 20_000_000
@@ -160,9 +238,12 @@ class Cascade:
         def changed(components: Sequence[Component]) -> tuple[Component, ...]:
             return tuple(new for old in components for new in change(old))
 
-        parts, speech = self._parts, self._parts.speech
+        parts, speech, coupling = self._parts, self._parts.speech, self._parts.coupling
+        coupling = coupling and replace(coupling, components=changed(coupling.components))
         speech = speech and replace(speech, components=changed(speech.components))
-        return self._of(replace(parts, components=changed(parts.components), speech=speech))
+        return self._of(
+            replace(parts, components=changed(parts.components), speech=speech, coupling=coupling)
+        )
 
 
 def load(path: StrPath) -> Cascade:
@@ -174,3 +255,8 @@ def _check_known(names: Iterable[str], known: Mapping[str, object], kind: str) -
     for name in names:
         if name not in known:
             raise DataError(f"there is no {kind} {name!r}; the cascade has {', '.join(known)}")
+
+
+def _check_nbest(nbest: int | None) -> None:
+    if nbest is not None and not (isinstance(nbest, Integral) and nbest > 0):
+        raise DataError(f"nbest is {nbest!r}; give a whole number above 0")

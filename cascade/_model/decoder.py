@@ -1,124 +1,172 @@
-"""Takes text or audio through the right search, and makes a hypothesis of the path."""
+"""Takes each kind of input to the right search."""
 
 import math
-from collections.abc import Sequence
-from dataclasses import replace
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import TypeAlias
 
+from cascade._acoustic.scorer import Recording
 from cascade._errors import CascadeError, DataError
-from cascade._formats.audio import Audio
-from cascade._fst.symbols import unescape
+from cascade._fst.symbols import EPSILON, escape
+from cascade._lattice.arcs import Arcs
+from cascade._lattice.lattice import Lattice, Unreadable
+from cascade._model import coupling
 from cascade._model.hypothesis import Hypothesis
-from cascade._model.parts import Parts, Speech
+from cascade._model.parts import Parts, weights_of
+from cascade._model.query import Query
+from cascade._model.reading import Reader
+from cascade._model.recognizer import Recognizer
 from cascade._model.word_lattice import WordLattice
-from cascade._native import _engine
 from cascade._search.component import Component
-from cascade._search.decoders import FrameDecoder, WordDecoder
+from cascade._search.decoders import WordDecoder
+
+Input: TypeAlias = str | Recording | Lattice | Unreadable
 
 
 class Decoder:
     def __init__(self, parts: Parts) -> None:
         self._parts = parts
-        self._words = WordDecoder(parts.components)
-        self._frames = FrameDecoder(
-            parts.all_components, static=len(parts.all_components) - len(parts.components)
-        )
+        self._sentences = WordDecoder(parts.components)
+        hearing = parts.coupling.recognizer if parts.coupling else parts
+        self._recognizer = Recognizer(hearing, hearing.speech) if hearing.speech else None
 
-    def prepare(self, input: str | Audio, beam: float | None) -> None:
+    def prepare(self, input: Input, beam: float | None) -> None:
         """Raise whatever is wrong with the model or the beam, for any input of this kind."""
         self._parts.beam.with_width(beam)
         if isinstance(input, str):
-            self._words.prepare()
-        elif isinstance(input, Audio):
-            self._speech()
-            self._frames.prepare()
-        else:
-            raise DataError(f"cannot decode a {type(input).__name__}; give a str or an Audio")
+            self._sentences.prepare()
+        elif isinstance(input, Recording):
+            self._hearing().prepare()
+        elif isinstance(input, Lattice):
+            self._lattices[1].prepare()
+        elif not isinstance(input, Unreadable):
+            raise DataError(
+                f"cannot decode a {type(input).__name__}; give a str, an Audio or a Lattice"
+            )
 
-    def decode(self, input: str | Audio, beam: float | None) -> Hypothesis:
-        self.prepare(input, beam)
-        return self._text(input, beam) if isinstance(input, str) else self._audio(input, beam)
+    def best(self, input: Input, beam: float | None) -> Hypothesis:
+        speech = self._parts.speech
+        if speech is None or not isinstance(input, Recording):
+            return self._query(input, beam).best()
+        components, policy = self._parts.all_components, self._parts.text
+        paths = list(self._hearing().paths(input, beam))
+        words = [word for path in paths for word in path.tape(len(speech.components) - 1)]
+        reader = Reader(policy=policy, weights=weights_of(components), last=len(components) - 1)
+        return reader.hypothesis(policy.transcript(words), paths)
+
+    def nbest(self, input: Input, n: int, beam: float | None) -> list[Hypothesis]:
+        return self._query(input, beam).nbest(n)
+
+    def lattice(
+        self, input: Input, language: str | None, beam: float | None, width: float | None
+    ) -> Lattice:
+        if language is None and isinstance(input, Recording):
+            return self._hearing().lattice(input, beam, width)
+        query = self._query(input, beam)
+        column = 0 if language is None else self._parts.text.languages.index(language)
+        weights = query.reader.weights
+        found = query.alternatives(
+            column, query.beam.width if width is None else width, list(weights)
+        )
+        arcs = Arcs(
+            sources=found.sources,
+            targets=found.targets,
+            labels=found.labels,
+            features=found.features,
+            words=[],
+        )
+        return Lattice._of(
+            arcs.spelled(found.phrases), weights, "" if isinstance(input, str) else input.id
+        )
 
     def word_lattice(
-        self, line: str, language: str, beam: float | None, width: float
+        self, input: Input, language: str, beam: float | None, width: float
     ) -> WordLattice:
-        """The translations into one language that the search meets within `width` of the best."""
-        parts = self._parts
-        tokens = parts.text.tokens(line)
-        symbols = [parts.text.symbol(token) for token in tokens]
-        lattice = self._words.lattice(symbols, parts.beam.with_width(beam), width)
-        if lattice is None:
-            raise DataError(f"no path through the cascade reads {line!r}")
-        sources, targets, labels, features = lattice.arcs()
-        column = parts.text.languages.index(language)
-        phrases = [
-            parts.text.phrases(symbol, tokens if copied else None)[column]
-            for symbol, copied in zip(lattice.symbols[1:], lattice.copied[1:], strict=True)
-        ]
-        names = tuple(name for each in parts.components for name in each.weights)
-        return WordLattice(sources, targets, labels, [[], *phrases], features[:, 1:], names)
+        """The translations within `width` of the best, with a column for each of the weights."""
+        column = self._parts.text.languages.index(language)
+        return self._query(input, beam).alternatives(column, width, list(self._parts.weights))
 
-    def failure(self, input: str | Audio, error: CascadeError) -> Hypothesis:
-        empty = self._hypothesis(input if isinstance(input, str) else "", [], [])
-        return replace(empty, cost=math.inf, error=str(error))
+    def heard(self, recording: Recording, beam: float | None) -> Lattice:
+        """What the recogniser hands over to the components that read words."""
+        lattice = self._hearing().lattice(recording, beam, None)
+        coupled = self._parts.coupling
+        return coupling.reduced(lattice, coupled.method) if coupled else lattice
 
-    def _speech(self) -> Speech:
-        if self._parts.speech is None:
-            raise DataError("this model takes only text: it was trained without an acoustic model")
-        return self._parts.speech
-
-    def _text(self, line: str, beam: float | None) -> Hypothesis:
-        parts = self._parts
-        tokens = parts.text.tokens(line)
-        if not tokens:
-            return self._hypothesis("", parts.components, [])
-        symbols = [parts.text.symbol(token) for token in tokens]
-        path = self._words.decode(symbols, parts.beam.with_width(beam))
-        if path is None:
-            raise DataError(f"no path through the cascade reads {line!r}")
-        return self._hypothesis(" ".join(line.split()), parts.components, [path], tokens)
-
-    def _audio(self, audio: Audio, beam: float | None) -> Hypothesis:
-        speech = self._speech()
-        paths = []
-        for frames in speech.model.utterances(audio):
-            path = self._frames.decode(frames, speech.beam.with_width(beam))
-            if path is None:
-                raise DataError(
-                    f"no path through the cascade fits {audio.id!r}; try a wider --beam"
-                )
-            paths.append(path)
-        words = [word for path in paths for word in path.tape(len(speech.components) - 1)]
-        transcript = self._parts.text.transcript(words)
-        hypothesis = self._hypothesis(transcript, self._parts.all_components, paths)
-        if transcript:
-            return hypothesis
-        # Punctuation makes no sound, so silence could otherwise be translated as a full stop.
-        return replace(hypothesis, translations=dict.fromkeys(hypothesis.translations, ""))
-
-    def _hypothesis(
-        self,
-        source: str,
-        components: Sequence[Component],
-        paths: Sequence[_engine.Path],
-        tokens: Sequence[str] = (),
-    ) -> Hypothesis:
-        """`paths` follow each other, as the utterances of a long recording do."""
-        policy = self._parts.text
-        weights = {name: value for each in components for name, value in each.weights.items()}
-        features = dict.fromkeys(weights, 0.0)
-        targets: dict[str, list[str]] = {language: [] for language in policy.languages}
-        for path in paths:
-            for name, value in zip(weights, path.features[-len(weights) :], strict=True):
-                features[name] += value
-            copied = set(path.copied)
-            for place, symbol in enumerate(path.tape(len(components) - 1)):
-                phrases = policy.phrases(symbol, tokens if place in copied else None)
-                for target, phrase in zip(targets.values(), phrases, strict=True):
-                    target += phrase
+    def failure(self, input: Input, error: CascadeError) -> Hypothesis:
         return Hypothesis(
-            source=source,
-            translations={each: policy.sentence(words, each) for each, words in targets.items()},
-            cost=math.fsum(weights[name] * value for name, value in features.items()),
-            features=features,
-            unknown=tuple(unescape(word) for path in paths for word in path.unknown),
+            source=input if isinstance(input, str) else "",
+            translations=dict.fromkeys(self._parts.text.languages, ""),
+            cost=math.inf,
+            features={},
+            error=str(error),
+        )
+
+    def _hearing(self) -> Recognizer:
+        if self._recognizer is None:
+            raise DataError(
+                "this model takes only text; for speech give it a recogniser with --asr"
+            )
+        return self._recognizer
+
+    @cached_property
+    def _lattices(self) -> tuple[tuple[Component, ...], WordDecoder]:
+        """The components that a lattice passes through, and their search."""
+        parts = self._parts
+        if parts.coupling:
+            front = parts.coupling.components
+        elif parts.text.tokenized or parts.speech:
+            return parts.components, self._sentences
+        else:
+            front = coupling.default_front(parts)
+        return front + parts.components, WordDecoder(front + parts.components)
+
+    def _query(self, input: Input, beam: float | None) -> Query:
+        self.prepare(input, beam)
+        if isinstance(input, Unreadable):
+            raise input.error
+        if isinstance(input, Recording):  # the beam is the recogniser's
+            return self._lattice_query(self.heard(input, beam), beam if beam == math.inf else None)
+        if isinstance(input, Lattice):
+            return self._lattice_query(input, beam)
+        parts = self._parts
+        tokens = parts.text.tokens(input)
+        return Query(
+            name=input,
+            words=[parts.text.symbol(token) for token in tokens],
+            search=self._sentences,
+            beam=parts.beam.with_width(beam),
+            reader=self._reader(parts.components, {}, tokens),
+            text=" ".join(input.split()),
+            is_empty=not tokens,
+        )
+
+    def _lattice_query(self, lattice: Lattice, beam: float | None) -> Query:
+        """A feature that a component here has too, such as a language model's, is replaced."""
+        components, search = self._lattices
+        arcs, own = lattice._arcs, weights_of(components)
+        brought = {name: value for name, value in lattice.weights.items() if name not in own}
+        weights = coupling.with_input_weights(self._parts, brought).weights
+        inputs = {name: weights[name] for name in brought}
+        is_matched = search is not self._sentences
+        symbols = [
+            EPSILON,
+            *(escape(word.lower() if is_matched else word) for word in arcs.words[1:]),
+        ]
+        kept = [column for column, name in enumerate(lattice.weights) if name in brought]
+        return Query(
+            name=lattice.id,
+            words=Component._of("input", arcs.graph(symbols, kept), inputs or None),
+            search=search,
+            beam=self._parts.beam.with_width(beam),
+            reader=self._reader(components, inputs, arcs.words[1:]),
+            text=None,
+            is_empty=not arcs.labels.any(),
+        )
+
+    def _reader(
+        self, components: tuple[Component, ...], inputs: Mapping[str, float], tokens: Sequence[str]
+    ) -> Reader:
+        weights = {**inputs, **weights_of(components)}
+        return Reader(
+            policy=self._parts.text, weights=weights, last=len(components) - 1, tokens=tokens
         )

@@ -4,11 +4,21 @@ from dataclasses import dataclass
 
 
 @dataclass(frozen=True, kw_only=True)
+class Segment:
+    """Tokens of the source from position `start`, and each language's tokens for them."""
+
+    start: int
+    source: tuple[str, ...]
+    translations: dict[str, tuple[str, ...]]
+
+
+@dataclass(frozen=True, kw_only=True)
 class Hypothesis:
     """`source` is the input text, or the transcript of speech. Lower costs are better.
 
     `cost` is the sum of `features`, each times its weight in the cascade. `unknown` lists the
-    input's words that the model does not know. `error` says why an input of a batch failed.
+    input's words that the model does not know. `segments` are the phrases that text or a lattice
+    was cut into. `error` says why an input of a batch failed.
     """
 
     source: str
@@ -16,6 +26,7 @@ class Hypothesis:
     cost: float
     features: dict[str, float]
     unknown: tuple[str, ...] = ()
+    segments: tuple[Segment, ...] = ()
     error: str | None = None
 
     @property

@@ -3,12 +3,13 @@
 from dataclasses import MISSING, asdict, dataclass, fields, is_dataclass
 from pathlib import Path
 from types import UnionType
-from typing import Any, get_args, get_origin
+from typing import Any, Literal, get_args, get_origin
 
 import yaml
 
 from cascade._errors import DataError
 from cascade._formats.text import read_text
+from cascade._model.parts import Method
 from cascade._model.text_policy import TextPolicy
 from cascade._search.component import check_name
 from cascade._search.decoders import Beam
@@ -38,16 +39,28 @@ class Search:
     beam: Beam
 
 
+@dataclass(frozen=True)
+class Handover:
+    """From the recogniser, which is a model in a folder of its own."""
+
+    method: Method
+    components: tuple[Entry, ...]
+
+
 @dataclass(frozen=True, kw_only=True)
 class Manifest:
     format_version: int = FORMAT_VERSION
     weights: dict[str, float]
     speech: Search | None = None
+    coupling: Handover | None = None
+    inputs: tuple[str, ...] = ()  # the features that lattices bring
     words: Search
     text: TextPolicy
 
     def __post_init__(self) -> None:
-        features = [name for entry in self.entries for name in entry.feature_names]
+        if self.speech and self.coupling:
+            raise DataError("a model has either `speech` or `coupling`")
+        features = [*self.inputs, *(name for entry in self.entries for name in entry.feature_names)]
         for name in self.weights:
             if name not in features:
                 raise DataError(f"there is no weight {name!r}; the model has {', '.join(features)}")
@@ -57,7 +70,8 @@ class Manifest:
 
     @property
     def entries(self) -> tuple[Entry, ...]:
-        return (self.speech.components if self.speech else ()) + self.words.components
+        front = self.speech or self.coupling
+        return (front.components if front else ()) + self.words.components
 
 
 def write_manifest(manifest: Manifest, path: Path) -> None:
@@ -88,6 +102,10 @@ def _parse(value: Any, kind: Any, place: str) -> Any:
     origin, arguments = get_origin(kind), get_args(kind)
     if origin is UnionType:
         return None if value is None else _parse(value, arguments[0], place)
+    if origin is Literal:
+        if value not in arguments:
+            raise DataError(f"{place} is {value!r}, not one of {', '.join(arguments)}")
+        return value
     if is_dataclass(kind):
         return _parse_class(_parse(value, dict, place), kind, place)
     if origin is tuple:

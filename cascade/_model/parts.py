@@ -1,32 +1,47 @@
 """Everything that a model consists of."""
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from typing import Literal, TypeAlias
 
-from cascade._acoustic import AcousticModel
+from cascade._acoustic.scorer import Scorer
 from cascade._errors import DataError
 from cascade._model.text_policy import TextPolicy
 from cascade._search.component import Component, check_name
 from cascade._search.decoders import Beam
+
+Method: TypeAlias = Literal["1best", "nbest", "confusion", "lattice"]
 
 
 @dataclass(frozen=True)
 class Speech:
     """What takes a cascade from audio to words: the acoustic model, and H, C and L."""
 
-    model: AcousticModel
+    model: Scorer
     components: tuple[Component, ...]
     beam: Beam
 
 
 @dataclass(frozen=True)
+class Coupling:
+    """A recogniser that searches first, with its own weights, and hands over its alternatives."""
+
+    recognizer: "Parts"
+    method: Method
+    components: tuple[Component, ...]  # from its words to the translation model's tokens
+
+
+@dataclass(frozen=True)
 class Parts:
-    """`components` are those that text enters. Speech passes through `speech` before them."""
+    """`components` are those that text enters. Speech comes through `speech` or `coupling`."""
 
     components: tuple[Component, ...]
     text: TextPolicy
     beam: Beam
     speech: Speech | None = None
+    coupling: Coupling | None = None
+    input_weights: Mapping[str, float] = field(default_factory=dict)  # of a lattice's features
 
     def __post_init__(self) -> None:
         if not self.components or (self.speech and not self.speech.components):
@@ -39,7 +54,10 @@ class Parts:
         for language in self.text.languages:
             check_name(language)
         names = [each.name.casefold() for each in self.all_components]
-        features = [feature for each in self.all_components for feature in each.weights]
+        features = [
+            *self.input_weights,
+            *(name for each in self.all_components for name in each.weights),
+        ]
         for kind, group in ("components", names), ("features", features):
             name, count = Counter(group).most_common(1)[0]
             if count > 1:
@@ -47,8 +65,13 @@ class Parts:
 
     @property
     def all_components(self) -> tuple[Component, ...]:
-        return (*self.speech.components, *self.components) if self.speech else self.components
+        front = self.speech or self.coupling
+        return (*front.components, *self.components) if front else self.components
 
     @property
     def weights(self) -> dict[str, float]:
-        return {name: value for each in self.all_components for name, value in each.weights.items()}
+        return {**self.input_weights, **weights_of(self.all_components)}
+
+
+def weights_of(components: Iterable[Component]) -> dict[str, float]:
+    return {name: value for each in components for name, value in each.weights.items()}

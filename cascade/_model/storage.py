@@ -8,17 +8,17 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from cascade._acoustic import AcousticModel
+from cascade._acoustic.scorer import read_scorer
 from cascade._errors import DataError, FileError
 from cascade._formats.files import StrPath, reporting, temporary_name
 from cascade._fst.graph import Graph
-from cascade._model.manifest import Entry, Manifest, Search, read_manifest, write_manifest
-from cascade._model.parts import Parts, Speech
-from cascade._search.component import Component
-from cascade._search.decoders import Beam
+from cascade._model.manifest import Entry, Handover, Manifest, Search, read_manifest, write_manifest
+from cascade._model.parts import Coupling, Parts, Speech
+from cascade._search.component import Component, checked_weights
 
 _MANIFEST = "cascade.yaml"
 _ACOUSTIC = "acoustic-model"
+_RECOGNIZER = "recognizer"
 
 
 def load(path: StrPath) -> Parts:
@@ -28,14 +28,22 @@ def load(path: StrPath) -> Parts:
             cause = f"it has no {_MANIFEST}" if folder.is_dir() else "there is no such folder"
             raise FileError(f"{folder} is not a model: {cause}; make one with `cascade train`")
     manifest = read_manifest(folder / _MANIFEST)
-    speech = None
-    if manifest.speech:
-        model = AcousticModel.read(folder / _ACOUSTIC)
-        speech = Speech(
-            model, _read_components(manifest.speech, manifest.weights, folder), manifest.speech.beam
+
+    def components(entries: Sequence[Entry]) -> tuple[Component, ...]:
+        return tuple(_read_component(entry, manifest.weights, folder) for entry in entries)
+
+    speech = coupling = None
+    if front := manifest.speech:
+        speech = Speech(read_scorer(folder / _ACOUSTIC), components(front.components), front.beam)
+    if handover := manifest.coupling:
+        if read_manifest(folder / _RECOGNIZER / _MANIFEST).speech is None:
+            raise DataError(f"{folder / _RECOGNIZER} is not a recogniser; couple the models again")
+        coupling = Coupling(
+            load(folder / _RECOGNIZER), handover.method, components(handover.components)
         )
-    components = _read_components(manifest.words, manifest.weights, folder)
-    return Parts(components, manifest.text, manifest.words.beam, speech)
+    inputs = checked_weights({name: manifest.weights[name] for name in manifest.inputs})
+    words = manifest.words
+    return Parts(components(words.components), manifest.text, words.beam, speech, coupling, inputs)
 
 
 def check_destination(path: StrPath) -> None:
@@ -62,15 +70,24 @@ def save(parts: Parts, path: StrPath) -> None:
 
 
 def _write(parts: Parts, folder: Path) -> None:
-    speech = None
-    if parts.speech:
-        parts.speech.model.save(folder / _ACOUSTIC)
-        speech = _write_components(parts.speech.components, parts.speech.beam, folder)
-    words = _write_components(parts.components, parts.beam, folder)
-    write_manifest(
-        Manifest(weights=parts.weights, speech=speech, words=words, text=parts.text),
-        folder / _MANIFEST,
+    def entries(components: Sequence[Component]) -> tuple[Entry, ...]:
+        return tuple(_write_component(component, folder) for component in components)
+
+    speech, coupling = parts.speech, parts.coupling
+    if speech:
+        speech.model.save(folder / _ACOUSTIC)
+    if coupling:
+        (folder / _RECOGNIZER).mkdir()
+        _write(coupling.recognizer, folder / _RECOGNIZER)
+    manifest = Manifest(
+        weights=parts.weights,
+        speech=Search(entries(speech.components), speech.beam) if speech else None,
+        coupling=Handover(coupling.method, entries(coupling.components)) if coupling else None,
+        inputs=tuple(parts.input_weights),
+        words=Search(entries(parts.components), parts.beam),
+        text=parts.text,
     )
+    write_manifest(manifest, folder / _MANIFEST)
 
 
 def _put_in_place(draft: Path, folder: Path) -> None:
@@ -98,33 +115,21 @@ def _put_in_place(draft: Path, folder: Path) -> None:
 def _files_of(folder: Path) -> set[Path]:
     entries = read_manifest(folder / _MANIFEST).entries
     names = [f"{entry.name}{suffix}" for entry in entries for suffix in (".fst", ".npy")]
-    return {folder / name for name in (_MANIFEST, _ACOUSTIC, *names)}
+    return {folder / name for name in (_MANIFEST, _ACOUSTIC, _RECOGNIZER, *names)}
 
 
-def _write_components(components: Sequence[Component], beam: Beam, folder: Path) -> Search:
-    entries = []
-    for component in components:
-        graph = component._graph
-        (folder / f"{component.name}.fst").write_bytes(graph.data)
-        columns: tuple[str, ...] = ()
-        if graph.features is not None:
-            np.save(folder / f"{component.name}.npy", graph.features)
-            columns = tuple(component.weights)
-        entries.append(Entry(component.name, len(graph.data), columns))
-    return Search(tuple(entries), beam)
+def _write_component(component: Component, folder: Path) -> Entry:
+    graph = component._graph
+    (folder / f"{component.name}.fst").write_bytes(graph.data)
+    if graph.features is None:
+        return Entry(component.name, len(graph.data))
+    np.save(folder / f"{component.name}.npy", graph.features)
+    return Entry(component.name, len(graph.data), tuple(component.weights))
 
 
-def _read_components(
-    search: Search, weights: Mapping[str, float], folder: Path
-) -> tuple[Component, ...]:
-    return tuple(
-        Component._of(
-            entry.name,
-            _read_graph(entry, folder),
-            {name: weights[name] for name in entry.feature_names},
-        )
-        for entry in search.components
-    )
+def _read_component(entry: Entry, weights: Mapping[str, float], folder: Path) -> Component:
+    own = {name: weights[name] for name in entry.feature_names}
+    return Component._of(entry.name, _read_graph(entry, folder), own)
 
 
 def _read_graph(entry: Entry, folder: Path) -> Graph:

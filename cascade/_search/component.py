@@ -42,14 +42,10 @@ class Component:
         return component
 
     def _set(self, name: str, graph: Graph, weights: Mapping[str, float]) -> None:
-        for each in (name, *weights):
-            check_name(each)
-        for feature, weight in weights.items():
-            if not isinstance(weight, Real) or not math.isfinite(weight):
-                raise DataError(f"the weight of {feature!r} is {weight!r}; give a finite number")
+        check_name(name)
         self._name = name
         self._graph = graph
-        self._weights = {feature: float(weight) for feature, weight in weights.items()}
+        self._weights = checked_weights(weights)
 
     @property
     def name(self) -> str:
@@ -85,3 +81,11 @@ class Component:
 def check_name(name: str) -> None:
     if not isinstance(name, str) or not _NAME.fullmatch(name):
         raise DataError(f"{name!r} will not do as a name; use letters, digits, _ and -")
+
+
+def checked_weights(weights: Mapping[str, float]) -> dict[str, float]:
+    for name, weight in weights.items():
+        check_name(name)
+        if not isinstance(weight, Real) or not math.isfinite(weight):
+            raise DataError(f"the weight of {name!r} is {weight!r}; give a finite number")
+    return {name: float(weight) for name, weight in weights.items()}

@@ -20,6 +20,7 @@ Prepared = TypeVar("Prepared")
 Search = TypeVar("Search")
 Found = TypeVar("Found")
 
+Chunks: TypeAlias = Iterable[NDArray[np.float32]]
 Words: TypeAlias = Sequence[str] | Component
 """The symbols of a sentence, or a lattice whose arcs all lead to later states."""
 
@@ -126,14 +127,28 @@ class FrameDecoder:
     def prepare(self) -> None:
         self._searches.prepared()
 
-    def decode(self, chunks: Iterable[NDArray[np.float32]], beam: Beam) -> _engine.Path | None:
+    def decode(self, chunks: Chunks, beam: Beam) -> _engine.Path | None:
         """The best path that ends properly, or else the best that the frames break off."""
+        with self._searched(chunks, beam, None) as search:
+            return search.best_complete() or search.best_partial()
+
+    def lattice(
+        self, chunks: Chunks, beam: Beam, width: float, starts_unit: Sequence[bool]
+    ) -> _engine.SpeechLattice | None:
+        """The word sequences within `width` of the best. `starts_unit` marks L's input labels."""
+        with self._searched(chunks, beam, width) as search:
+            return search.good_paths(starts_unit)
+
+    @contextmanager
+    def _searched(
+        self, chunks: Chunks, beam: Beam, width: float | None
+    ) -> Iterator[_engine.FrameSearch]:
         with self._searches.borrow() as search:
-            search.start(beam.native())
+            search.start(beam.native(), width)
             for chunk in chunks:
                 check_stopped()
                 search.advance(chunk)
-            return search.best_complete() or search.best_partial()
+            yield search
 
 
 def _sentence(symbols: Sequence[str]) -> _engine.Component:

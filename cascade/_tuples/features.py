@@ -1,24 +1,18 @@
 """The names of features, and their weights."""
 
-import math
 from collections.abc import Mapping, Sequence
-from numbers import Real
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cascade._errors import DataError
-from cascade._search.component import check_name
+from cascade._search import component
 
 
 def checked_weights(weights: Mapping[str, float]) -> dict[str, float]:
     if not isinstance(weights, Mapping) or not weights:
         raise DataError(f"the weights are {weights!r}; give a number for each feature's name")
-    for name, weight in weights.items():
-        check_name(name)
-        if not isinstance(weight, Real) or not math.isfinite(weight):
-            raise DataError(f"the weight of {name!r} is {weight!r}; give a finite number")
-    return {name: float(weight) for name, weight in weights.items()}
+    return component.checked_weights(weights)
 
 
 def merged(left: Mapping[str, float], right: Mapping[str, float]) -> dict[str, float]:

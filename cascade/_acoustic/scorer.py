@@ -1,0 +1,43 @@
+"""What the search asks of an acoustic model."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cascade._formats.audio import Audio
+from cascade._formats.files import StrPath
+
+Recording: TypeAlias = Audio
+
+
+@dataclass(frozen=True)
+class Utterance:
+    """Chunks of frames × costs, in nats. Column k is input label k + 1 of H."""
+
+    first_frame: int
+    chunks: Iterator[NDArray[np.float32]]
+
+    def __iter__(self) -> Iterator[NDArray[np.float32]]:
+        return self.chunks
+
+
+class Scorer(Protocol):
+    """Threads may share one."""
+
+    @property
+    def frame_rate(self) -> float: ...
+
+    def utterances(self, recording: Recording, /) -> Iterator[Utterance]: ...
+
+    def save(self, folder: StrPath) -> None:
+        """Write what `read_scorer` opens."""
+
+
+def read_scorer(folder: Path) -> Scorer:
+    from cascade._acoustic.model import AcousticModel
+
+    return AcousticModel.read(folder)

@@ -1,0 +1,1 @@
+"""Word lattices: their formats, and what can be read off them."""

@@ -1,0 +1,65 @@
+"""Reads hypotheses off the engine's paths."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from itertools import groupby
+
+from cascade._fst.symbols import unescape
+from cascade._model.hypothesis import Hypothesis, Segment
+from cascade._model.text_policy import TextPolicy
+from cascade._native import _engine
+
+
+@dataclass(frozen=True, kw_only=True)
+class Reader:
+    policy: TextPolicy
+    weights: Mapping[str, float]  # of the last features of a path
+    last: int  # the component that writes the output
+    tokens: Sequence[str] = ()  # of the input, as it spells them
+
+    def phrases(self, symbol: str, copied: bool) -> list[list[str]]:
+        return self.policy.phrases(symbol, self.tokens if copied else None)
+
+    def hypothesis(self, source: str, paths: Sequence[_engine.Path]) -> Hypothesis:
+        """`paths` follow each other, as the utterances of a long recording do."""
+        features = dict.fromkeys(self.weights, 0.0)
+        for path in paths:
+            for name, value in zip(self.weights, path.features[-len(features) :], strict=True):
+                features[name] += value
+        segments = [segment for path in paths for segment in self._segments(path)]
+        translations = {}
+        for language in self.policy.languages:
+            tokens = [token for each in segments for token in each.translations[language]]
+            # Punctuation makes no sound, so silence could otherwise be translated as a full stop.
+            translations[language] = self.policy.sentence(tokens, language) if source else ""
+        return Hypothesis(
+            source=source,
+            translations=translations,
+            cost=math.fsum(self.weights[name] * value for name, value in features.items()),
+            features=features,
+            unknown=tuple(unescape(word) for path in paths for word in path.unknown),
+            segments=tuple(segments) if any(each.source for each in segments) else (),
+        )
+
+    def _segments(self, path: _engine.Path) -> list[Segment]:
+        """What is written after one word is read, with the words read since the last output."""
+        read = [unescape(word) for word in path.read]
+        copied, symbols, positions = (
+            set(path.copied),
+            path.tape(self.last),
+            path.positions(self.last),
+        )
+        segments: list[Segment] = []
+        start = 0
+        for end, places in groupby(range(len(symbols)), positions.__getitem__):
+            phrases = [self.phrases(symbols[place], place in copied) for place in places]
+            translations = {
+                language: tuple([token for each in phrases for token in each[column]])
+                for column, language in enumerate(self.policy.languages)
+            }
+            segments.append(
+                Segment(start=start, source=tuple(read[start:end]), translations=translations)
+            )
+            start = end
+        return segments

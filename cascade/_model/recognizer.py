@@ -1,0 +1,72 @@
+"""Searches recordings, an utterance at a time."""
+
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+
+from cascade._acoustic.scorer import Recording
+from cascade._errors import DataError
+from cascade._fst.symbols import unescape
+from cascade._lattice.arcs import Arcs
+from cascade._lattice.lattice import Lattice
+from cascade._model.parts import Parts, Speech, weights_of
+from cascade._native import _engine
+from cascade._search.decoders import FrameDecoder
+
+LATTICE_WIDTH = 6.0
+
+
+class Recognizer:
+    def __init__(self, parts: Parts, speech: Speech) -> None:
+        self._parts, self._speech = parts, speech
+        self._frames = FrameDecoder(parts.all_components, static=len(speech.components))
+
+    def prepare(self) -> None:
+        self._frames.prepare()
+
+    def paths(self, recording: Recording, beam: float | None) -> Iterator[_engine.Path]:
+        for utterance in self._speech.model.utterances(recording):
+            path = self._frames.decode(utterance, self._speech.beam.with_width(beam))
+            if path is None:
+                raise _no_path(recording)
+            yield path
+
+    def lattice(self, recording: Recording, beam: float | None, width: float | None) -> Lattice:
+        """The words that are spoken. One that makes no sound is left out."""
+        weights = weights_of(self._parts.all_components)
+        searched = self._speech.beam.with_width(beam)
+        width = LATTICE_WIDTH if width is None else width
+        parts = []
+        for utterance in self._speech.model.utterances(recording):
+            found = self._frames.lattice(utterance, searched, width, self._starts_unit)
+            if found is None:
+                raise _no_path(recording)
+            times = (utterance.first_frame + np.array(found.frames)) / self._speech.model.frame_rate
+            sources, targets, labels, features = found.arcs()
+            words = ["", *map(unescape, found.symbols[1:])]
+            silent = np.isin(words, self._parts.text.unspoken)
+            labels[silent[labels]] = 0
+            parts.append(
+                Arcs(
+                    sources=sources,
+                    targets=targets,
+                    labels=labels,
+                    features=features,
+                    words=words,
+                    times=times,
+                )
+            )
+        return Lattice._of(Arcs.chained(parts, len(weights)), weights, recording.id)
+
+    @cached_property
+    def _starts_unit(self) -> list[bool]:
+        """For each input label of L, if its phones have position marks."""
+        phones = self._speech.components[-1]._graph.native.input_symbols()
+        if not any(phone.endswith("_B") for phone in phones):
+            return []
+        return [not phone.endswith(("_I", "_E")) and phone[0] not in "#<" for phone in phones]
+
+
+def _no_path(recording: Recording) -> DataError:
+    return DataError(f"no path through the cascade fits {recording.id!r}; try a wider --beam")
