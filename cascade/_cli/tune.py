@@ -1,7 +1,7 @@
 """`cascade tune`."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, BadParameter, Option
 
@@ -49,39 +49,37 @@ def tune(
     """Find the weights under which a model's translations score best (MERT)."""
     if (input is None) == (nbest_list is None):
         raise BadParameter("give either INPUT or --nbest-list")
+    if input is None and (method, iterations, checkpoint, beam) != (
+        "lattice",
+        ITERATIONS,
+        None,
+        None,
+    ):
+        raise BadParameter(
+            "--nbest-list does not decode; drop --method, --iterations, --checkpoint and --beam"
+        )
     check_destination(output)
+    common: dict[str, Any] = {
+        "references": reference,
+        "metric": metric,
+        "freeze": freeze or (),
+        "seed": seed,
+        "language": language,
+        "jobs": jobs,
+        "encoding": encoding,
+    }
     if input is None:
-        if (method, iterations, checkpoint, beam) != ("lattice", ITERATIONS, None, None):
-            raise BadParameter(
-                "--nbest-list does not decode; drop --method, --iterations, --checkpoint and --beam"
-            )
-        cascade.tune_on_nbest(
-            cascade.load(model),
-            nbest_list or [],
-            reference,
-            metric=metric,
-            freeze=freeze or (),
-            seed=seed,
-            language=language,
-            jobs=jobs,
-            encoding=encoding,
-        ).save(output)
+        cascade.tune_on_nbest(cascade.load(model), nbest_list or [], **common).save(output)
         return
     temporary = Path(f"{output.resolve()}.checkpoint.npz")
     cascade.tune(
         cascade.load(model),
         text_at(input, encoding),
-        reference,
-        metric=metric,
         method=method,
-        freeze=freeze or (),
-        seed=seed,
         iterations=iterations,
-        language=language,
         beam=beam,
-        jobs=jobs,
         checkpoint=checkpoint or temporary,
-        encoding=encoding,
+        **common,
     ).save(output)
     if checkpoint is None:
         with reporting(temporary, "remove"):

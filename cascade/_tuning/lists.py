@@ -72,9 +72,10 @@ def _features_of(model: Cascade, group: str) -> list[str]:
     if group in model.weights:
         return [group]
     scores = [n for n in components.get(TABLE, []) if n not in (PHRASE_PENALTY, UNKNOWN_WORDS)]
+    lms = [name for name in model.weights if name.startswith("target_lm")]
     moses = {
+        **{f"LM{number}": [name] for number, name in enumerate(lms)},
         "TranslationModel0": scores,
-        "LM0": ["target_lm"],
         "WordPenalty0": [WORD_PENALTY],
         "PhrasePenalty0": [PHRASE_PENALTY],
         "UnknownWordPenalty0": [UNKNOWN_WORDS],

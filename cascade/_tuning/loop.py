@@ -19,7 +19,7 @@ from cascade._tuning.space import Space, text_weights
 
 # An iteration that ends this near the best score, in percent, finds only noise. One that ends lower
 # was misled by gaps in the pool, which its own candidates then fill.
-_SETTLED_FROM, _SETTLED_TO = -0.3, 0.1
+_SETTLED_FROM, _SETTLED_TO = -0.5, 0.3
 _PATIENCE = 3  # misled iterations in a row
 
 _TITLES = {"bleu": "BLEU", "chrf": "chrF", "wer": "WER"}

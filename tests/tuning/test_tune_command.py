@@ -1,0 +1,57 @@
+from pathlib import Path
+
+import pytest
+from typer.testing import CliRunner
+
+import cascade
+from cascade._cli import app
+from cascade._formats.nbest import nbest_line
+
+COMMON = "tune model --reference ref.txt -o model"
+
+
+@pytest.fixture(autouse=True)
+def _files(task, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    task.model.save("model")
+    Path("in.txt").write_text("\n".join(task.sources))
+    Path("ref.txt").write_text("\n".join(task.references))
+
+
+def run(arguments):
+    return CliRunner().invoke(app, f"{COMMON} {arguments}")
+
+
+def test_tunes_in_place_and_leaves_no_checkpoint(task):
+    assert run("in.txt --seed 2 --metric wer --freeze lm --iterations 1").exit_code == 0
+    expected = cascade.tune(
+        task.model, "in.txt", "ref.txt", seed=2, metric="wer", freeze=["lm"], iterations=1
+    )
+    assert cascade.load("model").weights == expected.weights != task.model.weights
+    assert {path.name for path in Path().iterdir()} == {"model", "in.txt", "ref.txt"}
+
+
+def test_a_failed_run_leaves_its_checkpoint(monkeypatch):
+    def fail(*_):
+        raise cascade.FileError("the disk is full")
+
+    monkeypatch.setattr(cascade.Cascade, "save", fail)
+    assert run("in.txt --iterations 1").exit_code == 1
+    assert Path("model.checkpoint.npz").is_file()
+
+
+def test_tunes_on_lists(task):
+    models = task.model, task.model.with_weights({"table": 3, "style": -0.4})
+    lines = [
+        nbest_line(*each) for model in models for each in enumerate(model.decode_all(task.sources))
+    ]
+    Path("list.txt").write_text("\n".join(lines))
+    assert run("--nbest-list list.txt").exit_code == 0
+    assert task.score(cascade.load("model")) > task.score(task.model)
+
+
+@pytest.mark.parametrize(
+    "arguments", ["", "in.txt --nbest-list x", "--nbest-list x --beam 3", "in.txt --metric per"]
+)
+def test_wrong_usage(arguments):
+    assert run(arguments).exit_code == 2
