@@ -238,12 +238,10 @@ class Cascade:
         def changed(components: Sequence[Component]) -> tuple[Component, ...]:
             return tuple(new for old in components for new in change(old))
 
-        parts, speech, coupling = self._parts, self._parts.speech, self._parts.coupling
-        coupling = coupling and replace(coupling, components=changed(coupling.components))
+        parts, speech = self._parts, self._parts.speech
         speech = speech and replace(speech, components=changed(speech.components))
-        return self._of(
-            replace(parts, components=changed(parts.components), speech=speech, coupling=coupling)
-        )
+        components, matching = changed(parts.components), changed(parts.matching)
+        return self._of(replace(parts, components=components, speech=speech, matching=matching))
 
 
 def load(path: StrPath) -> Cascade:

@@ -8,7 +8,6 @@ from cascade._errors import DataError
 from cascade._lattice.lattice import Lattice
 from cascade._model.matching import matching_component
 from cascade._model.parts import Coupling, Method, Parts, weights_of
-from cascade._search.component import Component
 
 NBEST = 100
 
@@ -24,13 +23,15 @@ def couple(recognizer: Parts, translator: Parts, method: Method) -> Parts:
         raise DataError("the second model is a recogniser, where one that translates belongs")
     if method not in get_args(Method):
         raise DataError(f"the coupling {method!r} is unknown; use {', '.join(get_args(Method))}")
-    front = translator.coupling.components if translator.coupling else default_front(translator)
-    coupled = replace(translator, speech=None, coupling=Coupling(recognizer, method, front))
-    return with_input_weights(coupled, recognizer.weights)
+    coupled = replace(translator, speech=None, coupling=Coupling(recognizer, method))
+    return with_input_weights(with_matching(coupled), recognizer.weights)
 
 
-def default_front(parts: Parts) -> tuple[Component, ...]:
-    return (matching_component(parts.components[0], _lm_weight(parts)),)
+def with_matching(parts: Parts) -> Parts:
+    """A lattice's words need matching, unless they come from a file to a tokenised model."""
+    if parts.matching or parts.speech or (parts.text.tokenized and not parts.coupling):
+        return parts
+    return replace(parts, matching=(matching_component(parts.components[0], _lm_weight(parts)),))
 
 
 def with_input_weights(parts: Parts, own: Mapping[str, float]) -> Parts:

@@ -111,14 +111,9 @@ class Decoder:
     @cached_property
     def _lattices(self) -> tuple[tuple[Component, ...], WordDecoder]:
         """The components that a lattice passes through, and their search."""
-        parts = self._parts
-        if parts.coupling:
-            front = parts.coupling.components
-        elif parts.text.tokenized or parts.speech:
-            return parts.components, self._sentences
-        else:
-            front = coupling.default_front(parts)
-        return front + parts.components, WordDecoder(front + parts.components)
+        parts = coupling.with_matching(self._parts)
+        components = parts.matching + parts.components
+        return components, WordDecoder(components) if parts.matching else self._sentences
 
     def _query(self, input: Input, beam: float | None) -> Query:
         self.prepare(input, beam)

@@ -44,7 +44,6 @@ class Handover:
     """From the recogniser, which is a model in a folder of its own."""
 
     method: Method
-    components: tuple[Entry, ...]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,12 +53,13 @@ class Manifest:
     speech: Search | None = None
     coupling: Handover | None = None
     inputs: tuple[str, ...] = ()  # the features that lattices bring
+    matching: tuple[Entry, ...] = ()
     words: Search
     text: TextPolicy
 
     def __post_init__(self) -> None:
-        if self.speech and self.coupling:
-            raise DataError("a model has either `speech` or `coupling`")
+        if self.speech and (self.coupling or self.matching):
+            raise DataError("a model with `speech` has no `coupling` or `matching`")
         features = [*self.inputs, *(name for entry in self.entries for name in entry.feature_names)]
         for name in self.weights:
             if name not in features:
@@ -70,8 +70,7 @@ class Manifest:
 
     @property
     def entries(self) -> tuple[Entry, ...]:
-        front = self.speech or self.coupling
-        return (front.components if front else ()) + self.words.components
+        return (self.speech.components if self.speech else self.matching) + self.words.components
 
 
 def write_manifest(manifest: Manifest, path: Path) -> None:

@@ -29,7 +29,6 @@ class Coupling:
 
     recognizer: "Parts"
     method: Method
-    components: tuple[Component, ...]  # from its words to the translation model's tokens
 
 
 @dataclass(frozen=True)
@@ -41,6 +40,7 @@ class Parts:
     beam: Beam
     speech: Speech | None = None
     coupling: Coupling | None = None
+    matching: tuple[Component, ...] = ()  # from a lattice's words to the model's tokens
     input_weights: Mapping[str, float] = field(default_factory=dict)  # of a lattice's features
 
     def __post_init__(self) -> None:
@@ -65,8 +65,7 @@ class Parts:
 
     @property
     def all_components(self) -> tuple[Component, ...]:
-        front = self.speech or self.coupling
-        return (*front.components, *self.components) if front else self.components
+        return (self.speech.components if self.speech else self.matching) + self.components
 
     @property
     def weights(self) -> dict[str, float]:

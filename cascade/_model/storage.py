@@ -38,12 +38,18 @@ def load(path: StrPath) -> Parts:
     if handover := manifest.coupling:
         if read_manifest(folder / _RECOGNIZER / _MANIFEST).speech is None:
             raise DataError(f"{folder / _RECOGNIZER} is not a recogniser; couple the models again")
-        coupling = Coupling(
-            load(folder / _RECOGNIZER), handover.method, components(handover.components)
-        )
+        coupling = Coupling(load(folder / _RECOGNIZER), handover.method)
     inputs = checked_weights({name: manifest.weights[name] for name in manifest.inputs})
     words = manifest.words
-    return Parts(components(words.components), manifest.text, words.beam, speech, coupling, inputs)
+    return Parts(
+        components(words.components),
+        manifest.text,
+        words.beam,
+        speech,
+        coupling,
+        components(manifest.matching),
+        inputs,
+    )
 
 
 def check_destination(path: StrPath) -> None:
@@ -82,8 +88,9 @@ def _write(parts: Parts, folder: Path) -> None:
     manifest = Manifest(
         weights=parts.weights,
         speech=Search(entries(speech.components), speech.beam) if speech else None,
-        coupling=Handover(coupling.method, entries(coupling.components)) if coupling else None,
+        coupling=Handover(coupling.method) if coupling else None,
         inputs=tuple(parts.input_weights),
+        matching=entries(parts.matching),
         words=Search(entries(parts.components), parts.beam),
         text=parts.text,
     )

@@ -1,4 +1,4 @@
-"""The decoding step of tuning: for a sentence, the model's answer and its alternatives."""
+"""The decoding step of tuning: for a sentence or a lattice, the model's answer and its alternatives."""
 
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
@@ -6,11 +6,11 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from cascade._lattice.lattice import Lattice
 from cascade._model.cascade import Cascade
 from cascade._model.word_lattice import WordLattice
 from cascade._native import _mert
 from cascade._tuning.pool import Candidates, Vector
-from cascade._tuning.space import text_weights
 from cascade._tuples.columns import Columns
 from cascade._tuples.fst import TupleFst
 
@@ -27,8 +27,10 @@ class Decoded:
     alternatives: WordLattice | Candidates
 
 
-def decode(model: Cascade, line: str, language: str, beam: float | None, method: Method) -> Decoded:
-    named = text_weights(model)
+def decode(
+    model: Cascade, line: str | Lattice, language: str, beam: float | None, method: Method
+) -> Decoded:
+    named = model.weights
     weights = np.array(list(named.values()))
     lattice = model._decoder.word_lattice(line, language, beam, model._parts.beam.width)
     lattice = replace(lattice, features=np.ascontiguousarray(lattice.features))

@@ -15,7 +15,7 @@ from cascade._tuning.checkpoint import Checkpoint, State
 from cascade._tuning.decoding import Decoded
 from cascade._tuning.optimizer import optimize
 from cascade._tuning.pool import Pool, TuningMetric
-from cascade._tuning.space import Space, text_weights
+from cascade._tuning.space import Space
 
 # An iteration that ends this near the best score, in percent, finds only noise. One that ends lower
 # was misled by gaps in the pool, which its own candidates then fill.
@@ -63,7 +63,7 @@ class Loop:
         return self._weighted(state.best_weights)
 
     def _start(self, lines: list[int]) -> State:
-        weights = list(text_weights(self.model).values())
+        weights = list(self.model.weights.values())
         return State(
             iteration=0,
             weights=weights,
@@ -140,7 +140,7 @@ class Loop:
         return state.weights if weights is None else list(map(float, weights))
 
     def _space(self) -> Space:
-        return Space.of(text_weights(self.model), self.frozen, self.pool.spreads())
+        return Space.of(self.model.weights, self.frozen, self.pool.spreads())
 
     def _weighted(self, weights: Sequence[float]) -> Cascade:
-        return self.model.with_weights(dict(zip(text_weights(self.model), weights, strict=True)))
+        return self.model.with_weights(dict(zip(self.model.weights, weights, strict=True)))

@@ -16,23 +16,17 @@ ALWAYS_FROZEN = ("unknown_words", "recaser")
 _MOST_GROWTH = 10
 
 
-def text_weights(model: Cascade) -> dict[str, float]:
-    """The weights of the components that text passes through."""
-    components = model._parts.components
-    return {name: value for each in components for name, value in each.weights.items()}
-
-
 def frozen_features(model: Cascade, freeze: Iterable[str]) -> frozenset[str]:
-    """`freeze` names features, or components for all of their features. H, C and L stay too."""
+    """`freeze` names features, or components for all of their features."""
     known = {each.name: list(each.weights) for each in model} | {
         name: [name] for name in model.weights
     }
-    frozen = {*ALWAYS_FROZEN, *model.weights.keys() - text_weights(model)}
+    frozen = set(ALWAYS_FROZEN)
     for name in [freeze] if isinstance(freeze, str) else freeze:
         if name not in known:
             raise DataError(f"there is no weight {name!r} to freeze; there are {', '.join(known)}")
         frozen.update(known[name])
-    if frozen.issuperset(text_weights(model)):
+    if frozen.issuperset(model.weights):
         raise DataError("every weight is frozen, so there is nothing to tune; freeze fewer")
     return frozenset(frozen)
 

@@ -8,10 +8,9 @@ from typing import get_args
 
 import numpy as np
 
+from cascade._acoustic.scorer import Recording
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
-from cascade._formats.text import Text, name_of
-from cascade._metrics.scoring import read_strings
 from cascade._model.cascade import Cascade
 from cascade._progress import log
 from cascade._search.parallel import check_jobs
@@ -22,14 +21,15 @@ from cascade._tuning.loop import Loop, describe
 from cascade._tuning.optimizer import optimize
 from cascade._tuning.pool import Pool, TuningMetric
 from cascade._tuning.references import References, reference_sets
-from cascade._tuning.space import Space, frozen_features, text_weights
+from cascade._tuning.sources import Sources, has_words, identity, read_sources, searchable
+from cascade._tuning.space import Space, frozen_features
 
 ITERATIONS = 10
 
 
 def tune(
     model: Cascade,
-    sources: Text,
+    sources: Sources,
     references: References,
     *,
     metric: TuningMetric = "bleu",
@@ -45,28 +45,30 @@ def tune(
 ) -> Cascade:
     """The model with the weights under which its translations of `sources` score best.
 
+    `sources` is a text, or a list of recordings or lattices, whose features are then tuned too.
     `references` is a path, a list of lines, or a list of several such sets. `freeze` names features
     or components whose weights stay. The result scores no worse on this text than `model` does, and
     depends on `seed` but not on `jobs`. A run goes on from its `checkpoint` file, if there is one.
     """
     target = _language(model, language)
-    frozen = frozen_features(model, freeze)
     _check_counts(seed=seed, iterations=iterations)
     check_jobs(jobs)
     if method not in get_args(Method):
         raise DataError(f"the method {method!r} is unknown; use lattice or nbest")
-    name = name_of(sources, "the list of sources")
-    lines = read_strings(sources, name, encoding)
-    sets = reference_sets(references, name, lines, encoding)
-    model._decoder.prepare("", beam)
-    worded = [number for number, line in enumerate(lines) if model._parts.text.tokens(line)]
+    name, inputs = read_sources(sources, encoding)
+    sets = reference_sets(references, name, inputs, encoding)
+    model, lines = searchable(model, inputs, beam, jobs)
+    if any(isinstance(each, Recording) for each in inputs):
+        beam = None  # it was the recogniser's
+    frozen = frozen_features(model, freeze)
+    worded = [number for number, line in enumerate(lines) if has_words(model, line)]
     if not worded:
         raise DataError(f"{name} has no words; there is nothing to tune on")
     loop = Loop(
         model=model,
         decode=lambda weighted, number: decode(weighted, lines[number], target, beam, method),
         references=sets,
-        pool=Pool(metric, len(text_weights(model)), sets, model._parts.text, target),
+        pool=Pool(metric, len(model.weights), sets, model._parts.text, target),
         metric=metric,
         frozen=frozen,
         seed=seed,
@@ -74,7 +76,9 @@ def tune(
     )
     if checkpoint is None:
         return loop.run(worded, iterations, None)
-    key = fingerprint(model, lines, sets, metric, method, sorted(frozen), seed, target, beam)
+    key = fingerprint(
+        model, list(map(identity, lines)), sets, metric, method, sorted(frozen), seed, target, beam
+    )
     return loop.run(worded, iterations, Checkpoint(Path(checkpoint), key))
 
 

@@ -1,0 +1,67 @@
+"""What is tuned on: sentences, lattices, or recordings, which are recognised once."""
+
+import hashlib
+from collections.abc import Iterable, Sequence
+from os import PathLike
+from typing import TypeAlias
+
+from cascade._acoustic.scorer import Recording
+from cascade._errors import DataError
+from cascade._formats.files import StrPath
+from cascade._formats.text import name_of, read_lines
+from cascade._lattice.lattice import Lattice, Unreadable
+from cascade._model.cascade import Cascade
+from cascade._model.coupling import with_input_weights, with_matching
+from cascade._model.decoder import Input
+from cascade._progress import task
+from cascade._search.parallel import map_in_order
+
+Sources: TypeAlias = StrPath | Iterable[Input]
+
+
+def read_sources(sources: Sources, encoding: str | None) -> tuple[str, Sequence[Input]]:
+    """What messages call them, and the inputs."""
+    if isinstance(sources, str | PathLike):
+        return name_of(sources, ""), read_lines(sources, encoding)
+    inputs = list(sources)
+    if not all(isinstance(each, Input) for each in inputs):
+        raise DataError("the list of sources holds something other than strings, audio or lattices")
+    return "the list of sources", inputs
+
+
+def searchable(
+    model: Cascade, inputs: Sequence[Input], beam: float | None, jobs: int
+) -> tuple[Cascade, list[str | Lattice]]:
+    """The inputs as words, and the model with a weight for each feature that they bring."""
+
+    def as_words(input: Input) -> str | Lattice:
+        model._decoder.prepare(input, beam)
+        if isinstance(input, Unreadable):
+            raise input.error
+        return model._decoder.heard(input, beam) if isinstance(input, Recording) else input
+
+    words = []
+    with task("Reading the sources", len(inputs)) as advance:
+        for each in map_in_order(as_words, inputs, jobs):
+            words.append(each)
+            advance()
+    parts = model._parts
+    for each in words:
+        if isinstance(each, Lattice):
+            parts = with_input_weights(with_matching(parts), each.weights)
+    return model if parts is model._parts else model._of(parts), words
+
+
+def has_words(model: Cascade, input: str | Lattice) -> bool:
+    if isinstance(input, str):
+        return bool(model._parts.text.tokens(input))
+    return bool(input._arcs.labels.any())
+
+
+def identity(input: str | Lattice) -> object:
+    """What a checkpoint knows an input by."""
+    if isinstance(input, str):
+        return input
+    arcs = input._arcs
+    columns = arcs.sources, arcs.targets, arcs.labels, arcs.features
+    return hashlib.sha256(b"".join(each.tobytes() for each in columns)).hexdigest(), arcs.words
