@@ -1,4 +1,4 @@
-"""The decoding step of tuning: for a sentence or a lattice, the model's answer and its alternatives."""
+"""The decoding step of tuning: for an input, the model's answer and its alternatives."""
 
 from dataclasses import dataclass, replace
 from typing import Literal, TypeAlias
