@@ -48,7 +48,8 @@ def _good_turing(counts: Numbers) -> _Reals:
 
 def _kneser_ney(counts: Numbers, made: Numbers, given: Numbers) -> _Reals:
     """c* = c - D(c) + ΣD(given, ·) n(·, made) / n(·, ·), where n counts distinct pairs."""
-    discounts = np.array([0, *(_discounts(counts) or _FALLBACK_DISCOUNTS)])[np.minimum(counts, 3)]
+    by_count = _discounts(np.asarray(counts, np.int32)) or _FALLBACK_DISCOUNTS
+    discounts = np.array([0, *by_count])[np.minimum(counts, 3)]
     continuation = np.bincount(made)[made] / len(counts)
     kept: _Reals = counts - discounts + np.bincount(given, discounts)[given] * continuation
     return kept

@@ -44,4 +44,4 @@ class WordTable:
 
 
 def _key(source: Numbers | int, target: Numbers | int) -> Numbers:
-    return np.subtract(source, NULL, dtype=np.int64) << 32 | np.subtract(target, NULL)
+    return (np.asarray(source, np.int64) - NULL) << 32 | (np.asarray(target, np.int64) - NULL)

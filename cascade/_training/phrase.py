@@ -21,7 +21,7 @@ from cascade._training.recaser import train_recaser
 
 Reordering: TypeAlias = Literal["none"]
 
-BEAM = Beam(2, 20)
+BEAM = Beam(2.5, 10)
 
 _LONGEST_PHRASE = 100
 _WEIGHTS = {
@@ -85,7 +85,7 @@ def train_phrase(
         raise DataError("the word links give no phrase pair at all; check the alignment")
     components = phrase_components(table, {"target_lm": lm}, _WEIGHTS)
     if not tokenized:
-        components += (train_recaser(sentences),)
+        components += (train_recaser(sentences, order),)
     policy = TextPolicy(
         tokenized=tokenized,
         source_language=source_language,

@@ -8,14 +8,18 @@ from cascade._lm import estimate, lm_graph
 from cascade._search.component import Component
 from cascade._text.casing import truecase
 
-_ORDER = 1
+_HIGHEST_ORDER = 2  # a trigram is slower and no better
 _WEIGHT = 0.001  # enough to choose a word's case, and too little to choose the word
 
 
-def train_recaser(sentences: Sequence[Sequence[str]]) -> Component:
-    """An n-gram model over cased words, which reads them in lower case."""
+def train_recaser(sentences: Sequence[Sequence[str]], lm_order: int) -> Component:
+    """An n-gram model over cased words, which reads them in lower case.
+
+    It looks no further back than the language model does, so it tells no histories apart except
+    by their case.
+    """
     corpus = Corpus.of(truecase(sentences))
-    model = estimate(corpus, _ORDER, warn=False)
+    model = estimate(corpus, min(lm_order, _HIGHEST_ORDER), warn=False)
     lower = {symbol: escape(unescape(symbol).lower()) for symbol in corpus.symbols}
     graph = lm_graph(model, inputs=[lower.get(symbol, symbol) for symbol in model.symbols])
     return Component._of("recaser", graph, {"recaser": _WEIGHT})
