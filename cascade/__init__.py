@@ -3,6 +3,7 @@
 The names here are the public interface. Everything that starts with an underscore may change.
 """
 
+from cascade._demo import demo_data
 from cascade._errors import CascadeError, DataError, FileError
 from cascade._formats.audio import Audio
 from cascade._lattice.lattice import Lattice
@@ -30,6 +31,7 @@ __all__ = [
     "Perplexity",
     "Score",
     "Segment",
+    "demo_data",
     "import_moses",
     "load",
     "perplexity",

@@ -4,6 +4,7 @@ from pathlib import Path
 
 import pytest
 
+import cascade
 from cascade import _demo
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
@@ -39,4 +40,20 @@ def weather(tmp_path_factory):
     """The folder of the demo's model. Leave it unchanged."""
     folder = tmp_path_factory.mktemp("weather") / "model"
     _demo.train().save(folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def weather_asr(tmp_path_factory):
+    """The folder of a recogniser for the demo's English."""
+    folder = tmp_path_factory.mktemp("weather") / "asr"
+    cascade.train_asr(text=_demo.DATA / "train.en").save(folder)
+    return folder
+
+
+@pytest.fixture(scope="session")
+def weather_spanish(tmp_path_factory):
+    """The folder of a phrase model from the demo's English prose to Spanish."""
+    folder = tmp_path_factory.mktemp("weather") / "es"
+    cascade.train_phrase(_demo.DATA / "train.en", {"es": _demo.DATA / "train.es"}).save(folder)
     return folder

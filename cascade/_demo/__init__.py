@@ -10,6 +10,11 @@ DATA = Path(__file__).parent / "data"
 LANGUAGES = "es", "de", "fr"
 
 
+def demo_data() -> Path:
+    """The folder of the demo's files: `train.LANG`, `test.LANG`, and `audio/` for `test.en`."""
+    return DATA
+
+
 def train() -> Cascade:
     return train_joint(DATA / "train.en", {each: DATA / f"train.{each}" for each in LANGUAGES})
 

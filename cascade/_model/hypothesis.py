@@ -17,7 +17,7 @@ class Hypothesis:
     """`source` is the input text, or the transcript of speech. Lower costs are better.
 
     `cost` is the sum of `features`, each times its weight in the cascade. `unknown` lists the
-    input's words that the model does not know. `segments` are the phrases that text or a lattice
+    input's words that were copied through. `segments` are the phrases that text or a lattice
     was cut into. `error` says why an input of a batch failed.
     """
 

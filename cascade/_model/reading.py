@@ -38,7 +38,7 @@ class Reader:
             translations=translations,
             cost=math.fsum(self.weights[name] * value for name, value in features.items()),
             features=features,
-            unknown=tuple(unescape(word) for path in paths for word in path.unknown),
+            unknown=tuple(unescape(path.tape(self.last)[i]) for path in paths for i in path.copied),
             segments=tuple(segments) if any(each.source for each in segments) else (),
         )
 

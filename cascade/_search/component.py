@@ -9,8 +9,10 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 
 from cascade._errors import DataError
+from cascade._formats.files import StrPath
 from cascade._fst.from_pynini import from_pynini
 from cascade._fst.graph import Graph
+from cascade._lm import lm_graph, read_lm
 from cascade._native import _engine
 
 if TYPE_CHECKING:
@@ -33,6 +35,13 @@ class Component:
 
     def __init__(self, name: str, fst: "pywrapfst.Fst", weight: float = 1.0) -> None:
         self._set(name, from_pynini(fst, f"the FST of {name!r}"), {name: weight})
+
+    @classmethod
+    def from_lm(
+        cls, name: str, path: StrPath, weight: float = 1.0, *, encoding: str | None = None
+    ) -> Self:
+        """The acceptor of an ARPA or Sphinx binary n-gram model, with exact back-off."""
+        return cls._of(name, lm_graph(read_lm(path, encoding=encoding)), {name: weight})
 
     @classmethod
     def _of(cls, name: str, graph: Graph, weights: Mapping[str, float] | None = None) -> Self:

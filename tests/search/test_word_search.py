@@ -132,7 +132,7 @@ def test_an_unknown_word_is_copied_through_components_that_lack_it():
     model = Cascade([Component("first", first), Component("second", second)])
     best = model.decode("a zebra <eps> <phi> <unk>")
     assert best.text == "c Zebra <eps> <phi> <unk>"
-    assert best.unknown == ("zebra", "<eps>", "<phi>", "<unk>")
+    assert best.unknown == ("<eps>", "<phi>", "<unk>")
     assert best.features == {"first": 9, "second": 28}
 
 

@@ -1,6 +1,7 @@
 #include "engine/alternatives.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace cascade {
 namespace {
@@ -51,6 +52,17 @@ std::vector<Alternatives::Ending> Alternatives::Endings(Composition& composition
   return complete.empty() ? partial : complete;
 }
 
+// Within a frame, epsilon moves come in no useful order.
+void Alternatives::SpreadOverEpsilons(Span<Arrival> arrivals, std::vector<float>& excess) {
+  for (bool changed = true; std::exchange(changed, false);) {
+    for (const auto& [entry, token, slack] : arrivals) {
+      if (entry.label != kEpsilon || !(excess[token] + slack < excess[entry.previous])) continue;
+      excess[entry.previous] = excess[token] + slack;
+      changed = true;
+    }
+  }
+}
+
 // Goes back through the frames. A token's excess is that of the best path through it.
 std::vector<Alternatives::Arrival> Alternatives::GoodArrivals(std::vector<float>& excess) const {
   std::vector<Arrival> good;
@@ -62,6 +74,9 @@ std::vector<Alternatives::Arrival> Alternatives::GoodArrivals(std::vector<float>
     return true;
   };
   for (size_t end = frames_.size() - 1; end > 0; --end) {
+    SpreadOverEpsilons(Span(arrivals_.data() + frames_[end - 1].arrivals,
+                            arrivals_.data() + frames_[end].arrivals),
+                       excess);
     for (size_t i = frames_[end].arrivals; i-- > frames_[end - 1].arrivals;) {
       const Arrival& arrival = arrivals_[i];
       if (!reaches(arrival.entry.previous, arrival, arrival.slack)) continue;

@@ -57,6 +57,7 @@ class Alternatives {
 
   int32_t FrameOf(int32_t token) const;
   std::vector<Ending> Endings(Composition& composition) const;
+  static void SpreadOverEpsilons(Span<Arrival> arrivals, std::vector<float>& excess);
   std::vector<Arrival> GoodArrivals(std::vector<float>& excess) const;
 
   const History& history_;

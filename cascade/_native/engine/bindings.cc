@@ -92,7 +92,6 @@ void BindSearches(nb::module_& m) {
       .def_ro("features", &Path::features)
       .def_ro("copied", &Path::copied)
       .def_ro("read", &Path::read)
-      .def_ro("unknown", &Path::unknown)
       .def(
           "positions", [](const Path& path, size_t i) { return path.positions.at(i); },
           "component"_a)

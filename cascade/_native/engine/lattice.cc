@@ -47,7 +47,7 @@ Lattice::Lattice(const Trellis& trellis, float width, std::optional<Component> i
       add_arc(states[node], ~link->target, kEpsilon);
       words.clear();
       replayer.Walk(steps, &features[features.size() - num_features],
-                    [&](int i, const Arc& arc, Word, Word written) {
+                    [&](int i, const Arc& arc, Word written) {
                       if (i == replayer.last() && arc.olabel) words.push_back(label_of(written));
                     });
       if (!words.empty()) labels.back() = words[0];

@@ -16,10 +16,7 @@ Path Replayer::Replay(Span<Step> steps) const {
   path.features.resize(num_features());
   path.tapes.resize(components_.size());
   path.positions.resize(components_.size());
-  Walk(steps, path.features.data(), [&](int i, const Arc& arc, Word read, Word written) {
-    if (input_ && i == 0 && arc.ilabel == components_[0].fst().inputs()->unknown()) {
-      path.unknown.emplace_back(read.name());
-    }
+  Walk(steps, path.features.data(), [&](int i, const Arc& arc, Word written) {
     if (arc.olabel == kEpsilon) return;
     if (i == Step::kInput) return path.read.push_back(std::string(written.name()));
     if (i == last() && IsOfInput(written)) path.copied.push_back(path.tapes[i].size());

@@ -17,8 +17,8 @@ struct Path {
   std::vector<std::vector<int32_t>> positions;
   // The places on the last tape that hold a word of the input, copied all the way through.
   std::vector<size_t> copied;
-  // The words of the input, and those of them that the first component does not know.
-  std::vector<std::string> read, unknown;
+  // The words of the input.
+  std::vector<std::string> read;
 };
 
 // Works out from a path's steps what each component wrote, and its share of the cost.
@@ -31,7 +31,7 @@ class Replayer {
   int last() const { return components_.size() - 1; }
   bool IsOfInput(Word word) const { return input_ && word.table == input_->fst().outputs().get(); }
 
-  // Adds to `features`, and calls `wrote(component, arc, read, written)` for each arc.
+  // Adds to `features`, and calls `wrote(component, arc, written)` for each arc.
   template <class Number, class Wrote>
   void Walk(Span<Step> steps, Number* features, Wrote wrote) const {
     Word word;  // the last that was written, which is what the next arc reads
@@ -44,7 +44,7 @@ class Replayer {
       if (row >= fst.arcs().size() || fst.IsFailure(fst.arcs()[row])) continue;
       const Word read = i == (input_ ? Step::kInput : 0) ? Word{} : word;
       word = component.Output(fst.arcs()[row], read);
-      wrote(i, fst.arcs()[row], read, word);
+      wrote(i, fst.arcs()[row], word);
     }
   }
 

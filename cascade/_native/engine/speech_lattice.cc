@@ -71,7 +71,7 @@ class SpeechLattice::Builder {
         Link& link = links_[index];
         link.unit.features.resize(lattice_.num_features);
         replayer.Walk(cascade_.OriginalSteps(trellis_.StepsOf(*original)),
-                      link.unit.features.data(), [&](int i, const Arc& arc, Word, Word written) {
+                      link.unit.features.data(), [&](int i, const Arc& arc, Word written) {
                         if (i != cascade_.lexicon()) return;
                         if (arc.olabel != kEpsilon) link.unit.words.push_back(LabelOf(written));
                         link.starts_unit |= IsDelayed() ? starts_unit_.at(arc.ilabel) : arc.olabel;
