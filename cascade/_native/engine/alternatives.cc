@@ -121,10 +121,13 @@ std::optional<TimedTrellis> Alternatives::ToTrellis(Composition& composition) co
     trellis.best_links[target] = trellis.links.size() - 1;
   };
   for (const auto& [entry, token, slack] : good) {
-    const History::Way way = history_.WayTo(token, entry, composition);
-    if (way.cost == kInfinity) continue;  // two HMMs had the same hash
+    const std::vector<History::Way> ways = history_.WaysTo(token, entry, composition);
     const double cost = costs_[token] + slack - costs_[entry.previous];
-    add_link(nodes[entry.previous], nodes[token], entry.label == kEpsilon ? way.cost : cost, way);
+    for (const History::Way& way : ways) {
+      if (excess[token] + way.cost - ways[0].cost > width_ + kRounding) break;
+      const double frames = entry.label == kEpsilon ? 0 : cost - ways[0].cost;
+      add_link(nodes[entry.previous], nodes[token], frames + way.cost, way);
+    }
   }
   for (const auto& [token, way] : endings) {
     if (nodes[token] != Trellis::kNone) add_link(nodes[token], end, way.cost, way);

@@ -41,15 +41,17 @@ class History {
     std::vector<Step> steps;
   };
 
-  // The cheapest move that leads to entry `target` as `entry` says.
-  Way WayTo(int32_t target, Entry entry, Composition& composition) const {
-    Cheapest cheapest(tuples_[target]);
+  // The moves that lead to entry `target` as `entry` says, cheapest first. Homophones have several.
+  std::vector<Way> WaysTo(int32_t target, Entry entry, Composition& composition) const {
+    Finder finder(tuples_[target]);
     if (entry.label == kEpsilon) {
-      composition.MoveOnEpsilon(tuples_[entry.previous], 0, cheapest);
+      composition.MoveOnEpsilon(tuples_[entry.previous], 0, finder);
     } else {
-      composition.MoveOn({}, entry.label, tuples_[entry.previous], 0, cheapest);
+      composition.MoveOn({}, entry.label, tuples_[entry.previous], 0, finder);
     }
-    return std::move(cheapest.way);
+    std::stable_sort(finder.ways.begin(), finder.ways.end(),
+                     [](const Way& a, const Way& b) { return a.cost < b.cost; });
+    return std::move(finder.ways);
   }
 
   std::vector<Step> StepsTo(int32_t last, Composition& composition) const {
@@ -57,7 +59,7 @@ class History {
     size_t length = 0;
     for (int32_t i = last; entries_[i].previous != kNone; i = entries_[i].previous) {
       if (++length > entries_.size()) RefuseNegativeCycle();
-      const Way way = WayTo(i, entries_[i], composition);
+      const Way way = WaysTo(i, entries_[i], composition).at(0);
       steps.insert(steps.end(), way.steps.rbegin(), way.steps.rend());
     }
     std::reverse(steps.begin(), steps.end());
@@ -65,17 +67,17 @@ class History {
   }
 
  private:
-  struct Cheapest final : MoveSink {
-    explicit Cheapest(Tuple target) : target(target) {}
+  struct Finder final : MoveSink {
+    explicit Finder(Tuple target) : target(target) {}
 
     void Accept(const Move& move) override {
-      if (move.cost < way.cost && std::equal(target.begin(), target.end(), move.target.begin())) {
-        way = {move.cost, {move.steps.begin(), move.steps.end()}};
+      if (std::equal(target.begin(), target.end(), move.target.begin())) {
+        ways.push_back({move.cost, {move.steps.begin(), move.steps.end()}});
       }
     }
 
     Tuple target;
-    Way way;
+    std::vector<Way> ways;
   };
 
   Tuples tuples_;
