@@ -1,7 +1,7 @@
 """A lattice's shape, words, features and times, as columns."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self, TypeAlias
 
 import numpy as np
@@ -52,6 +52,23 @@ class Arcs:
     @property
     def num_states(self) -> int:
         return int(self.targets.max(initial=0)) + 1
+
+    def links(self) -> list[tuple[int, int, int]]:
+        """The source, target and label of each arc."""
+        columns = self.sources.tolist(), self.targets.tolist(), self.labels.tolist()
+        return list(zip(*columns, strict=True))
+
+    def only(self, kept: NDArray[np.intp] | NDArray[np.int32]) -> Self:
+        """Some of the arcs, in order. Each must lie on a whole path of them."""
+        states = np.union1d(self.targets[kept], [0])
+        return replace(
+            self,
+            sources=np.searchsorted(states, self.sources[kept]).astype(np.int32),
+            targets=np.searchsorted(states, self.targets[kept]).astype(np.int32),
+            labels=self.labels[kept],
+            features=self.features[kept],
+            times=None if self.times is None else self.times[states],
+        )
 
     def columns(self) -> Columns:
         symbols = [EPSILON, *map(escape, self.words[1:])]

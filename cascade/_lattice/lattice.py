@@ -1,11 +1,16 @@
 """The word lattice that users hold."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Self
 
-from cascade._errors import CascadeError
+import numpy as np
+from numpy.typing import NDArray
+
+from cascade._errors import CascadeError, DataError
 from cascade._lattice.arcs import Arcs
+from cascade._lattice.confusion import Slot, align, network
+from cascade._lattice.distances import arc_posteriors
 from cascade._tuples.fst import TupleFst
 
 if TYPE_CHECKING:
@@ -33,6 +38,13 @@ class Lattice:
     def weights(self) -> dict[str, float]:
         return dict(self._weights)
 
+    def confusion_network(self) -> Self:
+        """A chain of slots of competing words, which has every word sequence of the lattice.
+
+        Its one feature, `posterior`, is -ln p. An empty arc skips a slot. It has no times.
+        """
+        return self._of(network(self._slots()), {"posterior": 1.0}, self.id)
+
     def to_tuple_fst(self) -> TupleFst:
         """An acceptor that keeps each feature's share."""
         return TupleFst._of(self._arcs.columns(), self._weights)
@@ -40,6 +52,16 @@ class Lattice:
     def to_pynini(self) -> "pynini.Fst":
         """An acceptor of the weighted sums."""
         return self.to_tuple_fst().to_pynini()
+
+    def _costs(self) -> NDArray[np.float64]:
+        return np.asarray(self._arcs.features @ np.array(list(self._weights.values())))
+
+    def _best_arcs(self) -> NDArray[np.int32]:
+        return self.to_tuple_fst()._best_arcs(1, unique=False)[0]
+
+    def _slots(self) -> list[Slot]:
+        posteriors = arc_posteriors(self._arcs, self._costs())
+        return align(self._arcs, posteriors, self._best_arcs().tolist())
 
     def _of_best(self, n: int) -> Self:
         """A lattice of only the `n` best word sequences, as a tree of their prefixes."""
@@ -63,3 +85,11 @@ class Unreadable:
 
     id: str
     error: CascadeError
+
+
+def attempt(make: Callable[[], Lattice], id: str, place: str) -> Lattice | Unreadable:
+    """The lattice, or else its fault, with the place in front."""
+    try:
+        return make()
+    except DataError as error:
+        return Unreadable(id, DataError(f"{place}: {error}"))

@@ -1,0 +1,141 @@
+"""Aligns a lattice's words in slots, around its best path as the pivot.
+
+The other arcs are placed in order of falling posterior, each in a slot between those of the arcs
+before and after it. So no path has two words in one slot, and every path keeps its order.
+"""
+
+import math
+import sys
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+
+import numpy as np
+
+from cascade._lattice.arcs import Arc, Arcs
+from cascade._lattice.distances import Floats
+
+_LEAST = sys.float_info.min  # stands for a posterior that underflows
+
+
+@dataclass(eq=False)
+class Slot:
+    """Competing words, with their posteriors. The times are those of the first to be placed."""
+
+    start: float = 0.0
+    end: float = 0.0
+    rank: int = 0
+    arcs: list[int] = field(default_factory=list)
+    words: dict[str, float] = field(default_factory=dict)
+    skip: float = 0.0  # the posterior of having no word here; 0 only if every path has one
+
+    def choices(self) -> list[tuple[str, float]]:
+        """The words and any skip, as the empty word, the likeliest first."""
+        choices = {**self.words, "": self.skip} if self.skip else self.words
+        return sorted(choices.items(), key=lambda choice: -choice[1])
+
+
+def align(arcs: Arcs, posteriors: Floats, pivot: Sequence[int]) -> list[Slot]:
+    """Every arc with a word is in one of the slots."""
+    alignment = _Alignment(arcs, posteriors, [arc for arc in pivot if arcs.labels[arc]])
+    rest = arcs.labels != 0
+    rest[pivot] = False
+    order = np.argsort(-posteriors, kind="stable")
+    for arc in order[rest[order]].tolist():
+        alignment.place(arc)
+    return alignment.finish()
+
+
+def network(slots: Sequence[Slot]) -> Arcs:
+    arcs: list[Arc] = [
+        (state, state + 1, word, [0 - math.log(max(posterior, _LEAST))])
+        for state, slot in enumerate(slots)
+        for word, posterior in slot.choices()
+    ]
+    return Arcs.of(arcs, 1)
+
+
+class _Alignment:
+    """For each state, `_after` is the last slot of an arc before it, and `_before` the first slot
+    of an arc after it. An empty slot stands at either end."""
+
+    def __init__(self, arcs: Arcs, posteriors: Floats, pivot: Sequence[int]) -> None:
+        self._links, self._words, self._posteriors = arcs.links(), arcs.words, posteriors.tolist()
+        self._times = _locations(arcs, posteriors) if arcs.times is None else arcs.times.tolist()
+        self._successors: list[list[int]] = [[] for _ in self._times]
+        self._predecessors: list[list[int]] = [[] for _ in self._times]
+        for source, target, _ in self._links:
+            self._successors[source].append(target)
+            self._predecessors[target].append(source)
+
+        self._slots = [Slot(), Slot(rank=1)]
+        self._after = [self._slots[0]] * len(self._times)
+        self._before = [self._slots[1]] * len(self._times)
+        founded = [(arc, self._insert(arc, len(self._slots) - 1)) for arc in pivot]
+        # In these orders, each state's bound is set once.
+        for arc, slot in founded:
+            self._add(arc, slot)
+            self._bound_earlier(self._links[arc][0], slot)
+        for arc, slot in reversed(founded):
+            self._bound_later(self._links[arc][1], slot)
+
+    def place(self, arc: int) -> None:
+        source, target, _ = self._links[arc]
+        first, last = self._after[source].rank + 1, self._before[target].rank
+        if first == last:
+            slot = self._insert(arc, first)
+        else:
+            slot = max(self._slots[first:last], key=lambda slot: self._affinity(arc, slot))
+        self._add(arc, slot)
+        self._bound_earlier(source, slot)
+        self._bound_later(target, slot)
+
+    def finish(self) -> list[Slot]:
+        """A path skips the slots that an arc passes over. Sums would lose an unlikely skip."""
+        ranks = {arc: slot.rank for slot in self._slots for arc in slot.arcs}
+        for arc, (source, target, _) in enumerate(self._links):
+            for slot in self._slots[self._after[source].rank + 1 : self._after[target].rank + 1]:
+                if slot.rank != ranks.get(arc):
+                    slot.skip += max(self._posteriors[arc], _LEAST)
+        return self._slots[1:-1]
+
+    def _affinity(self, arc: int, slot: Slot) -> tuple[bool, float]:
+        """The same word counts first, and then the overlap in time."""
+        source, target, label = self._links[arc]
+        overlap = min(slot.end, self._times[target]) - max(slot.start, self._times[source])
+        return self._words[label] in slot.words, overlap
+
+    def _insert(self, arc: int, rank: int) -> Slot:
+        source, target, _ = self._links[arc]
+        for later in self._slots[rank:]:
+            later.rank += 1
+        self._slots.insert(rank, Slot(self._times[source], self._times[target], rank))
+        return self._slots[rank]
+
+    def _add(self, arc: int, slot: Slot) -> None:
+        word = self._words[self._links[arc][2]]
+        slot.arcs.append(arc)
+        slot.words[word] = min(slot.words.get(word, 0) + self._posteriors[arc], 1.0)
+
+    def _bound_earlier(self, state: int, slot: Slot) -> None:
+        stack = [state]
+        while stack:
+            if self._before[state := stack.pop()].rank > slot.rank:
+                self._before[state] = slot
+                stack += self._predecessors[state]
+
+    def _bound_later(self, state: int, slot: Slot) -> None:
+        stack = [state]
+        while stack:
+            if self._after[state := stack.pop()].rank < slot.rank:
+                self._after[state] = slot
+                stack += self._successors[state]
+
+
+def _locations(arcs: Arcs, posteriors: Floats) -> list[float]:
+    """In place of times: the expected number of letters before each state."""
+    weights = np.maximum(posteriors, _LEAST)
+    shares = weights / np.bincount(arcs.targets, weights)[arcs.targets]
+    letters = [0.0] * arcs.num_states
+    for (source, target, label), share in zip(arcs.links(), shares.tolist(), strict=True):
+        letters[target] += share * (letters[source] + len(arcs.words[label]))
+    return letters

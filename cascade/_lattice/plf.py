@@ -1,0 +1,134 @@
+"""The Python lattice format of Moses, Joshua and cdec: a lattice on each line.
+
+A line is a tuple of nodes, a node is a tuple of arcs, and an arc is `('word', score, jump)`.
+"""
+
+import math
+import re
+from collections.abc import Iterator, Sequence
+from functools import partial
+from typing import TypeAlias
+
+import numpy as np
+
+from cascade._errors import DataError
+from cascade._lattice.distances import pushed
+from cascade._lattice.lattice import Lattice, Unreadable, attempt
+from cascade._lattice.sorting import Link, sorted_arcs
+
+_Node: TypeAlias = list[tuple[str, list[float], int]]
+
+_EMPTY = "*EPS*"
+_ROUNDING = 1e-3  # by which a probability may pass 1, or its logarithm 0
+_LAYOUT = "write ((('word', score, jump), ...), ...)"
+
+_WORD = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
+_ARC = rf"\(\s*({_WORD})\s*,([^()']+),\s*(\d{{1,9}})\s*(?:,\s*)?\)"
+_TOKEN = re.compile(rf"{_ARC}|[^\s,]")
+_OPENING = re.compile(rf"(?:\s*\(\s*\))*\s*\(\s*\(\s*{_ARC}")
+
+
+def recognizes(head: str) -> bool:
+    return bool(_OPENING.match(head))
+
+
+def parse_plf(
+    lines: Sequence[str], name: str, probabilities: bool | None
+) -> Iterator[Lattice | Unreadable]:
+    if probabilities is None:
+        probabilities = _has_probabilities(lines, name)
+    for number, line in enumerate(lines, 1):
+        read = partial(_lattice, line, str(number), probabilities)
+        yield attempt(read, str(number), f"{name}, line {number}")
+
+
+def plf_line(lattice: Lattice, probabilities: bool = False) -> str:
+    """An arc's score is its weighted sum. Probabilities are made to sum to 1 at each node."""
+    arcs, costs = lattice._arcs, lattice._costs()
+    scores = np.exp(-pushed(arcs, costs)) if probabilities else 0 - costs
+    words = [_quoted(word) for word in arcs.words]
+    nodes = [""] * (arcs.num_states - 1)
+    for (source, target, label), score in zip(arcs.links(), scores.tolist(), strict=True):
+        nodes[source] += f"({words[label]},{score:.9g},{target - source}),"
+    return "(" + "".join(f"({node})," for node in nodes) + ")\n"
+
+
+def _has_probabilities(lines: Sequence[str], name: str) -> bool:
+    """A negative score is a logarithm, and so are scores that are all 0."""
+    highest = 0.0
+    for line in lines:
+        try:
+            scores = [score for node in _nodes(line) for arc in node for score in arc[1]]
+        except DataError:
+            continue
+        if any(score < 0 for score in scores):
+            return False
+        highest = max([highest, *filter(math.isfinite, scores)])
+    if highest > 1 + _ROUNDING:
+        raise DataError(
+            f"{name}: no score is negative and one is {highest:g}, so they may be logarithms or "
+            "not; give --probabilities or --log-scores"
+        )
+    return highest > _ROUNDING
+
+
+def _lattice(line: str, id: str, probabilities: bool) -> Lattice:
+    nodes = _nodes(line)
+    links: list[Link] = []
+    for source, node in enumerate(nodes):
+        for word, scores, jump in node:
+            if not 0 < jump <= len(nodes) - source:
+                raise DataError(
+                    f"{word!r} jumps by {jump} from node {source + 1} of {len(nodes)}; "
+                    "an arc must lead to a later node or to the end"
+                )
+            cost = 0 - sum(map(_logarithm, scores) if probabilities else scores)
+            links.append((source, source + jump, word, (cost,)))
+    final = len(nodes) if links else 0
+    return Lattice._of(sorted_arcs(links, 0, final, 1), {"lattice": 1.0}, id)
+
+
+def _nodes(line: str) -> list[_Node]:
+    nodes: list[_Node] = []
+    depth, is_closed = 0, False
+    for token in _TOKEN.finditer(line):
+        if token[1] and depth == 2:
+            nodes[-1].append((_unquoted(token[1]), _scores(token[2]), int(token[3])))
+        elif token[0] == "(" and depth < 2 and not is_closed:
+            depth += 1
+            if depth == 2:
+                nodes.append([])
+        elif token[0] == ")" and depth:
+            depth -= 1
+            is_closed = not depth
+        else:
+            found = line[token.start() :][:30]
+            raise DataError(f"not PLF at column {token.start() + 1}, {found!r}; {_LAYOUT}")
+    if depth:
+        raise DataError("the line ends inside its lattice; write each lattice whole, on one line")
+    return nodes
+
+
+def _scores(text: str) -> list[float]:
+    try:
+        return [float(score) for score in text.split(",")]
+    except ValueError:
+        raise DataError(f"the score {text.strip()[:30]!r} is not a number; {_LAYOUT}") from None
+
+
+def _logarithm(probability: float) -> float:
+    if probability < 0:
+        raise DataError(f"the probability {probability:g} is negative; give --log-scores")
+    return math.log(probability) if probability else -math.inf
+
+
+def _unquoted(text: str) -> str:
+    word = text[1:-1]
+    if "\\" in word:
+        return re.sub(r"""\\([\\'"*])""", r"\1", word)
+    return "" if word == _EMPTY else word
+
+
+def _quoted(word: str) -> str:
+    escaped = "\\" + word if word == _EMPTY else re.sub(r"[\\']", r"\\\g<0>", word)
+    return f"'{escaped or _EMPTY}'"
