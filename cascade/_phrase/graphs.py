@@ -77,10 +77,10 @@ def _phrase_labels(phrases: Corpus) -> Numbers:
 
 @dataclass(frozen=True)
 class _Trie:
-    """Of all but the last word of each phrase. Node 0 is the root.
+    """The prefixes of phrases or, read backwards, their suffixes. Node 0 is the root.
 
-    Edge i goes from `parents[i]` to `children[i]` by `words[i]`, and the edges after them close
-    the phrases: each goes back to the root, by a phrase's last word and with the phrase's label.
+    Edge i goes from `parents[i]` to `children[i]` by `words[i]`. A phrase's last word leads back to
+    the root, and only that edge has a label: the phrase's.
     """
 
     parents: Numbers
@@ -91,19 +91,17 @@ class _Trie:
 
     @classmethod
     def of(cls, phrases: Corpus, *, backwards: bool) -> Self:
-        begins, ends = (
-            each[np.diff(phrases.offsets) > 0]
-            for each in (phrases.offsets[:-1], phrases.offsets[1:])
-        )
+        has_words = np.diff(phrases.offsets) > 0
+        begins, ends = phrases.offsets[:-1][has_words], phrases.offsets[1:][has_words]
         places, lasts, step = (ends - 1, begins, -1) if backwards else (begins, ends - 1, 1)
         reached = np.zeros(len(places), np.int64)
         edges = [np.empty(0, np.int64)]
         nodes = 1
-        while (open_ := np.flatnonzero(places != lasts)).size:
-            keys = reached[open_] << 32 | phrases.tokens[places[open_]]
+        while (unfinished := np.flatnonzero(places != lasts)).size:
+            keys = reached[unfinished] << 32 | phrases.tokens[places[unfinished]]
             new, numbers = np.unique(keys, return_inverse=True)
-            reached[open_] = nodes + numbers
-            places[open_] += step
+            reached[unfinished] = nodes + numbers
+            places[unfinished] += step
             edges.append(new)
             nodes += len(new)
         inner = np.concatenate(edges)

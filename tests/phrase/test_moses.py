@@ -245,3 +245,10 @@ def test_only_a_table_can_be_written(ini, tmp_path):
         cascade.write_phrase_table(replaced, tmp_path / "out")
     with pytest.raises(cascade.DataError, match="no component 'phrase_table'"):
         cascade.write_phrase_table(model.remove("phrase_table"), tmp_path / "out")
+
+
+def test_a_model_needs_no_language_model_and_no_usable_entry(ini):
+    ini.with_name("table").write_text("a b ||| x ||| 1 1\n")
+    lines = [line for line in INI.replace("limit=0", "limit=1").splitlines() if "LM0" not in line]
+    ini.write_text("\n".join([*lines, "[max-phrase-length]", "1"]))
+    assert cascade.import_moses(ini).decode("a b").text == "a b"
