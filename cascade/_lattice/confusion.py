@@ -1,13 +1,15 @@
 """Aligns a lattice's words in slots, around its best path as the pivot.
 
-The other arcs are placed in order of falling posterior, each in a slot between those of the arcs
-before and after it. So no path has two words in one slot, and every path keeps its order.
+The other arcs are placed in order of falling posterior: first those that meet their own word, and
+then the rest. Each goes in a slot between those of the arcs before and after it, so no path has two
+words in one slot, and every path keeps its order.
 """
 
 import math
 import sys
 from collections.abc import Sequence
 from dataclasses import dataclass, field
+from functools import partial
 
 import numpy as np
 
@@ -15,6 +17,7 @@ from cascade._lattice.arcs import Arc, Arcs
 from cascade._lattice.distances import Floats
 
 _LEAST = sys.float_info.min  # stands for a posterior that underflows
+_SLACK = 3  # letters by which two places of one word may miss each other, without times
 
 
 @dataclass(eq=False)
@@ -40,7 +43,8 @@ def align(arcs: Arcs, posteriors: Floats, pivot: Sequence[int]) -> list[Slot]:
     rest = arcs.labels != 0
     rest[pivot] = False
     order = np.argsort(-posteriors, kind="stable")
-    for arc in order[rest[order]].tolist():
+    unmatched = [arc for arc in order[rest[order]].tolist() if not alignment.match(arc)]
+    for arc in unmatched:
         alignment.place(arc)
     return alignment.finish()
 
@@ -61,6 +65,7 @@ class _Alignment:
     def __init__(self, arcs: Arcs, posteriors: Floats, pivot: Sequence[int]) -> None:
         self._links, self._words, self._posteriors = arcs.links(), arcs.words, posteriors.tolist()
         self._times = _locations(arcs, posteriors) if arcs.times is None else arcs.times.tolist()
+        self._slack = _SLACK if arcs.times is None else 0
         self._successors: list[list[int]] = [[] for _ in self._times]
         self._predecessors: list[list[int]] = [[] for _ in self._times]
         for source, target, _ in self._links:
@@ -78,16 +83,20 @@ class _Alignment:
         for arc, slot in reversed(founded):
             self._bound_later(self._links[arc][1], slot)
 
+    def match(self, arc: int) -> bool:
+        """Place the arc if a slot has its word, at about its time."""
+        word = self._words[self._links[arc][2]]
+        slots = [slot for slot in self._open(arc) if word in slot.words]
+        slot = max(slots, key=partial(self._overlap, arc), default=None)
+        if slot is None or self._overlap(arc, slot) <= -self._slack:
+            return False
+        self._settle(arc, slot)
+        return True
+
     def place(self, arc: int) -> None:
-        source, target, _ = self._links[arc]
-        first, last = self._after[source].rank + 1, self._before[target].rank
-        if first == last:
-            slot = self._insert(arc, first)
-        else:
-            slot = max(self._slots[first:last], key=lambda slot: self._affinity(arc, slot))
-        self._add(arc, slot)
-        self._bound_earlier(source, slot)
-        self._bound_later(target, slot)
+        if not self.match(arc):
+            slot = max(self._open(arc), key=partial(self._overlap, arc), default=None)
+            self._settle(arc, slot or self._insert(arc, self._before[self._links[arc][1]].rank))
 
     def finish(self) -> list[Slot]:
         """A path skips the slots that an arc passes over. Sums would lose an unlikely skip."""
@@ -98,11 +107,19 @@ class _Alignment:
                     slot.skip += max(self._posteriors[arc], _LEAST)
         return self._slots[1:-1]
 
-    def _affinity(self, arc: int, slot: Slot) -> tuple[bool, float]:
-        """The same word counts first, and then the overlap in time."""
-        source, target, label = self._links[arc]
-        overlap = min(slot.end, self._times[target]) - max(slot.start, self._times[source])
-        return self._words[label] in slot.words, overlap
+    def _open(self, arc: int) -> list[Slot]:
+        source, target, _ = self._links[arc]
+        return self._slots[self._after[source].rank + 1 : self._before[target].rank]
+
+    def _overlap(self, arc: int, slot: Slot) -> float:
+        source, target, _ = self._links[arc]
+        return min(slot.end, self._times[target]) - max(slot.start, self._times[source])
+
+    def _settle(self, arc: int, slot: Slot) -> None:
+        source, target, _ = self._links[arc]
+        self._add(arc, slot)
+        self._bound_earlier(source, slot)
+        self._bound_later(target, slot)
 
     def _insert(self, arc: int, rank: int) -> Slot:
         source, target, _ = self._links[arc]
