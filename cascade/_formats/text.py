@@ -22,9 +22,14 @@ _MARKS = (
 )
 
 
+def codec_of(data: bytes, encoding: str | None = None) -> str:
+    """A byte-order mark wins over `encoding`, whose default is UTF-8."""
+    return next((codec for mark, codec in _MARKS if data.startswith(mark)), encoding or "utf-8")
+
+
 def decode(data: bytes, name: StrPath, encoding: str | None = None) -> str:
-    """Bytes as NFC text. A byte-order mark wins over `encoding`, whose default is UTF-8."""
-    codec = next((c for mark, c in _MARKS if data.startswith(mark)), encoding or "utf-8")
+    """Bytes as NFC text."""
+    codec = codec_of(data, encoding)
     try:
         text = data.decode(codec)
     except LookupError:
