@@ -1,16 +1,22 @@
 """The word lattice that users hold."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from numbers import Real
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cascade._errors import CascadeError, DataError
+from cascade._formats.files import StrPath
 from cascade._lattice.arcs import Arcs
 from cascade._lattice.confusion import Slot, align, network
-from cascade._lattice.distances import arc_posteriors
+from cascade._lattice.distances import arc_posteriors, within
+from cascade._lattice.oracle import oracle_arcs
+from cascade._lattice.rescoring import Rescorer, rescorer
+from cascade._lattice.results import LatticePath, LatticeWord
+from cascade._search.component import Component, checked_weights
 from cascade._tuples.fst import TupleFst
 
 if TYPE_CHECKING:
@@ -20,7 +26,7 @@ if TYPE_CHECKING:
 class Lattice:
     """Alternative word sequences, with named costs on their arcs. It never changes.
 
-    Lattices come from `Cascade.lattice` and from files.
+    Lattices come from `Cascade.lattice` and `read_lattices`.
     """
 
     id: str
@@ -37,6 +43,57 @@ class Lattice:
     @property
     def weights(self) -> dict[str, float]:
         return dict(self._weights)
+
+    def __repr__(self) -> str:
+        size = f"{self._arcs.num_states} states and {len(self._arcs.labels)} arcs"
+        return f"<Lattice {self.id!r} of {size} {self._weights}>"
+
+    def with_weights(self, weights: Mapping[str, float]) -> Self:
+        """A lattice that shares these arcs, with some weights changed."""
+        for name in weights:
+            if name not in self._weights:
+                known = ", ".join(self._weights)
+                raise DataError(f"there is no weight {name!r}; the lattice has {known}")
+        return self._of(self._arcs, checked_weights({**self._weights, **weights}), self.id)
+
+    def best(self) -> LatticePath:
+        return self._path(self._best_arcs())
+
+    def nbest(self, n: int) -> list[LatticePath]:
+        """The best path of each of the `n` best word sequences, best first."""
+        return [self._path(arcs) for arcs in self.to_tuple_fst()._best_arcs(n)]
+
+    def oracle(self, reference: str | Sequence[str]) -> LatticePath:
+        """The path with the fewest word errors, and of several such the cheapest."""
+        return self._path(self._oracle_arcs(reference))
+
+    def words(self) -> list[LatticeWord]:
+        """The words of the best path. Each has its posterior in the confusion network, which
+        takes in the same word on other paths, at slightly other times."""
+        slots = {arc: slot for slot in self._slots() for arc in slot.arcs}
+        return [
+            self._word(arc, slots[arc].words[self._text(arc)])
+            for arc in self._best_arcs().tolist()
+            if arc in slots
+        ]
+
+    def posteriors(self) -> list[LatticeWord]:
+        """Every arc that has a word, with the probability that the path takes that arc."""
+        posteriors = arc_posteriors(self._arcs, self._costs()).tolist()
+        return [self._word(arc, p) for arc, p in enumerate(posteriors) if self._text(arc)]
+
+    def prune(self, width: float) -> Self:
+        """Only the arcs on a path that costs within `width` of the best."""
+        if not isinstance(width, Real) or not width >= 0:
+            raise DataError(f"the width is {width!r}; give a cost of 0 or more")
+        return self._only(within(self._arcs, self._costs(), float(width)))
+
+    def rescored(self, lm: StrPath | Component) -> Self:
+        """With the exact costs of an ARPA or Sphinx model, or of a component, as `source_lm`.
+
+        A lattice without that feature gains it, with a weight of 1.
+        """
+        return self._rescored(rescorer(lm))
 
     def confusion_network(self) -> Self:
         """A chain of slots of competing words, which has every word sequence of the lattice.
@@ -56,8 +113,41 @@ class Lattice:
     def _costs(self) -> NDArray[np.float64]:
         return np.asarray(self._arcs.features @ np.array(list(self._weights.values())))
 
+    def _acoustic_and_rest(self) -> NDArray[np.float64]:
+        """Two columns: the acoustic feature, and the weighted sum of the others."""
+        rows = [(1, 0) if name == "acoustic" else (0, w) for name, w in self._weights.items()]
+        return np.asarray(self._arcs.features @ np.array(rows, np.float64))
+
     def _best_arcs(self) -> NDArray[np.int32]:
         return self.to_tuple_fst()._best_arcs(1, unique=False)[0]
+
+    def _oracle_arcs(self, reference: str | Sequence[str]) -> NDArray[np.int32]:
+        words = reference.split() if isinstance(reference, str) else reference
+        return np.array(oracle_arcs(self._arcs, self._costs(), words), np.int32)
+
+    def _text(self, arc: int) -> str:
+        return self._arcs.words[int(self._arcs.labels[arc])]
+
+    def _word(self, arc: int, posterior: float) -> LatticeWord:
+        arcs, start, end = self._arcs, None, None
+        if arcs.times is not None:
+            start, end = arcs.times[[arcs.sources[arc], arcs.targets[arc]]].tolist()
+        return LatticeWord(text=self._text(arc), start=start, end=end, posterior=posterior)
+
+    def _path(self, arcs: NDArray[np.int32]) -> LatticePath:
+        totals = self._arcs.features[arcs].sum(axis=0, dtype=np.float64)
+        features = dict(zip(self._weights, totals.tolist(), strict=True))
+        return LatticePath(
+            words=tuple(filter(None, map(self._text, arcs))),
+            cost=sum(self._weights[name] * value for name, value in features.items()),
+            features=features,
+        )
+
+    def _only(self, arcs: NDArray[np.intp] | NDArray[np.int32]) -> Self:
+        return self._of(self._arcs.only(arcs), self._weights, self.id)
+
+    def _rescored(self, lm: Rescorer) -> Self:
+        return self._of(*lm.rescore(self._arcs, self._weights), self.id)
 
     def _slots(self) -> list[Slot]:
         posteriors = arc_posteriors(self._arcs, self._costs())

@@ -42,7 +42,7 @@ def parse_plf(
         yield attempt(read, str(number), f"{name}, line {number}")
 
 
-def plf_line(lattice: Lattice, probabilities: bool = False) -> str:
+def plf_line(lattice: Lattice, *, probabilities: bool) -> str:
     """An arc's score is its weighted sum. Probabilities are made to sum to 1 at each node."""
     arcs, costs = lattice._arcs, lattice._costs()
     scores = np.exp(-pushed(arcs, costs)) if probabilities else 0 - costs

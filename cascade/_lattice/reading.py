@@ -1,26 +1,40 @@
-"""Reads the lattices of a file."""
+"""Reads the lattices of a file, a folder or standard input."""
 
+import sys
 from collections.abc import Iterator
-from typing import Literal, TypeAlias
+from dataclasses import dataclass
+from pathlib import Path
+from typing import get_args
 
-from cascade._formats.files import StrPath
-from cascade._formats.text import read_lines
+from cascade._errors import CascadeError, DataError
+from cascade._formats.files import StrPath, decompress, read_bytes
+from cascade._formats.text import decode, split_lines
+from cascade._lattice import kaldi_binary
+from cascade._lattice.detection import Format, format_of, slf_files
+from cascade._lattice.kaldi import FRAME_SHIFT, Words, check_frame_shift
+from cascade._lattice.kaldi_text import parse_kaldi_text
 from cascade._lattice.lattice import Lattice, Unreadable
 from cascade._lattice.plf import parse_plf
-
-Format: TypeAlias = Literal["plf"]
+from cascade._lattice.slf import parse_slf
+from cascade._progress import log
 
 
 def read_lattices(
     path: StrPath,
     format: Format | None = None,
     *,
+    words: StrPath | None = None,
     probabilities: bool | None = None,
+    frame_shift: float = FRAME_SHIFT,
     encoding: str | None = None,
 ) -> list[Lattice]:
-    """The lattices of a file. `probabilities` says whether PLF has those, or their logarithms."""
+    """The lattices of a PLF, SLF or Kaldi file, or of a folder of SLF files.
+
+    `words` is Kaldi's words.txt, by default the one beside the file, and `frame_shift` the seconds
+    in one of Kaldi's frames. `probabilities` says whether PLF has those, or their logarithms.
+    """
     lattices = []
-    for each in each_lattice(path, format, probabilities=probabilities, encoding=encoding):
+    for each in _Reader(format, words, probabilities, frame_shift, encoding).read(Path(path)):
         if isinstance(each, Unreadable):
             raise each.error
         lattices.append(each)
@@ -31,8 +45,80 @@ def each_lattice(
     path: StrPath,
     format: Format | None = None,
     *,
+    words: StrPath | None = None,
     probabilities: bool | None = None,
+    frame_shift: float = FRAME_SHIFT,
     encoding: str | None = None,
 ) -> Iterator[Lattice | Unreadable]:
-    """As `read_lattices`, but a bad lattice fails alone."""
-    return parse_plf(read_lines(path, encoding), str(path), probabilities)
+    """As `read_lattices`, but a bad lattice or SLF file fails alone, and `-` is standard input.
+
+    A fault of a whole PLF file or Kaldi archive is raised, since its lattices cannot be counted.
+    """
+    reader = _Reader(format, words, probabilities, frame_shift, encoding)
+    if str(path) != "-":
+        return reader.read(Path(path))
+    name = "standard input"
+    return reader.parse(decompress(sys.stdin.buffer.read(), name), name)
+
+
+def own_words(path: StrPath) -> Path:
+    """Where the table goes that is made for a binary archive."""
+    return Path(f"{path}.words.txt")
+
+
+@dataclass(frozen=True)
+class _Reader:
+    format: Format | None
+    words: StrPath | None
+    probabilities: bool | None
+    frame_shift: float
+    encoding: str | None
+
+    def __post_init__(self) -> None:
+        if self.format not in (None, *get_args(Format)):
+            known = ", ".join(get_args(Format))
+            raise DataError(f"the lattice format {self.format!r} is unknown; use {known}")
+        check_frame_shift(self.frame_shift)
+
+    def read(self, path: Path) -> Iterator[Lattice | Unreadable]:
+        if path.is_dir() and self.format in (None, "slf"):
+            files = slf_files(path)
+            if not files:
+                raise DataError(f"{path}: this folder has no SLF files; name the lattices' file")
+            return (each for file in files for each in self._slf_file(file))
+        if self.format == "slf":
+            return self._slf_file(path)
+        return self.parse(read_bytes(path), str(path))
+
+    def parse(self, data: bytes, name: str) -> Iterator[Lattice | Unreadable]:
+        found = format_of(data, name)
+        format = self.format or found
+        if format == "kaldi" and kaldi_binary.recognizes(data):
+            return kaldi_binary.parse_kaldi_binary(data, name, self._words(name), self.frame_shift)
+        if found and found != format and found == format_of(data, ""):
+            raise DataError(
+                f"{name}: these lattices are {found}, not {format}; give --from {found}"
+            )
+        if format is None:
+            raise DataError(f"{name}: not known as lattices; give --from plf, slf or kaldi")
+        lines = split_lines(decode(data, name, self.encoding))
+        if format == "plf":
+            return parse_plf(lines, name, self.probabilities)
+        if format == "slf":
+            return parse_slf(lines, name, self.encoding)
+        return parse_kaldi_text(lines, name, lambda: self._words(name), self.frame_shift)
+
+    def _slf_file(self, path: Path) -> Iterator[Lattice | Unreadable]:
+        try:
+            yield from self.parse(read_bytes(path), str(path))
+        except CascadeError as error:
+            yield Unreadable(path.stem, error)
+
+    def _words(self, name: str) -> Words:
+        if self.words is not None:
+            return Words.read(self.words, self.encoding)
+        for path in own_words(name), Path(name).with_name("words.txt"):
+            if Path(name).is_file() and path.is_file():
+                log.info(f"taking the words of {name} from {path}")
+                return Words.read(path, self.encoding)
+        raise DataError(f"{name}: its words are numbers; give the graph's words.txt with --words")
