@@ -7,6 +7,9 @@ from cascade._demo import demo_data
 from cascade._errors import CascadeError, DataError, FileError
 from cascade._formats.audio import Audio
 from cascade._lattice.lattice import Lattice
+from cascade._lattice.reading import read_lattices
+from cascade._lattice.results import LatticePath, LatticeWord
+from cascade._lattice.writing import write_lattices
 from cascade._lm import Perplexity
 from cascade._metrics import Score, score
 from cascade._model.cascade import Cascade, load
@@ -28,6 +31,8 @@ __all__ = [
     "FileError",
     "Hypothesis",
     "Lattice",
+    "LatticePath",
+    "LatticeWord",
     "Perplexity",
     "Score",
     "Segment",
@@ -35,6 +40,7 @@ __all__ = [
     "import_moses",
     "load",
     "perplexity",
+    "read_lattices",
     "score",
     "train_asr",
     "train_joint",
@@ -42,5 +48,6 @@ __all__ = [
     "train_phrase",
     "tune",
     "tune_on_nbest",
+    "write_lattices",
     "write_phrase_table",
 ]

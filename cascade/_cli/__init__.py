@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from cascade._cli import decode, moses, report, train, tune
+from cascade._cli import decode, lattices, moses, report, train, tune
 from cascade._errors import CascadeError
 from cascade._progress import log, progress_bars
 
@@ -26,6 +26,7 @@ app.add_typer(moses.exports, name="export")
 for command in (
     decode.transcribe,
     decode.translate,
+    lattices.lattice,
     tune.tune,
     report.score,
     report.perplexity,
