@@ -1,21 +1,25 @@
 """Composes lattices with a language model."""
 
+import atexit
 from collections.abc import Mapping
+from dataclasses import dataclass
 from functools import lru_cache
 from pathlib import Path
+from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cascade._errors import DataError
 from cascade._formats.files import StrPath, reporting
+from cascade._fst import constfst
 from cascade._fst.graph import Graph
 from cascade._fst.symbols import EPSILON, UNKNOWN, escape
 from cascade._lattice.arcs import Arcs
-from cascade._lattice.sorting import Link, sorted_arcs
+from cascade._lattice.sorting import sorted_arcs
 from cascade._lm import lm_graph, read_lm
 from cascade._native import _engine
 from cascade._search.component import Component
-from cascade._tuples.columns import Columns
 
 FEATURE = "source_lm"
 
@@ -23,12 +27,35 @@ _MAX_ARCS = 5_000_000
 _FINAL = -1
 
 
+@dataclass(frozen=True)
+class _Moves:
+    """The arcs of a composition from state 0, and then its final weights as arcs to `_FINAL`."""
+
+    sources: list[int]
+    targets: list[int]
+    origins: NDArray[np.int32]  # the lattice's arc, from 1; or 0 where the model moves alone
+    costs: NDArray[np.float64]
+
+    @classmethod
+    def of(cls, expansion: _engine.Expansion) -> Self:
+        """No `Graph` is made, since that would copy the model's vocabulary for each lattice."""
+        fst = expansion.fst()
+        states, arcs = fst.states.view(constfst.STATE), fst.arcs.view(constfst.ARC)
+        finals = np.flatnonzero(np.isfinite(states["final"]))
+        costs = expansion.features().reshape(len(arcs) + len(states), -1).sum(axis=1)
+        return cls(
+            sources=np.append(np.repeat(np.arange(len(states)), states["arcs"]), finals).tolist(),
+            targets=arcs["target"].tolist() + [_FINAL] * len(finals),
+            origins=np.pad(arcs["ilabel"], (0, len(finals))),
+            costs=np.append(costs[: len(arcs)], costs[len(arcs) + finals]),
+        )
+
+
 class Rescorer:
     """A language model, compiled for any number of lattices."""
 
     def __init__(self, lm: Component) -> None:
         self._lm = lm._native()
-        self._width = len(lm.weights)
         self._known = set(lm._graph.native.input_symbols())
 
     def symbol(self, word: str) -> str:
@@ -39,24 +66,18 @@ class Rescorer:
     def rescore(self, arcs: Arcs, weights: Mapping[str, float]) -> tuple[Arcs, dict[str, float]]:
         """States are split by the model's contexts, and an arc is added for </s>."""
         new_weights = {**weights, FEATURE: weights.get(FEATURE, 1.0)}
-        composed = self._compose(arcs)
-        if not composed.final.any():
+        moves = self._compose(arcs)
+        if _FINAL not in moves.targets:
             raise self._no_path(arcs)
-        finals = np.flatnonzero(composed.final)
-        sources = [*composed.sources.tolist(), *finals.tolist()]
-        targets = [*composed.targets.tolist(), *[_FINAL] * len(finals)]
-        origins = np.concatenate([composed.ilabels, np.zeros_like(finals)])
+        is_own = moves.origins > 0
+        features = np.zeros((len(is_own), len(new_weights)))
+        features[is_own, : len(weights)] = arcs.features[moves.origins[is_own] - 1]
+        features[:, list(new_weights).index(FEATURE)] = moves.costs
+        words = [arcs.words[label] for label in np.append(0, arcs.labels)[moves.origins]]
+        links = list(zip(moves.sources, moves.targets, words, features.tolist(), strict=True))
+        return sorted_arcs(links, 0, _FINAL, len(new_weights), _times(arcs, moves)), new_weights
 
-        features = np.zeros((len(origins), len(new_weights)))
-        features[origins > 0, : len(weights)] = arcs.features[origins[origins > 0] - 1]
-        scores = np.concatenate([composed.features, composed.final_features[finals]])
-        features[:, list(new_weights).index(FEATURE)] = scores.sum(axis=1)
-        words = [arcs.words[label] for label in np.append(0, arcs.labels)[origins]]
-        links: list[Link] = list(zip(sources, targets, words, features.tolist(), strict=True))
-        times = _times(arcs, composed)
-        return sorted_arcs(links, composed.start, _FINAL, len(new_weights), times), new_weights
-
-    def _compose(self, arcs: Arcs) -> Columns:
+    def _compose(self, arcs: Arcs) -> _Moves:
         """Each arc reads its own number, from 1, so that its copies can be traced."""
         symbols = [EPSILON, *map(self.symbol, arcs.words[1:])]
         table = {symbol: label for label, symbol in enumerate(dict.fromkeys(symbols))}
@@ -74,8 +95,7 @@ class Rescorer:
             expansion = _engine.Expansion(cascade, _MAX_ARCS)
         except DataError as error:
             raise DataError(f"{str(error).partition(';')[0]}; prune the lattice first") from None
-        rows = expansion.features().reshape(-1, 1 + self._width)
-        return Columns.of_graph(Graph.from_native(expansion.fst()), rows)
+        return _Moves.of(expansion)
 
     def _no_path(self, arcs: Arcs) -> DataError:
         lacking = [word for word in arcs.words[1:] if self.symbol(word) == UNKNOWN]
@@ -103,14 +123,18 @@ def _compiled(lm: Path | Component, _version: object) -> Rescorer:
     return Rescorer(lm) if isinstance(lm, Component) else read_rescorer(lm)
 
 
-def _times(arcs: Arcs, composed: Columns) -> dict[int, float] | None:
+atexit.register(_compiled.cache_clear)  # nanobind reports what outlives its module as a leak
+
+
+def _times(arcs: Arcs, moves: _Moves) -> dict[int, float] | None:
     """A state has the time of the lattice's state in it. The model's empty arcs take none."""
     if arcs.times is None:
         return None
-    times = {composed.start: arcs.times[0], _FINAL: arcs.times[-1]}
+    times = {0: arcs.times[0]}
     ends = arcs.times[arcs.targets].tolist()
     # States are numbered as they are found, so a source has its time before its arcs come.
-    columns = composed.sources.tolist(), composed.targets.tolist(), composed.ilabels.tolist()
-    for source, target, origin in zip(*columns, strict=True):
+    for source, target, origin in zip(
+        moves.sources, moves.targets, moves.origins.tolist(), strict=True
+    ):
         times[target] = ends[origin - 1] if origin else times[source]
     return times
