@@ -36,7 +36,7 @@ void Composition::MoveOnEpsilon(Tuple from, float cost, MoveSink& sink) {
   Begin(from, kEpsilon, sink);
   for (int i = tuple_[size_]; i >= 0; --i) {
     const Fst& fst = cascade_[i].fst();
-    TakeAll(i, fst.EpsilonArcs(tuple_[i]), {}, {}, cost);
+    TakeAll(i, fst.EpsilonArcs(tuple_[i]), {}, {}, cost, kInfinity);
     if (fst.MustTakeEpsilon(tuple_[i])) break;  // an earlier move would strand it
   }
 }
@@ -119,10 +119,14 @@ void Composition::Read(int i, Word word, Label label, float cost) {
   const Fst& fst = cascade_[i].fst();
   const size_t steps_before = steps_.size();
   std::vector<Span<Arc>> overriding;
+  float ceiling = kInfinity;
   for (StateId q = tuple_[i];;) {
     const Span<Arc> arcs = fst.ArcsReading(q, label);
     if (!arcs.empty()) {
-      TakeAll(i, arcs, overriding, word, cost);
+      if (fst.fails_on_pairs() && pair_width_ != kInfinity) {
+        ceiling = std::min(ceiling, cost + ranking_.Rank(i, arcs)[0].estimate + pair_width_);
+      }
+      TakeAll(i, arcs, overriding, word, cost, ceiling);
       if (!fst.fails_on_pairs()) break;
       overriding.push_back(arcs);
     }
@@ -135,8 +139,8 @@ void Composition::Read(int i, Word word, Label label, float cost) {
   steps_.resize(steps_before);
 }
 
-void Composition::TakeAll(int i, Span<Arc> arcs, Span<Span<Arc>> overriding, Word word,
-                          float cost) {
+void Composition::TakeAll(int i, Span<Arc> arcs, Span<Span<Arc>> overriding, Word word, float cost,
+                          float ceiling) {
   const Chain chain = chain_;
   if (chain == Chain::kRunning && (arcs.size() > 1 || !overriding.empty())) chain_ = Chain::kForked;
   if (arcs.size() <= kFewArcs) {
@@ -145,7 +149,7 @@ void Composition::TakeAll(int i, Span<Arc> arcs, Span<Span<Arc>> overriding, Wor
     }
   } else {
     for (const auto& [estimate, arc] : ranking_.Rank(i, arcs)) {
-      if (cost + estimate > sink_->limit) break;
+      if (cost + estimate > std::min(sink_->limit, ceiling)) break;
       if (!IsOverridden(*arc, overriding)) Take(i, *arc, word, cost);
     }
   }

@@ -56,6 +56,9 @@ class Composition {
   size_t width() const { return start_.size(); }
   Tuple start() const { return start_; }
 
+  // The pairs that read one label sound the same, so speech needs a narrower beam among them.
+  void set_pair_width(float width) { pair_width_ = width; }
+
   // The moves that read nothing.
   void MoveOnEpsilon(Tuple from, float cost, MoveSink& sink);
   // The moves that read `word`, for which the first component has `label`. For epsilon, the one
@@ -79,7 +82,8 @@ class Composition {
   bool CanRead() const;
   int Filter(int last_moved) const;
   void Read(int i, Word word, Label label, float cost);
-  void TakeAll(int i, Span<Arc> arcs, Span<Span<Arc>> overriding, Word word, float cost);
+  void TakeAll(int i, Span<Arc> arcs, Span<Span<Arc>> overriding, Word word, float cost,
+               float ceiling);
   void Take(int i, const Arc& arc, Word word, float cost);
   void Arrive(int last_moved, Word output, float cost);
   float LookAhead(int filter, float& cost);
@@ -91,6 +95,7 @@ class Composition {
   Ranking ranking_;
   std::vector<std::optional<Lookahead>> lookaheads_;
   std::vector<StateId> start_;
+  float pair_width_ = kInfinity;
 
   // The move being made.
   MoveSink* sink_ = nullptr;

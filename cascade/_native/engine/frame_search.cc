@@ -13,8 +13,13 @@ namespace {
 // Past this many arcs the graph is rebuilt from what is active, which bounds its memory.
 constexpr size_t kMostArcs = 1 << 17;
 constexpr size_t kArcsPerInstance = 16;
-// Leaving an HMM is what makes the composition grow, so it has only this share of the beam.
+// Leaving an HMM and entering the next make the composition grow, so they have less of the beam.
 constexpr float kExitShare = 2.f / 3;
+constexpr float kEntryShare = 0.8;
+// Hypotheses that will sound the same need less still: those in one state of the first component,
+// and the pairs that a joint model has for one word.
+constexpr float kKinShare = 0.5;
+constexpr float kPairShare = 0.25;
 // While less than this share of the beam's size is in use, its width grows, up to kWidest times.
 constexpr float kRoomyShare = 0.1;
 constexpr float kWidest = 2;
@@ -34,7 +39,8 @@ class Search final : public FrameSearch {
         interrupt_(std::move(interrupt)),
         composition_(cascade.searched(), Composition::Chains::kInOneMove, interrupt_),
         graph_(cascade, composition_),
-        history_(cascade.searched()) {
+        history_(cascade.searched()),
+        best_kin_(cascade.searched()[0].fst().states().size(), kInfinity) {
     for (const Hmms::Transitions& costs : cascade.hmms().transitions) {
       Transitions& lanes = transitions_.emplace_back();
       for (int i = 0; i < kStates; ++i) {
@@ -49,6 +55,8 @@ class Search final : public FrameSearch {
   void Start(Beam beam, std::optional<float> lattice_width) override {
     beam_ = beam;
     width_ = beam.width;
+    kin_width_ = std::max(kKinShare * beam.width, lattice_width.value_or(0));
+    composition_.set_pair_width(kPairShare * beam.width);
     alternatives_.reset();
     if (lattice_width) alternatives_.emplace(history_, *lattice_width);
     instances_.clear();
@@ -159,6 +167,9 @@ class Search final : public FrameSearch {
     return minimum;
   }
 
+  float Limit(float share) const { return std::min(limit_, best_ + share * width_); }
+  float& BestKin(int32_t state) { return best_kin_[graph_.tuple(state)[0]]; }
+
   void AdaptWidth() {
     const bool is_roomy = instances_.size() < kRoomyShare * beam_.size;
     width_ = std::clamp(width_ * (is_roomy ? 1.05f : 0.9f), beam_.width, kWidest * beam_.width);
@@ -188,7 +199,6 @@ class Search final : public FrameSearch {
 
   void EnterHmms(const float* frame, float shift) {
     const float weight = cascade_.acoustic_weight();
-    const float last_limit = limit_;
     costs_.clear();
     if (beam_.IsOverfull(instances_.size())) {
       for (const Instance& instance : instances_) costs_.push_back(instance.best);
@@ -197,7 +207,7 @@ class Search final : public FrameSearch {
     for (const Token& token : tokens_) {
       graph_.state(token.state).token = HmmGraph::kIdle;
       for (const HmmGraph::Arc& arc : graph_.EmittingArcs(token.state)) {
-        if (token.cost + arc.cost > last_limit) break;
+        if (token.cost + arc.cost > entry_limit_) break;
         const float cost = token.cost + arc.cost + (weight * frame[arc.column] - shift);
         if (cost < limit_) Enter(arc.target, cost, token.history);
       }
@@ -239,7 +249,7 @@ class Search final : public FrameSearch {
   }
 
   void PruneAndLeaveHmms() {
-    const float exit_limit = std::min(limit_, best_ + kExitShare * width_);
+    const float exit_limit = Limit(kExitShare);
     for (size_t k = 0; k < instances_.size();) {
       Instance& instance = instances_[k];
       if (!(instance.best < limit_)) {
@@ -261,6 +271,9 @@ class Search final : public FrameSearch {
   }
 
   void Reach(int32_t state, float cost, History::Entry entry, size_t epsilons) {
+    float& kin = BestKin(state);
+    if (cost > kin + kin_width_) return;
+    kin = std::min(kin, cost);
     int32_t& number = graph_.state(state).token;
     if (number == HmmGraph::kIdle) {
       number = tokens_.size();
@@ -277,17 +290,22 @@ class Search final : public FrameSearch {
   }
 
   void CloseOverEpsilons() {
+    const float exit_limit = Limit(kExitShare);
+    entry_limit_ = Limit(kEntryShare);
     for (size_t i = 0; i < queue_.size(); ++i) {
       interrupt_.Poll();
       tokens_[queue_[i]].queued = false;
       const Token token = tokens_[queue_[i]];
-      graph_.Expand(token.state, limit_ - token.cost);
+      if (token.cost > BestKin(token.state) + kin_width_) continue;
+      graph_.Expand(token.state, entry_limit_ - token.cost);
       for (const HmmGraph::Arc& arc : graph_.EpsilonArcs(token.state)) {
         const float cost = token.cost + arc.cost;
-        if (cost < limit_) Reach(arc.target, cost, {token.history, kEpsilon}, token.epsilons + 1);
+        if (cost < exit_limit)
+          Reach(arc.target, cost, {token.history, kEpsilon}, token.epsilons + 1);
       }
     }
     queue_.clear();
+    for (const Token& token : tokens_) BestKin(token.state) = kInfinity;
     if (!alternatives_) return;
     for (const Token& token : tokens_) {
       alternatives_->AddToken(token.cost, offset_ - graph_.state(token.state).potential);
@@ -316,9 +334,10 @@ class Search final : public FrameSearch {
   Composition composition_;
   HmmGraph graph_;
   History history_;
+  std::vector<float> best_kin_;  // in this frame
   std::vector<Transitions> transitions_;
   Beam beam_{};
-  float width_ = 0;
+  float width_ = 0, kin_width_ = 0;
   std::optional<Alternatives> alternatives_;
   std::vector<Entrance> entrances_;
   std::vector<Instance> instances_;
@@ -327,7 +346,7 @@ class Search final : public FrameSearch {
   std::vector<float> costs_;
   double offset_ = 0;  // taken off every cost
   float best_ = 0;
-  float limit_ = kInfinity;
+  float limit_ = kInfinity, entry_limit_ = kInfinity;
 };
 
 }  // namespace

@@ -31,7 +31,7 @@ Span<Ranking::Option> Ranking::Rank(int i, Span<Arc> arcs) {
   for (const Arc& arc : arcs) {
     states_ = without_context_;
     const float estimate = Estimate(i, arc);
-    if (std::isfinite(estimate)) options.push_back({estimate, &arc});
+    options.push_back({std::isnan(estimate) ? kInfinity : estimate, &arc});
   }
   std::stable_sort(options.begin(), options.end(),
                    [](const Option& a, const Option& b) { return a.estimate < b.estimate; });
