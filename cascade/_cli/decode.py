@@ -1,107 +1,118 @@
 """`cascade transcribe` and `cascade translate`."""
 
-import json
-import sys
-from collections import Counter
-from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Literal
 
-from typer import Argument, Exit, Option
+from typer import Argument, BadParameter, Option
 
-from cascade import Audio, Cascade, DataError, Hypothesis, load
-from cascade._cli.options import Beam, Encoding, Jobs, Json, Model, text_at
-from cascade._formats.audio import find_audio, is_audio
-from cascade._formats.text import read_lines
-from cascade._progress import log, task
+from cascade import Cascade, CascadeError, Lattice, load
+from cascade._cli.hypotheses import Style, print_hypotheses
+from cascade._cli.inputs import Asr, Batch, Coupling, From, InputReader, load_translator
+from cascade._cli.lattices import Probabilities, View, Words, print_lattices
+from cascade._cli.options import Beam, Encoding, Jobs, Json, Model
+from cascade._lattice.lattice import Unreadable
+from cascade._model.decoder import Input
+from cascade._search.parallel import map_in_order
 
-Kind = Literal["text", "audio"]
+Nbest = Annotated[
+    int | None, Option(metavar="N", min=1, help="List the N best, as Moses does or in the JSON.")
+]
+Width = Annotated[
+    float | None, Option(min=0, help="A lattice keeps the paths within this cost of the best.")
+]
 
 
 def transcribe(
     model: Model,
     audio: Annotated[list[Path], Argument(metavar="AUDIO...", help="Files, folders or wav.scp.")],
+    view: Annotated[
+        Literal["text", "ctm", "confusion", "plf", "moses", "slf", "kaldi"],
+        Option("--to", help="Words, timed words, confusion networks or lattices."),
+    ] = "text",
+    nbest: Nbest = None,
+    width: Width = None,
     beam: Beam = None,
     jobs: Jobs = 1,
     as_json: Json = False,
     encoding: Encoding = None,
 ) -> None:
     """Print the words of each recording."""
-    show = _json if as_json else lambda _, hypothesis: hypothesis.source
-    _decode(load(model), find_audio(audio, encoding=encoding), beam, jobs, show)
+    _check_view(view, width, nbest or as_json)
+    loaded = load(model)
+    loaded = loaded.recognizer or loaded
+    batch = InputReader(kind="audio", encoding=encoding).read(audio)
+    if view == "text":
+        style = Style(json=as_json, nbest=nbest, transcript=True)
+        print_hypotheses(loaded, batch, style, beam, jobs)
+    else:
+        _print_lattices(loaded, batch, view, None, beam, width, jobs)
 
 
 def translate(
     model: Model,
     inputs: Annotated[
         list[Path] | None,
-        Argument(
-            metavar="[INPUT]...", help="Text, audio, folders or wav.scp; else standard input."
-        ),
+        Argument(metavar="[INPUT]...", help="Text, recordings or lattices; else standard input."),
     ] = None,
-    kind: Annotated[Kind | None, Option("--from", help="By default, told from each file.")] = None,
+    kind: From = None,
+    asr: Asr = None,
+    coupling: Coupling = None,
+    words: Words = None,
+    probabilities: Probabilities = None,
+    view: Annotated[
+        Literal["text", "plf", "moses", "slf", "kaldi"],
+        Option("--to", help="Text, or lattices of the translations."),
+    ] = "text",
+    language: Annotated[
+        str | None, Option(metavar="LANG", help="Of the lattices; by default, the first.")
+    ] = None,
+    nbest: Nbest = None,
+    segments: Annotated[
+        bool, Option("--segments", help="Show which source words each phrase translates.")
+    ] = False,
+    width: Width = None,
     beam: Beam = None,
     jobs: Jobs = 1,
     as_json: Json = False,
     encoding: Encoding = None,
 ) -> None:
-    """Print the translations of each line or recording, separated by tabs."""
-    translator = load(model)
-    if not translator.languages:
-        raise DataError(f"{model} is a recogniser; use `cascade transcribe`")
-    items = [item for path in inputs or [Path("-")] for item in _read(path, kind, encoding)]
-    _decode(translator, items, beam, jobs, _json if as_json else _line)
+    """Print the translations of each line, recording or lattice, separated by tabs."""
+    _check_view(view, width, nbest or as_json or segments)
+    if language and view == "text":
+        raise BadParameter("it chooses the language of lattices; add --to", param_hint="--language")
+    translator = load_translator(model, asr, coupling)
+    reader = InputReader(
+        kind=kind, coupling=coupling, words=words, probabilities=probabilities, encoding=encoding
+    )
+    batch = reader.read(inputs or [Path("-")])
+    if view == "text":
+        style = Style(json=as_json, nbest=nbest, segments=segments)
+        print_hypotheses(translator, batch, style, beam, jobs)
+    else:
+        _print_lattices(translator, batch, view, translator._language(language), beam, width, jobs)
 
 
-def _read(path: Path, kind: Kind | None, encoding: str | None) -> Sequence[str | Audio]:
-    if kind == "audio" and str(path) == "-":
-        return [Audio("/dev/stdin")]
-    if kind == "audio" or (kind is None and is_audio(path)):
-        return find_audio([path], encoding=encoding)
-    return read_lines(text_at(path, encoding), encoding)
+def _check_view(view: View, width: float | None, is_styled: object) -> None:
+    if view == "text" and width is not None:
+        raise BadParameter("it prunes lattices; add --to", param_hint="--width")
+    if view != "text" and is_styled:
+        raise BadParameter(f"{view} goes without --json, --nbest or --segments", param_hint="--to")
 
 
-def _decode(
+def _print_lattices(
     model: Cascade,
-    inputs: Sequence[str | Audio],
+    batch: Batch,
+    view: View,
+    language: str | None,
     beam: float | None,
+    width: float | None,
     jobs: int,
-    show: Callable[[str, Hypothesis], str],
 ) -> None:
-    results = model.decode_all(inputs, beam=beam, jobs=jobs, strict=False)
-    unknown: Counter[str] = Counter()
-    failed = False
-    # On a terminal the results themselves show the progress.
-    bar = task("Decoding", len(inputs), shown=not sys.stdout.isatty())
-    with bar as advance:
-        for number, (item, result) in enumerate(zip(inputs, results, strict=True), 1):
-            if result.error:
-                failed = True
-                log.error(
-                    f"line {number}: {result.error}" if isinstance(item, str) else result.error
-                )
-            unknown.update(result.unknown)
-            print(show(item.id if isinstance(item, Audio) else str(number), result), flush=True)
-            advance()
-    if unknown:
-        examples = " ".join(word for word, _ in unknown.most_common(5))
-        log.info(f"unknown words copied through: {unknown.total()} (most often: {examples})")
-    if failed:
-        raise Exit(1)
+    def search(input: Input) -> Lattice | Unreadable:
+        model._decoder.prepare(input, beam)
+        try:
+            return model._decoder.lattice(input, language, beam, width)
+        except CascadeError as error:
+            return Unreadable("", error)
 
-
-def _line(_: str, hypothesis: Hypothesis) -> str:
-    return hypothesis.text if hypothesis.source and not hypothesis.error else ""
-
-
-def _json(name: str, hypothesis: Hypothesis) -> str:
-    record = {
-        "id": name,
-        "source": hypothesis.source,
-        "translations": hypothesis.translations,
-        "cost": None if hypothesis.error else hypothesis.cost,
-        "features": hypothesis.features,
-    }
-    if hypothesis.error:
-        record["error"] = hypothesis.error
-    return json.dumps(record, ensure_ascii=False)
+    print_lattices(map_in_order(search, batch.inputs, jobs), view)

@@ -1,6 +1,7 @@
 """The commands that measure and describe."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import asdict
 from enum import StrEnum
 from pathlib import Path
@@ -65,14 +66,21 @@ def info(model: Model) -> None:
     width = max(len("component"), *(len(each.name) for each in loaded))
     text = "tokenised text" if parts.text.tokenized else "prose"
     lines = [f"takes:     {text} (beam {parts.beam.width:g})"]
-    if parts.speech:
-        lines[0] += f", audio (beam {parts.speech.beam.width:g})"
+    if speech := (parts.coupling.recognizer if parts.coupling else parts).speech:
+        coupling = f", coupled by {parts.coupling.method}" if parts.coupling else ""
+        lines[0] += f", audio (beam {speech.beam.width:g}{coupling})"
     lines.append(f"gives:     {', '.join(loaded.languages) or 'transcripts'}\n")
     lines.append(f"{'component':{width}} {'states':>11} {'arcs':>11}  weights")
+    if parts.input_weights:
+        lines.append(f"{'(lattice)':{width + 24}}  {_listed(parts.input_weights)}")
     for each in loaded:
-        weights = " ".join(f"{name}={value:g}" for name, value in each.weights.items())
-        lines.append(f"{each.name:{width}} {each.num_states:11,} {each.num_arcs:11,}  {weights}")
+        size = f"{each.num_states:11,} {each.num_arcs:11,}"
+        lines.append(f"{each.name:{width}} {size}  {_listed(each.weights)}")
     print("\n".join(lines), flush=True)
+
+
+def _listed(weights: Mapping[str, float]) -> str:
+    return " ".join(f"{name}={value:g}" for name, value in weights.items())
 
 
 def demo(

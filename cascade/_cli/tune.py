@@ -6,7 +6,9 @@ from typing import Annotated, Any
 from typer import Argument, BadParameter, Option
 
 import cascade
-from cascade._cli.options import Beam, Encoding, Jobs, Model, Output, text_at
+from cascade._cli.inputs import Asr, Coupling, From, InputReader, load_translator
+from cascade._cli.lattices import Probabilities, Words
+from cascade._cli.options import Beam, Encoding, Jobs, Model, Output
 from cascade._formats.files import reporting
 from cascade._model.storage import check_destination
 from cascade._tuning.decoding import Method
@@ -19,8 +21,14 @@ def tune(
     reference: Annotated[list[Path], Option(metavar="FILE", help="Repeat it for several.")],
     output: Output,
     input: Annotated[
-        Path | None, Argument(metavar="INPUT", help="Source text; - is standard input.")
+        Path | None,
+        Argument(metavar="INPUT", help="Text, recordings or lattices; - is standard input."),
     ] = None,
+    kind: From = None,
+    asr: Asr = None,
+    coupling: Coupling = None,
+    words: Words = None,
+    probabilities: Probabilities = None,
     nbest_list: Annotated[
         list[Path] | None,
         Option(metavar="FILE", help="In place of INPUT: optimise once over these Moses lists."),
@@ -49,16 +57,14 @@ def tune(
     """Find the weights under which a model's translations score best (MERT)."""
     if (input is None) == (nbest_list is None):
         raise BadParameter("give either INPUT or --nbest-list")
-    if input is None and (method, iterations, checkpoint, beam) != (
-        "lattice",
-        ITERATIONS,
-        None,
-        None,
-    ):
+    decodes = method != "lattice" or iterations != ITERATIONS or checkpoint or beam or kind
+    if input is None and decodes:
         raise BadParameter(
-            "--nbest-list does not decode; drop --method, --iterations, --checkpoint and --beam"
+            "--nbest-list does not decode; "
+            "drop --from, --method, --iterations, --checkpoint and --beam"
         )
     check_destination(output)
+    translator = load_translator(model, asr, coupling)
     common: dict[str, Any] = {
         "references": reference,
         "metric": metric,
@@ -69,12 +75,16 @@ def tune(
         "encoding": encoding,
     }
     if input is None:
-        cascade.tune_on_nbest(cascade.load(model), nbest_list or [], **common).save(output)
+        cascade.tune_on_nbest(translator, nbest_list or [], **common).save(output)
         return
     temporary = Path(f"{output.resolve()}.checkpoint.npz")
+    reader = InputReader(
+        kind=kind, coupling=coupling, words=words, probabilities=probabilities, encoding=encoding
+    )
+    is_text_file = reader.kind_of(input) == "text" and str(input) != "-"  # so errors can name it
     cascade.tune(
-        cascade.load(model),
-        text_at(input, encoding),
+        translator,
+        input if is_text_file else reader.read([input]).inputs,
         method=method,
         iterations=iterations,
         beam=beam,

@@ -23,6 +23,7 @@ _FEATURES: dict[str, dict[str, str | None]] = {
     _UNKNOWN: {},
     "WordPenalty": {},
     "PhrasePenalty": {},
+    "InputFeature": {"num-input-features": "1", "real-word-count": "0"},
     "Distortion": {},  # always 0 in a monotone search
 }
 
@@ -31,7 +32,7 @@ _SUPPORTED_VALUES = {
     "distortion-limit": ("0",),
     "input-factors": ("0",),
     "output-factors": ("0",),
-    "inputtype": ("0",),
+    "inputtype": ("0", "2"),
     "mapping": ("0 T 0", "T 0"),
     "search-algorithm": ("0", "1"),
 }
@@ -70,6 +71,7 @@ class MosesModel:
     word_penalty: float
     phrase_penalty: float
     unknown_word_penalty: float
+    lattice_weight: float | None  # None for a model of text
 
     @classmethod
     def read(cls, ini: StrPath, encoding: str | None) -> Self:
@@ -100,6 +102,9 @@ class MosesModel:
             word_penalty=_total_weight(features, "WordPenalty"),
             phrase_penalty=_total_weight(features, "PhrasePenalty"),
             unknown_word_penalty=_total_weight(features, _UNKNOWN),
+            lattice_weight=_total_weight(features, "InputFeature")
+            if "inputtype" in sections and sections["inputtype"].value == "2"
+            else None,
         )
 
 

@@ -8,6 +8,9 @@ UNKNOWN = "<unk>"
 START = "<s>"
 END = "</s>"
 
+# Between the words of one symbol. No token holds it, and OpenFst's text formats do not split at it.
+JOINER = "\N{NO-BREAK SPACE}"
+
 _RESERVED = re.compile(r"\\*(?:<eps>|<phi>|<unk>|</?s>)")
 
 

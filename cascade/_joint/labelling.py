@@ -1,8 +1,10 @@
 """The labelling function and its inverse: parallel sentences as strings of extended symbols.
 
-An extended symbol is a source word and a phrase of each target, as in `maximum|máximas|les_maxima`.
+An extended symbol is a source word and a phrase of each target, as in `high | altas | les maxima`,
+with no-break spaces.
 """
 
+import re
 from collections.abc import Iterator, Sequence
 from itertools import pairwise
 
@@ -11,7 +13,10 @@ from numpy.typing import NDArray
 
 from cascade._align import Alignments
 from cascade._fst.corpus import Corpus
-from cascade._fst.quoting import quote, unquote
+from cascade._fst.symbols import JOINER, unescape
+
+_BAR = "|"
+_LIKE_BAR = re.compile(r"\\*\|")
 
 
 def segment(source: Corpus, target: Corpus, alignments: Alignments) -> NDArray[np.int64]:
@@ -31,22 +36,32 @@ def segment(source: Corpus, target: Corpus, alignments: Alignments) -> NDArray[n
 
 def label(source: Corpus, targets: Sequence[tuple[Corpus, NDArray[np.int64]]]) -> Corpus:
     """The extended strings of a source, and its targets with their segmentations."""
-    words = [quote(symbol) for symbol in source.symbols]
+    words = [_quote(symbol) for symbol in source.symbols]
     columns = [
         (words[token] for token in source.tokens.tolist()),
         *(_phrases(target, writers, len(source.tokens)) for target, writers in targets),
     ]
-    extended = Corpus.of([map("|".join, zip(*columns, strict=True))])
+    extended = Corpus.of([map(f"{JOINER}{_BAR}".join, zip(*columns, strict=True))])
     return Corpus(extended.symbols, extended.tokens, source.offsets)
 
 
 def unlabel(symbol: str) -> list[list[str]]:
     """An extended symbol's words: those of the source, then those of each target."""
-    return unquote(symbol)
+    phrases: list[list[str]] = [[]]
+    for word in symbol.split(JOINER):
+        if word == _BAR:
+            phrases.append([])
+        else:
+            phrases[-1].append(word[1:] if _LIKE_BAR.fullmatch(word) else word)
+    return phrases
+
+
+def _quote(symbol: str) -> str:
+    return "\\" + symbol if _LIKE_BAR.fullmatch(symbol) else unescape(symbol)
 
 
 def _phrases(target: Corpus, writers: NDArray[np.int64], source_tokens: int) -> Iterator[str]:
-    quoted = [quote(symbol) for symbol in target.symbols]
+    quoted = [JOINER + _quote(symbol) for symbol in target.symbols]
     words = [quoted[token] for token in target.tokens.tolist()]
     bounds = np.searchsorted(writers, np.arange(source_tokens + 1)).tolist()
-    return ("_".join(words[begin:end]) for begin, end in pairwise(bounds))
+    return ("".join(words[begin:end]) for begin, end in pairwise(bounds))

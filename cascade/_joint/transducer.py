@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from cascade._align import Alignments
 from cascade._fst.corpus import Corpus
 from cascade._fst.graph import Graph
-from cascade._fst.symbols import EPSILON, FAILURE, escape
+from cascade._fst.symbols import EPSILON, FAILURE, JOINER, escape
 from cascade._joint.labelling import label, segment, unlabel
 from cascade._lm import Smoothing, estimate, lm_graph
 
@@ -21,7 +21,9 @@ def joint_graph(
     """J: reads source words and writes extended symbols. No source sentence may be empty."""
     extended = label(source, [(each, segment(source, each, links)) for each, links in targets])
     model = estimate(extended, order, smoothing, warn=warn)
-    words = [escape(unlabel(symbol)[0][0]) if "|" in symbol else symbol for symbol in model.symbols]
+    words = [
+        escape(unlabel(symbol)[0][0]) if JOINER in symbol else symbol for symbol in model.symbols
+    ]
     return lm_graph(model, inputs=words)
 
 

@@ -22,6 +22,8 @@ from cascade._tuples.fst import TupleFst
 if TYPE_CHECKING:
     import pynini
 
+CONFUSION_WEIGHTS = {"posterior": 1.0}
+
 
 class Lattice:
     """Alternative word sequences, with named costs on their arcs. It never changes.
@@ -100,7 +102,7 @@ class Lattice:
 
         Its one feature, `posterior`, is -ln p. An empty arc skips a slot. It has no times.
         """
-        return self._of(network(self._slots()), {"posterior": 1.0}, self.id)
+        return self._of(network(self._slots()), CONFUSION_WEIGHTS, self.id)
 
     def to_tuple_fst(self) -> TupleFst:
         """An acceptor that keeps each feature's share."""

@@ -32,7 +32,7 @@ _Rule: TypeAlias = Callable[[_Ints], _Shares]
 _START_WORD, _END_WORD = 0, 1
 _START_NODE = _START_WORD + 1
 _START_COST = 99 * math.log(10)  # ARPA's way of saying never
-_FALLBACK_DISCOUNTS = (0.5, 1.0, 1.5)
+FALLBACK_DISCOUNTS = (0.5, 1.0, 1.5)
 
 
 @dataclass(frozen=True)
@@ -102,7 +102,7 @@ def _adjust_counts(table: _Counts, orders: list[range]) -> None:
         np.add.at(table.counts, suffixes, np.int32(1))
 
 
-def _discounts(counts: _Ints) -> tuple[float, ...] | None:
+def estimate_discounts(counts: _Ints) -> tuple[float, ...] | None:
     """Chen and Goodman's D1, D2 and D3+, if the counts of counts allow them."""
     n = {k: int(np.count_nonzero(counts == k)) for k in (1, 2, 3, 4)}
     if not (n[1] and n[2] and n[3]):
@@ -113,16 +113,16 @@ def _discounts(counts: _Ints) -> tuple[float, ...] | None:
 
 
 def _all_discounts(table: _Counts, orders: list[range], warn: bool) -> list[tuple[float, ...]]:
-    found = [_discounts(table.counts[nodes.start : nodes.stop]) for nodes in orders]
+    found = [estimate_discounts(table.counts[nodes.start : nodes.stop]) for nodes in orders]
     failed = [f"{length}-grams" for length, each in enumerate(found, 1) if each is None]
     if failed and warn:
         log.warning(
             "the text is too small or too regular to estimate Kneser-Ney discounts for %s; "
             "using %g, %g and %g",
             ", ".join(failed),
-            *_FALLBACK_DISCOUNTS,
+            *FALLBACK_DISCOUNTS,
         )
-    return [each or _FALLBACK_DISCOUNTS for each in found]
+    return [each or FALLBACK_DISCOUNTS for each in found]
 
 
 def _interpolate(

@@ -205,13 +205,9 @@ class Cascade:
 
         They are a recogniser's transcripts, or the tokens of `language`, by default the first.
         """
-        if language is not None:
-            _check_known([language], dict.fromkeys(self.languages), "language")
         if width is not None and not width >= 0:
             raise DataError(f"the lattice's width is {width}; give a cost of 0 or more")
-        return self._decoder.lattice(
-            input, language or next(iter(self.languages), None), beam, width
-        )
+        return self._decoder.lattice(input, self._language(language), beam, width)
 
     def expand(
         self, first: str | None = None, last: str | None = None, *, max_arcs: int = 20_000_000
@@ -233,6 +229,11 @@ class Cascade:
     def save(self, path: StrPath) -> None:
         """Write a model folder. It replaces an older model, and nothing else."""
         storage.save(self._parts, path)
+
+    def _language(self, language: str | None) -> str | None:
+        if language is not None:
+            _check_known([language], dict.fromkeys(self.languages), "language")
+        return language or next(iter(self.languages), None)
 
     def _mapped(self, change: Callable[[Component], Iterable[Component]]) -> Self:
         def changed(components: Sequence[Component]) -> tuple[Component, ...]:

@@ -5,7 +5,7 @@ from dataclasses import replace
 from typing import get_args
 
 from cascade._errors import DataError
-from cascade._lattice.lattice import Lattice
+from cascade._lattice.lattice import CONFUSION_WEIGHTS, Lattice
 from cascade._model.matching import matching_component
 from cascade._model.parts import Coupling, Method, Parts, weights_of
 
@@ -24,7 +24,8 @@ def couple(recognizer: Parts, translator: Parts, method: Method) -> Parts:
     if method not in get_args(Method):
         raise DataError(f"the coupling {method!r} is unknown; use {', '.join(get_args(Method))}")
     coupled = replace(translator, speech=None, coupling=Coupling(recognizer, method))
-    return with_input_weights(with_matching(coupled), recognizer.weights)
+    brought = CONFUSION_WEIGHTS if method == "confusion" else recognizer.weights
+    return with_input_weights(with_matching(coupled), brought)
 
 
 def with_matching(parts: Parts) -> Parts:
@@ -46,6 +47,8 @@ def reduced(lattice: Lattice, method: Method) -> Lattice:
     """What a coupling keeps of a lattice."""
     if method == "lattice":
         return lattice
+    if method == "confusion":
+        return lattice.confusion_network()
     return lattice._of_best(1 if method == "1best" else NBEST)
 
 

@@ -9,8 +9,7 @@ import numpy as np
 
 from cascade._fst.corpus import Corpus
 from cascade._fst.graph import Graph
-from cascade._fst.quoting import quote
-from cascade._fst.symbols import EPSILON, FAILURE, UNKNOWN, escape
+from cascade._fst.symbols import EPSILON, FAILURE, JOINER, UNKNOWN
 from cascade._lm import NgramModel, lm_graph
 from cascade._phrase.table import Numbers, PhraseTable
 from cascade._progress import task
@@ -63,11 +62,10 @@ def _with_penalties(table: PhraseTable) -> PhraseTable:
 
 
 def _phrase_symbols(phrases: Corpus) -> list[str]:
-    """Epsilon, and then a symbol such as `a_red_car` for each phrase that has words."""
-    quoted = [word if word == UNKNOWN else escape(quote(word)) for word in phrases.symbols]
-    words = np.array(quoted, object)[phrases.tokens].tolist()
+    """Epsilon, and then a symbol for each phrase that has words."""
+    words = np.array(phrases.symbols, object)[phrases.tokens].tolist()
     bounds = pairwise(phrases.offsets.tolist())
-    return [EPSILON, *("_".join(words[begin:end]) for begin, end in bounds if begin < end)]
+    return [EPSILON, *(JOINER.join(words[begin:end]) for begin, end in bounds if begin < end)]
 
 
 def _phrase_labels(phrases: Corpus) -> Numbers:

@@ -11,8 +11,7 @@ from cascade._errors import DataError
 from cascade._formats.files import StrPath, replacing
 from cascade._formats.text import read_text
 from cascade._fst.corpus import Corpus
-from cascade._fst.quoting import unquote
-from cascade._fst.symbols import FAILURE, UNKNOWN, escape
+from cascade._fst.symbols import FAILURE, JOINER, UNKNOWN, escape, unescape
 from cascade._lm.model import blocks
 from cascade._native import _phrase
 from cascade._phrase.graphs import PHRASE_PENALTY, UNKNOWN_WORDS
@@ -81,8 +80,8 @@ def _spelled(symbols: Sequence[str]) -> NDArray[np.object_]:
 
     def spell(symbol: str) -> str:
         if "\\" in symbol:
-            return " ".join(word for phrase in unquote(symbol) for word in phrase)
-        return symbol.replace("_", " ")
+            return " ".join(map(unescape, symbol.split(JOINER)))
+        return symbol.replace(JOINER, " ")
 
     return np.array(["", *(spell(each).replace("|", _BAR) for each in symbols[1:])], object)
 

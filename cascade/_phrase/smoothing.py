@@ -6,7 +6,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cascade._errors import DataError
-from cascade._lm.estimation import _FALLBACK_DISCOUNTS, _discounts
+from cascade._lm.estimation import FALLBACK_DISCOUNTS, estimate_discounts
 from cascade._phrase.table import Numbers
 
 PhraseSmoothing: TypeAlias = Literal["kneser-ney", "good-turing", "none"]
@@ -48,7 +48,7 @@ def _good_turing(counts: Numbers) -> _Reals:
 
 def _kneser_ney(counts: Numbers, made: Numbers, given: Numbers) -> _Reals:
     """c* = c - D(c) + ΣD(given, ·) n(·, made) / n(·, ·), where n counts distinct pairs."""
-    by_count = _discounts(np.asarray(counts, np.int32)) or _FALLBACK_DISCOUNTS
+    by_count = estimate_discounts(np.asarray(counts, np.int32)) or FALLBACK_DISCOUNTS
     discounts = np.array([0, *by_count])[np.minimum(counts, 3)]
     continuation = np.bincount(made)[made] / len(counts)
     kept: _Reals = counts - discounts + np.bincount(given, discounts)[given] * continuation

@@ -51,7 +51,9 @@ def import_moses(ini: StrPath, *, language: str = "target", encoding: str | None
     # A beam is a cost, so it grows with the weights. Moses' tuning makes their sizes add up to 1.
     scale = sum(abs(value) for name, value in weights.items() if name != graphs.UNKNOWN_WORDS)
     beam = replace(BEAM, width=round(BEAM.width * scale, 2) or BEAM.width)
-    return Cascade._of(Parts(components, TextPolicy(languages=(language,)), beam))
+    inputs = {} if moses.lattice_weight is None else {"lattice": moses.lattice_weight}
+    policy = TextPolicy(languages=(language,))
+    return Cascade._of(Parts(components, policy, beam, input_weights=inputs))
 
 
 def write_phrase_table(model: Cascade, path: StrPath) -> None:

@@ -1,5 +1,7 @@
 import json
+import re
 import shutil
+from itertools import chain, pairwise
 
 import pytest
 from command_line import run
@@ -79,3 +81,67 @@ def test_errors(command, status, message, tmp_path, monkeypatch):
     lines, log = run(*command.split(), status=status)
     assert not lines and message in log
     assert status == 2 or log.count("\n") == 1
+
+
+def test_nbest_lists_as_moses_writes_them_and_as_json(weather_spanish):
+    expected = cascade.load(weather_spanish).decode(HAIL, nbest=3)
+    lines, _ = run("translate", weather_spanish, "--nbest", 3, input=f"\n{HAIL}\n")
+    fields = [line.split(" ||| ") for line in lines[1:]]
+    assert [each[:2] for each in fields] == [["1", each.text] for each in expected]
+    assert float(fields[2][3]) == pytest.approx(-expected[2].cost, abs=1e-4)
+    (line,), _ = run("translate", weather_spanish, "--nbest", 3, "--json", input=HAIL)
+    record = json.loads(line)
+    listed = record.pop("nbest")
+    assert listed[0] == record
+    assert [each["translations"] for each in listed] == [each.translations for each in expected]
+
+
+def test_segments_cover_the_source_once(weather_spanish):
+    (line,), _ = run("translate", weather_spanish, "--segments", input=HAIL)
+    spans = [range(int(a), int(b) + 1) for a, b in re.findall(r"\|(\d+)-(\d+)\|", line)]
+    assert sorted(chain(*spans)) == list(range(len(HAIL.split())))
+    assert "granizo" in line
+
+
+def test_a_lattice_of_translations_has_the_best_one(weather):
+    (line,), _ = run("translate", weather, "--to", "plf", "--language", "fr", input=HAIL)
+    (best,), _ = run("lattice", input=line)
+    (expected,), _ = run("translate", weather, input=HAIL)
+    assert "".join(best.split()) == "".join(expected.split("\t")[2].lower().split())
+
+
+@pytest.mark.parametrize("format", ["plf", "slf", "kaldi"])
+def test_speech_reaches_a_phrase_model_through_files(
+    weather_asr, weather_spanish, tmp_path, format
+):
+    recording, file = DATA / "audio/02.flac", tmp_path / "heard"
+    file.write_text("\n".join(run("transcribe", weather_asr, recording, "--to", format)[0]))
+    expected = cascade.load(weather_spanish).decode(f"{HAIL}.").text
+    assert run("translate", weather_spanish, file)[0] == [expected]
+
+
+def test_ctm_has_each_word_in_its_time(weather):
+    lines, _ = run("transcribe", weather, DATA / "audio/02.flac", "--to", "ctm")
+    rows = [line.split() for line in lines]
+    assert [row[4] for row in rows] == HAIL.split()
+    assert all(float(a[2]) + float(a[3]) <= float(b[2]) + 1e-6 for a, b in pairwise(rows))
+
+
+def test_a_model_tuned_on_audio_keeps_its_recogniser(weather_asr, weather_spanish, tmp_path):
+    audio, references = DATA / "audio", DATA / "test.es"
+    assert "--asr" in run("translate", weather_spanish, audio, status=1)[1]
+    options = "--asr", weather_asr, "--coupling", "confusion", "--iterations", 1, "-o", tmp_path
+    run("tune", weather_spanish, audio, "--reference", references, *options)
+    info = "\n".join(run("info", tmp_path)[0])
+    assert "coupled by confusion" in info and "posterior=" in info
+    assert cascade.score(run("translate", tmp_path, audio)[0], [references]).value > 80
+    assert run("transcribe", tmp_path, audio / "02.flac")[0] == [HAIL]
+
+
+def test_a_bad_lattice_keeps_its_line(weather_spanish):
+    good = "((('snow', -0.1, 1),),)"
+    lines, log = run(
+        "translate", weather_spanish, "--from", "plf", input=f"{good}\n((('\n()\n{good}", status=1
+    )
+    assert lines[0] and lines == [lines[0], "", "", lines[0]]
+    assert "line 2" in log

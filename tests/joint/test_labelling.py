@@ -22,16 +22,20 @@ def extended(source, targets):
     return label(source, [(each, segment(source, each, links)) for each, links in targets])
 
 
+def spelled(strings):
+    return [[symbol.replace("\xa0", " ") for symbol in string] for string in strings]
+
+
 def test_the_papers_example():
     source = Corpus.of([["temperaturas", "máximas", "en", "descenso"]])
     basque = aligned(source, ["tenperatura maximoa jaitsiko da"], ["0-0 1-1 3-2 3-3"])
     english = aligned(source, ["high temperatures falling"], ["0-1 1-0 3-2"])
-    assert list(extended(source, [basque, english])) == [
+    assert spelled(extended(source, [basque, english])) == [
         [
-            "temperaturas|tenperatura|",
-            "máximas|maximoa|high_temperatures",
-            "en||",
-            "descenso|jaitsiko_da|falling",
+            "temperaturas | tenperatura |",
+            "máximas | maximoa | high temperatures",
+            "en | |",
+            "descenso | jaitsiko da | falling",
         ]
     ]
 
@@ -39,7 +43,10 @@ def test_the_papers_example():
 def test_an_unlinked_word_waits_for_the_next_link_or_the_end():
     source = Corpus.of([["a", "b", "c"], ["d", "e"]])
     target = aligned(source, ["w x y z", "u v"], ["0-0 1-2", ""])
-    assert list(extended(source, [target])) == [["a|w", "b|x_y", "c|z"], ["d|", "e|u_v"]]
+    assert spelled(extended(source, [target])) == [
+        ["a | w", "b | x y", "c | z"],
+        ["d |", "e | u v"],
+    ]
 
 
 def random_corpus(rng, words, size):

@@ -141,12 +141,15 @@ def test_totals_and_features_equal_moses(shared, tmp_path):
         assert [-found.features[name] for name in names] == pytest.approx(values, abs=1e-3)
 
 
-@pytest.mark.parametrize(
-    ("name", "refused"), [("en-fr-reordering", "LexicalReordering"), ("es-en-lattice", "InputF")]
-)
-def test_real_models_that_need_more_are_refused(shared, name, refused):
-    with pytest.raises(cascade.DataError, match=refused):
-        cascade.import_moses(shared / "moses" / name / "moses.ini")
+@pytest.mark.parametrize("name", ["input.plf", "input.prob.plf"])
+def test_totals_on_lattices_equal_moses(shared, name):
+    folder = shared / "moses/es-en-lattice"
+    model = cascade.import_moses(folder / "moses.ini")
+    lines = (folder / "best1.txt").read_text(encoding="utf-8").splitlines()
+    found = model.decode_all(cascade.read_lattices(folder / name), beam=5)
+    assert [-each.cost for each in found] == pytest.approx(
+        [float(line.split("|||")[-1]) for line in lines], abs=1e-3
+    )
 
 
 @pytest.mark.parametrize(

@@ -28,9 +28,10 @@ def outputs(fst, symbols):
     line.add_states(len(symbols) + 1)
     line.set_start(0)
     line.set_final(len(symbols))
-    for state, label in enumerate(map(table.find, symbols)):
+    for state, label in enumerate(table.find(each.replace("_", "\xa0")) for each in symbols):
         line.add_arc(state, pynini.Arc(label, label, 0, state + 1))
-    return set((line @ fst).paths(output_token_type=fst.output_symbols()).ostrings())
+    found = (line @ fst).paths(output_token_type=fst.output_symbols()).ostrings()
+    return {each.replace("\xa0", "_") for each in found}
 
 
 def test_each_fst_does_its_own_job_in_pynini(small):
@@ -55,6 +56,10 @@ def test_an_unknown_word_is_copied_and_counted(small):
     assert found.unknown == ("zoom", "zoom")
     assert found.features["unknown_words"] == 200
     assert found.features["word_penalty"] == 7
+
+
+def test_an_unknown_word_is_never_taken_for_a_phrase(small):
+    assert small.decode("a_car das_auto").text == "a_car das_auto"
 
 
 def test_odd_words_come_through_known_or_not(small):

@@ -15,8 +15,8 @@ def train(source=SOURCE, target=SPANISH, **options):
 def test_a_users_alignment_is_followed(caplog):
     model = train(alignments={"es": LINKS}, tokenized=True)
     assert "dropped 1 of 5 pairs" in caplog.text
-    assert "red|casa_roja" not in dict(model["joint"].fst.output_symbols()).values()
-    assert "house|casa_roja" in dict(model["joint"].fst.output_symbols()).values()
+    symbols = [" ".join(symbol.split()) for _, symbol in model["joint"].fst.output_symbols()]
+    assert "house | casa roja" in symbols and "red | casa roja" not in symbols
     assert model.decode("a red car").text == "un coche rojo"
 
 
@@ -29,6 +29,11 @@ def test_no_order_of_words_loses_a_sentence():
         "zebra",
         "casa",
     ]
+
+
+def test_an_unknown_word_is_never_taken_for_an_extended_symbol():
+    model = train(alignments={"es": LINKS}, tokenized=True)
+    assert model.decode("a|un car").text == "a|un coche"
 
 
 def test_lower_case_prose_stays_lower_case():

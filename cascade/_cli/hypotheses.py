@@ -1,0 +1,96 @@
+"""Prints what a model finds for a batch: plain lines, Moses' n-best lists or JSON."""
+
+import json
+import sys
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass, replace
+from functools import partial
+from itertools import tee
+
+from typer import Exit
+
+from cascade import Cascade, Hypothesis
+from cascade._cli.inputs import Batch
+from cascade._formats.nbest import nbest_line
+from cascade._progress import log, task
+
+
+@dataclass(frozen=True, kw_only=True)
+class Style:
+    json: bool = False
+    nbest: int | None = None
+    segments: bool = False
+    transcript: bool = False  # in place of the translations
+
+    def lines(self, number: int, id: str, found: Sequence[Hypothesis]) -> list[str]:
+        """For the input that has this number, counting from 1."""
+        best = found[0]
+        if self.json:
+            record = self._record(id, best)
+            if self.nbest:
+                record["nbest"] = [self._record(id, each) for each in found if not each.error]
+            return [json.dumps(record, ensure_ascii=False)]
+        if self.nbest:
+            return [nbest_line(number - 1, self._shown(each)) for each in found if not each.error]
+        return [self._shown(best).text if best.source and not best.error else ""]
+
+    def _shown(self, hypothesis: Hypothesis) -> Hypothesis:
+        if self.transcript:
+            return replace(hypothesis, translations={})
+        if not self.segments:
+            return hypothesis
+        traces = {language: _trace(hypothesis, language) for language in hypothesis.translations}
+        return replace(hypothesis, translations=traces)
+
+    def _record(self, id: str, hypothesis: Hypothesis) -> dict[str, object]:
+        record: dict[str, object] = {
+            "id": id,
+            "source": hypothesis.source,
+            "translations": hypothesis.translations,
+            "cost": None if hypothesis.error else hypothesis.cost,
+            "features": hypothesis.features,
+        }
+        if self.segments:
+            record["segments"] = [asdict(each) for each in hypothesis.segments]
+        if hypothesis.error:
+            record["error"] = hypothesis.error
+        return record
+
+
+def _trace(hypothesis: Hypothesis, language: str) -> str:
+    """As Moses has it: after each phrase, the first and last position of its source."""
+    tokens: list[str] = []
+    for each in hypothesis.segments:
+        tokens += each.translations[language]
+        if each.source:
+            tokens.append(f"|{each.start}-{each.start + len(each.source) - 1}|")
+    return " ".join(tokens)
+
+
+def print_hypotheses(
+    model: Cascade, batch: Batch, style: Style, beam: float | None, jobs: int
+) -> None:
+    """An input that fails is reported, keeps its line, and makes the exit status 1."""
+    inputs, decoded = tee(batch.inputs)
+    decode = partial(model.decode_all, decoded, beam=beam, jobs=jobs, strict=False)
+    results = decode(nbest=style.nbest)
+    unknown: Counter[str] = Counter()
+    failed = False
+    # On a terminal the results themselves show the progress.
+    with task("Decoding", batch.size, shown=not sys.stdout.isatty()) as advance:
+        for number, (input, result) in enumerate(zip(inputs, results, strict=True), 1):
+            found = result if isinstance(result, list) else [result]
+            if error := found[0].error:
+                failed = True
+                log.error(f"line {number}: {error}" if isinstance(input, str) else error)
+            unknown.update(found[0].unknown)
+            id = str(number) if isinstance(input, str) else input.id
+            for line in style.lines(number, id, found):
+                print(line, flush=True)
+            advance()
+    if unknown:
+        examples = " ".join(word for word, _ in unknown.most_common(5))
+        log.info(f"unknown words copied through: {unknown.total()} (most often: {examples})")
+    if failed:
+        raise Exit(1)

@@ -1,0 +1,81 @@
+"""What the decoding commands read: text, recordings or lattices, and the model that takes them."""
+
+from collections.abc import Iterable, Iterator, Sequence, Sized
+from dataclasses import dataclass
+from itertools import chain
+from pathlib import Path
+from typing import Annotated, Literal, TypeAlias
+
+from typer import Option
+
+from cascade import Audio, Cascade, DataError, Lattice, load
+from cascade._cli.options import text_at
+from cascade._formats.audio import find_audio, is_audio
+from cascade._formats.text import read_lines
+from cascade._lattice.detection import lattice_format
+from cascade._lattice.reading import each_lattice
+from cascade._model.coupling import reduced
+from cascade._model.decoder import Input
+from cascade._model.parts import Method
+
+Kind: TypeAlias = Literal["text", "audio", "plf", "slf", "kaldi"]
+
+From = Annotated[Kind | None, Option("--from", help="By default, told from each file.")]
+Asr = Annotated[
+    Path | None, Option(metavar="MODEL", help="The recogniser that hears the recordings.")
+]
+Coupling = Annotated[
+    Method | None, Option(help="How much of each lattice is translated; by default, all of it.")
+]
+
+
+def load_translator(model: Path, asr: Path | None, coupling: Method | None) -> Cascade:
+    translator = load(model)
+    if not translator.languages:
+        raise DataError(
+            f"{model} is a recogniser, and translates nothing; use `cascade transcribe`"
+        )
+    recognizer, saved = load(asr) if asr else translator.recognizer, translator._parts.coupling
+    if recognizer is None or not (asr or coupling):
+        return translator
+    return recognizer.couple(translator, by=coupling or (saved.method if saved else "lattice"))
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Inputs that are read as they are needed, and their number if it is known before."""
+
+    inputs: Iterator[Input]
+    size: int | None
+
+
+@dataclass(frozen=True, kw_only=True)
+class InputReader:
+    kind: Kind | None = None
+    coupling: Method | None = None
+    words: Path | None = None
+    probabilities: bool | None = None
+    encoding: str | None = None
+
+    def read(self, paths: Sequence[Path]) -> Batch:
+        """Every file is opened first, so that a wrong name stops the command before its work."""
+        groups = [self._read(path) for path in paths]
+        sizes = [len(group) for group in groups if isinstance(group, Sized)]
+        return Batch(chain(*groups), sum(sizes) if len(sizes) == len(groups) else None)
+
+    def kind_of(self, path: Path) -> Kind:
+        return self.kind or lattice_format(path) or ("audio" if is_audio(path) else "text")
+
+    def _read(self, path: Path) -> Iterable[Input]:
+        kind = self.kind_of(path)
+        if kind == "text":
+            return read_lines(text_at(path, self.encoding), self.encoding)
+        if kind == "audio":
+            if str(path) == "-":
+                return [Audio("/dev/stdin")]
+            return find_audio([path], encoding=self.encoding)
+        lattices = each_lattice(
+            path, kind, words=self.words, probabilities=self.probabilities, encoding=self.encoding
+        )
+        method = self.coupling or "lattice"
+        return (reduced(each, method) if isinstance(each, Lattice) else each for each in lattices)
