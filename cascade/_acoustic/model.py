@@ -14,7 +14,7 @@ from cascade._acoustic.definition import SILENCE, Definition, Integers, read_def
 from cascade._acoustic.english import english_acoustic_model
 from cascade._acoustic.features import Features, cut_at_pauses
 from cascade._acoustic.folder import Folder
-from cascade._acoustic.scorer import Utterance
+from cascade._acoustic.scorer import Recording, Utterance
 from cascade._acoustic.settings import Settings, read_settings
 from cascade._errors import DataError
 from cascade._formats.audio import Audio, Signal
@@ -57,11 +57,16 @@ class AcousticModel:
         """Write the model's Sphinx files, with its README and licence."""
         self._folder.write(Path(folder))
 
-    def utterances(self, audio: Audio) -> Iterator[Utterance]:
+    def utterances(self, audio: Recording) -> Iterator[Utterance]:
         """The recording cut at pauses, each utterance as chunks of frames × senones.
 
         The costs are in nats above the frame's best. Column k is input label k + 1 of H.
         """
+        if not isinstance(audio, Audio):
+            raise DataError(
+                f"{audio._name}: this model takes audio, not frames; for scores or features "
+                "make one with `cascade train ctc` or `cascade import kaldi`"
+            )
         with audio._open() as signal:
             self._warn_if_narrow(signal)
             blocks = cepstra(signal.mono(self._settings.samprate), self._settings)

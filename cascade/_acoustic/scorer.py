@@ -10,8 +10,9 @@ from numpy.typing import NDArray
 
 from cascade._formats.audio import Audio
 from cascade._formats.files import StrPath
+from cascade._formats.frames import Frames
 
-Recording: TypeAlias = Audio
+Recording: TypeAlias = Audio | Frames
 
 
 @dataclass(frozen=True)

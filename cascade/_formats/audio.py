@@ -4,7 +4,6 @@ import os
 import re
 import shutil
 import tempfile
-import unicodedata
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
@@ -15,15 +14,12 @@ from typing import Any, NoReturn, Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cascade._errors import DataError, FileError
+from cascade._errors import DataError
 from cascade._formats.files import StrPath, reporting
-from cascade._formats.text import read_lines
+from cascade._formats.frames import is_frames
+from cascade._formats.listing import AUDIO_SUFFIXES, files_in, is_scp, locate, scp_entries
 from cascade._progress import log
 
-_READABLE = "aif aifc aiff au caf flac mp3 nist oga ogg opus rf64 sph w64 wav wave"
-# These count as audio so that they get an error, and are not passed over or read as text.
-_UNREADABLE = "aac amr m4a mp4 webm wma"
-_SUFFIXES = {f".{suffix}" for suffix in f"{_READABLE} {_UNREADABLE}".split()}
 _MAGIC = re.compile(
     rb"(RIFF|RIFX|RF64)....WAVE|FORM....AIF[FC]|fLaC[\0\x80]|OggS\0|NIST_1A\n|\.snd\0|caff\0"
     rb"|riff\.\x91|ID3[\2-\4]|\xff[\xe2\xe3\xf2\xf3\xfa\xfb]",
@@ -172,7 +168,9 @@ def is_audio(path: StrPath) -> bool:
     """Whether an input is a recording, a folder or a wav.scp, and not text. Pipes stay unread."""
     path = Path(path)
     with reporting(path, "read"):
-        if path.suffix.lower() in _SUFFIXES or _is_scp(path) or path.is_dir():
+        if is_scp(path) or path.is_dir():
+            return not is_frames(path)
+        if path.suffix.lower() in AUDIO_SUFFIXES:
             return True
         if not path.is_file():
             return False
@@ -189,26 +187,15 @@ def find_audio(paths: Iterable[StrPath], *, encoding: str | None = None) -> list
     for path in map(Path, paths):
         if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises where access is denied)
             found += _in_folder(path)
-        elif _is_scp(path):
+        elif is_scp(path):
             found += _in_scp(path, encoding)
         else:
             found.append(Audio(path))
     return found
 
 
-def _is_scp(path: Path) -> bool:
-    return path.name.lower().endswith((".scp", ".scp.gz"))
-
-
 def _in_folder(folder: Path) -> list[Audio]:
-    def refuse(error: OSError) -> NoReturn:
-        raise FileError(f"{error.filename}: cannot list: {error.strerror}") from error
-
-    files: list[Path] = []
-    for parent, folders, names in os.walk(folder, onerror=refuse):
-        folders[:] = [name for name in folders if not name.startswith(".")]
-        files += (Path(parent, name) for name in names if not name.startswith("."))
-    found = [Audio(file) for file in sorted(files) if file.suffix.lower() in _SUFFIXES]
+    found = [Audio(file) for file in files_in(folder) if file.suffix.lower() in AUDIO_SUFFIXES]
     if not found:
         raise DataError(f"{folder}: no audio files here; expected .wav, .flac, .ogg, .mp3 or .sph")
     return found
@@ -216,27 +203,13 @@ def _in_folder(folder: Path) -> list[Audio]:
 
 def _in_scp(scp: Path, encoding: str | None) -> list[Audio]:
     found = []
-    for number, line in enumerate(read_lines(scp, encoding), 1):
-        place = f"{scp}, line {number}"
-        match line.strip().split(maxsplit=1):
-            case [id, command] if command.endswith("|"):
-                found.append(Audio(scp, id=id))
-                found[-1]._open = partial(_refuse_command, place)
-            case [id, path]:
-                found.append(Audio(_locate(path, scp.parent), id=id))
-            case [id]:
-                raise DataError(f"{place}: only {id!r} is here; write an id and then a path")
-    if not found:
-        raise DataError(f"{scp}: no recordings are listed; write an id and a path on each line")
+    for place, id, target in scp_entries(scp, encoding):
+        if target.endswith("|"):
+            found.append(Audio(scp, id=id))
+            found[-1]._open = partial(_refuse_command, place)
+        else:
+            found.append(Audio(locate(target, scp.parent), id=id))
     return found
-
-
-def _locate(path: str, folder: Path) -> Path:
-    """A listed file: from the working directory, as in Kaldi, or else from the list's folder."""
-    # The text reader composes accents; the file's name may not, and the locale may not be UTF-8.
-    spellings = [os.fsdecode(name.encode()) for name in (path, unicodedata.normalize("NFD", path))]
-    places = (base / spelling for base in (Path(), folder) for spelling in spellings)
-    return next(filter(os.path.exists, places), Path(spellings[0]))
 
 
 def _refuse_command(place: str) -> NoReturn:

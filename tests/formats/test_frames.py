@@ -1,0 +1,170 @@
+import gzip
+import os
+import struct
+import subprocess
+import sys
+import tracemalloc
+
+import numpy as np
+import pytest
+
+from cascade import DataError, FileError
+from cascade._formats.audio import is_audio
+from cascade._formats.frames import Frames, find_frames, is_frames, read_frames
+
+A = np.arange(12.0).reshape(4, 3) - 2.5
+B = np.array([[1e-7, -np.inf]])
+
+
+def binary(matrix, dtype="<f4"):
+    kind = b"FM" if dtype == "<f4" else b"DM"
+    sizes = struct.pack("<bibi", 4, matrix.shape[0], 4, matrix.shape[1])
+    return b"\0B" + kind + b" " + sizes + matrix.astype(dtype).tobytes()
+
+
+def text(matrix):
+    return (" [" + "".join(f"\n  {' '.join(map(str, row))} " for row in matrix) + "]\n").encode()
+
+
+def written(path, data):
+    path.write_bytes(data.encode() if isinstance(data, str) else data)
+    return path
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+@pytest.mark.parametrize("form", [binary, lambda matrix: binary(matrix, "<f8"), text])
+def test_archives_and_lists_of_them(tmp_path, form, pack):
+    first = b"a " + form(A) + "é ".encode()
+    ark = written(tmp_path / "my feats", pack(first + form(B) + b"none " + form(A[:0, :0])))
+    scp = written(tmp_path / "x.scp", f"é my feats:{len(first)}\r\n\r\na\t{ark}:2")
+    a, b, none = read_frames(ark)
+    listed_b, listed_a = read_frames(scp)
+    assert [each.id for each in (a, b, none, listed_b)] == ["a", "é", "none", "é"]
+    for frames, expected in (b, B), (a, A), (listed_a, A), (listed_b, B):
+        np.testing.assert_allclose(frames._matrix(), expected)
+    assert len(none._matrix()) == 0
+    assert all(is_frames(path) and not is_audio(path) for path in (ark, scp))
+
+
+@pytest.mark.parametrize(("kind", "dtype"), [(b"CM2", "<u2"), (b"CM3", "u1")])
+def test_matrices_compressed_to_one_range(tmp_path, kind, dtype):
+    top = np.iinfo(dtype).max
+    codes = np.array([[0, top, top // 5], [top // 3, 0, top]], dtype)
+    data = b"u \0B" + kind + b" " + struct.pack("<ffii", -5, 15, 2, 3) + codes.tobytes()
+    for frames in read_frames(written(tmp_path / "x.ark", 2 * data)):
+        np.testing.assert_allclose(frames._matrix(), [[-5, 10, -2], [0, -5, 10]], atol=1e-5)
+
+
+def test_kaldis_own_archives_agree(shared):
+    folder = shared / "formats/kaldi-io-arks"
+    plain = {each.id: each._matrix() for each in read_frames(folder / "feats.ark")}
+    for name, tolerance in ("feats_ascii.ark", 1e-4), ("feats_compressed.ark", 0.7):
+        for frames in read_frames(folder / name):
+            np.testing.assert_allclose(frames._matrix(), plain[frames.id], atol=tolerance)
+    for name in "ali.ark", "conf.ark", "ali_ascii.ark":
+        with pytest.raises(DataError, match="no Kaldi matrix"):
+            read_frames(folder / name)
+    assert not is_frames(shared / "formats/kaldi-yesno/lat.1.gz")
+
+
+def test_ranges_include_both_ends(tmp_path):
+    written(tmp_path / "a.mat", binary(A))
+    good = {"1:2": A[1:3], ":": A, ":,1:1": A[:, 1:2], "2:5,0:1": A[2:, :2]}
+    lines = [f"u a.mat[{each}]\n" for each in [*good, "2:1", "0:7", ":,0:3", "1", ":,:,:"]]
+    found = read_frames(written(tmp_path / "x.scp", "".join(lines)))
+    for frames, expected in zip(found, good.values(), strict=False):
+        np.testing.assert_array_equal(frames._matrix(), expected)
+    for frames in found[len(good) :]:
+        with pytest.raises(DataError, match=r"line \d: .* no range of a matrix of 4 × 3"):
+            frames._matrix()
+
+
+def test_a_command_runs_only_if_allowed(tmp_path):
+    matrix, ran = written(tmp_path / "a.mat", binary(A)), tmp_path / "ran"
+    scp = written(tmp_path / "x.scp", f"a touch {ran}; cat {matrix} |\nb exit 3 |\n")
+    assert is_frames(scp)
+    with pytest.raises(DataError, match=r"line 1: .* --allow-pipes"):
+        read_frames(scp)[0]._matrix()
+    assert not ran.exists()
+    good, bad = read_frames(scp, allow_pipes=True)
+    np.testing.assert_array_equal(good._matrix(), A)
+    with pytest.raises(DataError, match="status 3"):
+        bad._matrix()
+
+
+@pytest.mark.parametrize("form", [binary, text])
+def test_a_cut_loses_only_the_last_matrix(tmp_path, form):
+    whole = b"a " + form(A)
+    for size in range(1, len(whole) - 1):
+        good, bad = read_frames(written(tmp_path / "x.ark", whole + whole[:size]))
+        np.testing.assert_array_equal(good._matrix(), A)
+        with pytest.raises(DataError, match=r"x\.ark"):
+            bad._matrix()
+
+
+def test_faults_are_named(tmp_path):
+    for data, message in [
+        (b"", "empty"),
+        (b"a [\n 1 2\n 3 ]\n", "differ in length"),
+        (b"a [\n 1 x ]\n", "other things than numbers"),
+        (b"a \0BFM " + struct.pack("<bibi", 4, 2**31 - 1, 4, 2**31 - 1), "cut short"),
+        (gzip.compress(b"a " + binary(A))[:-9], "damaged gzip"),
+    ]:
+        with pytest.raises(DataError, match=message):
+            read_frames(written(tmp_path / "x.ark", data))[0]._matrix()
+    (gone,) = read_frames(written(tmp_path / "x.scp", "a gone.ark:2\n"))
+    with pytest.raises(FileError, match=r"gone\.ark"):
+        gone._matrix()
+
+
+@pytest.mark.parametrize("pack", [bytes, gzip.compress])
+def test_an_archive_is_not_held_in_memory(tmp_path, pack):
+    ark = written(tmp_path / "x.ark", pack(100 * (b"a " + binary(np.zeros((500, 100))))))
+    read_frames(ark)[0]._matrix()
+    tracemalloc.start()
+    assert sum(len(frames._matrix()) for frames in read_frames(ark)) == 50_000
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < 2_000_000
+
+
+def test_arrays_and_npy_files(tmp_path):
+    np.save(tmp_path / "b.npy", A[None].astype(">f2"))
+    np.save(tmp_path / "a.npy", np.array([{}]), allow_pickle=True)
+    pickled, batch = find_frames([tmp_path])
+    assert batch.id == "b"
+    for frames in batch, Frames(A), Frames(A[:, None].tolist()):
+        np.testing.assert_array_equal(frames._matrix(), A)
+    with pytest.raises(DataError, match=r"not a whole \.npy file of numbers"):
+        pickled._matrix()
+    with pytest.raises(DataError, match=r"u1: .* shape \(3,\)"):
+        Frames(A[0], id="u1")._matrix()
+
+
+def test_frames_are_told_from_audio_and_text(tmp_path):
+    np.save(tmp_path / "a.npy", A)
+    assert is_frames(tmp_path) and not is_audio(tmp_path)
+    written(tmp_path / "a.wav", "RIFF")
+    assert is_audio(tmp_path) and not is_frames(tmp_path)
+    for line, expected in {
+        "a a.wav": False,
+        "a sox a.flac -t wav - |": False,
+        "a gone.ark:17[0:4]": True,
+        "a copy-feats ark:x - |": True,
+    }.items():
+        scp = written(tmp_path / "x.scp", line)
+        assert (is_frames(scp), is_audio(scp)) == (expected, not expected)
+    assert not is_frames(written(tmp_path / "text", "see [1] for more\n"))
+
+
+def test_kaldi_io_leaves_no_trace(tmp_path):
+    script = """
+import os, sys, cascade
+before = dict(os.environ)
+cascade.read_frames("/dev/stdin")[0]._matrix()
+assert "kaldi_io" in sys.modules and before == dict(os.environ)
+"""
+    environment = {name: value for name, value in os.environ.items() if name != "KALDI_ROOT"}
+    command = [sys.executable, "-c", script]
+    done = subprocess.run(command, input=b"a " + binary(A), capture_output=True, env=environment)
+    assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")
