@@ -6,6 +6,7 @@ The names here are the public interface. Everything that starts with an undersco
 from cascade._demo import demo_data
 from cascade._errors import CascadeError, DataError, FileError
 from cascade._formats.audio import Audio
+from cascade._formats.frames import Frames, read_frames
 from cascade._lattice.lattice import Lattice
 from cascade._lattice.reading import read_lattices
 from cascade._lattice.results import LatticePath, LatticeWord
@@ -29,6 +30,7 @@ __all__ = [
     "Component",
     "DataError",
     "FileError",
+    "Frames",
     "Hypothesis",
     "Lattice",
     "LatticePath",
@@ -40,6 +42,7 @@ __all__ = [
     "import_moses",
     "load",
     "perplexity",
+    "read_frames",
     "read_lattices",
     "score",
     "train_asr",
