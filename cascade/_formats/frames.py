@@ -1,15 +1,17 @@
 """Recordings that another program has turned into features or scores, a row for each frame."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
+from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
+from zipfile import ZipFile
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cascade._errors import DataError
+from cascade._errors import CascadeError, DataError
 from cascade._formats.files import StrPath, reporting
 from cascade._formats.kaldi_matrix import Matrix
 from cascade._formats.kaldi_table import Entry, is_table, read_table
@@ -56,42 +58,69 @@ class Frames:
         return f"<Frames {self.id!r}>"
 
 
-def _mapped(path: Path) -> NDArray[Any]:
+@contextmanager
+def _numpy_file(path: Path, fault: str) -> Iterator[None]:
     with reporting(path, "read"):
         try:
-            return np.asarray(np.lib.format.open_memmap(path, "r"))
-        except Exception as error:  # NumPy's header parser raises many kinds
-            if isinstance(error, OSError):
-                raise
-            raise DataError(
-                f"{path}: not a whole .npy file of numbers; write one with numpy.save, "
-                "or open a Kaldi table with read_frames"
-            ) from None
+            yield
+        except OSError:
+            raise
+        except Exception:  # zipfile and NumPy's header parser raise many kinds
+            raise DataError(fault) from None
+
+
+def _mapped(path: Path) -> NDArray[Any]:
+    fix = "write one with numpy.save, or open an .npz file or a Kaldi table with read_frames"
+    with _numpy_file(path, f"{path}: not a whole .npy file of numbers; {fix}"):
+        return np.asarray(np.lib.format.open_memmap(path, "r"))
+
+
+def _in_npz(path: Path) -> list[Entry]:
+    def read(member: str, place: str) -> Matrix:
+        fault = f"{place}: not a whole array of numbers; write it again with numpy.savez"
+        with _numpy_file(path, fault), ZipFile(path) as archive, archive.open(member) as file:
+            return np.lib.format.read_array(file, allow_pickle=False)
+
+    def entry(member: str) -> Entry:
+        key = member.removesuffix(".npy")
+        return Entry(key, place := f"{path}, {key}", partial(read, member, place))
+
+    fault = f"{path}: not a whole .npz file; write one with numpy.savez"
+    with _numpy_file(path, fault), ZipFile(path) as archive:
+        members = archive.namelist()
+    if not members:
+        raise DataError(f"{path}: no arrays are here; save one for each recording")
+    return [entry(member) for member in members]
 
 
 def read_frames(
     path: StrPath, *, allow_pipes: bool = False, encoding: str | None = None
 ) -> list[Frames]:
-    """The matrices of a Kaldi ark or scp, a .npy file, or a folder of .npy files.
+    """The matrices of a Kaldi ark or scp, a .npy or .npz file, or a folder of .npy files.
 
     Each is read when it is decoded. An scp entry that is a shell command then fails, unless
     `allow_pipes` lets it run.
     """
     path = Path(path)
-    if _is_npy(path):
+    if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises where access is denied)
+        if not (found := [Frames(file) for file in files_in(path) if _suffix(file) == ".npy"]):
+            raise DataError(f"{path}: no .npy files are here; for Kaldi data name the scp or ark")
+        return found
+    if _suffix(path) == ".npy":
         return [Frames(path)]
-    if not os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises where access is denied)
-        return [Frames._of(entry) for entry in read_table(path, allow_pipes, encoding)]
-    if not (found := [Frames(file) for file in files_in(path) if _is_npy(file)]):
-        raise DataError(f"{path}: no .npy files are here; for Kaldi data name the scp or ark")
-    return found
+    entries = _in_npz(path) if _suffix(path) == ".npz" else read_table(path, allow_pipes, encoding)
+    return [Frames._of(entry) for entry in entries]
 
 
 def find_frames(
     paths: Iterable[StrPath], *, allow_pipes: bool = False, encoding: str | None = None
-) -> list[Frames]:
-    found = (read_frames(path, allow_pipes=allow_pipes, encoding=encoding) for path in paths)
-    return [frames for each in found for frames in each]
+) -> Iterator[Frames]:
+    """For a batch. A file that cannot be read gives one recording, which fails when decoded."""
+    for path in paths:
+        try:
+            yield from read_frames(path, allow_pipes=allow_pipes, encoding=encoding)
+        except CascadeError as error:
+            yield Frames._of(Entry.failing(Path(path).stem, str(path), error))
 
 
 def is_frames(path: StrPath) -> bool:
@@ -99,10 +128,12 @@ def is_frames(path: StrPath) -> bool:
     path = Path(path)
     with reporting(path, "read"):
         if path.is_dir():
-            suffixes = {file.suffix.lower() for file in files_in(path)}
+            suffixes = set(map(_suffix, files_in(path)))
             return ".npy" in suffixes and not suffixes & AUDIO_SUFFIXES
-        return _is_npy(path) or (path.is_file() and is_table(path))
+        if _suffix(path) in (".npy", ".npz"):
+            return True
+        return is_table(path) if path.is_file() else _suffix(path) == ".ark"
 
 
-def _is_npy(path: Path) -> bool:
-    return path.suffix.lower() == ".npy"
+def _suffix(path: Path) -> str:
+    return path.suffix.lower()

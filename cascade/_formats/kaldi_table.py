@@ -11,9 +11,9 @@ from contextlib import contextmanager
 from dataclasses import dataclass
 from functools import cache, cached_property, partial
 from pathlib import Path
-from typing import IO, NoReturn
+from typing import IO, NoReturn, Self
 
-from cascade._errors import DataError
+from cascade._errors import CascadeError, DataError
 from cascade._formats.files import reporting
 from cascade._formats.kaldi_matrix import MATRIX_START, Matrix, read_matrix, skip_matrix
 from cascade._formats.listing import is_scp, locate, scp_entries
@@ -33,6 +33,13 @@ class Entry:
     key: str
     place: str  # for messages
     read: Callable[[], Matrix]
+
+    @classmethod
+    def failing(cls, key: str, place: str, error: CascadeError) -> Self:
+        def read() -> NoReturn:
+            raise error
+
+        return cls(key, place, read)
 
 
 def read_table(path: Path, allow_pipes: bool, encoding: str | None) -> list[Entry]:
@@ -130,7 +137,7 @@ def _in_ark(archive: _Archive) -> Iterator[Entry]:
             except DataError as error:
                 if start == 0:
                     raise
-                yield Entry(key, place, partial(_refuse, str(error)))
+                yield Entry.failing(key, place, error)
                 return
             yield Entry(key, place, partial(archive.matrix_at, offset, place))
             start = file.tell()
@@ -147,7 +154,7 @@ def _in_scp(scp: Path, allow_pipes: bool, encoding: str | None) -> Iterator[Entr
         elif allow_pipes:
             matrix = _output_of(name[:-1], place)
         else:
-            _refuse(
+            raise DataError(
                 f"{place}: this entry is a shell command; if you trust the list, "
                 "let it run with --allow-pipes"
             )
@@ -188,7 +195,3 @@ def _within(matrix: Matrix, ranges: str, place: str) -> Matrix:
 
     rows, _, columns = ranges.replace(" ", "").partition(",")
     return matrix[span(rows, len(matrix) + _ROW_TOLERANCE), span(columns or ":", matrix.shape[1])]
-
-
-def _refuse(message: str) -> NoReturn:
-    raise DataError(message)

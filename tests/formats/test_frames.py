@@ -8,7 +8,7 @@ import tracemalloc
 import numpy as np
 import pytest
 
-from cascade import DataError, FileError
+from cascade import CascadeError, DataError, FileError
 from cascade._formats.audio import is_audio
 from cascade._formats.frames import Frames, find_frames, is_frames, read_frames
 
@@ -139,6 +139,32 @@ def test_arrays_and_npy_files(tmp_path):
         pickled._matrix()
     with pytest.raises(DataError, match=r"u1: .* shape \(3,\)"):
         Frames(A[0], id="u1")._matrix()
+
+
+@pytest.mark.parametrize("save", [np.savez, np.savez_compressed])
+def test_npz_files(tmp_path, save):
+    save(tmp_path / "x.npz", b=B, pickled=np.array([{}]), a=A)
+    b, pickled, a = read_frames(tmp_path / "x.npz")
+    assert (a.id, b.id) == ("a", "b") and is_frames(tmp_path / "x.npz")
+    np.testing.assert_array_equal(a._matrix(), A)
+    with pytest.raises(DataError, match=r"x\.npz, pickled: not a whole array"):
+        pickled._matrix()
+
+
+def test_a_bad_file_keeps_its_place_in_a_batch(tmp_path):
+    np.savez(tmp_path / "none.npz")
+    faults = {
+        tmp_path / "gone.ark": "cannot read",
+        tmp_path / "none.npz": "no arrays",
+        written(tmp_path / "cut.npz", "PK"): "not a whole",
+        written(tmp_path / "list.scp", "a\n"): "line 1",
+    }
+    *bad, good = find_frames([*faults, written(tmp_path / "a.ark", b"a " + binary(A))])
+    np.testing.assert_array_equal(good._matrix(), A)
+    for frames, (path, message) in zip(bad, faults.items(), strict=True):
+        assert frames.id == path.stem
+        with pytest.raises(CascadeError, match=message):
+            frames._matrix()
 
 
 def test_frames_are_told_from_audio_and_text(tmp_path):
