@@ -147,10 +147,9 @@ def formula(made, features, tied):
     costs = ((x - made.means) ** 2 * precision + np.log(2 * np.pi * made.variances) / 2).sum(axis=4)
     if tied:
         fourth = np.sort(costs, axis=3)[..., 3:4]
-        clamped = np.minimum(costs - costs.min(axis=(1, 3), keepdims=True), 96 * UNIT)
+        clamped = np.minimum(costs, costs.min(axis=(1, 3), keepdims=True) + 96 * UNIT)
         costs = np.where(costs <= fourth, clamped, np.inf)
-    total = -np.logaddexp.reduce(np.log(made.weights) - costs[:, made.codebook], axis=3).sum(axis=2)
-    return total - total.min(axis=1, keepdims=True)
+    return -np.logaddexp.reduce(np.log(made.weights) - costs[:, made.codebook], axis=3).sum(axis=2)
 
 
 @pytest.mark.parametrize("kernel", kernels())
@@ -162,8 +161,10 @@ def test_scores_follow_the_formula(make_model, kernel, kind, order, binary):
     model = AcousticModel.read(made.folder)
     features = np.random.default_rng(seed).normal(0, 2, (1 + 23 * seed, 39)).astype(np.float32)
     costs = np.empty((len(features), model.senones), np.float32)
-    model._mixtures.score(features, costs, kernel)
-    error = np.abs(costs[:, model._columns] - formula(made, features, kind != "continuous"))
+    best = model._mixtures.score(features, costs, kernel)
+    expected = formula(made, features, kind != "continuous")
+    assert best == pytest.approx(expected.min(axis=1), abs=0.02)
+    error = np.abs(costs[:, model._columns] - (expected - expected.min(axis=1, keepdims=True)))
     # A tied weight is stored to 0.4%, and there are three in a score and three in the best score.
     assert error.max() < (1e-3 if kind == "continuous" else 0.024)
 

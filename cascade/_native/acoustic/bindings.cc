@@ -33,8 +33,8 @@ NB_MODULE(_acoustic, m) {
           "score",
           [](const Mixtures& self, const InArray<float, 2>& features, const Writable<float>& costs,
              const std::string& kernel) {
-            Score(self, kernel, features.data(), {features.shape(0), features.shape(1)},
-                  costs.data(), {costs.shape(0), costs.shape(1)});
+            return Score(self, kernel, features.data(), {features.shape(0), features.shape(1)},
+                         costs.data(), {costs.shape(0), costs.shape(1)});
           },
           "features"_a, "costs"_a.noconvert(), "kernel"_a, ReleaseGil());
 

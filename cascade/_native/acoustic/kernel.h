@@ -63,13 +63,16 @@ inline void SelectBest(const Mixtures& model, size_t codebook, size_t stream, co
   }
 }
 
-// Turns one stream's costs into densities, clamped against the best of any codebook.
-inline void Exponentiate(const Mixtures& model, size_t stream, size_t frame, Shortlist* lists) {
+// Turns one stream's costs into densities, clamped against the best of any codebook. What that
+// takes off every senone's cost is added to `offsets`.
+inline void Exponentiate(const Mixtures& model, size_t stream, size_t frame, Shortlist* lists,
+                         float* offsets) {
   const size_t end = model.codebooks() * model.streams();
   Floats best = Splat(kFar);
   for (size_t i = stream; i < end; i += model.streams()) {
     best = Min(best, Load<Floats>(&lists[i].value[0][frame]));
   }
+  Store(Load<Floats>(offsets + frame) + best + kHeadroom, offsets + frame);
   for (size_t i = stream; i < end; i += model.streams()) {
     for (auto& values : lists[i].value) {
       const Floats cost = Min(Load<Floats>(&values[frame]) - best, Splat(kClamp));
@@ -119,7 +122,7 @@ inline void MixTied(const Mixtures& model, size_t codebook, const Shortlist* lis
 }
 
 inline void ScoreTied(const Mixtures& model, const float* x, size_t frames, Shortlist* lists,
-                      float* costs) {
+                      float* costs, float* offsets) {
   const size_t streams = model.streams();
   for (size_t i = 0; i < model.codebooks() * streams; ++i) {
     for (size_t t = 0; t < frames; t += kPair) {
@@ -127,7 +130,7 @@ inline void ScoreTied(const Mixtures& model, const float* x, size_t frames, Shor
     }
   }
   for (size_t s = 0; s < streams; ++s) {
-    for (size_t t = 0; t < frames; t += kLanes) Exponentiate(model, s, t, lists);
+    for (size_t t = 0; t < frames; t += kLanes) Exponentiate(model, s, t, lists, offsets);
   }
   // Neighbouring frames choose much the same Gaussians, whose weights are then in the cache.
   for (size_t c = 0; c < model.codebooks(); ++c) {
@@ -171,7 +174,7 @@ inline void ScoreContinuous(const Mixtures& model, const float* x, size_t frames
   }
 }
 
-inline void SubtractBest(float* row, size_t senones) {
+inline float SubtractBest(float* row, size_t senones) {
   const size_t whole = senones - senones % kLanes;
   Floats least = Splat(row[0]);
   for (size_t i = 0; i < whole; i += kLanes) least = Min(least, Load<Floats>(row + i));
@@ -179,15 +182,18 @@ inline void SubtractBest(float* row, size_t senones) {
   for (size_t i = 0; i < kLanes; ++i) best = least[i] < best ? least[i] : best;
   for (size_t i = whole; i < senones; ++i) best = row[i] < best ? row[i] : best;
   for (size_t i = 0; i < senones; ++i) row[i] -= best;
+  return best;
 }
 
-// Scores up to kBatch frames. `x` is [dimension][kBatch].
+// Scores up to kBatch frames. `x` is [dimension][kBatch], and `offsets` is kBatch zeros.
 void ScoreBatch(const Mixtures& model, const float* x, size_t frames, Shortlist* lists,
-                float* costs) {
+                float* costs, float* offsets) {
   if (model.continuous()) {
     ScoreContinuous(model, x, frames, costs);
   } else {
-    ScoreTied(model, x, frames, lists, costs);
+    ScoreTied(model, x, frames, lists, costs, offsets);
   }
-  for (size_t t = 0; t < frames; ++t) SubtractBest(costs + t * model.senones(), model.senones());
+  for (size_t t = 0; t < frames; ++t) {
+    offsets[t] += SubtractBest(costs + t * model.senones(), model.senones());
+  }
 }

@@ -92,8 +92,8 @@ std::vector<std::string> Kernels() {
   return names;
 }
 
-void Score(const Mixtures& model, const std::string& kernel, const float* features, Shape in,
-           float* costs, Shape out) {
+std::vector<float> Score(const Mixtures& model, const std::string& kernel, const float* features,
+                         Shape in, float* costs, Shape out) {
   if (in.columns != model.dimensions() || out.columns != model.senones() || in.rows != out.rows) {
     throw DataError("the features or the costs do not have the model's shape");
   }
@@ -101,14 +101,17 @@ void Score(const Mixtures& model, const std::string& kernel, const float* featur
   const size_t shortlists = model.continuous() ? 0 : model.codebooks() * model.streams();
   const std::unique_ptr<Shortlist[]> lists(new Shortlist[shortlists]);
   std::vector<Dimension> x(in.columns);
+  std::vector<float> offsets(in.rows + kBatch);
   for (size_t first = 0; first < in.rows; first += kBatch) {
     const size_t frames = std::min(kBatch, in.rows - first);
     for (size_t t = 0; t < frames; ++t) {
       for (size_t d = 0; d < in.columns; ++d) x[d].frames[t] = *features++;
     }
     score(model, reinterpret_cast<const float*>(x.data()), frames, lists.get(),
-          costs + first * out.columns);
+          costs + first * out.columns, &offsets[first]);
   }
+  offsets.resize(in.rows);
+  return offsets;
 }
 
 }  // namespace cascade

@@ -19,8 +19,9 @@ struct Shape {
   size_t rows, columns;
 };
 
-// Fills `costs` (frames × senones) from `features` (frames × dimensions). Each frame's best is 0.
-void Score(const Mixtures& model, const std::string& kernel, const float* features, Shape in,
-           float* costs, Shape out);
+// Fills `costs` (frames × senones) from `features` (frames × dimensions). Each frame's best is 0;
+// the result is what was taken off each frame to make it so.
+std::vector<float> Score(const Mixtures& model, const std::string& kernel, const float* features,
+                         Shape in, float* costs, Shape out);
 
 }  // namespace cascade
