@@ -17,7 +17,9 @@ from cascade._model.cascade import Cascade, load
 from cascade._model.hypothesis import Hypothesis, Segment
 from cascade._search.component import Component
 from cascade._training.asr import train_asr
+from cascade._training.ctc import train_ctc
 from cascade._training.joint import train_joint
+from cascade._training.kaldi import import_kaldi
 from cascade._training.lm import perplexity, train_lm
 from cascade._training.moses import import_moses, write_phrase_table
 from cascade._training.phrase import train_phrase
@@ -39,6 +41,7 @@ __all__ = [
     "Score",
     "Segment",
     "demo_data",
+    "import_kaldi",
     "import_moses",
     "load",
     "perplexity",
@@ -46,6 +49,7 @@ __all__ = [
     "read_lattices",
     "score",
     "train_asr",
+    "train_ctc",
     "train_joint",
     "train_lm",
     "train_phrase",

@@ -14,7 +14,7 @@ from cascade._acoustic.definition import SILENCE, Definition, Integers, read_def
 from cascade._acoustic.english import english_acoustic_model
 from cascade._acoustic.features import Features, cut_at_pauses
 from cascade._acoustic.folder import Folder
-from cascade._acoustic.scorer import Recording, Utterance
+from cascade._acoustic.scorer import Costs, Recording, Utterance
 from cascade._acoustic.settings import Settings, read_settings
 from cascade._errors import DataError
 from cascade._formats.audio import Audio, Signal
@@ -62,6 +62,10 @@ class AcousticModel:
 
         The costs are in nats above the frame's best. Column k is input label k + 1 of H.
         """
+        for first, utterance in self._cepstra(audio):
+            yield Utterance(first, (costs for costs, _ in self._costs(utterance)))
+
+    def _cepstra(self, audio: Recording) -> Iterator[tuple[int, Matrix]]:
         if not isinstance(audio, Audio):
             raise DataError(
                 f"{audio._name}: this model takes audio, not frames; for scores or features "
@@ -70,21 +74,21 @@ class AcousticModel:
         with audio._open() as signal:
             self._warn_if_narrow(signal)
             blocks = cepstra(signal.mono(self._settings.samprate), self._settings)
-            for first, utterance in cut_at_pauses(blocks, self._settings.frate):
-                yield Utterance(first, self._costs(utterance))
+            yield from cut_at_pauses(blocks, self._settings.frate)
 
-    def _costs(self, utterance: Matrix) -> Iterator[NDArray[np.float32]]:
+    def _costs(self, utterance: Matrix) -> Iterator[tuple[Costs, Costs]]:
+        """Chunks of costs above each frame's best, and the cost of that best."""
         features = self._features(utterance)
         silent = is_digital_silence(utterance, self._settings)
         silence = self._silence_costs()
         for first in range(0, len(features), BATCH):
-            batch = features[first : first + BATCH]
+            batch, is_silent = features[first : first + BATCH], silent[first : first + BATCH]
             costs = np.empty((len(batch), self.senones), np.float32)
-            self._mixtures.score(batch, costs, self._kernel)
-            costs[silent[first : first + BATCH]] = silence
-            yield costs
+            best = np.array(self._mixtures.score(batch, costs, self._kernel), np.float32)
+            costs[is_silent], best[is_silent] = silence, 0
+            yield costs, best
 
-    def _silence_costs(self) -> NDArray[np.float32]:
+    def _silence_costs(self) -> Costs:
         mdef = self._definition
         costs = np.full(self.senones, _SPEECH_IN_SILENCE, np.float32)
         costs[self._columns[mdef.sequences[mdef.sequence[mdef.phones.index(SILENCE)]]]] = 0

@@ -13,6 +13,7 @@ from cascade._formats.files import StrPath
 from cascade._formats.frames import Frames
 
 Recording: TypeAlias = Audio | Frames
+Costs: TypeAlias = NDArray[np.float32]
 
 
 @dataclass(frozen=True)
@@ -20,9 +21,9 @@ class Utterance:
     """Chunks of frames × costs, in nats. Column k is input label k + 1 of H."""
 
     first_frame: int
-    chunks: Iterator[NDArray[np.float32]]
+    chunks: Iterator[Costs]
 
-    def __iter__(self) -> Iterator[NDArray[np.float32]]:
+    def __iter__(self) -> Iterator[Costs]:
         return self.chunks
 
 
@@ -39,6 +40,12 @@ class Scorer(Protocol):
 
 
 def read_scorer(folder: Path) -> Scorer:
+    from cascade._acoustic.ctc import CtcScorer
+    from cascade._acoustic.kaldi import KaldiScorer
     from cascade._acoustic.model import AcousticModel
+    from cascade._acoustic.union import ModelUnion
 
+    for kind in CtcScorer, KaldiScorer, ModelUnion:
+        if (folder / kind.MARK).exists():
+            return kind.read(folder)
     return AcousticModel.read(folder)

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from cascade._cli import decode, lattices, moses, report, train, tune
+from cascade._cli import decode, foreign, lattices, moses, report, train, tune
 from cascade._errors import CascadeError
 from cascade._progress import log, progress_bars
 
@@ -20,6 +20,8 @@ app = typer.Typer(
     rich_markup_mode=None,
     context_settings={"help_option_names": ["-h", "--help"]},
 )
+train.app.command()(foreign.ctc)
+moses.imports.command()(foreign.kaldi)
 app.add_typer(train.app, name="train")
 app.add_typer(moses.imports, name="import")
 app.add_typer(moses.exports, name="export")

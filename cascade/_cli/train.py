@@ -57,7 +57,10 @@ def asr(
     output: Output,
     text: Annotated[Path | None, Option(metavar="FILE", help="Estimate the LM from this.")] = None,
     lm: Annotated[Path | None, Option(metavar="FILE", help="An ARPA or Sphinx binary LM.")] = None,
-    acoustic: Acoustic = None,
+    acoustic: Annotated[
+        list[Path] | None,
+        Option(metavar="DIR", help="A Sphinx acoustic model; repeat it to search several at once."),
+    ] = None,
     lexicon: Lexicon = None,
     order: Order = 3,
     smoothing: Smoothed = "kneser-ney",
@@ -72,7 +75,7 @@ def asr(
     cascade.train_asr(
         text=text and text_at(text, encoding),
         lm=lm,
-        acoustic=acoustic,
+        acoustic=acoustic or None,
         lexicon=lexicon,
         order=order,
         smoothing=smoothing,

@@ -8,6 +8,7 @@ from typing import TypeAlias
 import numpy as np
 
 from cascade._acoustic import AcousticModel, phone_symbols
+from cascade._acoustic.ctc import SEPARATOR
 from cascade._fst.from_pynini import from_pynini
 from cascade._fst.graph import Graph
 from cascade._fst.symbols import EPSILON, escape
@@ -28,6 +29,45 @@ def lexicon_graph(dictionary: Dictionary, model: AcousticModel) -> tuple[Graph, 
     # A word is counted at its first phone, so that no search can put off paying for it.
     counts = [(p.endswith(("_B", "_S")), p == model.silence, p in model.noises) for p in phones]
     return graph.with_arc_features(np.array(counts)[graph.arcs["ilabel"]]), disambiguation
+
+
+def token_lexicon_graph(dictionary: Dictionary, separated: bool) -> Graph:
+    """min(det(L)) over marked CTC tokens, with the number of words as its feature.
+
+    The symbols that tell homophones apart become epsilon once they have served.
+    """
+    entries, _ = _disambiguated(dictionary, ())
+    phones = [EPSILON, *sorted({phone for _, spelled in entries for phone in spelled})]
+    graph = _optimized(_closure(entries, phones, [EPSILON, *map(escape, dictionary)]))
+    tokens = [EPSILON, *(phone for phone in phones if phone.endswith(("_B", "_I", "_E", "_S")))]
+    labels = {token: label for label, token in enumerate(tokens)}
+    arcs, root = graph.arcs, graph.native.start
+    table = np.array(
+        [
+            np.repeat(np.arange(len(graph.states)), graph.states["arcs"]),
+            arcs["target"],
+            np.array([labels.get(phone, 0) for phone in phones])[arcs["ilabel"]],
+            arcs["olabel"],
+        ]
+    )
+    finals = graph.states["final"]
+    if separated:  # a word ends in a new state, which only a separator leaves
+        after, label = len(finals), len(tokens)
+        table[1, table[1] == root] = after
+        table = np.hstack([table, [[root, after], [root, root], [label, label], [0, 0]]])
+        tokens, finals = [*tokens, SEPARATOR], np.append(finals, 0)
+    sources, targets, ilabels, olabels = table
+    return Graph.build(
+        sources=sources,
+        targets=targets,
+        ilabels=ilabels,
+        olabels=olabels,
+        weights=np.array([[token.endswith(("_B", "_S"))] for token in tokens])[ilabels],
+        finals=finals,
+        start=root,
+        input_symbols=tokens,
+        output_symbols=graph.native.output_symbols(),
+    )
 
 
 def _disambiguated(dictionary: Dictionary, fillers: Collection[str]) -> tuple[list[_Entry], int]:

@@ -1,16 +1,12 @@
 """The recogniser H ∘ C ∘ det(L) ∘ G."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from typing import Self
+from os import PathLike
+from typing import Self, TypeAlias
 
-from cascade._acoustic import (
-    AcousticModel,
-    context_graph,
-    english_dictionary,
-    english_lm,
-    hmm_graph,
-)
+from cascade._acoustic import AcousticModel, english_dictionary, english_lm
+from cascade._acoustic.union import ModelUnion
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
 from cascade._formats.text import Text, name_of, read_lines
@@ -34,14 +30,16 @@ from cascade._training.corpora import without_empty
 _ACOUSTIC_WEIGHT = 0.135
 _LEXICON_WEIGHTS = dict(zip(FEATURES, (0.5, 1.5, 10.0), strict=True))
 _SPEECH_BEAM = Beam(13, 5000)
-_TEXT_BEAM = Beam(10, 100)
+TEXT_BEAM = Beam(10, 100)
+
+Acoustic: TypeAlias = StrPath | Sequence[StrPath] | None
 
 
 def train_asr(
     *,
     text: Text | None = None,
     lm: StrPath | None = None,
-    acoustic: StrPath | None = None,
+    acoustic: Acoustic = None,
     lexicon: Text | None = None,
     order: int = 3,
     smoothing: Smoothing = "kneser-ney",
@@ -52,11 +50,27 @@ def train_asr(
     """Build a recogniser whose G is estimated from `text`, or read from `lm`.
 
     Without either it has the general English model. `acoustic` is a Sphinx model's folder and
-    `lexicon` a pronouncing dictionary; both are English by default.
+    `lexicon` a pronouncing dictionary; both are English by default. Several acoustic models are
+    searched side by side, and each utterance is recognised by the one that fits it best.
     """
     if text is not None and lm is not None:
         raise DataError("give a text or a language model, not both")
     voice = Voice.read(acoustic, lexicon, encoding, jobs)
+    grammar, words = source_lm(text, lm, order, smoothing, tokenized, encoding)
+    speech, unspoken = voice.speech(words)
+    policy = TextPolicy(tokenized=tokenized or text is None, unspoken=unspoken)
+    return Cascade._of(Parts((grammar,), policy, TEXT_BEAM, speech))
+
+
+def source_lm(
+    text: Text | None,
+    lm: StrPath | None,
+    order: int,
+    smoothing: Smoothing,
+    tokenized: bool,
+    encoding: str | None,
+) -> tuple[Component, Sequence[str]]:
+    """G and its symbols."""
     with task("Building G"):
         if text is None:
             model = read_lm(english_lm()) if lm is None else read_lm(lm, encoding=encoding)
@@ -64,44 +78,47 @@ def train_asr(
             sentences = map(str.split if tokenized else spoken_words, read_lines(text, encoding))
             corpus = Corpus.of(without_empty(sentences, name_of(text, "the text")))
             model = estimate(corpus, order, smoothing)
-        grammar = Component._of("source_lm", lm_graph(model))
-    speech, unspoken = voice.speech(model.symbols)
-    policy = TextPolicy(tokenized=tokenized or text is None, unspoken=unspoken)
-    return Cascade._of(Parts((grammar,), policy, _TEXT_BEAM, speech))
+        return Component._of("source_lm", lm_graph(model)), model.symbols
+
+
+def words_of(symbols: Iterable[str]) -> list[str]:
+    return [unescape(symbol) for symbol in symbols if symbol not in (START, END, UNKNOWN)]
 
 
 @dataclass(frozen=True)
 class Voice:
-    """An acoustic model and a dictionary, from which H, C and L are built for any vocabulary."""
+    """Acoustic models and a dictionary, from which H, C and L are built for any vocabulary."""
 
-    model: AcousticModel
+    union: ModelUnion
     pronouncer: Pronouncer
 
     @classmethod
     def read(
-        cls, acoustic: StrPath | None, lexicon: Text | None, encoding: str | None, jobs: int
+        cls, acoustic: Acoustic, lexicon: Text | None, encoding: str | None, jobs: int
     ) -> Self:
         check_jobs(jobs)
         with task("Reading the acoustic model and the lexicon"):
-            model = AcousticModel.read(acoustic)
+            folders = [acoustic] if isinstance(acoustic, str | PathLike | None) else acoustic
+            union = ModelUnion([AcousticModel.read(folder) for folder in folders])
             if lexicon is None:
                 lexicon, encoding = english_dictionary(), None
-            return cls(model, Pronouncer(read_dictionary(lexicon, model.phones, encoding), jobs))
+            dictionary = read_dictionary(lexicon, union.models[0].phones, encoding)
+            return cls(union, Pronouncer(dictionary, jobs))
 
     def speech(self, symbols: Iterable[str]) -> tuple[Speech, tuple[str, ...]]:
         """H, C and L, and the words that make no sound."""
-        words = [unescape(symbol) for symbol in symbols if symbol not in (START, END, UNKNOWN)]
-        dictionary = self.pronouncer(words)
+        dictionary = self.pronouncer(words_of(symbols))
         unspoken = tuple(word for word, variants in dictionary.items() if variants == [()])
         if len(unspoken) == len(dictionary):
             raise DataError(
                 "none of the model's words can be pronounced; give a --lexicon for them"
             )
+        first, *others = self.union.models
         with task("Building H, C and L"):
-            lexicon, disambiguation = lexicon_graph(dictionary, self.model)
+            lexicon, disambiguation = lexicon_graph(dictionary, first)
             components = (
-                Component._of("acoustic", hmm_graph(self.model), {"acoustic": _ACOUSTIC_WEIGHT}),
-                Component._of("context", context_graph(self.model, disambiguation)),
+                Component._of("acoustic", self.union.hmm_graph(), {"acoustic": _ACOUSTIC_WEIGHT}),
+                Component._of("context", self.union.context_graph(disambiguation)),
                 Component._of("lexicon", lexicon, _LEXICON_WEIGHTS),
             )
-        return Speech(self.model, components, _SPEECH_BEAM), unspoken
+        return Speech(self.union if others else first, components, _SPEECH_BEAM), unspoken

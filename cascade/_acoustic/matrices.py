@@ -1,0 +1,67 @@
+"""What the models that take frames share: checking their input, and keeping their arrays."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cascade._acoustic.binary import damaged
+from cascade._acoustic.scorer import Recording
+from cascade._errors import DataError
+from cascade._formats.files import replacing, reporting
+from cascade._formats.frames import Frames
+from cascade._formats.kaldi_matrix import Matrix
+
+_CHUNK = 64
+# No score or feature comes near this, and a float holds sums of smaller ones.
+_LARGEST = 1e9
+
+
+def as_frames(recording: Recording, wanted: str) -> Frames:
+    if not isinstance(recording, Frames):
+        raise DataError(
+            f"{recording.id or 'the audio'}: this model takes {wanted}, not audio; "
+            "give them as .npy or .npz files, or a Kaldi ark or scp"
+        )
+    return recording
+
+
+def chunks(matrix: Matrix) -> Iterator[Matrix]:
+    """A mapped file is never in memory as a whole."""
+    for first in range(0, len(matrix), _CHUNK):
+        yield matrix[first : first + _CHUNK].astype(np.float64)
+
+
+def check_values(matrix: Matrix, name: str, *, are_scores: bool) -> None:
+    """A score may be minus infinity, as long as its frame has one that is not."""
+    for number, chunk in enumerate(chunks(matrix)):
+        extremes = np.abs(chunk.max(axis=1)) if are_scores else np.abs(chunk).max(axis=1)
+        if len(faults := np.flatnonzero(~(extremes < _LARGEST))):
+            raise DataError(
+                f"{name}: frame {number * _CHUNK + faults[0]} has NaN, infinite or huge values; "
+                "check the program that wrote them"
+            )
+
+
+def write_arrays(path: Path, arrays: dict[str, Any]) -> None:
+    with replacing(path) as file:
+        np.savez(file, **arrays)
+
+
+@contextmanager
+def saved_arrays(path: Path) -> Iterator[dict[str, NDArray[Any]]]:
+    """Whatever the block finds wrong with the arrays is reported as damage to the file."""
+    with reporting(path, "read"), path.open("rb") as file:
+        try:
+            yield dict(np.load(file, allow_pickle=False))
+        except Exception:  # zipfile and NumPy raise many kinds
+            raise damaged(path, "cut short or damaged") from None
+
+
+def checked_frame_rate(rate: float) -> float:
+    if not 0 < rate < np.inf:
+        raise DataError(f"the frame rate is {rate}; give the number of frames in a second")
+    return float(rate)

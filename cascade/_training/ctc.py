@@ -1,0 +1,58 @@
+"""The recogniser H ∘ det(L) ∘ G for the outputs of a CTC network."""
+
+from cascade._acoustic.ctc import CtcScorer, ctc_graph
+from cascade._acoustic.matrices import checked_frame_rate
+from cascade._acoustic.tokens import read_tokens
+from cascade._errors import DataError
+from cascade._formats.files import StrPath
+from cascade._formats.text import Text
+from cascade._lexicon.dictionary import read_dictionary
+from cascade._lexicon.graph import token_lexicon_graph
+from cascade._lexicon.spelling import listed, spelled
+from cascade._lm import Smoothing
+from cascade._model.cascade import Cascade
+from cascade._model.parts import Parts, Speech
+from cascade._model.text_policy import TextPolicy
+from cascade._progress import task
+from cascade._search.component import Component
+from cascade._search.decoders import Beam
+from cascade._training.asr import TEXT_BEAM, source_lm, words_of
+
+_BEAM = Beam(16, 5000)
+
+
+def train_ctc(
+    tokens: Text,
+    *,
+    lexicon: Text | None = None,
+    text: Text | None = None,
+    lm: StrPath | None = None,
+    blank: str | int | None = None,
+    separator: str | None = None,
+    frame_rate: float = 50,
+    order: int = 3,
+    smoothing: Smoothing = "kneser-ney",
+    tokenized: bool = False,
+    encoding: str | None = None,
+) -> Cascade:
+    """Build a recogniser of `Frames` that score `tokens`, with a G from `text` or `lm`.
+
+    Without a `lexicon`, words are spelled in the tokens. `blank` (a token or its column) and
+    `separator` (the token between words, or "" for none) are by default found by their names.
+    """
+    if (text is None) == (lm is None):
+        raise DataError("give either a text or a language model")
+    outputs = read_tokens(tokens, blank, separator, encoding)
+    scorer = CtcScorer(len(outputs.names), checked_frame_rate(frame_rate))
+    entries = None if lexicon is None else read_dictionary(lexicon, outputs.columns, encoding)
+    grammar, symbols = source_lm(text, lm, order, smoothing, tokenized, encoding)
+    with task("Building H and L"):
+        words = words_of(symbols)
+        dictionary = spelled(words, outputs) if entries is None else listed(words, entries, outputs)
+        graph = token_lexicon_graph(dictionary, separated=outputs.separator is not None)
+        components = (
+            Component._of("acoustic", ctc_graph(outputs, graph.native.input_symbols())),
+            Component._of("lexicon", graph, {"word_count": 0}),
+        )
+    policy = TextPolicy(tokenized=tokenized or text is None)
+    return Cascade._of(Parts((grammar,), policy, TEXT_BEAM, Speech(scorer, components, _BEAM)))

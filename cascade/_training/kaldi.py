@@ -1,0 +1,152 @@
+"""A Kaldi system as the cascade H ∘ HCLG."""
+
+import math
+from collections.abc import Sequence
+from pathlib import Path
+
+import numpy as np
+
+from cascade._acoustic.kaldi import EVERYONE, KaldiScorer, transition_graph
+from cascade._errors import DataError
+from cascade._formats.files import StrPath
+from cascade._formats.kaldi_graph import read_hclg, read_pairs, read_words
+from cascade._formats.kaldi_matrix import Matrix
+from cascade._formats.kaldi_model import Gmms, read_model
+from cascade._formats.kaldi_table import Entry, read_table
+from cascade._formats.text import Text, name_of
+from cascade._fst.graph import Graph
+from cascade._fst.symbols import EPSILON, escape, unescape
+from cascade._lattice.fillers import is_filler
+from cascade._model.cascade import Cascade
+from cascade._model.parts import Parts, Speech
+from cascade._model.text_policy import TextPolicy
+from cascade._progress import task
+from cascade._search.component import Component
+from cascade._search.decoders import Beam
+from cascade._training.asr import TEXT_BEAM
+
+# Only two thirds of a beam are open between HMMs, and here every frame is one. That leaves 13.
+_BEAM = Beam(19.5, 7000)
+
+
+def import_kaldi(
+    hclg: StrPath,
+    model: StrPath,
+    words: Text,
+    *,
+    cmvn: StrPath | None = None,
+    utt2spk: Text | None = None,
+    acoustic_scale: float | None = None,
+    frame_rate: float | None = None,
+    encoding: str | None = None,
+) -> Cascade:
+    """Build a recogniser of `Frames` from a Kaldi system's HCLG.fst, final.mdl and words.txt.
+
+    It takes the log-likelihoods of the pdfs, or features if the model has diagonal GMMs. Raw
+    features lose their speaker's mean, from `cmvn` and `utt2spk`, and gain deltas. The acoustic
+    scale and the frame rate are by default those of Kaldi's scripts for the kind of model.
+    """
+    with task("Reading the Kaldi model"):
+        system = read_model(model)
+        if acoustic_scale is None:
+            acoustic_scale = 1 if system.is_chain else 1 / 12 if system.gmms else 0.1
+        if not 0 < acoustic_scale < math.inf:
+            raise DataError(f"the acoustic scale is {acoustic_scale}; give a number above 0")
+        if frame_rate is None:
+            frame_rate = 100 / 3 if system.is_chain else 100
+        means = _means(cmvn, utt2spk, system.gmms, encoding)
+        scorer = KaldiScorer(int(system.pdfs.max()) + 1, frame_rate, system.gmms, means)
+        h = transition_graph(system.pdfs)
+    with task("Reading HCLG"):
+        graph = _graph(hclg, h.native.output_symbols(), words, encoding)
+    components = (
+        Component._of("acoustic", h, {"acoustic": acoustic_scale}),
+        Component._of("source_lm", graph),
+    )
+    penalty = Component._of("word_count", _counter(graph), {"word_count": 0})
+    written = map(unescape, graph.native.output_symbols()[1:])
+    policy = TextPolicy(unspoken=tuple(filter(is_filler, written)))
+    return Cascade._of(Parts((penalty,), policy, TEXT_BEAM, Speech(scorer, components, _BEAM)))
+
+
+def _graph(path: StrPath, ids: Sequence[str], words: Text, encoding: str | None) -> Graph:
+    hclg, names = read_hclg(path), read_words(words, encoding)
+    kept = hclg.weights != np.inf
+    if (most := hclg.ilabels.max(initial=0)) >= len(ids):
+        raise DataError(
+            f"{path} reads the transition id {most}, but the model has {len(ids) - 1}; "
+            "give the final.mdl that the graph was made for"
+        )
+    table, labels = {EPSILON: 0}, [0]
+    used = np.union1d(hclg.olabels, 0)
+    for label in used[used != 0].tolist():
+        if label not in names:
+            raise DataError(
+                f"{path} writes the word {label}, which {name_of(words, 'the list of words')} "
+                "lacks; give the graph's own words.txt"
+            )
+        labels.append(table.setdefault(escape(names[label]), len(table)))
+    graph = Graph.build(
+        sources=hclg.sources[kept],
+        targets=hclg.targets[kept],
+        ilabels=hclg.ilabels[kept],
+        olabels=np.take(labels, np.searchsorted(used, hclg.olabels[kept])),
+        weights=hclg.weights[kept],
+        finals=hclg.finals,
+        start=hclg.start,
+        input_symbols=ids,
+        output_symbols=list(table),
+    )
+    graph.origin = str(path)
+    return graph
+
+
+def _counter(graph: Graph) -> Graph:
+    """One state that charges 1 for each word that the graph writes."""
+    words = graph.native.output_symbols()
+    labels = np.arange(1, len(words))
+    return Graph.build(
+        sources=0 * labels,
+        targets=0,
+        ilabels=labels,
+        olabels=labels,
+        weights=1,
+        finals=[0],
+        input_symbols=words,
+        output_symbols=words,
+    )
+
+
+def _means(
+    cmvn: StrPath | None, utt2spk: Text | None, gmms: Gmms | None, encoding: str | None
+) -> dict[str, Matrix]:
+    """For each utterance. Without utt2spk, the statistics are those of utterances, or global."""
+    if cmvn is None:
+        if utt2spk is not None:
+            raise DataError("utt2spk serves only to find CMVN statistics; give --cmvn too")
+        return {}
+    if gmms is None:
+        raise DataError("the model has no diagonal GMMs and takes no features; leave out --cmvn")
+    means = {each.key: _mean(each, gmms) for each in read_table(Path(cmvn), False, encoding)}
+    if len({len(mean) for mean in means.values()}) > 1:
+        raise DataError(f"{cmvn}: the statistics differ in width; compute them again")
+    if utt2spk is None:
+        return dict.fromkeys([EVERYONE], *means.values()) if len(means) == 1 else means
+    speakers = dict(read_pairs(utt2spk, "utt2spk", "utterance speaker", encoding))
+    if missing := sorted(set(speakers.values()) - means.keys()):
+        raise DataError(f"{cmvn} lacks the speaker {missing[0]!r}; give the same data's utt2spk")
+    return {utterance: means[speaker] for utterance, speaker in speakers.items()}
+
+
+def _mean(entry: Entry, gmms: Gmms) -> Matrix:
+    """The first row of the statistics has the sums, and then the number of frames."""
+    stats = entry.read()
+    if not (len(stats) == 2 and stats.size and np.isfinite(stats).all() and stats[0, -1] >= 1):
+        raise DataError(f"{entry.place}: not CMVN statistics; give those of compute-cmvn-stats")
+    mean: Matrix = stats[0, :-1] / stats[0, -1]
+    if gmms.dimension not in (len(mean), 2 * len(mean), 3 * len(mean)):
+        raise DataError(
+            f"{entry.place}: {len(mean)} features and their deltas do not make the model's "
+            f"{gmms.dimension}; leave out --cmvn, and decode features that Kaldi has transformed"
+        )
+    return mean
