@@ -6,7 +6,10 @@ import pytest
 ROOT = Path(__file__).parents[1]
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/custom-cascades.md", "docs/coupling.md"])
+@pytest.mark.parametrize(
+    "page",
+    ["README.md", "docs/custom-cascades.md", "docs/coupling.md", "docs/other-acoustic-models.md"],
+)
 def test_the_examples_run_and_their_assertions_hold(page, tmp_path, monkeypatch):
     blocks = re.findall(
         r"```python\n(.*?)```", (ROOT / page).read_text(encoding="utf-8"), re.DOTALL
