@@ -18,7 +18,8 @@ from cascade._search.component import Component
 from cascade._search.decoders import Beam
 from cascade._training.asr import TEXT_BEAM, source_lm, words_of
 
-_BEAM = Beam(16, 5000)
+# With 70,000 words and a beam of 16, the search misses the best path of most utterances.
+_BEAM = Beam(24, 7500)
 
 
 def train_ctc(
