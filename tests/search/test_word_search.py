@@ -17,7 +17,7 @@ from random_fsts import (
     sentence,
 )
 
-from cascade import Cascade, Component, DataError
+from cascade import Cascade, Component, DataError, train_lm
 from cascade._search.decoders import Beam, WordDecoder
 
 EXACT = Beam(math.inf, 1)
@@ -45,6 +45,23 @@ def test_an_infinite_beam_finds_pyninis_shortest_path(size, failures):
             assert best_cost([sentence(words), *plain, output]) == pytest.approx(expected, abs=1e-4)
             assert model.decode(" ".join(words), beam=0.5).cost >= expected - 1e-4
     assert found > 30
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_dropping_dominated_histories_loses_no_best_path(seed, tmp_path):
+    rng = random.Random(seed)
+    words = list("abcdefg")
+    options = [(a, b, 4 * rng.random()) for a in words for b in rng.sample(words, 4)]
+    components = [Component("options", loops(*options))]
+    for name, order, weight in ("long", 4, 1), ("short", 2, rng.choice([0.5, -0.5])):
+        text = [" ".join(rng.choices(words, range(7, 0, -1), k=6)) for _ in range(40)]
+        train_lm(text, tmp_path / name, order=order, tokenized=True)
+        components.append(Component.from_lm(name, tmp_path / name, weight))
+    model = Cascade(components)
+    for _ in range(5):
+        line = " ".join(rng.choices(words, k=7))
+        [of_all_paths] = model.decode(line, beam=math.inf, nbest=1)
+        assert model.decode(line, beam=math.inf).cost == pytest.approx(of_all_paths.cost, abs=1e-4)
 
 
 def test_a_lattice_can_be_the_input():

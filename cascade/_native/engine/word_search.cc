@@ -151,6 +151,10 @@ std::vector<int32_t> WordSearch::Survivors() {
   for (size_t i = first_node_; i < nodes_.size(); ++i) {
     if (Outlook(i) <= limit && Outlook(i) != kInfinity) kept.push_back(i);
   }
+  if (beam_.width == kInfinity && !keep_all_links_) {
+    if (!dominance_) dominance_.emplace(cascade_);
+    dominance_->Prune(kept, tuples_, trellis_.costs);
+  }
   std::sort(kept.begin(), kept.end(), [&](int32_t a, int32_t b) {
     return std::pair(Outlook(a), a) < std::pair(Outlook(b), b);
   });

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "engine/beam.h"
+#include "engine/dominance.h"
 #include "engine/lattice.h"
 #include "engine/trellis.h"
 #include "engine/tuple_table.h"
@@ -44,6 +45,7 @@ class WordSearch final : private MoveSink {
   const Cascade& cascade_;
   Interrupt interrupt_;
   Composition composition_;
+  std::optional<Dominance> dominance_;  // made for the first exact search
   Beam beam_{};
   bool keep_all_links_ = false;
   Trellis trellis_;

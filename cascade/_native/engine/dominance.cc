@@ -1,0 +1,120 @@
+#include "engine/dominance.h"
+
+#include <algorithm>
+
+namespace cascade {
+namespace {
+
+constexpr float kMargin = 1e-3;  // for rounding
+constexpr int kDeepest = 64;     // of the recursion, which follows a model's order
+
+bool IsNgramLike(const Fst& fst) {
+  if (!fst.has_failures() || fst.fails_on_pairs() || fst.has_input_epsilons()) return false;
+  if (!fst.inputs()->SameAs(*fst.outputs())) return false;
+  for (StateId q = 0; q < static_cast<StateId>(fst.states().size()); ++q) {
+    Label last = kNoLabel;
+    for (const Arc& arc : fst.Arcs(q)) {
+      if (arc.ilabel == last || (arc.olabel != arc.ilabel && !fst.IsFailure(arc))) return false;
+      last = arc.ilabel;
+    }
+  }
+  return true;
+}
+
+StateId RootOf(const Fst& fst, StateId q) {
+  while (const Arc* failure = fst.FailureArc(q)) q = failure->target;
+  return q;
+}
+
+// The cost of reading `label` from `q`, or for epsilon of ending there, and the state after.
+std::pair<float, StateId> Read(const Component& model, StateId q, Label label) {
+  const Fst& fst = model.fst();
+  for (float cost = 0;;) {
+    if (label == kEpsilon && fst.IsFinal(q)) return {cost + model.FinalCost(q), kNoState};
+    const Span<Arc> arcs = fst.ArcsReading(q, label);
+    if (!arcs.empty()) return {cost + model.Cost(arcs[0]), arcs[0].target};
+    const Arc* failure = fst.FailureArc(q);
+    if (!failure) return {kInfinity, kNoState};
+    cost += model.Cost(*failure);
+    q = failure->target;
+  }
+}
+
+}  // namespace
+
+Dominance::Dominance(const Cascade& cascade) : cascade_(cascade), groups_(cascade) {
+  for (int i = 0; i < cascade.size(); ++i) {
+    if (IsNgramLike(cascade[i].fst())) models_.push_back(i);
+  }
+}
+
+void Dominance::Prune(std::vector<int32_t>& nodes, const Tuples& tuples,
+                      const std::vector<float>& costs) {
+  if (models_.empty()) return;
+  groups_.Clear();
+  std::vector<float> at_worst;  // of each group's surest hypothesis
+  std::vector<std::pair<int32_t, float>> groups_and_hopes;
+  std::vector<StateId> forgotten;
+  for (const int32_t node : nodes) {
+    forgotten.assign(tuples[node].begin(), tuples[node].end());
+    Range range{costs[node], costs[node]};
+    for (const int i : models_) {
+      forgotten[i] = RootOf(cascade_[i].fst(), forgotten[i]);
+      range = range + Excess(i, tuples[node][i], forgotten[i], 0);
+    }
+    const auto [group, is_new] = groups_.Insert(forgotten);
+    if (is_new) at_worst.push_back(kInfinity);
+    at_worst[group] = std::min(at_worst[group], range.high);
+    groups_and_hopes.emplace_back(group, range.low);
+  }
+  size_t size = 0;
+  for (size_t k = 0; k < nodes.size(); ++k) {
+    const auto [group, at_best] = groups_and_hopes[k];
+    if (!(at_best > at_worst[group] + kMargin)) nodes[size++] = nodes[k];
+  }
+  nodes.resize(size);
+}
+
+Dominance::Range Dominance::Excess(int i, StateId q, StateId ancestor, int depth) {
+  Range range;
+  while (q != ancestor) {
+    const Arc* failure = cascade_[i].fst().FailureArc(q);
+    if (!failure || depth > kDeepest) return kUnbounded;
+    range = range + ExcessOverParent(i, q, depth);
+    q = failure->target;
+  }
+  return range;
+}
+
+// While a state is being worked out it counts as unbounded, which ends a cycle.
+Dominance::Range Dominance::ExcessOverParent(int i, StateId q, int depth) {
+  const auto [number, is_new] = known_.Insert(Pack(i, q));
+  if (is_new) {
+    excesses_.push_back(kUnbounded);
+    const Range range = Compute(i, q, depth);
+    excesses_[number] = range;
+  }
+  return excesses_[number];
+}
+
+Dominance::Range Dominance::Compute(int i, StateId q, int depth) {
+  const Component& model = cascade_[i];
+  const Arc& failure = *model.fst().FailureArc(q);
+  Range range{model.Cost(failure), model.Cost(failure)};
+  const auto include = [&](Label label) {
+    const auto [own, target] = Read(model, q, label);
+    const auto [parents, parents_target] = Read(model, failure.target, label);
+    const Range excess =
+        own == kInfinity || parents == kInfinity
+            ? kUnbounded
+            : Range{own - parents, own - parents} + Excess(i, target, parents_target, depth + 1);
+    range = {std::min(range.low, excess.low), std::max(range.high, excess.high)};
+  };
+  if (model.fst().IsFinal(q)) include(kEpsilon);
+  for (const Arc& arc : model.fst().Arcs(q)) {
+    if (&arc != &failure) include(arc.ilabel);
+  }
+  return range;
+}
+
+}  // namespace cascade
