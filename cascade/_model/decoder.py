@@ -2,8 +2,11 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from functools import cached_property
 from typing import TypeAlias
+
+import numpy as np
 
 from cascade._acoustic.scorer import Recording
 from cascade._errors import CascadeError, DataError
@@ -115,6 +118,10 @@ class Decoder:
         components = parts.matching + parts.components
         return components, WordDecoder(components) if parts.matching else self._sentences
 
+    @cached_property
+    def _vocabulary(self) -> frozenset[str]:
+        return frozenset(self._parts.components[0]._graph.native.input_symbols())
+
     def _query(self, input: Input, beam: float | None) -> Query:
         self.prepare(input, beam)
         if isinstance(input, Unreadable):
@@ -147,6 +154,9 @@ class Decoder:
             EPSILON,
             *(escape(word.lower() if is_matched else word) for word in arcs.words[1:]),
         ]
+        if self._parts.text.free_unknowns and not is_matched:
+            is_known = np.array([symbol in self._vocabulary for symbol in symbols])
+            arcs = replace(arcs, features=arcs.features * is_known[arcs.labels, None])
         kept = [column for column, name in enumerate(lattice.weights) if name in brought]
         return Query(
             name=lattice.id,

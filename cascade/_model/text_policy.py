@@ -19,6 +19,7 @@ class TextPolicy:
     extended: bool = False  # the output symbols hold a phrase of each language
     capitalized: tuple[str, ...] = ()  # the languages whose sentences get their capital back
     unspoken: tuple[str, ...] = ()  # source tokens that make no sound, such as punctuation
+    free_unknowns: bool = False  # as in Moses, a lattice's score for an unknown word is dropped
 
     def tokens(self, line: str) -> list[str]:
         """A line's tokens, in their own case."""

@@ -52,7 +52,7 @@ def import_moses(ini: StrPath, *, language: str = "target", encoding: str | None
     scale = sum(abs(value) for name, value in weights.items() if name != graphs.UNKNOWN_WORDS)
     beam = replace(BEAM, width=round(BEAM.width * scale, 2) or BEAM.width)
     inputs = {} if moses.lattice_weight is None else {"lattice": moses.lattice_weight}
-    policy = TextPolicy(languages=(language,))
+    policy = TextPolicy(languages=(language,), free_unknowns=True)
     return Cascade._of(Parts(components, policy, beam, input_weights=inputs))
 
 
