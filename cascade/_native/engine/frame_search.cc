@@ -56,6 +56,7 @@ class Search final : public FrameSearch {
     beam_ = beam;
     width_ = beam.width;
     kin_width_ = std::max(kKinShare * beam.width, lattice_width.value_or(0));
+    if (!cascade_.expands_hmms()) kin_width_ = kInfinity;
     composition_.set_pair_width(kPairShare * beam.width);
     alternatives_.reset();
     if (lattice_width) alternatives_.emplace(history_, *lattice_width);

@@ -18,6 +18,8 @@ class SpeechCascade {
   SpeechCascade(std::vector<Component> components, int first_lazy, Interrupt& interrupt);
 
   const Hmms& hmms() const { return hmms_; }
+  // If so, the first component that is searched knows which sounds come next.
+  bool expands_hmms() const { return positions_[0] > 0; }
   const Cascade& searched() const { return *searched_; }
   size_t columns() const { return components_[0].fst().inputs()->size() - 1; }
   // Frame scores count towards H's feature.

@@ -56,7 +56,8 @@ class SpeechLattice::Builder {
     std::vector<float> features;
   };
 
-  bool IsDelayed() const { return !starts_unit_.empty(); }
+  // C writes a phone only once it has read the HMM of the phone before.
+  bool IsDelayed() const { return !starts_unit_.empty() && cascade_.lexicon() > 1; }
 
   // Returns a number for what each link writes.
   std::vector<int32_t> DescribeLinks(const Trellis::Pruned& pruned) {
@@ -74,7 +75,8 @@ class SpeechLattice::Builder {
                       link.unit.features.data(), [&](int i, const Arc& arc, Word written) {
                         if (i != cascade_.lexicon()) return;
                         if (arc.olabel != kEpsilon) link.unit.words.push_back(LabelOf(written));
-                        link.starts_unit |= IsDelayed() ? starts_unit_.at(arc.ilabel) : arc.olabel;
+                        link.starts_unit |=
+                            starts_unit_.empty() ? arc.olabel : starts_unit_.at(arc.ilabel);
                       });
         numbers[index] = known.try_emplace(link.unit.words, known.size()).first->second;
       }
