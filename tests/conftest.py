@@ -36,6 +36,11 @@ def openfst_tools():
 
 
 @pytest.fixture(scope="session")
+def openfst_headers():
+    require(Path("/usr/include/fst/fst.h").exists(), "Debian's libfst-dev")
+
+
+@pytest.fixture(scope="session")
 def weather(tmp_path_factory):
     """The folder of the demo's model. Leave it unchanged."""
     folder = tmp_path_factory.mktemp("weather") / "model"

@@ -7,7 +7,7 @@ from typer import Argument, BadParameter, Option
 
 from cascade import Cascade, CascadeError, Lattice, load
 from cascade._cli.hypotheses import Style, print_hypotheses
-from cascade._cli.inputs import Asr, Batch, Coupling, From, InputReader, load_translator
+from cascade._cli.inputs import AllowPipes, Asr, Batch, Coupling, From, InputReader, load_translator
 from cascade._cli.lattices import Probabilities, View, Words, print_lattices
 from cascade._cli.options import Beam, Encoding, Jobs, Json, Model
 from cascade._lattice.lattice import Unreadable
@@ -25,6 +25,10 @@ Width = Annotated[
 def transcribe(
     model: Model,
     audio: Annotated[list[Path], Argument(metavar="AUDIO...", help="Files, folders or wav.scp.")],
+    kind: Annotated[
+        Literal["audio", "scores"] | None, Option("--from", help="By default, told from each file.")
+    ] = None,
+    allow_pipes: AllowPipes = False,
     view: Annotated[
         Literal["text", "ctm", "confusion", "plf", "moses", "slf", "kaldi"],
         Option("--to", help="Words, timed words, confusion networks or lattices."),
@@ -40,7 +44,9 @@ def transcribe(
     _check_view(view, width, nbest or as_json)
     loaded = load(model)
     loaded = loaded.recognizer or loaded
-    batch = InputReader(kind="audio", encoding=encoding).read(audio)
+    batch = InputReader(kind=kind, spoken=True, allow_pipes=allow_pipes, encoding=encoding).read(
+        audio
+    )
     if view == "text":
         style = Style(json=as_json, nbest=nbest, transcript=True)
         print_hypotheses(loaded, batch, style, beam, jobs)
@@ -59,6 +65,7 @@ def translate(
     coupling: Coupling = None,
     words: Words = None,
     probabilities: Probabilities = None,
+    allow_pipes: AllowPipes = False,
     view: Annotated[
         Literal["text", "plf", "moses", "slf", "kaldi"],
         Option("--to", help="Text, or lattices of the translations."),
@@ -82,7 +89,12 @@ def translate(
         raise BadParameter("it chooses the language of lattices; add --to", param_hint="--language")
     translator = load_translator(model, asr, coupling)
     reader = InputReader(
-        kind=kind, coupling=coupling, words=words, probabilities=probabilities, encoding=encoding
+        kind=kind,
+        coupling=coupling,
+        words=words,
+        probabilities=probabilities,
+        allow_pipes=allow_pipes,
+        encoding=encoding,
     )
     batch = reader.read(inputs or [Path("-")])
     if view == "text":

@@ -5,7 +5,6 @@ import sys
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
-from functools import partial
 from itertools import tee
 
 from typer import Exit
@@ -73,14 +72,15 @@ def print_hypotheses(
 ) -> None:
     """An input that fails is reported, keeps its line, and makes the exit status 1."""
     inputs, decoded = tee(batch.inputs)
-    decode = partial(model.decode_all, decoded, beam=beam, jobs=jobs, strict=False)
-    results = decode(nbest=style.nbest)
+    if style.nbest:
+        results = model.decode_all(decoded, beam=beam, nbest=style.nbest, jobs=jobs, strict=False)
+    else:
+        results = ([each] for each in model.decode_all(decoded, beam=beam, jobs=jobs, strict=False))
     unknown: Counter[str] = Counter()
     failed = False
     # On a terminal the results themselves show the progress.
     with task("Decoding", batch.size, shown=not sys.stdout.isatty()) as advance:
-        for number, (input, result) in enumerate(zip(inputs, results, strict=True), 1):
-            found = result if isinstance(result, list) else [result]
+        for number, (input, found) in enumerate(zip(inputs, results, strict=True), 1):
             if error := found[0].error:
                 failed = True
                 log.error(f"line {number}: {error}" if isinstance(input, str) else error)

@@ -8,9 +8,10 @@ from typing import Annotated, Literal, TypeAlias
 
 from typer import Option
 
-from cascade import Audio, Cascade, DataError, Lattice, load
+from cascade import Cascade, DataError, Lattice, load
 from cascade._cli.options import text_at
 from cascade._formats.audio import find_audio, is_audio
+from cascade._formats.frames import find_frames, is_frames
 from cascade._formats.text import read_lines
 from cascade._lattice.detection import lattice_format
 from cascade._lattice.reading import each_lattice
@@ -18,7 +19,7 @@ from cascade._model.coupling import reduced
 from cascade._model.decoder import Input
 from cascade._model.parts import Method
 
-Kind: TypeAlias = Literal["text", "audio", "plf", "slf", "kaldi"]
+Kind: TypeAlias = Literal["text", "audio", "scores", "plf", "slf", "kaldi"]
 
 From = Annotated[Kind | None, Option("--from", help="By default, told from each file.")]
 Asr = Annotated[
@@ -26,6 +27,9 @@ Asr = Annotated[
 ]
 Coupling = Annotated[
     Method | None, Option(help="How much of each lattice is translated; by default, all of it.")
+]
+AllowPipes = Annotated[
+    bool, Option("--allow-pipes", help="Let a shell run the commands in an scp of matrices.")
 ]
 
 
@@ -52,6 +56,8 @@ class Batch:
 @dataclass(frozen=True, kw_only=True)
 class InputReader:
     kind: Kind | None = None
+    spoken: bool = False  # every input is a recording
+    allow_pipes: bool = False
     coupling: Method | None = None
     words: Path | None = None
     probabilities: bool | None = None
@@ -64,16 +70,23 @@ class InputReader:
         return Batch(chain(*groups), sum(sizes) if len(sizes) == len(groups) else None)
 
     def kind_of(self, path: Path) -> Kind:
-        return self.kind or lattice_format(path) or ("audio" if is_audio(path) else "text")
+        if self.kind:
+            return self.kind
+        if format := None if self.spoken else lattice_format(path):
+            return format
+        if is_frames(path):
+            return "scores"
+        return "audio" if self.spoken or is_audio(path) else "text"
 
     def _read(self, path: Path) -> Iterable[Input]:
         kind = self.kind_of(path)
         if kind == "text":
             return read_lines(text_at(path, self.encoding), self.encoding)
+        files = ["/dev/stdin" if str(path) == "-" else path]
         if kind == "audio":
-            if str(path) == "-":
-                return [Audio("/dev/stdin")]
-            return find_audio([path], encoding=self.encoding)
+            return find_audio(files, encoding=self.encoding)
+        if kind == "scores":
+            return list(find_frames(files, allow_pipes=self.allow_pipes, encoding=self.encoding))
         lattices = each_lattice(
             path, kind, words=self.words, probabilities=self.probabilities, encoding=self.encoding
         )

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, BadParameter, Option
 
 import cascade
-from cascade._cli.inputs import Asr, Coupling, From, InputReader, load_translator
+from cascade._cli.inputs import AllowPipes, Asr, Coupling, From, InputReader, load_translator
 from cascade._cli.lattices import Probabilities, Words
 from cascade._cli.options import Beam, Encoding, Jobs, Model, Output
 from cascade._formats.files import reporting
@@ -29,6 +29,7 @@ def tune(
     coupling: Coupling = None,
     words: Words = None,
     probabilities: Probabilities = None,
+    allow_pipes: AllowPipes = False,
     nbest_list: Annotated[
         list[Path] | None,
         Option(metavar="FILE", help="In place of INPUT: optimise once over these Moses lists."),
@@ -79,7 +80,12 @@ def tune(
         return
     temporary = Path(f"{output.resolve()}.checkpoint.npz")
     reader = InputReader(
-        kind=kind, coupling=coupling, words=words, probabilities=probabilities, encoding=encoding
+        kind=kind,
+        coupling=coupling,
+        words=words,
+        probabilities=probabilities,
+        allow_pipes=allow_pipes,
+        encoding=encoding,
     )
     is_text_file = reader.kind_of(input) == "text" and str(input) != "-"  # so errors can name it
     cascade.tune(

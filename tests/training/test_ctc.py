@@ -122,7 +122,7 @@ def test_every_convention_for_scores_gives_the_same_cost(speller):
 def test_words_last_from_their_first_token_to_the_separator(speller):
     words = speller.lattice(Frames(posteriors("it|will|snow"))).words()
     frames = [round(50 * time) for each in words for time in (each.start, each.end)]
-    assert frames == pytest.approx([0, 6, 9, 21, 24, 36], abs=1)
+    assert frames == [0, 6, 9, 21, 24, 36]
 
 
 def test_words_are_spelled_in_pieces_of_another_case():
@@ -189,6 +189,9 @@ def test_the_command_s_model_couples_and_is_saved(tmp_path, weather_spanish):
     assert (
         cascade.load(tmp_path / "both").decode(frames).text == spanish.decode(f"{sentence}.").text
     )
+    np.savez(tmp_path / "logits.npz", one=frames._matrix(), bad=frames._matrix()[:, 1:])
+    lines, log = run("transcribe", tmp_path / "asr", tmp_path / "logits.npz", status=1)
+    assert lines == [sentence, ""] and "logits.npz, bad" in log
 
     (tmp_path / "asr/acoustic-model/ctc.npz").write_bytes(b"PK")
     with pytest.raises(DataError, match=r"ctc\.npz.*damaged"):

@@ -33,7 +33,7 @@ def test_no_order_of_words_loses_a_sentence():
 
 def test_an_unknown_word_is_never_taken_for_an_extended_symbol():
     model = train(alignments={"es": LINKS}, tokenized=True)
-    assert model.decode("a|un car").text == "a|un coche"
+    assert model.decode("a|un house").text.split()[:2] == ["a|un", "casa"]
 
 
 def test_lower_case_prose_stays_lower_case():

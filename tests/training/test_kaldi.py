@@ -177,3 +177,16 @@ def test_raw_features_without_statistics_lose_their_own_mean(yesno, caplog):
     for frames in recordings[:3]:
         assert model.decode(Frames(frames._matrix() + 50)).text == said[frames.id].strip()
     assert caplog.text.count("no CMVN statistics") == 1
+
+
+def test_the_commands_tell_features_from_audio_and_run_pipes_only_if_allowed(system, tmp_path):
+    run("import", "kaldi", *system(CHAIN), "-o", tmp_path / "asr")
+    rows = "\n".join(" ".join(map(str, row)) for row in 50 * (np.eye(4)[[0, 1, 1, 2, 3, 0]] - 1))
+    (tmp_path / "scores.ark").write_text(f"u [\n{rows} ]\n")
+    (tmp_path / "matrix").write_text(f" [\n{rows} ]\n")
+    (tmp_path / "piped.scp").write_text(f"u cat {tmp_path / 'matrix'} |\n")
+    heard = ["rain snow rain"]
+    assert run("transcribe", tmp_path / "asr", tmp_path / "scores.ark")[0] == heard
+    command = "transcribe", tmp_path / "asr", tmp_path / "piped.scp", "--from", "scores"
+    assert "--allow-pipes" in run(*command, status=1)[1]
+    assert run(*command, "--allow-pipes")[0] == heard

@@ -45,9 +45,7 @@ class OpenFst:
 
 
 @pytest.fixture(scope="session")
-def plugin(openfst_tools, make):
-    if not (Path("/usr/include/fst/fst.h").exists() or os.environ.get("CI")):
-        pytest.skip("needs Debian's libfst-dev")
+def plugin(openfst_tools, openfst_headers, make):
     done = make("plugin")
     assert done.returncode == 0, done.stderr
 
