@@ -1,5 +1,6 @@
 """What a `moses.ini` says of a model. Whatever would change its scores is read, or else refused."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -11,6 +12,7 @@ from cascade._formats.moses_ini import Feature, Line, Section, parse_features, r
 from cascade._progress import log
 
 _TABLE, _LM, _UNKNOWN = "PhraseDictionaryMemory", "KENLM", "UnknownWordPenalty"
+_ORIENTATIONS = "LexicalReordering"
 
 # The arguments that each feature may have. A value is the only one that is supported.
 _ANY_FEATURE: dict[str, str | None] = {"num-features": "1", "tuneable": None, "verbosity": None}
@@ -24,12 +26,18 @@ _FEATURES: dict[str, dict[str, str | None]] = {
     "WordPenalty": {},
     "PhrasePenalty": {},
     "InputFeature": {"num-input-features": "1", "real-word-count": "0"},
-    "Distortion": {},  # always 0 in a monotone search
+    "Distortion": {},
+    _ORIENTATIONS: {
+        **dict.fromkeys(["path", "type"]),
+        **dict.fromkeys(["input-factor", "output-factor"], "0"),
+        "num-features": "6",
+    },
 }
+# Word-based and phrase-based tables differ only in how they were counted.
+_ORIENTATION_TYPE = re.compile(r"((wbe|phrase)-)?msd-bidirectional-fe(-allff)?")
 
-_MODEL_SETTINGS = ("feature", "weight", "max-phrase-length")
+_MODEL_SETTINGS = ("feature", "weight", "max-phrase-length", "distortion-limit")
 _SUPPORTED_VALUES = {
-    "distortion-limit": ("0",),
     "input-factors": ("0",),
     "output-factors": ("0",),
     "inputtype": ("0", "2"),
@@ -59,6 +67,12 @@ class LanguageModel:
     weight: float
 
 
+@dataclass(frozen=True)
+class OrientationTable:
+    path: Path
+    weights: tuple[float, ...]
+
+
 @dataclass(frozen=True, kw_only=True)
 class MosesModel:
     """A penalty that the file lacks has weight 0. A table limit of 0 is none."""
@@ -68,6 +82,9 @@ class MosesModel:
     table_limit: int
     max_phrase_length: int
     lms: tuple[LanguageModel, ...]
+    distortion_limit: int | None  # None for no limit
+    distortion: float
+    orientations: OrientationTable | None
     word_penalty: float
     phrase_penalty: float
     unknown_word_penalty: float
@@ -99,6 +116,9 @@ class MosesModel:
                 for each in features
                 if each.kind == _LM
             ),
+            distortion_limit=_distortion_limit(sections.get("distortion-limit")),
+            distortion=_total_weight(features, "Distortion"),
+            orientations=_orientations(features, folder),
             word_penalty=_total_weight(features, "WordPenalty"),
             phrase_penalty=_total_weight(features, "PhrasePenalty"),
             unknown_word_penalty=_total_weight(features, _UNKNOWN),
@@ -129,11 +149,6 @@ def _check_settings(sections: Mapping[str, Section], ini: StrPath) -> None:
             )
         if name not in (*_MODEL_SETTINGS, *_SUPPORTED_VALUES, *_SEARCH_SETTINGS):
             raise section.heading.error(f"the setting [{name}] is not supported; remove it")
-    if "distortion-limit" not in sections:
-        raise DataError(
-            f"{ini} has no [distortion-limit], so Moses reorders freely, which is not supported; "
-            "set it to 0"
-        )
     if unused := [f"[{name}]" for name in sections if name in _SEARCH_SETTINGS]:
         log.info(f"{ini}: not using {', '.join(unused)}; the search has its own --beam and --jobs")
 
@@ -145,13 +160,32 @@ def _only_table(features: Sequence[Feature], ini: StrPath) -> Feature:
     return tables[0]
 
 
+def _distortion_limit(section: Section | None) -> int | None:
+    if section is None or section.value == "-1":
+        return None
+    return _whole(section.value, "[distortion-limit]", section.heading, least=0)
+
+
+def _orientations(features: Sequence[Feature], folder: Path) -> OrientationTable | None:
+    found = [each for each in features if each.kind == _ORIENTATIONS]
+    if len(found) > 1:
+        raise found[1].line.error(f"a second {_ORIENTATIONS} is not supported; remove it")
+    for feature in found:
+        if not _ORIENTATION_TYPE.fullmatch(kind := feature.arguments.get("type", "")):
+            raise feature.line.error(
+                f"type={kind} of {_ORIENTATIONS} is not supported; "
+                "it must be wbe-msd-bidirectional-fe-allff"
+            )
+        return OrientationTable(_path(feature, folder), _weights(feature))
+    return None
+
+
 def _weights(feature: Feature) -> tuple[float, ...]:
     weights = feature.weights or ((1.0,) if feature.kind == _UNKNOWN else ())
     if not weights:
         raise feature.line.error(f"{feature.name} has no weights; add them under [weight]")
-    count = feature.arguments.get(
-        "num-features", str(len(weights) if feature.kind == _TABLE else 1)
-    )
+    usual = {_TABLE: len(weights), _ORIENTATIONS: 6}.get(feature.kind, 1)
+    count = feature.arguments.get("num-features", str(usual))
     if _whole(count, "num-features", feature.line) != len(weights):
         raise feature.line.error(
             f"{feature.name} needs {count} weights but has {len(weights)}; mend its [weight] line"

@@ -44,19 +44,21 @@ class Graph:
         weights: ArrayLike = 0.0,
         finals: ArrayLike,
         start: int = 0,
+        summed: int | None = None,
         input_symbols: Sequence[str],
         output_symbols: Sequence[str],
     ) -> Self:
         """Make a graph from columns of arcs, in any order, and a final weight for each state.
 
         Label i is `symbols[i]`, and label 0 is epsilon. An infinite final weight means not final.
-        Two-dimensional `weights` are features, a column each; the FST's weights are their sums.
+        Two-dimensional `weights` are features, a column each; the FST's weights are their sums,
+        or those of the first `summed` columns.
         """
         sources, finals = np.asarray(sources, np.int64), np.asarray(finals, np.float32)
         weights = np.asarray(weights, np.float32)
         arcs = np.empty(len(sources), constfst.ARC)
         arcs["ilabel"], arcs["olabel"], arcs["target"] = ilabels, olabels, targets
-        arcs["weight"] = weights.sum(axis=1) if weights.ndim == 2 else weights
+        arcs["weight"] = weights[:, :summed].sum(axis=1) if weights.ndim == 2 else weights
 
         states = np.empty(len(finals), constfst.STATE)
         states["final"] = finals.sum(axis=1) if finals.ndim == 2 else finals

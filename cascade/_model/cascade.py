@@ -85,7 +85,7 @@ class Cascade:
 
         def reweighted(component: Component) -> Iterator[Component]:
             own = {name: weights.get(name, value) for name, value in component.weights.items()}
-            yield Component._of(component.name, component._graph, own)
+            yield Component._of(component.name, component._graph, own, component._limits)
 
         inputs = {name: weights.get(name, old) for name, old in self._parts.input_weights.items()}
         return self._of(

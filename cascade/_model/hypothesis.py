@@ -18,7 +18,7 @@ class Hypothesis:
 
     `cost` is the sum of `features`, each times its weight in the cascade. `unknown` lists the
     input's words that were copied through. `segments` are the phrases that text or a lattice
-    was cut into. `error` says why an input of a batch failed.
+    was cut into, in the order of the translation. `error` says why an input of a batch failed.
     """
 
     source: str

@@ -13,6 +13,7 @@ from cascade._model.parts import Method
 from cascade._model.text_policy import TextPolicy
 from cascade._search.component import check_name
 from cascade._search.decoders import Beam
+from cascade._search.reordering import Limits
 
 FORMAT_VERSION = 1
 
@@ -24,9 +25,12 @@ class Entry:
     name: str
     bytes: int  # of NAME.fst, to notice a cut without reading the file
     features: tuple[str, ...] = ()  # the columns of NAME.npy; else the FST's weights are the one
+    reordering: Limits | None = None
 
     def __post_init__(self) -> None:
         check_name(self.name)
+        if self.reordering and len(self.features) != 1:
+            raise DataError(f"the reordering {self.name!r} must have one feature")
 
     @property
     def feature_names(self) -> tuple[str, ...]:

@@ -101,8 +101,10 @@ class Query:
         )
 
     def _hypothesis(self, path: _engine.Path) -> Hypothesis:
-        source = self.reader.policy.transcript(path.read) if self.text is None else self.text
-        return self.reader.hypothesis(source, [path])
+        if self.text is not None:
+            return self.reader.hypothesis(self.text, [path])
+        words = [word for _, word in sorted(zip(path.places, path.read, strict=True))]
+        return self.reader.hypothesis(self.reader.policy.transcript(words), [path])
 
     def _no_path(self) -> DataError:
         return DataError(f"no path through the cascade reads {self.name!r}")

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import groupby
+from itertools import groupby, pairwise
 
 from cascade._fst.symbols import unescape
 from cascade._model.hypothesis import Hypothesis, Segment
@@ -50,6 +50,8 @@ class Reader:
             path.tape(self.last),
             path.positions(self.last),
         )
+        origins = path.places
+        nothing: dict[str, tuple[str, ...]] = dict.fromkeys(self.policy.languages, ())
         segments: list[Segment] = []
         start = 0
         for end, places in groupby(range(len(symbols)), positions.__getitem__):
@@ -58,8 +60,15 @@ class Reader:
                 language: tuple([token for each in phrases for token in each[column]])
                 for column, language in enumerate(self.policy.languages)
             }
-            segments.append(
-                Segment(start=start, source=tuple(read[start:end]), translations=translations)
-            )
+            # A phrase that wrote nothing may lie elsewhere in the source.
+            cuts = [k for k in range(start + 1, end) if origins[k] != origins[k - 1] + 1]
+            for first, last in pairwise([start, *cuts, end]):
+                segments.append(
+                    Segment(
+                        start=origins[first] if first < last else first,
+                        source=tuple(read[first:last]),
+                        translations=translations if last == end else dict(nothing),
+                    )
+                )
             start = end
         return segments

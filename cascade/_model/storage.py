@@ -131,12 +131,12 @@ def _write_component(component: Component, folder: Path) -> Entry:
     if graph.features is None:
         return Entry(component.name, len(graph.data))
     np.save(folder / f"{component.name}.npy", graph.features)
-    return Entry(component.name, len(graph.data), tuple(component.weights))
+    return Entry(component.name, len(graph.data), tuple(component.weights), component._limits)
 
 
 def _read_component(entry: Entry, weights: Mapping[str, float], folder: Path) -> Component:
     own = {name: weights[name] for name in entry.feature_names}
-    return Component._of(entry.name, _read_graph(entry, folder), own)
+    return Component._of(entry.name, _read_graph(entry, folder), own, entry.reordering)
 
 
 def _read_graph(entry: Entry, folder: Path) -> Graph:

@@ -7,6 +7,7 @@ from cascade._align import Alignments
 from cascade._fst.corpus import Corpus
 from cascade._lm.model import blocks
 from cascade._native import _phrase
+from cascade._phrase.orientation import orientation_costs
 from cascade._phrase.smoothing import PhraseSmoothing, conditional
 from cascade._phrase.table import STANDARD_SCORES, Costs, PhraseTable, Side
 from cascade._phrase.words import WordTable
@@ -26,6 +27,7 @@ def estimate_table(
     smoothing: PhraseSmoothing,
     pruning: bool,
     expansion: bool,
+    orientations: bool,
 ) -> PhraseTable:
     """The four standard scores. Pairs that `pruning` drops still count in those of the rest."""
     pairs = _extract(source, target, alignments, max_length)
@@ -43,6 +45,8 @@ def estimate_table(
             direct,
         )
         costs = dict(zip(STANDARD_SCORES, columns, strict=True))
+        if orientations:
+            costs |= orientation_costs(counts, pairs.orientations(), f, e, kept)
         table = PhraseTable(sources.select(kept), targets.select(kept), costs)
         return _expanded(table, words) if expansion else table
 
@@ -75,8 +79,9 @@ def _expanded(table: PhraseTable, words: WordTable) -> PhraseTable:
     rows = words.best_rows(np.flatnonzero([word not in alone for word in sources]))
     inverse, direct = -np.log(words.probabilities[rows].T)
     columns = -np.log(_FLOOR), inverse, -np.log(_FLOOR), direct
+    typical = {name: np.median(column) for name, column in table.costs.items() if len(column)}
     return table.with_word_pairs(
         [sources[word] for word in words.words[rows, 0]],
         [targets[word] for word in words.words[rows, 1]],
-        dict(zip(STANDARD_SCORES, columns, strict=True)),
+        {**typical, **dict(zip(STANDARD_SCORES, columns, strict=True))},
     )

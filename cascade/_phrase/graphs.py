@@ -1,6 +1,6 @@
-"""The five FSTs of M ∘ T ∘ N ∘ P ∘ G. Neighbours share a symbol table, so none is relabelled."""
+"""The FSTs of M ∘ R ∘ T ∘ N ∘ P ∘ G. Neighbours share a symbol table, so none is relabelled."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from itertools import pairwise
 from typing import Self
@@ -14,6 +14,14 @@ from cascade._lm import NgramModel, lm_graph
 from cascade._phrase.table import Numbers, PhraseTable
 from cascade._progress import task
 from cascade._search.component import Component
+from cascade._search.reordering import (
+    DISTORTION,
+    ORIENTATIONS,
+    REORDERING,
+    UNCOUNTED,
+    Limits,
+    copying_graph,
+)
 
 TABLE = "phrase_table"
 PHRASE_PENALTY = "phrase_penalty"
@@ -26,10 +34,18 @@ WORD_COST = 1.0
 UNKNOWN_WORD_COST = 100.0
 
 
+def scores_of(features: Iterable[str]) -> list[str]:
+    """Those of T's features that are columns of a Moses table."""
+    return [name for name in features if name not in (PHRASE_PENALTY, UNKNOWN_WORDS, *ORIENTATIONS)]
+
+
 def phrase_components(
-    table: PhraseTable, lms: Mapping[str, NgramModel], weights: Mapping[str, float]
+    table: PhraseTable,
+    lms: Mapping[str, NgramModel],
+    weights: Mapping[str, float],
+    limits: Limits | None,
 ) -> tuple[Component, ...]:
-    """M, T, N, P and a G for each of `lms`. `weights` has one for every feature of T, P and G."""
+    """M, R if it has `limits`, T, N, P and a G for each of `lms`, with their features' weights."""
 
     def component(name: str, graph: Graph, *features: str) -> Component:
         return Component._of(name, graph, {each: weights[each] for each in features or [name]})
@@ -44,8 +60,12 @@ def phrase_components(
         m = _segmentation(sources, source_symbols)
         t = _translation(table, source_symbols, target_symbols)
         n = _target_segmentation(targets, target_symbols, words)
+        r = limits and Component._of(
+            REORDERING, copying_graph(), {DISTORTION: weights[DISTORTION]}, limits
+        )
         return (
             Component._of("segmentation", m),
+            *([r] if r else []),
             component(TABLE, t, *table.costs),
             Component._of("target_segmentation", n),
             component(WORD_PENALTY, _word_penalty(words)),
@@ -58,7 +78,9 @@ def _with_penalties(table: PhraseTable) -> PhraseTable:
     counted = table.costs | {PHRASE_PENALTY: np.full(len(table), PHRASE_COST, np.float32)}
     copied = [*table.source.words_never_alone(), UNKNOWN]
     costs = {PHRASE_PENALTY: PHRASE_COST, UNKNOWN_WORDS: UNKNOWN_WORD_COST}
-    return replace(table, costs=counted).with_word_pairs(copied, copied, costs)
+    table = replace(table, costs=counted).with_word_pairs(copied, copied, costs)
+    names = sorted(table.costs, key=ORIENTATIONS.__contains__)  # the engine wants those last
+    return replace(table, costs={name: table.costs[name] for name in names})
 
 
 def _phrase_symbols(phrases: Corpus) -> list[str]:
@@ -138,6 +160,7 @@ def _translation(table: PhraseTable, sources: Sequence[str], targets: Sequence[s
         ilabels=_phrase_labels(table.source.phrases)[table.source.entries],
         olabels=_phrase_labels(table.target.phrases)[table.target.entries],
         weights=np.column_stack(list(table.costs.values())),
+        summed=sum(name not in UNCOUNTED for name in table.costs),
         finals=[0],
         input_symbols=sources,
         output_symbols=targets,

@@ -2,6 +2,7 @@
 
 import gzip
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,10 +15,13 @@ from cascade._fst.corpus import Corpus
 from cascade._fst.symbols import FAILURE, JOINER, UNKNOWN, escape, unescape
 from cascade._lm.model import blocks
 from cascade._native import _phrase
-from cascade._phrase.graphs import PHRASE_PENALTY, UNKNOWN_WORDS
+from cascade._phrase.graphs import UNKNOWN_WORDS, scores_of
 from cascade._phrase.table import Costs, PhraseTable, Side
 from cascade._progress import log, task
 from cascade._search.component import Component
+from cascade._search.reordering import ORIENTATIONS
+
+MOSES_ORIENTATIONS = ORIENTATIONS[::2] + ORIENTATIONS[1::2]
 
 _CHARACTERS_PER_PIECE = 1 << 23
 _BAR = "&#124;"
@@ -41,6 +45,16 @@ def read_table(path: StrPath, names: Sequence[str], encoding: str | None) -> Phr
     return table
 
 
+def with_orientations(table: PhraseTable, path: StrPath, encoding: str | None) -> PhraseTable:
+    """Add the costs of an msd-bidirectional-fe table. A pair that it lacks pays nothing."""
+    oriented = read_table(path, MOSES_ORIENTATIONS, encoding)
+    rows = table.rows_in(oriented)
+    if (rows < 0).all():
+        raise DataError(f"{path} has none of the phrase table's pairs; give the one made with it")
+    costs = {name: np.append(oriented.costs[name], np.float32(0))[rows] for name in ORIENTATIONS}
+    return replace(table, costs=table.costs | costs)
+
+
 def _pieces(text: str) -> Iterator[str]:
     begin = 0
     while begin < len(text):
@@ -54,7 +68,7 @@ def _side(side: _phrase.TableSide) -> Side:
 
 
 def write_table(component: Component, path: StrPath) -> None:
-    """Write T without what Moses adds by itself: the phrase penalty and the copied words."""
+    """Write T without its orientations, or what Moses adds: the phrase penalty and the copies."""
     graph = component._graph
     arcs, names = graph.arcs, list(component.weights)
     inputs, outputs = graph.native.input_symbols(), graph.native.output_symbols()
@@ -67,7 +81,7 @@ def write_table(component: Component, path: StrPath) -> None:
     kept = np.array([symbol != UNKNOWN for symbol in inputs])[arcs["ilabel"]]
     if UNKNOWN_WORDS in names:
         kept &= costs[:, names.index(UNKNOWN_WORDS)] == 0
-    scores = [name not in (PHRASE_PENALTY, UNKNOWN_WORDS) for name in names]
+    scores = [name in scores_of(names) for name in names]
     with task("Writing the phrase table"):
         sources, targets, arcs = _spelled(inputs), _spelled(outputs), arcs[kept]
         _warn_of_bars(inputs + outputs, path)

@@ -39,6 +39,12 @@ class Side:
         alone = self.single_words()
         return [word for word in self.phrases.symbols if word not in alone]
 
+    def phrases_in(self, other: "Side") -> Numbers:
+        """For each entry, the number that its phrase has in `other`, or -1."""
+        numbers = {tuple(phrase): number for number, phrase in enumerate(other.phrases)}
+        found = np.array([numbers.get(tuple(phrase), -1) for phrase in self.phrases], np.int64)
+        return found[self.entries]
+
     def select(self, kept: NDArray[np.bool_]) -> Self:
         """Some of the entries, with only the phrases that they use."""
         phrases, entries = self.phrases, self.entries[kept]
@@ -70,6 +76,14 @@ class PhraseTable:
 
     def __len__(self) -> int:
         return len(self.source.entries)
+
+    def rows_in(self, other: "PhraseTable") -> Numbers:
+        """For each entry, the row that has the same pair in `other`, or -1."""
+        keys = other.source.entries.astype(np.int64) << 32 | other.target.entries
+        wanted = self.source.phrases_in(other.source) << 32 | self.target.phrases_in(other.target)
+        order = np.argsort(keys)
+        rows = order[np.searchsorted(keys, wanted, sorter=order).clip(max=len(keys) - 1)]
+        return np.where(keys[rows] == wanted, rows, -1)
 
     def select(self, kept: NDArray[np.bool_]) -> Self:
         costs = {name: column[kept] for name, column in self.costs.items()}

@@ -7,6 +7,7 @@ from numbers import Real
 from typing import TYPE_CHECKING, Self
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
@@ -14,6 +15,15 @@ from cascade._fst.from_pynini import from_pynini
 from cascade._fst.graph import Graph
 from cascade._lm import lm_graph, read_lm
 from cascade._native import _engine
+from cascade._search.reordering import (
+    DISTORTION,
+    ORIENTATIONS,
+    REORDERING,
+    UNCOUNTED,
+    Kind,
+    Limits,
+    copying_graph,
+)
 
 if TYPE_CHECKING:
     import pynini
@@ -33,6 +43,8 @@ class Component:
     that reads `<phi>` is a failure arc.
     """
 
+    _limits: Limits | None = None  # of R
+
     def __init__(self, name: str, fst: "pywrapfst.Fst", weight: float = 1.0) -> None:
         self._set(name, from_pynini(fst, f"the FST of {name!r}"), {name: weight})
 
@@ -44,10 +56,29 @@ class Component:
         return cls._of(name, lm_graph(read_lm(path, encoding=encoding)), {name: weight})
 
     @classmethod
-    def _of(cls, name: str, graph: Graph, weights: Mapping[str, float] | None = None) -> Self:
+    def reordering(
+        cls, kind: Kind = "window", weight: float = 0.05, *, distortion_limit: int | None = 6
+    ) -> Self:
+        """R: writes the symbols that it reads in another order, at a cost for each word jumped.
+
+        `mj1` swaps neighbours, and `mj2` permutes up to three. A `window` allows any order whose
+        jumps are within `distortion_limit` words.
+        """
+        limits = Limits.of(kind, distortion_limit)
+        return cls._of(REORDERING, copying_graph(), {DISTORTION: weight}, limits)
+
+    @classmethod
+    def _of(
+        cls,
+        name: str,
+        graph: Graph,
+        weights: Mapping[str, float] | None = None,
+        limits: Limits | None = None,
+    ) -> Self:
         """`weights` names the columns of the graph's features."""
         component = cls.__new__(cls)
         component._set(name, graph, {name: 1.0} if weights is None else weights)
+        component._limits = limits
         return component
 
     def _set(self, name: str, graph: Graph, weights: Mapping[str, float]) -> None:
@@ -84,7 +115,20 @@ class Component:
     def _native(self) -> _engine.Component:
         features = NO_FEATURES if self._graph.features is None else self._graph.features
         weights = list(self._weights.values())
-        return _engine.Component(self._name, self._graph.native, features, weights)
+        return _engine.Component(
+            self._name, self._graph.native, features, weights, self._is_oriented
+        )
+
+    @property
+    def _is_oriented(self) -> bool:
+        return tuple(self._weights)[-len(ORIENTATIONS) :] == ORIENTATIONS
+
+    def _counted_features(self) -> NDArray[np.float32] | None:
+        """What the arcs cost where nothing is reordered."""
+        features = self._graph.features
+        if features is None or not self._is_oriented:
+            return features
+        return np.where([name in UNCOUNTED for name in self._weights], np.float32(0), features)
 
 
 def check_name(name: str) -> None:

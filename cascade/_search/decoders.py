@@ -82,9 +82,7 @@ class WordDecoder:
     """Searches sentences and word lattices."""
 
     def __init__(self, components: Sequence[Component]) -> None:
-        self._searches = _Searches(
-            lambda: _engine.Cascade([each._native() for each in components]), _engine.WordSearch
-        )
+        self._searches = _Searches(lambda: _word_cascade(components), _engine.WordSearch.create)
 
     def prepare(self) -> None:
         self._searches.prepared()
@@ -103,16 +101,24 @@ class WordDecoder:
         beam: Beam,
         run: Callable[[_engine.WordSearch, _engine.Component, _engine.Beam], Found | None],
     ) -> Found | None:
-        """Where the beam loses every path it is widened, so None means that there is none."""
+        """Where the beam loses every path it is widened, so None means that there is none.
+
+        Only with R does the widening stop short of an exact search, which could take hours.
+        """
         source = words._native() if isinstance(words, Component) else _sentence(words)
+        is_monotone = isinstance(self._searches.prepared(), _engine.Cascade)
+        widest = math.inf if is_monotone else 64 * beam.width
         with self._searches.borrow() as search:
-            for width in sorted({beam.width, 4 * beam.width, math.inf}):
+            for width in sorted({beam.width, 4 * beam.width, widest}):
                 if found := run(search, source, beam.with_width(width).native()):
                     return found
         return None
 
     def expand(self, max_arcs: int) -> Graph:
-        return Graph.from_native(self._searches.prepared().expand(max_arcs))
+        cascade = self._searches.prepared()
+        if not isinstance(cascade, _engine.Cascade):
+            raise DataError("a reordering has no static form; remove it, or expand one side of it")
+        return Graph.from_native(cascade.expand(max_arcs))
 
 
 class FrameDecoder:
@@ -120,8 +126,7 @@ class FrameDecoder:
 
     def __init__(self, components: Sequence[Component], static: int) -> None:
         self._searches = _Searches(
-            lambda: _engine.SpeechCascade([each._native() for each in components], static),
-            _engine.FrameSearch.create,
+            lambda: _speech_cascade(components, static), _engine.FrameSearch.create
         )
 
     def prepare(self) -> None:
@@ -149,6 +154,25 @@ class FrameDecoder:
                 check_stopped()
                 search.advance(chunk)
             yield search
+
+
+def _word_cascade(components: Sequence[Component]) -> _engine.Cascade | _engine.ReorderingCascade:
+    natives = [each._native() for each in components]
+    found = [(i, each._limits) for i, each in enumerate(components) if each._limits]
+    if not found:
+        return _engine.Cascade(natives)
+    if len(found) > 1:
+        raise DataError("a cascade has room for one reordering; remove the others")
+    [(position, limits)] = found
+    return _engine.ReorderingCascade(
+        natives, position, limits.distance or _engine.UNLIMITED, limits.block or _engine.UNLIMITED
+    )
+
+
+def _speech_cascade(components: Sequence[Component], static: int) -> _engine.SpeechCascade:
+    if any(each._limits for each in components):
+        raise DataError("frames cannot be reordered; couple a recogniser to the model instead")
+    return _engine.SpeechCascade([each._native() for each in components], static)
 
 
 def _sentence(symbols: Sequence[str]) -> _engine.Component:

@@ -12,21 +12,29 @@ from cascade._formats.moses_model import MosesModel
 from cascade._fst.symbols import UNKNOWN
 from cascade._lm import NgramModel, read_lm
 from cascade._model.cascade import Cascade
-from cascade._model.parts import Parts
+from cascade._model.parts import Parts, weights_of
 from cascade._model.text_policy import TextPolicy
 from cascade._phrase import graphs
 from cascade._phrase.limit import limited
-from cascade._phrase.moses_table import read_table, write_table
+from cascade._phrase.moses_table import (
+    MOSES_ORIENTATIONS,
+    read_table,
+    with_orientations,
+    write_table,
+)
 from cascade._phrase.table import STANDARD_SCORES
 from cascade._progress import log
 from cascade._search.component import check_name
-from cascade._training.phrase import BEAM
+from cascade._search.decoders import Beam
+from cascade._search.reordering import DISTORTION, Limits
 
 _MISSING_UNKNOWN_COST = 100 * math.log(10)  # KenLM's
+_MONOTONE_BEAM = Beam(2.5, 20)
+_REORDERING_BEAM = Beam(2.5, 50)
 
 
 def import_moses(ini: StrPath, *, language: str = "target", encoding: str | None = None) -> Cascade:
-    """Read a monotone `moses.ini`, with its text phrase table and ARPA language models.
+    """Read a `moses.ini`, with its text tables and ARPA language models.
 
     The model takes and gives tokenised text, and calls its output `language`. The weights are
     Moses' own, and a translation's cost is minus Moses' total.
@@ -41,16 +49,23 @@ def import_moses(ini: StrPath, *, language: str = "target", encoding: str | None
         graphs.PHRASE_PENALTY: moses.phrase_penalty,
         graphs.UNKNOWN_WORDS: moses.unknown_word_penalty,
         graphs.WORD_PENALTY: moses.word_penalty,
+        DISTORTION: moses.distortion,
     }
     lms = {name: _read_lm(lm.path, encoding) for name, lm in zip(names, moses.lms, strict=True)}
     table = read_table(moses.table, columns, encoding)
     table = table.select(table.source.lengths <= moses.max_phrase_length)
     if moses.table_limit:
         table = limited(table, moses.table_limit, lms, weights)
-    components = graphs.phrase_components(table, lms, weights)
+    if moses.orientations:
+        table = with_orientations(table, moses.orientations.path, encoding)
+        weights |= zip(MOSES_ORIENTATIONS, moses.orientations.weights, strict=True)
+    limits = _limits(moses)
+    components = graphs.phrase_components(table, lms, weights, limits)
     # A beam is a cost, so it grows with the weights. Moses' tuning makes their sizes add up to 1.
-    scale = sum(abs(value) for name, value in weights.items() if name != graphs.UNKNOWN_WORDS)
-    beam = replace(BEAM, width=round(BEAM.width * scale, 2) or BEAM.width)
+    used = weights_of(components)
+    scale = sum(abs(value) for name, value in used.items() if name != graphs.UNKNOWN_WORDS)
+    beam = _REORDERING_BEAM if moses.distortion_limit != 0 else _MONOTONE_BEAM
+    beam = replace(beam, width=round(beam.width * scale, 2) or beam.width)
     inputs = {} if moses.lattice_weight is None else {"lattice": moses.lattice_weight}
     policy = TextPolicy(languages=(language,), free_unknowns=True)
     return Cascade._of(Parts(components, policy, beam, input_weights=inputs))
@@ -64,6 +79,13 @@ def write_phrase_table(model: Cascade, path: StrPath) -> None:
     if not isinstance(model, Cascade):
         raise DataError(f"a {type(model).__name__} has no table; open the model with cascade.load")
     write_table(model[graphs.TABLE], path)
+
+
+def _limits(moses: MosesModel) -> Limits | None:
+    """A monotone model with orientations keeps an R, since its last phrase pays for no next one."""
+    if moses.distortion_limit == 0:
+        return Limits(block=1) if moses.orientations else None
+    return Limits(distance=moses.distortion_limit)
 
 
 def _column_names(count: int) -> tuple[str, ...]:

@@ -15,11 +15,12 @@ from cascade._phrase.estimation import estimate_table
 from cascade._phrase.graphs import phrase_components
 from cascade._phrase.smoothing import PhraseSmoothing, check_smoothing
 from cascade._search.decoders import Beam
+from cascade._search.reordering import ORIENTATIONS, Limits
 from cascade._text.casing import is_capitalized
 from cascade._training.corpora import ParallelText
 from cascade._training.recaser import train_recaser
 
-Reordering: TypeAlias = Literal["none"]
+Reordering: TypeAlias = Literal["none", "mj1", "mj2", "window"]
 
 BEAM = Beam(2.5, 10)
 
@@ -33,6 +34,8 @@ _WEIGHTS = {
     "unknown_words": 1.0,
     "word_penalty": -0.26,
     "target_lm": 0.24,
+    "distortion": 0.05,
+    **dict.fromkeys(ORIENTATIONS, 0.1),
 }
 
 
@@ -46,7 +49,8 @@ def train_phrase(
     max_phrase_length: int = 7,
     pruning: bool = True,
     expansion: bool = True,
-    reordering: Reordering = "none",
+    reordering: Reordering = "window",
+    distortion_limit: int = 6,
     alignments: Mapping[str, Text] | None = None,
     tokenized: bool = False,
     source_language: str = "en",
@@ -61,6 +65,7 @@ def train_phrase(
     """
     _check_settings(targets, max_phrase_length, reordering)
     check_smoothing(phrase_smoothing)
+    limits = None if reordering == "none" else Limits.of(reordering, distortion_limit)
     text = ParallelText.read(
         source,
         targets,
@@ -80,10 +85,11 @@ def train_phrase(
         smoothing=phrase_smoothing,
         pruning=pruning,
         expansion=expansion,
+        orientations=limits is not None,
     )
     if not len(table):
         raise DataError("the word links give no phrase pair at all; check the alignment")
-    components = phrase_components(table, {"target_lm": lm}, _WEIGHTS)
+    components = phrase_components(table, {"target_lm": lm}, _WEIGHTS, limits)
     if not tokenized:
         components += (train_recaser(sentences, order),)
     policy = TextPolicy(

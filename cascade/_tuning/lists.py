@@ -9,7 +9,9 @@ from cascade._errors import DataError
 from cascade._formats.nbest import UNNAMED, Entry, read_nbest
 from cascade._formats.text import Text, name_of
 from cascade._model.cascade import Cascade
-from cascade._phrase.graphs import PHRASE_PENALTY, TABLE, UNKNOWN_WORDS, WORD_PENALTY
+from cascade._phrase.graphs import PHRASE_PENALTY, TABLE, UNKNOWN_WORDS, WORD_PENALTY, scores_of
+from cascade._phrase.moses_table import MOSES_ORIENTATIONS
+from cascade._search.reordering import DISTORTION
 from cascade._tuning.pool import Candidates
 
 
@@ -71,11 +73,13 @@ def _features_of(model: Cascade, group: str) -> list[str]:
         return list(model.weights)
     if group in model.weights:
         return [group]
-    scores = [n for n in components.get(TABLE, []) if n not in (PHRASE_PENALTY, UNKNOWN_WORDS)]
+    scores = scores_of(components.get(TABLE, []))
     lms = [name for name in model.weights if name.startswith("target_lm")]
     moses = {
         **{f"LM{number}": [name] for number, name in enumerate(lms)},
         "TranslationModel0": scores,
+        "Distortion0": [DISTORTION],
+        "LexicalReordering0": list(MOSES_ORIENTATIONS),
         "WordPenalty0": [WORD_PENALTY],
         "PhrasePenalty0": [PHRASE_PENALTY],
         "UnknownWordPenalty0": [UNKNOWN_WORDS],

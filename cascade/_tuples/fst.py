@@ -44,7 +44,7 @@ class TupleFst:
                 f"a TupleFst is made from a Component, not a {type(component).__name__}; "
                 "for a pynini FST use TupleFst.from_pynini"
             )
-        self._columns = Columns.of_graph(component._graph, component._graph.features)
+        self._columns = Columns.of_graph(component._graph, component._counted_features())
         self._weights = component.weights
 
     @classmethod

@@ -6,7 +6,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "engine/frame_search.h"
-#include "engine/word_search.h"
+#include "engine/reordering_search.h"
 #include "support/python.h"
 
 namespace cascade {
@@ -21,6 +21,11 @@ Interrupt Checking(nb::handle check) {
     if (PyErr_CheckSignals() != 0) throw nb::python_error();
     if (check.is_valid()) check();
   });
+}
+
+template <class Search, class Searched>
+std::unique_ptr<WordSearch> CreateSearch(const Searched& cascade, nb::handle check) {
+  return std::make_unique<Search>(cascade, Checking(check));
 }
 
 template <class T>
@@ -48,10 +53,11 @@ void BindGraphs(nb::module_& m) {
       .def(
           "__init__",
           [](Component* self, std::string name, std::shared_ptr<const Fst> fst,
-             const InArray<float, 2>& features, std::vector<float> weights) {
-            new (self) Component(name, fst, AsSpan(features), weights);
+             const InArray<float, 2>& features, std::vector<float> weights, bool is_oriented) {
+            new (self) Component(name, fst, AsSpan(features), weights, is_oriented);
           },
-          "name"_a, "fst"_a, "features"_a.noconvert(), "weights"_a, nb::keep_alive<1, 4>());
+          "name"_a, "fst"_a, "features"_a.noconvert(), "weights"_a, "is_oriented"_a = false,
+          nb::keep_alive<1, 4>());
 
   nb::class_<Cascade>(m, "Cascade")
       .def(nb::init<std::vector<Component>>(), "components"_a, nb::keep_alive<1, 2>(), ReleaseGil())
@@ -62,6 +68,17 @@ void BindGraphs(nb::module_& m) {
             return Expand(cascade, max_arcs, interrupt).fst;
           },
           "max_arcs"_a, nb::keep_alive<0, 1>(), ReleaseGil());
+
+  m.attr("UNLIMITED") = Limits::kNone;
+  nb::class_<ReorderingCascade>(m, "ReorderingCascade")
+      .def(
+          "__init__",
+          [](ReorderingCascade* self, const std::vector<Component>& components, int position,
+             int32_t distance, int32_t block) {
+            new (self) ReorderingCascade(components, position, {distance, block});
+          },
+          "components"_a, "position"_a, "distance"_a, "block"_a, nb::keep_alive<1, 2>(),
+          ReleaseGil());
 
   nb::class_<Expansion>(m, "Expansion")
       .def(
@@ -92,6 +109,7 @@ void BindSearches(nb::module_& m) {
       .def_ro("features", &Path::features)
       .def_ro("copied", &Path::copied)
       .def_ro("read", &Path::read)
+      .def_ro("places", &Path::places)
       .def(
           "positions", [](const Path& path, size_t i) { return path.positions.at(i); },
           "component"_a)
@@ -119,12 +137,10 @@ void BindSearches(nb::module_& m) {
           "arcs"_a);
 
   nb::class_<WordSearch>(m, "WordSearch")
-      .def(
-          "__init__",
-          [](WordSearch* self, const Cascade& cascade, nb::handle check) {
-            new (self) WordSearch(cascade, Checking(check));
-          },
-          "cascade"_a, "check"_a, nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>())
+      .def_static("create", CreateSearch<MonotoneSearch, Cascade>, "cascade"_a, "check"_a,
+                  nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>())
+      .def_static("create", CreateSearch<ReorderingSearch, ReorderingCascade>, "cascade"_a,
+                  "check"_a, nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>())
       .def("best_path", &WordSearch::BestPath, "input"_a, "beam"_a, ReleaseGil())
       .def("good_paths", &WordSearch::GoodPaths, "input"_a, "beam"_a, "width"_a,
            nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>(), ReleaseGil());

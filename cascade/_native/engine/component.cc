@@ -3,15 +3,17 @@
 namespace cascade {
 
 Component::Component(std::string name, std::shared_ptr<const Fst> fst, Span<float> features,
-                     std::vector<float> weights)
+                     std::vector<float> weights, bool is_oriented)
     : name_(std::move(name)),
       fst_(std::move(fst)),
       outputs_(fst_->outputs().get()),
       features_(features),
-      weights_(std::move(weights)) {
+      weights_(std::move(weights)),
+      counted_(weights_.size() - (is_oriented ? kNeighbours * (kOrientations - 1) : 0)) {
   const bool fits =
       features_.empty() ? weights_.size() == 1 : features_.size() == fst_->rows() * weights_.size();
-  if (!fits) throw DataError("the features of '" + name_ + "' do not fit its FST and weights");
+  if (!fits || (is_oriented && weights_.size() < kNeighbours * kOrientations))
+    throw DataError("the features of '" + name_ + "' do not fit its FST and weights");
 }
 
 Label Component::LookUp(std::string_view name) const {

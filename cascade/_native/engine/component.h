@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cstring>
 #include <memory>
 #include <string>
 #include <vector>
@@ -8,13 +9,20 @@
 
 namespace cascade {
 
+// How a phrase lies in the source, relative to its neighbour in the translation.
+enum Orientation { kMonotone, kSwap, kDiscontinuous, kOrientations };
+enum Neighbour { kPrevious, kNext, kNeighbours };
+
 // An FST with the weights of its features: one link of a cascade.
 class Component {
  public:
   // `features` has a row of weights.size() values for each row of the FST. Where it is empty, the
   // FST's own weights are the one feature.
+  //
+  // If `is_oriented`, the last features are a cost for each Orientation and Neighbour. An arc has
+  // the monotone ones, and a search that reorders exchanges those for the others.
   Component(std::string name, std::shared_ptr<const Fst> fst, Span<float> features,
-            std::vector<float> weights);
+            std::vector<float> weights, bool is_oriented = false);
 
   // Matches the input symbols to the output symbols of the component before.
   void Follow(const Component& previous);
@@ -36,6 +44,13 @@ class Component {
     return features_.empty() ? fst_->Weight(row) : features_[row * weights_.size() + k];
   }
 
+  // How many of the features an arc has by itself.
+  size_t counted() const { return counted_; }
+  bool is_oriented() const { return counted_ < weights_.size(); }
+  size_t Column(Orientation orientation, Neighbour neighbour) const {
+    return counted_ + kNeighbours * (orientation - 1) + neighbour;
+  }
+
   // The input label that reads `word`: its own, or else <unk>, or else kNoLabel.
   Label InputLabel(Word word) const {
     if (word.table != previous_) return LookUp(word.name());
@@ -54,7 +69,7 @@ class Component {
  private:
   float Dot(uint32_t row) const {
     float cost = 0;
-    for (size_t k = 0; k < weights_.size(); ++k) {
+    for (size_t k = 0; k < counted_; ++k) {
       cost += weights_[k] * features_[row * weights_.size() + k];
     }
     return cost;
@@ -67,13 +82,29 @@ class Component {
   const Symbols* outputs_;
   Span<float> features_;
   std::vector<float> weights_;
+  size_t counted_;
   const Symbols* previous_ = nullptr;
   std::vector<Label> relabelling_;  // empty where the two tables are the same
 };
 
-// An arc or a final weight that a path takes.
+// An arc or a final weight that a path takes, or a bare amount of one feature.
 struct Step {
   static constexpr int32_t kInput = -1;
+
+  // The features of all the components are numbered in one sequence.
+  static Step Amount(int32_t feature, float value) {
+    Step step{kInput - 1 - feature, 0};
+    std::memcpy(&step.row, &value, sizeof value);
+    return step;
+  }
+
+  bool is_amount() const { return component < kInput; }
+  int32_t feature() const { return kInput - 1 - component; }
+  float amount() const {
+    float value;
+    std::memcpy(&value, &row, sizeof value);
+    return value;
+  }
 
   int32_t component;
   uint32_t row;

@@ -69,6 +69,9 @@ class Composition {
   // Appends the steps that end a path here, and returns their cost. Infinite if there are none.
   float Finish(Tuple from, std::vector<Step>& steps) const;
 
+  // The first component's arcs for a label out of context, the most promising first.
+  Span<Ranking::Option> Options(Label label) { return ranking_.Options(label); }
+
   bool HasEpsilonMoves(Tuple tuple) const { return tuple[size_] >= 0; }
   // False while a component holds back output, as it does inside a phrase. Such a state has not
   // yet paid for what it has read, so it cannot set the beam.

@@ -42,37 +42,35 @@ std::pair<float, StateId> Read(const Component& model, StateId q, Label label) {
 
 }  // namespace
 
-Dominance::Dominance(const Cascade& cascade) : cascade_(cascade), groups_(cascade) {
+Dominance::Dominance(const Cascade& cascade) : cascade_(cascade), forgetful_(cascade) {
   for (int i = 0; i < cascade.size(); ++i) {
     if (IsNgramLike(cascade[i].fst())) models_.push_back(i);
   }
 }
 
-void Dominance::Prune(std::vector<int32_t>& nodes, const Tuples& tuples,
-                      const std::vector<float>& costs) {
-  if (models_.empty()) return;
+std::vector<bool> Dominance::Beaten(const std::vector<Hypothesis>& hypotheses) {
+  forgetful_.Clear();
   groups_.Clear();
   std::vector<float> at_worst;  // of each group's surest hypothesis
   std::vector<std::pair<int32_t, float>> groups_and_hopes;
   std::vector<StateId> forgotten;
-  for (const int32_t node : nodes) {
-    forgotten.assign(tuples[node].begin(), tuples[node].end());
-    Range range{costs[node], costs[node]};
+  for (const auto& [place, tuple, cost] : hypotheses) {
+    forgotten.assign(tuple.begin(), tuple.end());
+    Range range{cost, cost};
     for (const int i : models_) {
-      forgotten[i] = RootOf(cascade_[i].fst(), forgotten[i]);
-      range = range + Excess(i, tuples[node][i], forgotten[i], 0);
+      forgotten[i] = RootOf(cascade_[i].fst(), tuple[i]);
+      range = range + Excess(i, tuple[i], forgotten[i], 0);
     }
-    const auto [group, is_new] = groups_.Insert(forgotten);
+    const auto [group, is_new] = groups_.Insert(Pack(place, forgetful_.Insert(forgotten).first));
     if (is_new) at_worst.push_back(kInfinity);
     at_worst[group] = std::min(at_worst[group], range.high);
     groups_and_hopes.emplace_back(group, range.low);
   }
-  size_t size = 0;
-  for (size_t k = 0; k < nodes.size(); ++k) {
-    const auto [group, at_best] = groups_and_hopes[k];
-    if (!(at_best > at_worst[group] + kMargin)) nodes[size++] = nodes[k];
+  std::vector<bool> beaten;
+  for (const auto& [group, at_best] : groups_and_hopes) {
+    beaten.push_back(at_best > at_worst[group] + kMargin);
   }
-  nodes.resize(size);
+  return beaten;
 }
 
 Dominance::Range Dominance::Excess(int i, StateId q, StateId ancestor, int depth) {

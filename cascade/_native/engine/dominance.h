@@ -14,8 +14,14 @@ class Dominance {
  public:
   explicit Dominance(const Cascade& cascade);
 
-  // Removes from `nodes` those that another beats on every way to the end.
-  void Prune(std::vector<int32_t>& nodes, const Tuples& tuples, const std::vector<float>& costs);
+  struct Hypothesis {
+    int32_t place;  // in the input
+    Tuple tuple;
+    float cost;
+  };
+
+  // For each hypothesis, whether another beats it on every way to the end.
+  std::vector<bool> Beaten(const std::vector<Hypothesis>& hypotheses);
 
  private:
   struct Range {
@@ -34,7 +40,8 @@ class Dominance {
   std::vector<int> models_;  // the components that are deterministic acceptors with failure arcs
   Numbering known_;
   std::vector<Range> excesses_;
-  TupleNumbering groups_;
+  TupleNumbering forgetful_;
+  Numbering groups_;
 };
 
 }  // namespace cascade

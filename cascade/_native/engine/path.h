@@ -17,8 +17,9 @@ struct Path {
   std::vector<std::vector<int32_t>> positions;
   // The places on the last tape that hold a word of the input, copied all the way through.
   std::vector<size_t> copied;
-  // The words of the input.
+  // The words of the input as they were read, and the place that each has in the input.
   std::vector<std::string> read;
+  std::vector<int32_t> places;
 };
 
 // Works out from a path's steps what each component wrote, and its share of the cost.
@@ -35,9 +36,14 @@ class Replayer {
   template <class Number, class Wrote>
   void Walk(Span<Step> steps, Number* features, Wrote wrote) const {
     Word word;  // the last that was written, which is what the next arc reads
-    for (const auto& [i, row] : steps) {
+    for (const Step& step : steps) {
+      if (step.is_amount()) {
+        features[first_features_[1] + step.feature()] += step.amount();
+        continue;
+      }
+      const auto [i, row] = step;
       const Component& component = i == Step::kInput ? *input_ : components_[i];
-      for (size_t k = 0; k < component.weights().size(); ++k) {
+      for (size_t k = 0; k < component.counted(); ++k) {
         features[first_features_[i + 1] + k] += component.Feature(row, k);
       }
       const Fst& fst = component.fst();

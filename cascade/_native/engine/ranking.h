@@ -21,6 +21,11 @@ class Ranking {
 
   // The result stays valid for as long as the Ranking does.
   Span<Option> Rank(int i, Span<Arc> arcs);
+  // Of the first component's arcs that read `label` out of context. There may be none.
+  Span<Option> Options(Label label) {
+    const Span<Arc> arcs = cascade_[0].fst().ArcsReading(without_context_[0], label);
+    return arcs.empty() ? Span<Option>() : Rank(0, arcs);
+  }
 
  private:
   float Estimate(int i, const Arc& arc);

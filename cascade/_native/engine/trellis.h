@@ -45,6 +45,15 @@ struct Trellis {
     links.push_back({source, target, cost, first_step, static_cast<uint32_t>(steps.size())});
   }
 
+  std::vector<Step> BestSteps() const {
+    std::vector<Step> best;
+    for (const int32_t link : BestPath()) {
+      const Span<Step> own = StepsOf(links[link]);
+      best.insert(best.end(), own.begin(), own.end());
+    }
+    return best;
+  }
+
   std::vector<int32_t> BestPath() const {
     std::vector<int32_t> path;
     for (int32_t link = best_links.back(); link != kNone; link = best_links[links[link].source]) {

@@ -28,6 +28,15 @@ OutArray<int32_t> Column(const Extractor& extractor) {
   return ToNumpy(std::move(values));
 }
 
+OutArray<int32_t> Orientations(const Extractor& extractor) {
+  std::vector<int32_t> counts;
+  counts.reserve(4 * extractor.pairs().size());
+  for (const PhrasePair& pair : extractor.pairs()) {
+    counts.insert(counts.end(), pair.orientations.begin(), pair.orientations.end());
+  }
+  return ToNumpy(std::move(counts), {extractor.pairs().size(), 4});
+}
+
 OutArray<float> Score(const Lexicon& lexicon, const Extractor& extractor, InArray<int64_t> chosen) {
   std::vector<float> costs;
   {
@@ -64,7 +73,8 @@ NB_MODULE(_phrase, m) {
       .def("target_phrases", [](const Extractor& self) { return Arrays(self.targets()); })
       .def("sources", Column<&PhrasePair::source>)
       .def("targets", Column<&PhrasePair::target>)
-      .def("counts", Column<&PhrasePair::count>);
+      .def("counts", Column<&PhrasePair::count>)
+      .def("orientations", Orientations);
 
   nb::class_<Lexicon>(m, "Lexicon")
       .def("__init__",

@@ -84,12 +84,32 @@ void Extractor::CountWithUnlinked(Range source, Range target, Links links) {
     }
     const int32_t inner = link_sets_.Number(inner_links_);
     for (Range both = left; fits(both, both.last, target.last); ++both.last) {
-      Count(phrase, targets_.Number(target_.subspan(both.first, both.size())), inner);
+      const int32_t translation = targets_.Number(target_.subspan(both.first, both.size()));
+      CountOrientations(source, both, Count(phrase, translation, inner));
     }
   }
 }
 
-void Extractor::Count(int32_t source, int32_t target, int32_t links) {
+// The sentences' edges count as linked to each other.
+bool Extractor::IsLinked(int source, int target) const {
+  if (target < 0) return source < 0;
+  if (static_cast<size_t>(target) == target_.size()) return source == int(source_.size());
+  return linked_[target].first <= source && source <= linked_[target].last;
+}
+
+// By the links at the pair's corners (Koehn et al. 2005).
+void Extractor::CountOrientations(Range source, Range target, PhrasePair& pair) const {
+  const bool follows = IsLinked(source.first - 1, target.first - 1);
+  const bool precedes = IsLinked(source.last + 1, target.last + 1);
+  const bool follows_swapped = IsLinked(source.last + 1, target.first - 1);
+  const bool precedes_swapped = IsLinked(source.first - 1, target.last + 1);
+  pair.orientations[0] += follows && !follows_swapped;
+  pair.orientations[1] += precedes && !precedes_swapped;
+  pair.orientations[2] += follows_swapped && !follows;
+  pair.orientations[3] += precedes_swapped && !precedes;
+}
+
+PhrasePair& Extractor::Count(int32_t source, int32_t target, int32_t links) {
   const auto [number, is_new] = pair_numbers_.Insert(Pack(source, target));
   if (is_new) pairs_.push_back({source, target, 0, kNone});
   PhrasePair& pair = pairs_[number];
@@ -101,6 +121,7 @@ void Extractor::Count(int32_t source, int32_t target, int32_t links) {
     found = pair.first_alignment = alignments_.size() - 1;
   }
   ++alignments_[found].count;
+  return pair;
 }
 
 Links Extractor::CommonestLinks(const PhrasePair& pair, Side side) const {

@@ -1,9 +1,10 @@
 // Counts the phrase pairs that are consistent with word alignments (Koehn, Och and Marcu 2003).
 #pragma once
 
+#include <array>
 #include <vector>
 
-#include "phrase/sequences.h"
+#include "phrase/phrases.h"
 
 namespace cascade::phrase {
 
@@ -25,6 +26,8 @@ struct PhrasePair {
   int32_t source, target;
   int32_t count;
   int32_t first_alignment;
+  // How often it follows the target phrase before, and precedes the next, in order or swapped.
+  std::array<int32_t, 4> orientations{};
 };
 
 class Extractor {
@@ -63,7 +66,9 @@ class Extractor {
   void ExtractFrom(int first);
   bool IsConsistent(Range source, Range target) const;
   void CountWithUnlinked(Range source, Range target, Links links);
-  void Count(int32_t source, int32_t target, int32_t links);
+  bool IsLinked(int source, int target) const;
+  void CountOrientations(Range source, Range target, PhrasePair& pair) const;
+  PhrasePair& Count(int32_t source, int32_t target, int32_t links);
 
   const int max_length_;
   Phrases sources_, targets_;

@@ -5,7 +5,7 @@
 #include <string_view>
 #include <vector>
 
-#include "phrase/sequences.h"
+#include "phrase/phrases.h"
 
 namespace cascade::phrase {
 

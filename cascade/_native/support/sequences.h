@@ -7,7 +7,7 @@
 #include "support/numbering.h"
 #include "support/span.h"
 
-namespace cascade::phrase {
+namespace cascade {
 
 // Numbers distinct sequences as they first appear. Sequence i is items[offsets[i]:offsets[i + 1]].
 template <class T>
@@ -30,6 +30,12 @@ class Sequences {
   const std::vector<T>& items() const { return items_; }
   const std::vector<int64_t>& offsets() const { return offsets_; }
 
+  void Clear() {
+    numbers_.Clear();
+    items_.clear();
+    offsets_.resize(1);
+  }
+
  private:
   static uint64_t Hash(Span<T> sequence) {
     uint64_t hash = Mix(sequence.size());
@@ -47,7 +53,4 @@ class Sequences {
   std::vector<int64_t> offsets_ = {0};
 };
 
-using Words = Span<int32_t>;
-using Phrases = Sequences<int32_t>;
-
-}  // namespace cascade::phrase
+}  // namespace cascade
