@@ -8,12 +8,15 @@ from cascade._errors import DataError
 from cascade._formats.text import Text
 from cascade._fst.corpus import Corpus
 from cascade._lm import Smoothing, estimate
+from cascade._lm.classes import class_graphs
 from cascade._model.cascade import Cascade
 from cascade._model.parts import Parts
 from cascade._model.text_policy import TextPolicy
 from cascade._phrase.estimation import estimate_table
 from cascade._phrase.graphs import phrase_components
+from cascade._phrase.joint_tokens import joint_corpus
 from cascade._phrase.smoothing import PhraseSmoothing, check_smoothing
+from cascade._search.component import Component
 from cascade._search.decoders import Beam
 from cascade._search.reordering import ORIENTATIONS, Limits
 from cascade._text.casing import is_capitalized
@@ -34,6 +37,8 @@ _WEIGHTS = {
     "unknown_words": 1.0,
     "word_penalty": -0.26,
     "target_lm": 0.24,
+    "joint_lm": 0.08,
+    "class_lm": 0.08,
     "distortion": 0.05,
     **dict.fromkeys(ORIENTATIONS, 0.1),
 }
@@ -51,6 +56,9 @@ def train_phrase(
     expansion: bool = True,
     reordering: Reordering = "window",
     distortion_limit: int = 6,
+    joint_order: int = 3,
+    classes: int = 100,
+    class_order: int = 6,
     alignments: Mapping[str, Text] | None = None,
     tokenized: bool = False,
     source_language: str = "en",
@@ -77,19 +85,34 @@ def train_phrase(
     [(language, sentences)] = text.targets.items()
     target = Corpus.of(sentences if tokenized else (map(str.lower, each) for each in sentences))
     lm = estimate(target, order, smoothing)
+    links = text.links(language, "posterior", jobs)
     table = estimate_table(
         text.source,
         target,
-        text.links(language, "posterior", jobs),
+        links,
         max_length=max_phrase_length,
         smoothing=phrase_smoothing,
         pruning=pruning,
         expansion=expansion,
         orientations=limits is not None,
+        joint=joint_order > 0,
     )
     if not len(table):
         raise DataError("the word links give no phrase pair at all; check the alignment")
-    components = phrase_components(table, {"target_lm": lm}, _WEIGHTS, limits)
+    joint_lm = None
+    if joint_order:
+        joint_lm = estimate(joint_corpus(text.source, target, links), joint_order, warn=False)
+    components = phrase_components(table, {"target_lm": lm}, _WEIGHTS, limits, joint_lm)
+    if classes:
+        tagger, class_lm = class_graphs(target, classes, class_order)
+        *front, penalty, grammar = components
+        components = (
+            *front,
+            Component._of("word_classes", tagger),
+            Component._of("class_lm", class_lm, {"class_lm": _WEIGHTS["class_lm"]}),
+            penalty,
+            grammar,
+        )
     if not tokenized:
         components += (train_recaser(sentences, order),)
     policy = TextPolicy(

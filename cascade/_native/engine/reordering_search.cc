@@ -1,13 +1,13 @@
 #include "engine/reordering_search.h"
 
 #include <algorithm>
-#include <cstdlib>
+#include <tuple>
 
 namespace cascade {
 namespace {
 
 // A phrase may do better in its context than its estimate says, by this share of the beam.
-const float kHopeShare = getenv("HOPE") ? atof(getenv("HOPE")) : 0.05;
+constexpr float kHopeShare = 0.15;
 constexpr size_t kOptionsEstimated = 20;
 
 int FirstOriented(const Cascade& cascade) {

@@ -5,6 +5,7 @@
 #include "ngram/arpa_lines.h"
 #include "ngram/arpa_parser.h"
 #include "ngram/builder.h"
+#include "ngram/classes.h"
 #include "ngram/counter.h"
 #include "ngram/scorer.h"
 #include "support/python.h"
@@ -65,6 +66,18 @@ void BindCounter(nb::module_& m) {
       });
 }
 
+void BindClasses(nb::module_& m) {
+  nb::class_<Exchange>(m, "Exchange")
+      .def("__init__",
+           [](Exchange* self, Ints text, Word num_words, int32_t num_classes) {
+             WithoutGil([&] { new (self) Exchange(AsSpan(text), num_words, num_classes); });
+           })
+      .def("sweep", &Exchange::Sweep, ReleaseGil())
+      .def("classes", [](const Exchange& self) {
+        return ToNumpy(std::vector(self.classes().begin(), self.classes().end()));
+      });
+}
+
 void BindReaders(nb::module_& m) {
   nb::class_<TrieBuilder>(m, "TrieBuilder")
       .def(nb::init<>())
@@ -99,5 +112,6 @@ NB_MODULE(_ngram, m) {
   cascade::TranslateErrors();
   cascade::ngram::BindTrie(m);
   cascade::ngram::BindCounter(m);
+  cascade::ngram::BindClasses(m);
   cascade::ngram::BindReaders(m);
 }
