@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from cascade._cli import decode, foreign, lattices, moses, report, train, tune
+from cascade._cli import decode, foreign, lattices, moses, ney, report, sweep, train, tune
 from cascade._errors import CascadeError
 from cascade._progress import log, progress_bars
 
@@ -22,6 +22,7 @@ app = typer.Typer(
 )
 train.app.command()(foreign.ctc)
 moses.imports.command()(foreign.kaldi)
+train.app.command()(ney.hmm)
 app.add_typer(train.app, name="train")
 app.add_typer(moses.imports, name="import")
 app.add_typer(moses.exports, name="export")
@@ -30,6 +31,8 @@ for command in (
     decode.translate,
     lattices.lattice,
     tune.tune,
+    sweep.restrict,
+    sweep.sweep,
     report.score,
     report.perplexity,
     report.info,

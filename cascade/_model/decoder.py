@@ -14,6 +14,7 @@ from cascade._fst.symbols import EPSILON, escape
 from cascade._lattice.arcs import Arcs
 from cascade._lattice.lattice import Lattice, Unreadable
 from cascade._model import coupling
+from cascade._model.averaged import AveragedSearch
 from cascade._model.hypothesis import Hypothesis
 from cascade._model.parts import Parts, weights_of
 from cascade._model.query import Query
@@ -41,7 +42,7 @@ class Decoder:
         elif isinstance(input, Recording):
             self._hearing().prepare()
         elif isinstance(input, Lattice):
-            self._lattices[1].prepare()
+            (self._averaged or self._lattices[1]).prepare()
         elif not isinstance(input, Unreadable):
             raise DataError(
                 f"cannot decode a {type(input).__name__}; give a str, an Audio or a Lattice"
@@ -122,6 +123,10 @@ class Decoder:
     def _vocabulary(self) -> frozenset[str]:
         return frozenset(self._parts.components[0]._graph.native.input_symbols())
 
+    @cached_property
+    def _averaged(self) -> AveragedSearch | None:
+        return self._parts.averaging and AveragedSearch(self._parts, self._parts.averaging)
+
     def _query(self, input: Input, beam: float | None) -> Query:
         self.prepare(input, beam)
         if isinstance(input, Unreadable):
@@ -144,6 +149,8 @@ class Decoder:
 
     def _lattice_query(self, lattice: Lattice, beam: float | None) -> Query:
         """A feature that a component here has too, such as a language model's, is replaced."""
+        if self._averaged:
+            return self._averaged.query(lattice, beam)
         components, search = self._lattices
         arcs, own = lattice._arcs, weights_of(components)
         brought = {name: value for name, value in lattice.weights.items() if name not in own}

@@ -11,6 +11,7 @@ from cascade._errors import DataError
 from cascade._formats.text import read_text
 from cascade._model.parts import Method
 from cascade._model.text_policy import TextPolicy
+from cascade._ney.averaging import Form
 from cascade._search.component import check_name
 from cascade._search.decoders import Beam
 from cascade._search.reordering import Limits
@@ -50,6 +51,13 @@ class Handover:
     method: Method
 
 
+@dataclass(frozen=True)
+class Averages:
+    """Local averaging, whose tables are in a file of their own."""
+
+    form: Form
+
+
 @dataclass(frozen=True, kw_only=True)
 class Manifest:
     format_version: int = FORMAT_VERSION
@@ -58,6 +66,7 @@ class Manifest:
     coupling: Handover | None = None
     inputs: tuple[str, ...] = ()  # the features that lattices bring
     matching: tuple[Entry, ...] = ()
+    averaging: Averages | None = None
     words: Search
     text: TextPolicy
 

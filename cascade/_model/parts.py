@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias
 from cascade._acoustic.scorer import Scorer
 from cascade._errors import DataError
 from cascade._model.text_policy import TextPolicy
+from cascade._ney.averaging import Averaging
 from cascade._search.component import Component, check_name
 from cascade._search.decoders import Beam
 
@@ -42,6 +43,7 @@ class Parts:
     coupling: Coupling | None = None
     matching: tuple[Component, ...] = ()  # from a lattice's words to the model's tokens
     input_weights: Mapping[str, float] = field(default_factory=dict)  # of a lattice's features
+    averaging: Averaging | None = None  # takes a lattice past the lexicon
 
     def __post_init__(self) -> None:
         if not self.components or (self.speech and not self.speech.components):

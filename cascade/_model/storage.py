@@ -12,13 +12,23 @@ from cascade._acoustic.scorer import read_scorer
 from cascade._errors import DataError, FileError
 from cascade._formats.files import StrPath, reporting, temporary_name
 from cascade._fst.graph import Graph
-from cascade._model.manifest import Entry, Handover, Manifest, Search, read_manifest, write_manifest
+from cascade._model.manifest import (
+    Averages,
+    Entry,
+    Handover,
+    Manifest,
+    Search,
+    read_manifest,
+    write_manifest,
+)
 from cascade._model.parts import Coupling, Parts, Speech
+from cascade._ney.storage import read_averaging, write_averaging
 from cascade._search.component import Component, checked_weights
 
 _MANIFEST = "cascade.yaml"
 _ACOUSTIC = "acoustic-model"
 _RECOGNIZER = "recognizer"
+_AVERAGING = "averaging.npz"
 
 
 def load(path: StrPath) -> Parts:
@@ -49,6 +59,7 @@ def load(path: StrPath) -> Parts:
         coupling,
         components(manifest.matching),
         inputs,
+        manifest.averaging and read_averaging(manifest.averaging.form, folder / _AVERAGING),
     )
 
 
@@ -85,12 +96,15 @@ def _write(parts: Parts, folder: Path) -> None:
     if coupling:
         (folder / _RECOGNIZER).mkdir()
         _write(coupling.recognizer, folder / _RECOGNIZER)
+    if parts.averaging:
+        write_averaging(parts.averaging, folder / _AVERAGING)
     manifest = Manifest(
         weights=parts.weights,
         speech=Search(entries(speech.components), speech.beam) if speech else None,
         coupling=Handover(coupling.method) if coupling else None,
         inputs=tuple(parts.input_weights),
         matching=entries(parts.matching),
+        averaging=Averages(parts.averaging.form) if parts.averaging else None,
         words=Search(entries(parts.components), parts.beam),
         text=parts.text,
     )
@@ -122,7 +136,7 @@ def _put_in_place(draft: Path, folder: Path) -> None:
 def _files_of(folder: Path) -> set[Path]:
     entries = read_manifest(folder / _MANIFEST).entries
     names = [f"{entry.name}{suffix}" for entry in entries for suffix in (".fst", ".npy")]
-    return {folder / name for name in (_MANIFEST, _ACOUSTIC, _RECOGNIZER, *names)}
+    return {folder / name for name in (_MANIFEST, _ACOUSTIC, _RECOGNIZER, _AVERAGING, *names)}
 
 
 def _write_component(component: Component, folder: Path) -> Entry:

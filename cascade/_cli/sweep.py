@@ -1,0 +1,100 @@
+"""`cascade restrict` and `cascade sweep`."""
+
+import json
+from dataclasses import asdict
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, BadParameter, Option
+
+import cascade
+from cascade._cli.options import Encoding, Jobs, Json, Model, Output
+from cascade._formats.audio import find_audio
+from cascade._model.parts import Method
+from cascade._model.storage import check_destination
+from cascade._sweep.figures import picture_format
+
+_ROW = "{:10} {:>9} {:>6} {:>6} {:>6} {:>7}"
+
+
+def restrict(
+    asr: Annotated[Path, Argument(metavar="ASR", help="The recogniser's folder.")],
+    model: Annotated[Path, Argument(metavar="MODEL", help="The translation model's folder.")],
+    output: Output,
+) -> None:
+    """Shrink a recogniser to the words that a translation model accepts."""
+    check_destination(output)
+    cascade.restrict(cascade.load(asr), cascade.load(model)).save(output)
+
+
+def sweep(
+    model: Model,
+    audio: Annotated[list[Path], Argument(metavar="AUDIO...", help="Files, folders or wav.scp.")],
+    transcript: Annotated[
+        Path, Option(metavar="FILE", help="A line for each recording, or a Kaldi text file.")
+    ],
+    reference: Annotated[list[Path], Option(metavar="FILE", help="Repeat it for several.")],
+    asr: Annotated[
+        Path | None, Option(metavar="MODEL", help="The recogniser, unless MODEL has one.")
+    ] = None,
+    coupling: Annotated[Method | None, Option(help="What the recogniser hands over.")] = None,
+    beams: Annotated[
+        str | None, Option(metavar="B,B,...", help="Else five about the recogniser's own.")
+    ] = None,
+    lm_weights: Annotated[
+        str | None, Option(metavar="W,W,...", help="1 / the acoustic weight; else three.")
+    ] = None,
+    matched: Annotated[
+        bool, Option(help="Whether the grid is run again with the translator's words alone.")
+    ] = True,
+    figure: Annotated[Path | None, Option(metavar="FILE", help="Draw a .png or .svg.")] = None,
+    title: Annotated[str, Option(metavar="TEXT", help="Of the figure.")] = "",
+    jobs: Jobs = 1,
+    as_json: Json = False,
+    encoding: Encoding = None,
+) -> None:
+    """Measure WER, BLEU and speed over a recogniser's beams and LM weights."""
+    if figure:
+        picture_format(figure)
+    grid = _numbers(beams, "--beams"), _numbers(lm_weights, "--lm-weights")
+    coupled = cascade.load(model)
+    recognizer = cascade.load(asr) if asr else coupled.recognizer
+    if recognizer and (asr or coupling):
+        coupled = recognizer.couple(coupled, by=coupling or "lattice")
+    pending = cascade.sweep(
+        coupled,
+        find_audio(audio, encoding=encoding),
+        transcript,
+        reference,
+        beams=grid[0],
+        lm_weights=grid[1],
+        matched=matched,
+        jobs=jobs,
+        encoding=encoding,
+    )
+    if not as_json:
+        print(_ROW.format("vocabulary", "LM weight", "beam", "WER", "BLEU", "RTF"), flush=True)
+    points = []
+    for point in pending:
+        print(json.dumps(asdict(point)) if as_json else _row(point), flush=True)
+        points.append(point)
+    if figure:
+        cascade.draw_sweep(points, figure, title=title)
+
+
+def _numbers(text: str | None, option: str) -> list[float] | None:
+    try:
+        return None if text is None else [float(each) for each in text.split(",")]
+    except ValueError:
+        raise BadParameter("write numbers between commas: 8,10,12", param_hint=option) from None
+
+
+def _row(point: cascade.SweepPoint) -> str:
+    return _ROW.format(
+        "matched" if point.matched else "whole",
+        f"{point.lm_weight:g}",
+        f"{point.beam:g}",
+        f"{point.wer:.2f}",
+        f"{point.bleu:.2f}",
+        f"{point.real_time_factor:.4f}",
+    )

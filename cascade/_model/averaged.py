@@ -1,0 +1,97 @@
+"""Takes a lattice through local averaging, which stands in for the FSTs of the lexicon."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from cascade._errors import DataError
+from cascade._fst.symbols import EPSILON, escape, unescape
+from cascade._lattice.arcs import Arcs
+from cascade._lattice.lattice import Lattice
+from cascade._model.coupling import with_matching
+from cascade._model.hypothesis import Segment
+from cascade._model.parts import Parts, weights_of
+from cascade._model.query import Query
+from cascade._model.reading import Reader
+from cascade._native import _engine
+from cascade._ney.averaging import Averaging
+from cascade._ney.graphs import PAIR_FEATURES, SOURCE_CONTEXT, WORD_PAIRS
+from cascade._search.component import Component
+from cascade._search.decoders import WordDecoder
+
+
+class AveragedSearch:
+    """The components before the lexicon are applied first, and those after it are searched."""
+
+    def __init__(self, parts: Parts, averaging: Averaging) -> None:
+        self._parts, self._averaging = with_matching(parts), averaging
+        components = self._parts.all_components
+        names = [each.name for each in components]
+        at = names.index(WORD_PAIRS) if WORD_PAIRS in names else len(names)
+        self._before, self._after = components[:at], components[at + 2 :]
+        is_whole = self._after and names[at + 1] == SOURCE_CONTEXT
+        if not is_whole or tuple(components[at].weights) != PAIR_FEATURES:
+            raise DataError(
+                f"local averaging stands in for {WORD_PAIRS} ∘ {SOURCE_CONTEXT}; "
+                "leave those two as they are, and change the components before or after them"
+            )
+        self._weights = components[at].weights
+        self._front, self._search = WordDecoder(self._before), WordDecoder(self._after)
+
+    def prepare(self) -> None:
+        self._search.prepare()
+
+    def query(self, lattice: Lattice, beam: float | None) -> Query:
+        heard, arcs = self._averaging(self._as_tokens(lattice) if self._before else lattice)
+        policy = self._parts.text
+        return Query(
+            name=lattice.id,
+            words=_input(arcs, arcs.words, self._weights),
+            search=self._search,
+            beam=self._parts.beam.with_width(beam),
+            reader=_Reader(
+                policy=policy,
+                weights={**self._weights, **weights_of(self._after)},
+                last=len(self._after) - 1,
+                tokens=lattice._arcs.words[1:],
+                heard=heard,
+            ),
+            text=policy.transcript(list(map(escape, heard))),
+            is_empty=not heard,
+        )
+
+    def _as_tokens(self, lattice: Lattice) -> Lattice:
+        """The whole of its composition with the components before the lexicon."""
+        if not lattice._arcs.labels.any():
+            return lattice
+        words = lattice._arcs.words
+        words = [word.lower() for word in words] if self._parts.matching else words
+        source = _input(lattice._arcs, words, lattice.weights)
+        found = self._front.lattice(source, self._parts.beam.with_width(math.inf), math.inf)
+        if found is None:
+            raise DataError(f"no path through the cascade reads {lattice.id!r}")
+        sources, targets, labels, features = found.arcs()
+        tokens = ["", *map(unescape, found.symbols[1:])]
+        arcs = Arcs(
+            sources=sources, targets=targets, labels=labels, features=features, words=tokens
+        )
+        weights = [*lattice.weights.items(), *weights_of(self._before).items()]
+        return Lattice._of(arcs, dict(weights), lattice.id)
+
+
+@dataclass(frozen=True, kw_only=True)
+class _Reader(Reader):
+    """The search reads a target word for each word that is `heard`."""
+
+    heard: Sequence[str]
+
+    def _segments(self, path: _engine.Path) -> list[Segment]:
+        return [
+            replace(each, source=tuple(self.heard[each.start : each.start + len(each.source)]))
+            for each in super()._segments(path)
+        ]
+
+
+def _input(arcs: Arcs, words: Sequence[str], weights: dict[str, float]) -> Component:
+    graph = arcs.graph([EPSILON, *map(escape, words[1:])], range(len(weights)))
+    return Component._of("input", graph, weights)

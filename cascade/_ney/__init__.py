@@ -1,0 +1,1 @@
+"""Ney's word-based model of speech translation: monotone alignments, and local averaging."""
