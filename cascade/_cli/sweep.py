@@ -8,9 +8,9 @@ from typing import Annotated
 from typer import Argument, BadParameter, Option
 
 import cascade
+from cascade._acoustic.scorer import Recording
+from cascade._cli.inputs import Asr, Coupling, InputReader, load_translator
 from cascade._cli.options import Encoding, Jobs, Json, Model, Output
-from cascade._formats.audio import find_audio
-from cascade._model.parts import Method
 from cascade._model.storage import check_destination
 from cascade._sweep.figures import picture_format
 
@@ -34,10 +34,8 @@ def sweep(
         Path, Option(metavar="FILE", help="A line for each recording, or a Kaldi text file.")
     ],
     reference: Annotated[list[Path], Option(metavar="FILE", help="Repeat it for several.")],
-    asr: Annotated[
-        Path | None, Option(metavar="MODEL", help="The recogniser, unless MODEL has one.")
-    ] = None,
-    coupling: Annotated[Method | None, Option(help="What the recogniser hands over.")] = None,
+    asr: Asr = None,
+    coupling: Coupling = None,
     beams: Annotated[
         str | None, Option(metavar="B,B,...", help="Else five about the recogniser's own.")
     ] = None,
@@ -57,13 +55,14 @@ def sweep(
     if figure:
         picture_format(figure)
     grid = _numbers(beams, "--beams"), _numbers(lm_weights, "--lm-weights")
-    coupled = cascade.load(model)
-    recognizer = cascade.load(asr) if asr else coupled.recognizer
-    if recognizer and (asr or coupling):
-        coupled = recognizer.couple(coupled, by=coupling or "lattice")
+    coupled = load_translator(model, asr, coupling)
+    inputs = list(InputReader(encoding=encoding).read(audio).inputs)
+    recordings = [each for each in inputs if isinstance(each, Recording)]
+    if len(recordings) < len(inputs):
+        raise cascade.DataError("a sweep needs recordings, not text or lattices; give audio")
     pending = cascade.sweep(
         coupled,
-        find_audio(audio, encoding=encoding),
+        recordings,
         transcript,
         reference,
         beams=grid[0],

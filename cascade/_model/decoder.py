@@ -125,7 +125,8 @@ class Decoder:
 
     @cached_property
     def _averaged(self) -> AveragedSearch | None:
-        return self._parts.averaging and AveragedSearch(self._parts, self._parts.averaging)
+        averaging = self._parts.averaging
+        return AveragedSearch(self._parts, averaging) if averaging else None
 
     def _query(self, input: Input, beam: float | None) -> Query:
         self.prepare(input, beam)

@@ -50,7 +50,7 @@ def load(path: StrPath) -> Parts:
             raise DataError(f"{folder / _RECOGNIZER} is not a recogniser; couple the models again")
         coupling = Coupling(load(folder / _RECOGNIZER), handover.method)
     inputs = checked_weights({name: manifest.weights[name] for name in manifest.inputs})
-    words = manifest.words
+    words, averages = manifest.words, manifest.averaging
     return Parts(
         components(words.components),
         manifest.text,
@@ -59,7 +59,7 @@ def load(path: StrPath) -> Parts:
         coupling,
         components(manifest.matching),
         inputs,
-        manifest.averaging and read_averaging(manifest.averaging.form, folder / _AVERAGING),
+        read_averaging(averages.form, folder / _AVERAGING) if averages else None,
     )
 
 

@@ -91,9 +91,8 @@ class Averaging:
         if len(likelihoods) == 1:
             return likelihoods
         words, alpha = list(previous), list(previous.values())
-        return _normalized(
-            {f: p * (self.bigram.before({f: 1})[words] @ alpha) for f, p in likelihoods.items()}
-        )
+        sums = {f: float(self.bigram.before({f: 1})[words] @ alpha) for f in likelihoods}
+        return _normalized({f: p * sums[f] for f, p in likelihoods.items()})
 
     def _backward(self, following: Mixture, likelihoods: Mixture) -> Mixture:
         """β(j, f) = p(x_j | f) Σ p(f'' | f) β(j + 1, f'')."""
@@ -109,8 +108,8 @@ class Averaging:
         posterior without the recogniser's language model, in which whole paths compete.
         """
         arcs = lattice._arcs
-        weights = [0 if name == "source_lm" else each for name, each in lattice.weights.items()]
-        acoustic = arc_posteriors(arcs, arcs.features @ np.array(weights, np.float64))
+        without_lm = {name: 0.0 for name in lattice.weights if name == "source_lm"}
+        acoustic = arc_posteriors(arcs, lattice.with_weights(without_lm)._costs())
         numbers = [self._number(word) for word in arcs.words]
         best = set(lattice._best_arcs().tolist())
         for slot in lattice._slots():

@@ -113,7 +113,7 @@ def _positions(source: Corpus, target: Corpus, alignments: Alignments) -> Number
     a = np.full(len(source.tokens), _NONE)
     a[linked] = i[order[first]]
     anchors = np.union1d(linked, source.offsets[:-1])
-    return a[np.repeat(anchors, np.diff(anchors, append=len(a)))]
+    return np.repeat(a[anchors], np.diff(anchors, append=len(a)))
 
 
 def _shifted(values: NDArray[np.int64 | np.bool_], corpus: Corpus, first: int) -> Numbers:

@@ -36,8 +36,10 @@ def draw_sweep(points: Iterable[SweepPoint], path: StrPath, *, title: str = "") 
     weights = sorted({point.lm_weight for point in points})
     rows, columns = (2, 2) if len(panels) == len(_PANELS) else (1, len(panels))
     # The title is the user's, so neither TeX nor a dollar sign may make it a formula.
-    plain = {"text.usetex": False, "text.parse_math": False, "svg.fonttype": "none"}
-    with matplotlib.rc_context(plain), replacing(path) as file:
+    plain = matplotlib.rc_context(
+        {"text.usetex": False, "text.parse_math": False, "svg.fonttype": "none"}
+    )
+    with plain, replacing(path) as file:
         figure = Figure(figsize=(5 * columns, 3.8 * rows), layout="constrained")
         figure.suptitle("".join(each if each.isprintable() else " " for each in title))
         for number, (heading, matched, x, y) in enumerate(panels, 1):

@@ -91,10 +91,13 @@ class _System:
 
     @classmethod
     def of(cls, recognizer: Cascade, model: Cascade, method: Method, lm_weight: float) -> "_System":
-        """The translator's trust in the acoustic scores changes by the same factor."""
+        """The translator's trust in the acoustic scores changes by the same factor.
+
+        One that takes confusion networks has no such weight.
+        """
         factor = _lm_weight(recognizer) / lm_weight
         first, second = (
-            each.with_weights({"acoustic": factor * each.weights["acoustic"]})
+            each.with_weights({k: factor * w for k, w in each.weights.items() if k == "acoustic"})
             for each in (recognizer, model)
         )
         return cls(first, second, method)
