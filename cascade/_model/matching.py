@@ -29,7 +29,8 @@ def matching_component(reader: Component, scale: float) -> Component:
     outputs = {symbol: label for label, symbol in enumerate([EPSILON, UNKNOWN, *tokens])}
     arcs = [(0, 0, 1, 1, False)]
     states: dict[tuple[tuple[str, str], ...], int] = {(): 0}  # by the steps that remain
-    for words, written in _spellings(tokens):
+    spellings = list(_spellings(tokens))
+    for words, written in spellings:
         steps = tuple(zip_longest(words, written, fillvalue=EPSILON))
         source = 0
         for i, (word, token) in enumerate(steps):
@@ -40,6 +41,11 @@ def matching_component(reader: Component, scale: float) -> Component:
             if not is_new:
                 break
             source = target
+    # <unk> no longer reads a word that is listed only as a part, like the t of "t shirt".
+    alone = {EPSILON, UNKNOWN, *(words[0] for words, _ in spellings if len(words) == 1)}
+    for word, label in inputs.items():
+        if word not in alone:
+            arcs.append((0, 0, label, outputs.setdefault(word, len(outputs)), False))
 
     finals = np.full((len(states) + 1, len(_WEIGHTS)), np.inf)
     finals[0], finals[-1] = (0, _FULL_STOP in outputs), 0

@@ -82,6 +82,7 @@ def test_tuning_on_audio_mends_the_recognisers_weights(speech, spanish):
     [
         ("the woman's dog", "the woman &apos;s Dog ."),
         ("twenty one t shirt", "21 t-shirt ."),
+        ("shirt t twenty", "shirt t twenty ."),
         ("l'eau zebra", "l&apos; eau zebra ."),
     ],
 )
