@@ -1,7 +1,7 @@
 """Takes a lattice through local averaging, which stands in for the FSTs of the lexicon."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from cascade._errors import DataError
@@ -43,10 +43,10 @@ class AveragedSearch:
 
     def query(self, lattice: Lattice, beam: float | None) -> Query:
         heard, arcs = self._averaging(self._as_tokens(lattice) if self._before else lattice)
-        policy = self._parts.text
+        policy, said = self._parts.text, lattice.best().words if self._before else heard
         return Query(
             name=lattice.id,
-            words=_input(arcs, arcs.words, self._weights),
+            words=_input(arcs, map(escape, arcs.words[1:]), self._weights),
             search=self._search,
             beam=self._parts.beam.with_width(beam),
             reader=_Reader(
@@ -56,17 +56,18 @@ class AveragedSearch:
                 tokens=lattice._arcs.words[1:],
                 heard=heard,
             ),
-            text=policy.transcript(list(map(escape, heard))),
+            text=policy.transcript(self._symbols(said)),
             is_empty=not heard,
         )
+
+    def _symbols(self, words: Sequence[str]) -> list[str]:
+        return [escape(word.lower() if self._parts.matching else word) for word in words]
 
     def _as_tokens(self, lattice: Lattice) -> Lattice:
         """The whole of its composition with the components before the lexicon."""
         if not lattice._arcs.labels.any():
             return lattice
-        words = lattice._arcs.words
-        words = [word.lower() for word in words] if self._parts.matching else words
-        source = _input(lattice._arcs, words, lattice.weights)
+        source = _input(lattice._arcs, self._symbols(lattice._arcs.words[1:]), lattice.weights)
         found = self._front.lattice(source, self._parts.beam.with_width(math.inf), math.inf)
         if found is None:
             raise DataError(f"no path through the cascade reads {lattice.id!r}")
@@ -92,6 +93,6 @@ class _Reader(Reader):
         ]
 
 
-def _input(arcs: Arcs, words: Sequence[str], weights: dict[str, float]) -> Component:
-    graph = arcs.graph([EPSILON, *map(escape, words[1:])], range(len(weights)))
+def _input(arcs: Arcs, symbols: Iterable[str], weights: dict[str, float]) -> Component:
+    graph = arcs.graph([EPSILON, *symbols], range(len(weights)))
     return Component._of("input", graph, weights)
