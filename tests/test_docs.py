@@ -8,7 +8,14 @@ ROOT = Path(__file__).parents[1]
 
 @pytest.mark.parametrize(
     "page",
-    ["README.md", "docs/custom-cascades.md", "docs/coupling.md", "docs/other-acoustic-models.md"],
+    [
+        "README.md",
+        "docs/custom-cascades.md",
+        "docs/coupling.md",
+        "docs/other-acoustic-models.md",
+        "docs/ney.md",
+        "docs/sweep.md",
+    ],
 )
 def test_the_examples_run_and_their_assertions_hold(page, tmp_path, monkeypatch):
     blocks = re.findall(
