@@ -1,15 +1,16 @@
 """`cascade restrict` and `cascade sweep`."""
 
 import json
+from collections.abc import Iterator
 from dataclasses import asdict
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, cast
 
 from typer import Argument, BadParameter, Option
 
 import cascade
 from cascade._acoustic.scorer import Recording
-from cascade._cli.inputs import Asr, Coupling, InputReader, load_translator
+from cascade._cli.inputs import AllowPipes, Asr, Coupling, InputReader, load_translator
 from cascade._cli.options import Encoding, Jobs, Json, Model, Output
 from cascade._model.storage import check_destination
 from cascade._sweep.figures import picture_format
@@ -49,6 +50,7 @@ def sweep(
     title: Annotated[str, Option(metavar="TEXT", help="Of the figure.")] = "",
     jobs: Jobs = 1,
     as_json: Json = False,
+    allow_pipes: AllowPipes = False,
     encoding: Encoding = None,
 ) -> None:
     """Measure WER, BLEU and speed over a recogniser's beams and LM weights."""
@@ -56,13 +58,10 @@ def sweep(
         picture_format(figure)
     grid = _numbers(beams, "--beams"), _numbers(lm_weights, "--lm-weights")
     coupled = load_translator(model, asr, coupling)
-    inputs = list(InputReader(encoding=encoding).read(audio).inputs)
-    recordings = [each for each in inputs if isinstance(each, Recording)]
-    if len(recordings) < len(inputs):
-        raise cascade.DataError("a sweep needs recordings, not text or lattices; give audio")
+    reader = InputReader(spoken=True, allow_pipes=allow_pipes, encoding=encoding)
     pending = cascade.sweep(
         coupled,
-        recordings,
+        cast(Iterator[Recording], reader.read(audio).inputs),
         transcript,
         reference,
         beams=grid[0],

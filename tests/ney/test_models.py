@@ -124,5 +124,6 @@ def test_the_command_trains_a_model_that_averages(tmp_path):
         (tmp_path / name).write_text(text)
     corpus = "--tokenized", "--source", tmp_path / "f", "--target", f"e={tmp_path / 'e'}"
     run("train", "hmm", *corpus, "--averaging", "forward-backward", "-o", tmp_path / "model")
-    assert cascade.load(tmp_path / "model")._parts.averaging.form == "forward-backward"
-    assert run("translate", tmp_path / "model", tmp_path / "plf")[0] == ["y"]
+    model = cascade.load(tmp_path / "model")
+    assert model._parts.averaging.form == "forward-backward"
+    assert model.decode(cascade.read_lattices(tmp_path / "plf")[0]).text == "y"

@@ -5,7 +5,6 @@ from xml.etree import ElementTree
 
 import numpy as np
 import pytest
-from command_line import run
 from matplotlib.figure import Figure
 
 import cascade
@@ -119,18 +118,18 @@ def test_the_command_prints_a_table_or_json_and_draws(
         (tmp_path / language).write_text(line, encoding="utf-8")
     audio = _demo.DATA / "audio" / "01.flac"
 
-    lines, _ = run(*command, audio, "--asr", weather_asr, "--figure", tmp_path / "sweep.png")
-    header, whole, matched = map(str.split, lines)
+    def call(*arguments):
+        app(list(map(str, [*command, *arguments])), standalone_mode=False)
+
+    call(audio, "--asr", weather_asr, "--figure", tmp_path / "sweep.png")
+    header, whole, matched = map(str.split, capsys.readouterr().out.splitlines())
     assert header[-3:] == ["WER", "BLEU", "RTF"] and matched[0] == "matched"
     assert whole[:4] == ["whole", "7.5", "13", "0.00"]
     assert (tmp_path / "sweep.png").read_bytes().startswith(b"\x89PNG")
-
-    def call(*arguments):
-        app(list(map(str, [*command, *arguments])), standalone_mode=False)
 
     call(audio, "--asr", weather_asr, "--no-matched", "--json")
     assert f"{json.loads(capsys.readouterr().out)['bleu']:.2f}" == whole[4]
     with pytest.raises(DataError, match="--asr"):
         call(audio)
-    with pytest.raises(DataError, match="not text"):
+    with pytest.raises(DataError, match="audio"):
         call(tmp_path / "en", "--asr", weather_asr)
