@@ -125,8 +125,12 @@ def phrase(
     source: Source,
     target: Targets,
     output: Output,
-    order: Order = 3,
+    order: Order = 5,
     smoothing: Smoothed = "kneser-ney",
+    lm_text: Annotated[
+        Path | None, Option(metavar="FILE", help="More target text, for a second language model.")
+    ] = None,
+    classes: Annotated[int, Option(min=0, help="Of the word-class model; 0 for none.")] = 100,
     phrase_smoothing: Annotated[
         PhraseSmoothing, Option(help="Of the phrase probabilities.")
     ] = "kneser-ney",
@@ -135,7 +139,8 @@ def phrase(
     expansion: Annotated[
         bool, Option(help="Whether a word seen only inside phrases gets an entry of its own.")
     ] = True,
-    reordering: Annotated[Reordering, Option(help="Of the phrases.")] = "none",
+    reordering: Annotated[Reordering, Option(help="Of the phrases.")] = "window",
+    distortion_limit: Annotated[int, Option(min=1, help="A window's longest jump, in words.")] = 6,
     alignment: Alignments = None,
     tokenized: Tokenized = False,
     source_language: Language = "en",
@@ -150,11 +155,14 @@ def phrase(
         targets,
         order=order,
         smoothing=smoothing,
+        lm_text=lm_text,
+        classes=classes,
         phrase_smoothing=phrase_smoothing,
         max_phrase_length=max_phrase_length,
         pruning=pruning,
         expansion=expansion,
         reordering=reordering,
+        distortion_limit=distortion_limit,
         alignments=alignments,
         tokenized=tokenized,
         source_language=source_language,

@@ -53,4 +53,7 @@ def reduced(lattice: Lattice, method: Method) -> Lattice:
 
 
 def _lm_weight(parts: Parts) -> float:
-    return abs(weights_of(parts.components).get("target_lm", 1.0))
+    """Of all the target's language models together."""
+    weights = weights_of(parts.components)
+    own = [weights[name] for name in weights if name.startswith(("target_lm", "class_lm"))]
+    return abs(sum(own)) if own else 1.0

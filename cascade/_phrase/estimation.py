@@ -1,7 +1,5 @@
 """From aligned text to a scored phrase table."""
 
-from collections.abc import Sequence
-
 import numpy as np
 from numpy.typing import NDArray
 
@@ -9,7 +7,6 @@ from cascade._align import Alignments
 from cascade._fst.corpus import Corpus
 from cascade._lm.model import blocks
 from cascade._native import _phrase
-from cascade._phrase.joint_tokens import joint_token, of_pairs
 from cascade._phrase.orientation import orientation_costs
 from cascade._phrase.smoothing import PhraseSmoothing, conditional
 from cascade._phrase.table import STANDARD_SCORES, Costs, PhraseTable, Side
@@ -31,12 +28,8 @@ def estimate_table(
     pruning: bool,
     expansion: bool,
     orientations: bool,
-    joint: bool,
 ) -> PhraseTable:
-    """The four standard scores. Pairs that `pruning` drops still count in those of the rest.
-
-    If `joint`, the target phrases are of joint tokens.
-    """
+    """The four standard scores. Pairs that `pruning` drops still count in those of the rest."""
     pairs = _extract(source, target, alignments, max_length)
     with task("Scoring phrases"):
         f, e, counts = pairs.sources(), pairs.targets(), pairs.counts()
@@ -54,13 +47,8 @@ def estimate_table(
         costs = dict(zip(STANDARD_SCORES, columns, strict=True))
         if orientations:
             costs |= orientation_costs(counts, pairs.orientations(), f, e, kept)
-        if joint:
-            (items, offsets), entries = pairs.with_origins(np.flatnonzero(kept))
-            targets = Side(of_pairs(items.reshape(-1, 2), offsets // 2, source, target), entries)
-        else:
-            targets = targets.select(kept)
-        table = PhraseTable(sources.select(kept), targets, costs)
-        return _expanded(table, words, target.symbols, joint) if expansion else table
+        table = PhraseTable(sources.select(kept), targets.select(kept), costs)
+        return _expanded(table, words) if expansion else table
 
 
 def _extract(
@@ -84,21 +72,16 @@ def _lexical_costs(words: WordTable, pairs: _phrase.Extractor, chosen: NDArray[n
     return costs
 
 
-def _expanded(
-    table: PhraseTable, words: WordTable, targets: Sequence[str], joint: bool
-) -> PhraseTable:
+def _expanded(table: PhraseTable, words: WordTable) -> PhraseTable:
     """Dixon et al.'s expansion: a word that is no phrase by itself gets its best link as one."""
-    sources = table.source.phrases.symbols
+    sources, targets = table.source.phrases.symbols, table.target.phrases.symbols
     alone = table.source.single_words()
     rows = words.best_rows(np.flatnonzero([word not in alone for word in sources]))
     inverse, direct = -np.log(words.probabilities[rows].T)
     columns = -np.log(_FLOOR), inverse, -np.log(_FLOOR), direct
     typical = {name: np.median(column) for name, column in table.costs.items() if len(column)}
     return table.with_word_pairs(
-        [sources[f] for f in words.words[rows, 0]],
-        [
-            joint_token(targets[e], sources[f]) if joint else targets[e]
-            for f, e in words.words[rows]
-        ],
+        [sources[word] for word in words.words[rows, 0]],
+        [targets[word] for word in words.words[rows, 1]],
         {**typical, **dict(zip(STANDARD_SCORES, columns, strict=True))},
     )

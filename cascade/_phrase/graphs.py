@@ -11,7 +11,6 @@ from cascade._fst.corpus import Corpus
 from cascade._fst.graph import Graph
 from cascade._fst.symbols import EPSILON, FAILURE, JOINER, UNKNOWN
 from cascade._lm import NgramModel, lm_graph
-from cascade._phrase.joint_tokens import projection, without_origins
 from cascade._phrase.table import Numbers, PhraseTable
 from cascade._progress import task
 from cascade._search.component import Component
@@ -28,7 +27,7 @@ TABLE = "phrase_table"
 PHRASE_PENALTY = "phrase_penalty"
 UNKNOWN_WORDS = "unknown_words"
 WORD_PENALTY = "word_penalty"
-JOINT_LM = "joint_lm"
+CLASS_LM = "class_lm"
 
 # Moses' values, negated.
 PHRASE_COST = -1.0
@@ -46,11 +45,11 @@ def phrase_components(
     lms: Mapping[str, NgramModel],
     weights: Mapping[str, float],
     limits: Limits | None,
-    joint_lm: NgramModel | None = None,
+    classes: tuple[Graph, Graph] | None = None,
 ) -> tuple[Component, ...]:
     """M, R if it has `limits`, T, N, P and a G for each of `lms`, with their features' weights.
 
-    With a `joint_lm`, N writes joint tokens, which that model scores and the next FST makes words.
+    `classes` are the two FSTs of a class model, which go after N.
     """
 
     def component(name: str, graph: Graph, *features: str) -> Component:
@@ -61,19 +60,11 @@ def phrase_components(
         sources, targets = table.source.phrases, table.target.phrases
         grammars = {name: lm_graph(lm) for name, lm in lms.items()}
         lm_words = [word for graph in grammars.values() for word in graph.native.input_symbols()]
-        words = list(dict.fromkeys([EPSILON, *lm_words, *map(without_origins, targets.symbols)]))
-        tokens, joint = words, []
-        if joint_lm:
-            graph = lm_graph(joint_lm)
-            tokens = list(dict.fromkeys([*graph.native.input_symbols(), *targets.symbols]))
-            joint = [
-                component(JOINT_LM, graph),
-                Component._of("target_words", projection(graph.native.input_symbols(), words)),
-            ]
+        words = list(dict.fromkeys([EPSILON, *lm_words, *targets.symbols]))
         source_symbols, target_symbols = _phrase_symbols(sources), _phrase_symbols(targets)
         m = _segmentation(sources, source_symbols)
         t = _translation(table, source_symbols, target_symbols)
-        n = _target_segmentation(targets, target_symbols, tokens)
+        n = _target_segmentation(targets, target_symbols, words)
         r = limits and Component._of(
             REORDERING, copying_graph(), {DISTORTION: weights[DISTORTION]}, limits
         )
@@ -82,7 +73,11 @@ def phrase_components(
             *([r] if r else []),
             component(TABLE, t, *table.costs),
             Component._of("target_segmentation", n),
-            *joint,
+            *(
+                [Component._of("word_classes", classes[0]), component(CLASS_LM, classes[1])]
+                if classes
+                else []
+            ),
             component(WORD_PENALTY, _word_penalty(words)),
             *(component(name, graph) for name, graph in grammars.items()),
         )

@@ -1,14 +1,12 @@
 """p(orientation | phrase pair), towards the phrase before and the one after (Koehn et al. 2005)."""
 
-import os
-
 import numpy as np
 from numpy.typing import NDArray
 
 from cascade._phrase.table import Costs, Numbers
 from cascade._search.reordering import ORIENTATIONS
 
-_PRIOR = float(os.environ.get("PRIOR", 4))  # in occurrences
+_PRIOR = 4  # in occurrences
 
 
 def orientation_costs(

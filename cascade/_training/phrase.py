@@ -1,11 +1,12 @@
-"""The phrase cascade M ∘ T ∘ N ∘ P ∘ G, from parallel text."""
+"""The phrase cascade M ∘ R ∘ T ∘ N ∘ P ∘ G, from parallel text."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import partial
 from numbers import Integral
 from typing import Literal, TypeAlias, get_args
 
 from cascade._errors import DataError
-from cascade._formats.text import Text
+from cascade._formats.text import Text, name_of, read_lines
 from cascade._fst.corpus import Corpus
 from cascade._lm import Smoothing, estimate
 from cascade._lm.classes import class_graphs
@@ -14,51 +15,54 @@ from cascade._model.parts import Parts
 from cascade._model.text_policy import TextPolicy
 from cascade._phrase.estimation import estimate_table
 from cascade._phrase.graphs import phrase_components
-from cascade._phrase.joint_tokens import joint_corpus
 from cascade._phrase.smoothing import PhraseSmoothing, check_smoothing
-from cascade._search.component import Component
 from cascade._search.decoders import Beam
 from cascade._search.reordering import ORIENTATIONS, Limits
 from cascade._text.casing import is_capitalized
-from cascade._training.corpora import ParallelText
+from cascade._text.prose import lower_tokens
+from cascade._training.corpora import ParallelText, without_empty
 from cascade._training.recaser import train_recaser
 
 Reordering: TypeAlias = Literal["none", "mj1", "mj2", "window"]
 
-BEAM = Beam(2.5, 10)
+_MONOTONE_BEAM = Beam(2.5, 10)
+_REORDERING_BEAM = Beam(2.5, 20)
 
 _LONGEST_PHRASE = 100
+_MOST_CLASSES = 2000
+_CLASS_ORDER = 4
+
+# Chosen on Multi30k's development text, for German and French at once.
 _WEIGHTS = {
     "inverse_phrase": 0.14,
-    "inverse_lexical": 0.09,
-    "direct_phrase": 0.25,
-    "direct_lexical": 0.01,
+    "inverse_lexical": 0.07,
+    "direct_phrase": 0.21,
+    "direct_lexical": 0.015,
     "phrase_penalty": 0.01,
     "unknown_words": 1.0,
     "word_penalty": -0.26,
-    "target_lm": 0.24,
-    "joint_lm": 0.08,
     "class_lm": 0.08,
     "distortion": 0.05,
-    **dict.fromkeys(ORIENTATIONS, 0.1),
+    **dict(zip(ORIENTATIONS, (0.18, 0.14, 0.05, 0.03, 0.1, 0.16), strict=True)),
 }
+_LM_WEIGHT = 0.23  # shared by all the language models
+_ORIENTED_PHRASE_PENALTY = 0.1  # a bonus, which makes up for what each phrase's orientations cost
 
 
 def train_phrase(
     source: Text,
     targets: Mapping[str, Text],
     *,
-    order: int = 3,
+    order: int = 5,
     smoothing: Smoothing = "kneser-ney",
+    lm_text: Text | None = None,
+    classes: int = 100,
     phrase_smoothing: PhraseSmoothing = "kneser-ney",
     max_phrase_length: int = 7,
     pruning: bool = True,
     expansion: bool = True,
     reordering: Reordering = "window",
     distortion_limit: int = 6,
-    joint_order: int = 3,
-    classes: int = 100,
-    class_order: int = 6,
     alignments: Mapping[str, Text] | None = None,
     tokenized: bool = False,
     source_language: str = "en",
@@ -67,11 +71,12 @@ def train_phrase(
 ) -> Cascade:
     """Train a phrase-based model from a source text and its translation, as in `{"de": text}`.
 
-    `order` and `smoothing` are those of the target language model. `pruning` drops the long phrase
-    pairs that occur once. `expansion` gives a translation of its own to each word that occurs only
-    inside phrases. `alignments` are Pharaoh links, in place of our own.
+    `order` and `smoothing` are those of the target language model, and of a second one from
+    `lm_text`. A third is over this many word `classes`, unless that is 0. `pruning` drops the long
+    phrase pairs that occur once. `expansion` gives a translation of its own to each word that
+    occurs only inside phrases. `alignments` are Pharaoh links, in place of our own.
     """
-    _check_settings(targets, max_phrase_length, reordering)
+    _check_settings(targets, max_phrase_length, classes, reordering)
     check_smoothing(phrase_smoothing)
     limits = None if reordering == "none" else Limits.of(reordering, distortion_limit)
     text = ParallelText.read(
@@ -84,35 +89,30 @@ def train_phrase(
     )
     [(language, sentences)] = text.targets.items()
     target = Corpus.of(sentences if tokenized else (map(str.lower, each) for each in sentences))
-    lm = estimate(target, order, smoothing)
-    links = text.links(language, "posterior", jobs)
+    lms = {"target_lm": estimate(target, order, smoothing)}
+    if lm_text is not None:
+        split = str.split if tokenized else partial(lower_tokens, language=language)
+        more = without_empty(map(split, read_lines(lm_text, encoding)), name_of(lm_text, "lm_text"))
+        lms["target_lm_2"] = estimate(Corpus.of(more), order, smoothing)
     table = estimate_table(
         text.source,
         target,
-        links,
+        text.links(language, "posterior", jobs),
         max_length=max_phrase_length,
         smoothing=phrase_smoothing,
         pruning=pruning,
         expansion=expansion,
         orientations=limits is not None,
-        joint=joint_order > 0,
     )
     if not len(table):
         raise DataError("the word links give no phrase pair at all; check the alignment")
-    joint_lm = None
-    if joint_order:
-        joint_lm = estimate(joint_corpus(text.source, target, links), joint_order, warn=False)
-    components = phrase_components(table, {"target_lm": lm}, _WEIGHTS, limits, joint_lm)
-    if classes:
-        tagger, class_lm = class_graphs(target, classes, class_order)
-        *front, penalty, grammar = components
-        components = (
-            *front,
-            Component._of("word_classes", tagger),
-            Component._of("class_lm", class_lm, {"class_lm": _WEIGHTS["class_lm"]}),
-            penalty,
-            grammar,
-        )
+    components = phrase_components(
+        table,
+        lms,
+        _default_weights(list(lms), has_classes=classes > 0, is_oriented=limits is not None),
+        limits,
+        class_graphs(target, classes, _CLASS_ORDER) if classes else None,
+    )
     if not tokenized:
         components += (train_recaser(sentences, order),)
     policy = TextPolicy(
@@ -121,10 +121,20 @@ def train_phrase(
         languages=(language,),
         capitalized=(language,) if not tokenized and is_capitalized(sentences) else (),
     )
-    return Cascade._of(Parts(components, policy, BEAM))
+    return Cascade._of(Parts(components, policy, _REORDERING_BEAM if limits else _MONOTONE_BEAM))
 
 
-def _check_settings(targets: Mapping[str, Text], max_length: int, reordering: Reordering) -> None:
+def _default_weights(
+    lms: Sequence[str], *, has_classes: bool, is_oriented: bool
+) -> dict[str, float]:
+    for_words = _LM_WEIGHT - has_classes * _WEIGHTS["class_lm"]
+    weights = _WEIGHTS | dict.fromkeys(lms, round(for_words / len(lms), 3))
+    return weights | {"phrase_penalty": _ORIENTED_PHRASE_PENALTY} if is_oriented else weights
+
+
+def _check_settings(
+    targets: Mapping[str, Text], max_length: int, classes: int, reordering: Reordering
+) -> None:
     if isinstance(targets, Mapping) and len(targets) > 1:
         raise DataError(
             f"a phrase model has one target, not {len(targets)}; train a model for each, "
@@ -134,6 +144,8 @@ def _check_settings(targets: Mapping[str, Text], max_length: int, reordering: Re
         raise DataError(
             f"--max-phrase-length is {max_length!r}; give a number from 1 to {_LONGEST_PHRASE}"
         )
+    if not isinstance(classes, Integral) or not 0 <= classes <= _MOST_CLASSES:
+        raise DataError(f"--classes is {classes!r}; give a number from 0 to {_MOST_CLASSES}")
     if reordering not in get_args(Reordering):
         choices = ", ".join(get_args(Reordering))
         raise DataError(f"reordering {reordering!r} is unknown; choose from {choices}")

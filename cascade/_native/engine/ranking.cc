@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace cascade {
 namespace {
@@ -30,7 +31,7 @@ Span<Ranking::Option> Ranking::Rank(int i, Span<Arc> arcs) {
   std::vector<Option>& options = options_.emplace_back();
   for (const Arc& arc : arcs) {
     states_ = without_context_;
-    const float estimate = Estimate(i, arc);
+    const float estimate = Estimate(i, arc, {});
     options.push_back({std::isnan(estimate) ? kInfinity : estimate, &arc});
   }
   std::stable_sort(options.begin(), options.end(),
@@ -39,13 +40,14 @@ Span<Ranking::Option> Ranking::Rank(int i, Span<Arc> arcs) {
 }
 
 // Follows the arc's output greedily. A component that cannot read it adds nothing.
-float Ranking::Estimate(int i, const Arc& arc) {
+float Ranking::Estimate(int i, const Arc& arc, Word read) {
   float cost = cascade_[i].Cost(arc);
   states_[i] = arc.target;
   if (arc.olabel == kEpsilon || i + 1 == cascade_.size()) return cost;
   const Component& next = cascade_[i + 1];
   const Fst& fst = next.fst();
-  const Label label = next.InputLabel(cascade_[i].Output(arc, {}));
+  Word word = cascade_[i].Output(arc, read);
+  const Label label = next.InputLabel(word);
   if (label == kNoLabel) return cost;
 
   StateId& q = states_[i + 1];
@@ -56,7 +58,7 @@ float Ranking::Estimate(int i, const Arc& arc) {
     arcs = fst.ArcsReading(q, label);
   }
   for (int length = 0; !arcs.empty() && length < kLongestChain; ++length) {
-    cost += Estimate(i + 1, *Cheapest(next, arcs));
+    cost += Estimate(i + 1, *Cheapest(next, arcs), std::exchange(word, {}));
     arcs = fst.MustTakeEpsilon(q) ? fst.EpsilonArcs(q) : Span<Arc>();
   }
   return cost;

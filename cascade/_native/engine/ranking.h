@@ -28,7 +28,7 @@ class Ranking {
   }
 
  private:
-  float Estimate(int i, const Arc& arc);
+  float Estimate(int i, const Arc& arc, Word read);
 
   const Cascade& cascade_;
   std::vector<StateId> without_context_, states_;

@@ -37,15 +37,6 @@ OutArray<int32_t> Orientations(const Extractor& extractor) {
   return ToNumpy(std::move(counts), {extractor.pairs().size(), 4});
 }
 
-nb::tuple WithOrigins(const Extractor& extractor, InArray<int64_t> chosen) {
-  Phrases phrases;
-  std::vector<int32_t> entries;
-  for (const size_t number : AsSpan(chosen)) {
-    entries.push_back(phrases.Number(extractor.WithOrigins(extractor.pairs().at(number))));
-  }
-  return nb::make_tuple(Arrays(phrases), ToNumpy(std::move(entries)));
-}
-
 OutArray<float> Score(const Lexicon& lexicon, const Extractor& extractor, InArray<int64_t> chosen) {
   std::vector<float> costs;
   {
@@ -73,7 +64,7 @@ void Feed(TableParser& parser, const nb::bytes& text) {
 
 NB_MODULE(_phrase, m) {
   TranslateErrors();
-  m.attr("NULL") = kNull;
+  m.attr("NULL") = Lexicon::kNull;
 
   nb::class_<Extractor>(m, "Extractor")
       .def(nb::init<int>())
@@ -83,8 +74,7 @@ NB_MODULE(_phrase, m) {
       .def("sources", Column<&PhrasePair::source>)
       .def("targets", Column<&PhrasePair::target>)
       .def("counts", Column<&PhrasePair::count>)
-      .def("orientations", Orientations)
-      .def("with_origins", WithOrigins);
+      .def("orientations", Orientations);
 
   nb::class_<Lexicon>(m, "Lexicon")
       .def("__init__",

@@ -124,16 +124,6 @@ PhrasePair& Extractor::Count(int32_t source, int32_t target, int32_t links) {
   return pair;
 }
 
-std::vector<int32_t> Extractor::WithOrigins(const PhrasePair& pair) const {
-  std::vector<int32_t> words;
-  for (const int32_t word : targets_[pair.target]) words.insert(words.end(), {word, kNull});
-  const Links links = CommonestLinks(pair, kTarget);
-  for (size_t k = links.size(); k > 0; k -= 2) {
-    words[2 * links[k - 1] + 1] = sources_[pair.source][links[k - 2]];
-  }
-  return words;
-}
-
 Links Extractor::CommonestLinks(const PhrasePair& pair, Side side) const {
   const auto by_word = [&](const Alignment& alignment) {
     const Words words = side == kSource ? sources_[pair.source] : targets_[pair.target];

@@ -10,8 +10,6 @@ namespace cascade::phrase {
 
 enum Side { kSource, kTarget };
 
-constexpr int32_t kNull = -1;  // what a word with no link is linked to
-
 // A source position and a target position for each link in turn, sorted.
 using Links = Span<int32_t>;
 
@@ -46,9 +44,6 @@ class Extractor {
   // The links that a pair has most often. A tie is broken as in Moses: by the greater list of what
   // each word of `side` is linked to.
   Links CommonestLinks(const PhrasePair& pair, Side side) const;
-
-  // Each target word of a pair, followed by the first source word that it is linked to, or kNull.
-  std::vector<int32_t> WithOrigins(const PhrasePair& pair) const;
 
  private:
   static constexpr int32_t kNone = -1;

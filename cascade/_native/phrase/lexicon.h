@@ -9,6 +9,8 @@ namespace cascade::phrase {
 
 class Lexicon {
  public:
+  static constexpr int32_t kNull = -1;
+
   // Each has two values for a pair of words: the source word and the target word, and
   // w(source | target) and w(target | source).
   Lexicon(Span<int32_t> words, Span<float> probabilities);
