@@ -47,7 +47,8 @@ class Loop:
         while True:
             to_beat = state.best_score
             state, value = self._evaluate(state)
-            settled = value is not None and _SETTLED_FROM < value - to_beat < _SETTLED_TO
+            least = _SETTLED_FROM if state.iteration > 1 else 0  # the first pool has most gaps
+            settled = value is not None and least <= value - to_beat < _SETTLED_TO
             if settled or state.iteration >= min(iterations, state.best_iteration + _PATIENCE):
                 break
             weights = self._retreat(state) if value is None else self._advance(state)
@@ -131,7 +132,8 @@ class Loop:
             if state.iteration == 0:
                 self.pool.add_extremes()
             seed = self.seed, state.iteration
-            point = optimize(self.pool, self._space(), np.array(state.weights), seed, self.jobs)
+            start, beam = np.array(state.weights), self.model._parts.beam.width
+            point = optimize(self.pool, self._space(), start, beam, seed, self.jobs)
         return list(map(float, point.weights))
 
     def _retreat(self, state: State) -> list[float]:

@@ -1,6 +1,6 @@
 """Och's optimiser: exact line searches over a pool, from several starting points."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,6 +8,7 @@ import numpy as np
 from cascade._progress import log
 from cascade._search.parallel import check_stopped, map_in_order
 from cascade._tuning.pool import Pool, Vector
+from cascade._tuning.smoothing import smoothed
 from cascade._tuning.space import Space
 
 # Distances are in the units of the space, where the weights themselves have length 1.
@@ -29,7 +30,9 @@ class Point:
     score: float
 
 
-def optimize(pool: Pool, space: Space, start: Vector, seed: Sequence[int], jobs: int) -> Point:
+def optimize(
+    pool: Pool, space: Space, start: Vector, beam: float, seed: Sequence[int], jobs: int
+) -> Point:
     """Climb over the lattices, and then from around that summit over the candidates met so far."""
     if not space.axes():
         log.warning("no weight that is free to move makes a difference on this input")
@@ -44,7 +47,7 @@ def optimize(pool: Pool, space: Space, start: Vector, seed: Sequence[int], jobs:
         return _Climber(pool, space, random, on_lattices=False).round(point, _REACH).weights
 
     summits = [summit, *map_in_order(restart, others, jobs)]
-    return _consensus(pool, space, [_point(pool, each) for each in summits])
+    return _steadiest(pool, space, start, [_point(pool, each) for each in summits], beam)
 
 
 def best_step(steps: Vector, scores: Vector) -> float:
@@ -66,13 +69,22 @@ def _point(pool: Pool, weights: Vector) -> Point:
     return Point(weights, pool.native.score(weights))
 
 
-def _consensus(pool: Pool, space: Space, summits: Sequence[Point]) -> Point:
-    """The mean of equally good summits does better on new text than the highest does."""
+def _steadiest(
+    pool: Pool, space: Space, start: Vector, summits: Sequence[Point], beam: float
+) -> Point:
+    """On new text the highest summit does worse than a smoother point that is nearly as high."""
     best = max(summits, key=lambda each: each.score)
     offsets = [each.weights - best.weights for each in summits if each.score > best.score - _NOISE]
-    weights = space.rescaled(best.weights + np.mean(offsets, axis=0))
-    mean = best if weights is None else _point(pool, weights)
-    return mean if mean.score > best.score - _NOISE else best
+
+    def choices() -> Iterator[Vector | None]:
+        yield smoothed(pool, space, start, beam)
+        mean = space.rescaled(best.weights + np.mean(offsets, axis=0))
+        if mean is not None:
+            yield smoothed(pool, space, mean, beam)
+        yield mean
+
+    points = (_point(pool, each) for each in choices() if each is not None)
+    return next((each for each in points if each.score > best.score - _NOISE), best)
 
 
 @dataclass(frozen=True)

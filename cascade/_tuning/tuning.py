@@ -111,7 +111,8 @@ def tune_on_nbest(
     pool.check_matches()
     start = np.array(list(model.weights.values()))
     before = pool.native.score(start)
-    after = optimize(pool, Space.of(model.weights, frozen, pool.spreads()), start, [seed], jobs)
+    space = Space.of(model.weights, frozen, pool.spreads())
+    after = optimize(pool, space, start, model._parts.beam.width, [seed], jobs)
     best = describe(metric, max(before, after.score))
     log.info(f"on the n-best lists: {describe(metric, before)} before, {best} after")
     if after.score <= before:

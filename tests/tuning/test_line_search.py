@@ -57,6 +57,26 @@ def paths(lattice, state=0):
         yield from ([arc, *rest] for rest in paths(lattice, lattice.targets[arc]))
 
 
+def test_the_gradient_is_that_of_the_expected_word_errors():
+    rng = np.random.default_rng(0)
+    pool, _ = new_pool(rng, "wer", 6)
+    for segment in range(6):
+        pool.add(segment, random_list(rng))
+
+    def expected_score(weights):
+        totals = 0
+        for segment in range(6):
+            shares = np.exp(-pool.native.features(segment) @ weights)
+            totals += shares @ pool.native.statistics(segment) / shares.sum()
+        errors, words = totals
+        return -100 * errors / words
+
+    weights = rng.normal(size=FEATURES)
+    steps = 1e-4 * np.eye(FEATURES)
+    slopes = [(expected_score(weights + h) - expected_score(weights - h)) / 2e-4 for h in steps]
+    assert pool.native.gradient(weights) == pytest.approx(slopes, rel=1e-2)
+
+
 def as_list(found):
     if isinstance(found, Candidates):
         return found

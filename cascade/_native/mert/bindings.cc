@@ -28,6 +28,15 @@ nb::tuple LineSearch(const Pool& pool, Weights origin, Weights direction, double
   return nb::make_tuple(ToNumpy(std::move(surface.steps)), ToNumpy(std::move(surface.scores)));
 }
 
+OutArray<double> Gradient(const Pool& pool, Weights weights) {
+  std::vector<double> gradient;
+  {
+    nb::gil_scoped_release released;
+    gradient = pool.Gradient(AsSpan(weights));
+  }
+  return ToNumpy(std::move(gradient));
+}
+
 }  // namespace
 
 NB_MODULE(_mert, m) {
@@ -74,6 +83,7 @@ NB_MODULE(_mert, m) {
           },
           ReleaseGil())
       .def("line_search", LineSearch)
+      .def("gradient", Gradient)
       .def(
           "score", [](const Pool& pool, Weights weights) { return pool.ScoreAt(AsSpan(weights)); },
           ReleaseGil());

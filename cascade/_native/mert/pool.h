@@ -37,6 +37,8 @@ class Pool {
 
   Surface LineSearch(const Section& section) const;
   double ScoreAt(Span<double> weights) const;
+  // Of the expected score.
+  std::vector<double> Gradient(Span<double> weights) const;
 
  private:
   struct Segment {
