@@ -19,16 +19,16 @@ from measuring import print_table, timed
 
 import cascade
 
-LANGUAGES = "de", "fr"
+LANGUAGES = "de", "fr", "cs"
 VOICES = "slt", "rms", "awb", "kal16"
-SPOKEN = 200
+SPOKEN = 100
 
 
 @dataclass(frozen=True)
 class System:
     name: str
     languages: Sequence[str]
-    joint: cascade.Component
+    sizes: tuple[int, int, int]  # J's states and arcs, and the arcs of all that reads words
     results: dict[str, list[cascade.Hypothesis]]
     seconds: dict[str, float]
 
@@ -54,7 +54,10 @@ def measure(
     for kind, items in inputs.items():
         model.decode(items[0])  # prepares the graphs
         results[kind], seconds[kind] = timed(partial(list, model.decode_all(items)))
-    return System("+".join(languages), languages, model["joint"], results, seconds)
+    joint = model["joint"]
+    arcs = sum(each.num_arcs for each in model.components[model.components.index(joint) :])
+    sizes = joint.num_states, joint.num_arcs, arcs
+    return System("+".join(languages), languages, sizes, results, seconds)
 
 
 def main(multi30k: str, test_set: str = "test_2016_flickr") -> None:
@@ -78,13 +81,12 @@ def main(multi30k: str, test_set: str = "test_2016_flickr") -> None:
 
 def print_costs(systems: Sequence[System]) -> None:
     print_table(
-        ["Model", "States", "Arcs", "Branching", "Text, ms a sentence", "Speech, ms a sentence"],
+        ["Model", "States of J", "Arcs of J", "All arcs", "Branching", "Text, ms", "Speech, ms"],
         (
             [
                 each.name,
-                each.joint.num_states,
-                each.joint.num_arcs,
-                each.joint.num_arcs / each.joint.num_states,
+                *each.sizes,
+                each.sizes[1] / each.sizes[0],
                 *(1000 * each.seconds[kind] / len(each.results[kind]) for kind in each.results),
             ]
             for each in systems

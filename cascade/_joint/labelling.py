@@ -16,6 +16,7 @@ from cascade._fst.corpus import Corpus
 from cascade._fst.symbols import JOINER, unescape
 
 _BAR = "|"
+BAR = JOINER + _BAR  # before each phrase
 _LIKE_BAR = re.compile(r"\\*\|")
 
 
@@ -41,8 +42,13 @@ def label(source: Corpus, targets: Sequence[tuple[Corpus, NDArray[np.int64]]]) -
         (words[token] for token in source.tokens.tolist()),
         *(_phrases(target, writers, len(source.tokens)) for target, writers in targets),
     ]
-    extended = Corpus.of([map(f"{JOINER}{_BAR}".join, zip(*columns, strict=True))])
+    extended = Corpus.of([map(BAR.join, zip(*columns, strict=True))])
     return Corpus(extended.symbols, extended.tokens, source.offsets)
+
+
+def extend(monos: Sequence[str]) -> str:
+    """One extended symbol from those that a source word has in each language."""
+    return BAR.join([monos[0], *(symbol.partition(BAR)[2] for symbol in monos[1:])])
 
 
 def unlabel(symbol: str) -> list[list[str]]:

@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from cascade._align import Alignments
 from cascade._fst.corpus import Corpus
 from cascade._fst.graph import Graph
-from cascade._fst.symbols import EPSILON, FAILURE, JOINER, escape
+from cascade._fst.symbols import JOINER, escape
 from cascade._joint.labelling import label, segment, unlabel
 from cascade._lm import Smoothing, estimate, lm_graph
 
@@ -25,26 +25,3 @@ def joint_graph(
         escape(unlabel(symbol)[0][0]) if JOINER in symbol else symbol for symbol in model.symbols
     ]
     return lm_graph(model, inputs=words)
-
-
-def deletion_graph(joint: Graph, targets: int) -> Graph:
-    """Copies J's output, with a feature for each target: whether the word writes nothing there.
-
-    Left alone, J favours such words, because there are many ways to write and one not to.
-    """
-    symbols = joint.native.output_symbols()
-    labels = [label for label, symbol in enumerate(symbols) if symbol not in (EPSILON, FAILURE)]
-    deletions = [
-        [not phrase for phrase in unlabel(symbols[label])[1:]] or [False] * targets
-        for label in labels
-    ]
-    return Graph.build(
-        sources=[0] * len(labels),
-        targets=0,
-        ilabels=labels,
-        olabels=labels,
-        weights=deletions,
-        finals=[0],
-        input_symbols=symbols,
-        output_symbols=symbols,
-    )

@@ -52,7 +52,7 @@ class Decoder:
         speech = self._parts.speech
         if speech is None or not isinstance(input, Recording):
             return self._query(input, beam).best()
-        components, policy = self._parts.all_components, self._parts.text
+        components, policy = self._parts.audio_components, self._parts.text
         paths = list(self._hearing().paths(input, beam))
         words = [word for path in paths for word in path.tape(len(speech.components) - 1)]
         reader = Reader(policy=policy, weights=weights_of(components), last=len(components) - 1)

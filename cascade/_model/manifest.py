@@ -68,6 +68,7 @@ class Manifest:
     matching: tuple[Entry, ...] = ()
     averaging: Averages | None = None
     words: Search
+    text_only: tuple[str, ...] = ()
     text: TextPolicy
 
     def __post_init__(self) -> None:

@@ -44,6 +44,7 @@ class Parts:
     matching: tuple[Component, ...] = ()  # from a lattice's words to the model's tokens
     input_weights: Mapping[str, float] = field(default_factory=dict)  # of a lattice's features
     averaging: Averaging | None = None  # takes a lattice past the lexicon
+    text_only: tuple[str, ...] = ()  # the components that the search of audio leaves out
 
     def __post_init__(self) -> None:
         if not self.components or (self.speech and not self.speech.components):
@@ -68,6 +69,10 @@ class Parts:
     @property
     def all_components(self) -> tuple[Component, ...]:
         return (self.speech.components if self.speech else self.matching) + self.components
+
+    @property
+    def audio_components(self) -> tuple[Component, ...]:
+        return tuple(each for each in self.all_components if each.name not in self.text_only)
 
     @property
     def weights(self) -> dict[str, float]:

@@ -8,20 +8,17 @@ from cascade._errors import DataError
 from cascade._formats.files import StrPath
 from cascade._formats.text import Text
 from cascade._fst.corpus import Corpus
-from cascade._joint.transducer import deletion_graph, joint_graph
 from cascade._lm import Smoothing
 from cascade._model.cascade import Cascade
 from cascade._model.parts import Parts
 from cascade._model.text_policy import TextPolicy
 from cascade._progress import log, task
-from cascade._search.component import Component
-from cascade._search.decoders import Beam
 from cascade._text.casing import is_capitalized, truecase
 from cascade._training.asr import Voice
 from cascade._training.corpora import ParallelText
+from cascade._training.joint_components import joint_beam, joint_components
 
-_BEAM = Beam(8, 100)
-_DELETION_WEIGHT = 0.5
+_WORD_COUNT = -0.5  # less than a recogniser's, since a word pays for its translations too
 _LEAST_LISTED = 0.7  # of the running words, for a source to count as the lexicon's language
 
 
@@ -64,20 +61,15 @@ def train_joint(
         )
         voice = None
 
-    aligned = [
-        (
+    aligned = {
+        language: (
             Corpus.of(sentences if tokenized else truecase(sentences)),
             text.links(language, "posterior", jobs),
         )
         for language, sentences in text.targets.items()
-    ]
+    }
     with task("Building J"):
-        joint = joint_graph(text.source, aligned, order, smoothing)
-        deletions = {f"{language}_deletions": _DELETION_WEIGHT for language in targets}
-        components = (
-            Component._of("joint", joint),
-            Component._of("deletion_penalty", deletion_graph(joint, len(targets)), deletions),
-        )
+        components = joint_components(text.source, aligned, order, smoothing)
     front, unspoken = voice.speech(text.source.symbols) if voice else (None, ())
     policy = TextPolicy(
         tokenized=tokenized,
@@ -89,7 +81,11 @@ def train_joint(
         ),
         unspoken=unspoken,
     )
-    return Cascade._of(Parts(components, policy, _BEAM, front))
+    # Several languages' histories would multiply the hypotheses that sound the same.
+    text_only = tuple(each.name for each in components[1:] if len(targets) > 1)
+    beam = joint_beam(len(targets))
+    model = Cascade._of(Parts(components, policy, beam, front, text_only=text_only))
+    return model.with_weights({"word_count": _WORD_COUNT}) if front else model
 
 
 def _share_listed(corpus: Corpus, voice: Voice) -> float:

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pynini
 import pytest
@@ -21,9 +23,10 @@ def test_speech_gives_the_transcript_and_every_translation(model):
     for language in model.languages:
         lines = [each.translations[language] for each in results]
         assert cascade.score(lines, [_demo.DATA / f"test.{language}"]).value > 80
+    alone = Cascade._of(replace(model._parts, components=(model["joint"],)))
     for result, line in zip(results, SAID, strict=True):
-        assert list(result.features) == list(model.weights)
-        assert result.features["joint"] == pytest.approx(model.decode(line).features["joint"])
+        assert list(result.features) == list(model.weights)[: len(result.features)]
+        assert result.features["joint"] == pytest.approx(alone.decode(line).features["joint"])
         assert result.features["word_count"] == len(line.split())
 
 

@@ -36,6 +36,35 @@ def test_an_unknown_word_is_never_taken_for_an_extended_symbol():
     assert model.decode("a|un house").text.split()[:2] == ["a|un", "casa"]
 
 
+def test_phrases_that_never_met_are_combined():
+    source = ["x bank", "y bank", "bank u", "bank v"]
+    targets = {
+        "one": ["x A", "y B", "A u", "B v"],
+        "two": ["x C", "y D", "C u", "D v"],
+    }
+    links = dict.fromkeys(targets, ["0-0 1-1"] * 4)
+    model = cascade.train_joint(source, targets, alignments=links, tokenized=True, speech=False)
+    found = {tuple(each.translations.values()) for each in model.decode("bank", nbest=9, beam=1e3)}
+    assert found == {("A", "C"), ("A", "D"), ("B", "C"), ("B", "D")}
+
+
+def test_tuning_moves_one_languages_weights_and_they_are_saved(tmp_path):
+    data = cascade.demo_data()
+    targets = {each: data / f"train.{each}" for each in ("de", "es")}
+    model = cascade.train_joint(data / "train.en", targets, speech=False)
+    spoilt = model.with_weights({"de_words": -40})
+    frozen = [name for name in model.weights if not name.startswith("de_")]
+    tuned = cascade.tune(spoilt, data / "test.en", data / "test.de", language="de", freeze=frozen)
+    tuned.save(tmp_path / "tuned")
+    lines = (data / "test.en").read_text(encoding="utf-8").splitlines()
+    before, after = (
+        cascade.score([x.translations["de"] for x in each.decode_all(lines)], [data / "test.de"])
+        for each in (spoilt, cascade.load(tmp_path / "tuned"))
+    )
+    assert after.value > before.value + 10
+    assert all(tuned.weights[name] == model.weights[name] for name in frozen)
+
+
 def test_lower_case_prose_stays_lower_case():
     assert train().decode("The red house").text == "la casa roja"
 
