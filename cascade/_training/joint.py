@@ -83,7 +83,7 @@ def train_joint(
     )
     # Several languages' histories would multiply the hypotheses that sound the same.
     text_only = tuple(each.name for each in components[1:] if len(targets) > 1)
-    beam = joint_beam(len(targets))
+    beam = joint_beam(text.source, len(targets))
     model = Cascade._of(Parts(components, policy, beam, front, text_only=text_only))
     return model.with_weights({"word_count": _WORD_COUNT}) if front else model
 

@@ -16,6 +16,7 @@ from cascade._search.component import Component
 from cascade._search.decoders import Beam
 
 _LM_ORDER = 3
+_SMALL_TEXT = 50_000  # running words
 _OPTIONS = Options(120, 3e-4), Options(16, 0.01), Options(8, 0.02)
 _ALL_OPTIONS = (Options(sys.maxsize, 0),) * LEVELS
 
@@ -28,8 +29,12 @@ _SHARED = {"joint": 0.85, "direct_phrase": 0.15, "inverse_phrase": 0.05, "deleti
 _SCALE = 6.25
 
 
-def joint_beam(targets: int) -> Beam:
-    return Beam(6.5, 100) if targets == 1 else Beam(50, 40)
+def joint_beam(source: Corpus, targets: int) -> Beam:
+    if targets == 1:
+        return Beam(6.5, 100)
+    # The search ranks options out of context, which misleads it on a small and regular text.
+    # Such a text has few options, so it can afford to try more of them.
+    return Beam(150, 120) if len(source.tokens) < _SMALL_TEXT else Beam(50, 40)
 
 
 def joint_components(

@@ -29,10 +29,10 @@ def test_nbest_is_the_head_of_pyninis_composition():
     assert found > 10
 
 
-@pytest.mark.parametrize("folder", ["weather", "weather_spanish"])
-def test_nbest_and_the_lattice_agree_with_the_best_path(folder, request):
+@pytest.mark.parametrize(("folder", "beam"), [("weather", None), ("weather_spanish", 12)])
+def test_nbest_and_the_lattice_agree_with_the_best_path(folder, beam, request):
     model, line = cascade.load(request.getfixturevalue(folder)), "Tomorrow it will be sunny in Oz."
-    best, nbest = model.decode(line), model.decode(line, nbest=6, beam=12)
+    best, nbest = model.decode(line), model.decode(line, nbest=6, beam=beam)
     assert nbest[0] == best
     assert len({each.text.lower() for each in nbest}) == 6
     path = model.lattice(line, language="es").to_tuple_fst().nbest(1)[0]
