@@ -17,6 +17,7 @@ from cascade._search.decoders import Beam
 
 _LM_ORDER = 3
 _SMALL_TEXT = 50_000  # running words
+_REGULAR = 30  # running words for each different one
 _OPTIONS = Options(120, 3e-4), Options(16, 0.01), Options(8, 0.02)
 _ALL_OPTIONS = (Options(sys.maxsize, 0),) * LEVELS
 
@@ -33,8 +34,8 @@ def joint_beam(source: Corpus, targets: int) -> Beam:
     if targets == 1:
         return Beam(6.5, 100)
     # The search ranks options out of context, which misleads it on a small and regular text.
-    # Such a text has few options, so it can afford to try more of them.
-    return Beam(150, 120) if len(source.tokens) < _SMALL_TEXT else Beam(50, 40)
+    is_regular = _REGULAR * len(source.symbols) <= len(source.tokens) < _SMALL_TEXT
+    return Beam(150, 120) if is_regular else Beam(50, 40)
 
 
 def joint_components(
