@@ -7,9 +7,9 @@ from numpy.typing import NDArray
 
 from cascade._fst.corpus import Corpus
 from cascade._fst.graph import Graph
-from cascade._fst.symbols import EPSILON, FAILURE, JOINER, UNKNOWN
+from cascade._fst.symbols import EPSILON, JOINER, UNKNOWN
 from cascade._lm.estimation import estimate
-from cascade._lm.graph import lm_graph
+from cascade._lm.graph import lm_graph, passing_graph
 from cascade._native import _ngram
 from cascade._progress import task
 
@@ -40,7 +40,7 @@ def class_graphs(corpus: Corpus, count: int, order: int) -> tuple[Graph, Graph]:
     text = Corpus(names, classes[corpus.tokens].astype(np.int32), corpus.offsets)
     return (
         _tagger([*corpus.symbols, UNKNOWN], np.append(classes, of_unknown), names),
-        _passing_words(lm_graph(estimate(text, order, warn=False)), names),
+        passing_graph(lm_graph(estimate(text, order, warn=False)), names),
     )
 
 
@@ -55,24 +55,4 @@ def _tagger(words: Sequence[str], classes: NDArray[np.integer], names: Sequence[
         finals=[0] + [np.inf] * len(names),
         input_symbols=[EPSILON, *words],
         output_symbols=[EPSILON, *words, *names],
-    )
-
-
-def _passing_words(lm: Graph, names: Sequence[str]) -> Graph:
-    """Classes are read and not written. Any other symbol is copied, and leaves the state alone."""
-    symbols = lm.native.input_symbols()
-    assert symbols == [EPSILON, FAILURE, UNKNOWN, *names]
-    unknown, states = symbols.index(UNKNOWN), np.arange(len(lm.states))
-    kept = lm.arcs["ilabel"] != unknown
-    arcs, loops = lm.arcs[kept], np.ones_like(states)
-    return Graph.build(
-        sources=np.append(np.repeat(states, lm.states["arcs"])[kept], states),
-        targets=np.append(arcs["target"], states),
-        ilabels=np.append(arcs["ilabel"], unknown * loops),
-        olabels=np.append(np.zeros(len(arcs), int), loops),
-        weights=np.append(arcs["weight"], 0 * loops),
-        finals=lm.states["final"],
-        start=lm.native.start,
-        input_symbols=symbols,
-        output_symbols=[EPSILON, UNKNOWN],
     )

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from cascade._errors import DataError
 from cascade._fst.graph import Graph
-from cascade._fst.symbols import EPSILON, FAILURE
+from cascade._fst.symbols import EPSILON, FAILURE, UNKNOWN
 from cascade._lm.model import NgramModel
 
 
@@ -34,6 +34,28 @@ def lm_graph(model: NgramModel, *, inputs: Sequence[str] | None = None) -> Graph
         start=start,
         input_symbols=input_symbols,
         output_symbols=output_symbols,
+    )
+
+
+def passing_graph(lm: Graph, names: Sequence[str]) -> Graph:
+    """A G of our own estimating that reads its words under these `names`, and writes nothing.
+
+    Any other symbol is copied, and leaves the state alone.
+    """
+    symbols = [EPSILON, FAILURE, UNKNOWN, *names]
+    unknown, states = symbols.index(UNKNOWN), np.arange(len(lm.states))
+    kept = lm.arcs["ilabel"] != unknown
+    arcs, loops = lm.arcs[kept], np.ones_like(states)
+    return Graph.build(
+        sources=np.append(np.repeat(states, lm.states["arcs"])[kept], states),
+        targets=np.append(arcs["target"], states),
+        ilabels=np.append(arcs["ilabel"], unknown * loops),
+        olabels=np.append(np.zeros(len(arcs), int), loops),
+        weights=np.append(arcs["weight"], 0 * loops),
+        finals=lm.states["final"],
+        start=lm.native.start,
+        input_symbols=symbols,
+        output_symbols=[EPSILON, UNKNOWN],
     )
 
 

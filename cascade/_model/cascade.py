@@ -12,7 +12,7 @@ from cascade._model import storage
 from cascade._model.coupling import couple
 from cascade._model.decoder import Decoder, Input
 from cascade._model.hypothesis import Hypothesis
-from cascade._model.parts import Method, Parts
+from cascade._model.parts import JOINT, Method, Parts
 from cascade._model.text_policy import TextPolicy
 from cascade._search.component import Component, checked_weights
 from cascade._search.decoders import Beam, WordDecoder
@@ -77,7 +77,8 @@ class Cascade:
         return iter(self.components)
 
     def __repr__(self) -> str:
-        return f"<Cascade {' ∘ '.join(each.name for each in self.components)}>"
+        chains = self._parts.trunk, *self._parts.branches.values()
+        return f"<Cascade {'; '.join(' ∘ '.join(each.name for each in own) for own in chains)}>"
 
     def with_weights(self, weights: Mapping[str, float]) -> Self:
         """A cascade that shares these graphs, with some weights changed."""
@@ -217,7 +218,11 @@ class Cascade:
         Its weights are weighted and pushed. It has no failure arcs, so with a large n-gram model
         it is huge; past `max_arcs` it is refused.
         """
-        components = self.components
+        named = {self[name] for name in (first, last) if name is not None}
+        chains = self._parts.trunk, *self._parts.branches.values()
+        components = next((each for each in chains if named <= set(each)), None)
+        if components is None:
+            raise DataError(f"{first!r} and {last!r} are in different branches; expand one of them")
         begin = 0 if first is None else components.index(self[first])
         end = len(components) if last is None else components.index(self[last]) + 1
         if begin >= end:
@@ -242,7 +247,16 @@ class Cascade:
         parts, speech = self._parts, self._parts.speech
         speech = speech and replace(speech, components=changed(speech.components))
         components, matching = changed(parts.components), changed(parts.matching)
-        return self._of(replace(parts, components=components, speech=speech, matching=matching))
+        branches = {language: changed(each) for language, each in parts.branches.items()}
+        if not {each._graph for each in parts.components if each.name == JOINT} <= {
+            each._graph for each in components
+        }:
+            branches = {}  # they stood for the J that is gone
+        return self._of(
+            replace(
+                parts, components=components, speech=speech, matching=matching, branches=branches
+            )
+        )
 
 
 def load(path: StrPath) -> Cascade:

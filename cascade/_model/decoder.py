@@ -15,6 +15,7 @@ from cascade._lattice.arcs import Arcs
 from cascade._lattice.lattice import Lattice, Unreadable
 from cascade._model import coupling
 from cascade._model.averaged import AveragedSearch
+from cascade._model.branches import best_joined, joined
 from cascade._model.hypothesis import Hypothesis
 from cascade._model.parts import Parts, weights_of
 from cascade._model.query import Query
@@ -31,6 +32,7 @@ class Decoder:
     def __init__(self, parts: Parts) -> None:
         self._parts = parts
         self._sentences = WordDecoder(parts.components)
+        self._branches = {each: Decoder(parts.of_branch(each)) for each in parts.branches}
         hearing = parts.coupling.recognizer if parts.coupling else parts
         self._recognizer = Recognizer(hearing, hearing.speech) if hearing.speech else None
 
@@ -38,7 +40,8 @@ class Decoder:
         """Raise whatever is wrong with the model or the beam, for any input of this kind."""
         self._parts.beam.with_width(beam)
         if isinstance(input, str):
-            self._sentences.prepare()
+            for decoder in self._branches.values() or [self]:
+                decoder._sentences.prepare()
         elif isinstance(input, Recording):
             self._hearing().prepare()
         elif isinstance(input, Lattice):
@@ -49,16 +52,20 @@ class Decoder:
             )
 
     def best(self, input: Input, beam: float | None) -> Hypothesis:
+        if self._branches and isinstance(input, str):
+            return joined([each.best() for each in self._branch_queries(input, beam)])
         speech = self._parts.speech
         if speech is None or not isinstance(input, Recording):
             return self._query(input, beam).best()
-        components, policy = self._parts.audio_components, self._parts.text
+        components, policy = self._parts.trunk, self._parts.text
         paths = list(self._hearing().paths(input, beam))
         words = [word for path in paths for word in path.tape(len(speech.components) - 1)]
         reader = Reader(policy=policy, weights=weights_of(components), last=len(components) - 1)
         return reader.hypothesis(policy.transcript(words), paths)
 
     def nbest(self, input: Input, n: int, beam: float | None) -> list[Hypothesis]:
+        if self._branches and isinstance(input, str):
+            return best_joined([each.nbest(n) for each in self._branch_queries(input, beam)], n)
         return self._query(input, beam).nbest(n)
 
     def lattice(
@@ -66,11 +73,10 @@ class Decoder:
     ) -> Lattice:
         if language is None and isinstance(input, Recording):
             return self._hearing().lattice(input, beam, width)
-        query = self._query(input, beam)
-        column = 0 if language is None else self._parts.text.languages.index(language)
+        query = self._reaching(input, language)._query(input, beam)
         weights = query.reader.weights
         found = query.alternatives(
-            column, query.beam.width if width is None else width, list(weights)
+            language, query.beam.width if width is None else width, list(weights)
         )
         arcs = Arcs(
             sources=found.sources,
@@ -87,8 +93,8 @@ class Decoder:
         self, input: Input, language: str, beam: float | None, width: float
     ) -> WordLattice:
         """The translations within `width` of the best, with a column for each of the weights."""
-        column = self._parts.text.languages.index(language)
-        return self._query(input, beam).alternatives(column, width, list(self._parts.weights))
+        query = self._reaching(input, language)._query(input, beam)
+        return query.alternatives(language, width, list(self._parts.weights))
 
     def heard(self, recording: Recording, beam: float | None) -> Lattice:
         """What the recogniser hands over to the components that read words."""
@@ -128,6 +134,14 @@ class Decoder:
         averaging = self._parts.averaging
         return AveragedSearch(self._parts, averaging) if averaging else None
 
+    def _reaching(self, input: Input, language: str | None) -> "Decoder":
+        """The decoder that takes this input to this language."""
+        return self._branches.get(language or "", self) if isinstance(input, str) else self
+
+    def _branch_queries(self, line: str, beam: float | None) -> list[Query]:
+        tokens = self._parts.text.tokens(line)
+        return [each._sentence_query(line, tokens, beam) for each in self._branches.values()]
+
     def _query(self, input: Input, beam: float | None) -> Query:
         self.prepare(input, beam)
         if isinstance(input, Unreadable):
@@ -136,15 +150,17 @@ class Decoder:
             return self._lattice_query(self.heard(input, beam), beam if beam == math.inf else None)
         if isinstance(input, Lattice):
             return self._lattice_query(input, beam)
+        return self._sentence_query(input, self._parts.text.tokens(input), beam)
+
+    def _sentence_query(self, line: str, tokens: Sequence[str], beam: float | None) -> Query:
         parts = self._parts
-        tokens = parts.text.tokens(input)
         return Query(
-            name=input,
+            name=line,
             words=[parts.text.symbol(token) for token in tokens],
             search=self._sentences,
             beam=parts.beam.with_width(beam),
             reader=self._reader(parts.components, {}, tokens),
-            text=" ".join(input.split()),
+            text=" ".join(line.split()),
             is_empty=not tokens,
         )
 

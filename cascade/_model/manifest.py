@@ -1,6 +1,6 @@
 """`cascade.yaml`: what a model folder holds, checked against these classes as it is read."""
 
-from dataclasses import MISSING, asdict, dataclass, fields, is_dataclass
+from dataclasses import MISSING, asdict, dataclass, field, fields, is_dataclass
 from pathlib import Path
 from types import UnionType
 from typing import Any, Literal, get_args, get_origin
@@ -68,7 +68,7 @@ class Manifest:
     matching: tuple[Entry, ...] = ()
     averaging: Averages | None = None
     words: Search
-    text_only: tuple[str, ...] = ()
+    branches: dict[str, tuple[Entry, ...]] = field(default_factory=dict)
     text: TextPolicy
 
     def __post_init__(self) -> None:
@@ -84,7 +84,8 @@ class Manifest:
 
     @property
     def entries(self) -> tuple[Entry, ...]:
-        return (self.speech.components if self.speech else self.matching) + self.words.components
+        front = self.speech.components if self.speech else self.matching
+        return sum(self.branches.values(), front + self.words.components)
 
 
 def write_manifest(manifest: Manifest, path: Path) -> None:
@@ -137,11 +138,11 @@ def _parse(value: Any, kind: Any, place: str) -> Any:
 
 
 def _parse_class(content: dict[Any, Any], kind: Any, place: str) -> Any:
-    known = {field.name: field for field in fields(kind)}
+    known = {each.name: each for each in fields(kind)}
     for key in content:
         if key not in known:
             raise DataError(f"unknown key {key!r} in {place}; the keys are {', '.join(known)}")
-    for key, field in known.items():
-        if key not in content and field.default is MISSING:
+    for key, each in known.items():
+        if key not in content and each.default is MISSING and each.default_factory is MISSING:
             raise DataError(f"{place} lacks the key {key!r}")
     return kind(**{key: _parse(item, known[key].type, key) for key, item in content.items()})

@@ -2,7 +2,8 @@
 
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from itertools import chain
 from typing import Literal, TypeAlias
 
 from cascade._acoustic.scorer import Scorer
@@ -13,6 +14,8 @@ from cascade._search.component import Component, check_name
 from cascade._search.decoders import Beam
 
 Method: TypeAlias = Literal["1best", "nbest", "confusion", "lattice"]
+
+JOINT = "joint"
 
 
 @dataclass(frozen=True)
@@ -44,7 +47,8 @@ class Parts:
     matching: tuple[Component, ...] = ()  # from a lattice's words to the model's tokens
     input_weights: Mapping[str, float] = field(default_factory=dict)  # of a lattice's features
     averaging: Averaging | None = None  # takes a lattice past the lexicon
-    text_only: tuple[str, ...] = ()  # the components that the search of audio leaves out
+    # For a sentence, each language's own components take the place of J, in a search of their own.
+    branches: Mapping[str, tuple[Component, ...]] = field(default_factory=dict)
 
     def __post_init__(self) -> None:
         if not self.components or (self.speech and not self.speech.components):
@@ -56,6 +60,9 @@ class Parts:
                 )
         for language in self.text.languages:
             check_name(language)
+        has_joint = any(each.name == JOINT for each in self.components)
+        if self.branches and not (has_joint and tuple(self.branches) == self.text.languages):
+            raise DataError(f"branches need a component {JOINT!r}, and one for each language")
         names = [each.name.casefold() for each in self.all_components]
         features = [
             *self.input_weights,
@@ -67,12 +74,19 @@ class Parts:
                 raise DataError(f"{count} {kind} are called {name!r}; give each its own name")
 
     @property
-    def all_components(self) -> tuple[Component, ...]:
+    def trunk(self) -> tuple[Component, ...]:
+        """What a recording or a lattice passes through."""
         return (self.speech.components if self.speech else self.matching) + self.components
 
     @property
-    def audio_components(self) -> tuple[Component, ...]:
-        return tuple(each for each in self.all_components if each.name not in self.text_only)
+    def all_components(self) -> tuple[Component, ...]:
+        return self.trunk + tuple(chain.from_iterable(self.branches.values()))
+
+    def of_branch(self, language: str) -> "Parts":
+        own = self.branches[language]
+        chained = (own if each.name == JOINT else [each] for each in self.components)
+        text = replace(self.text, languages=(language,))
+        return Parts(tuple(chain.from_iterable(chained)), text, self.beam)
 
     @property
     def weights(self) -> dict[str, float]:

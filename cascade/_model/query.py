@@ -54,8 +54,9 @@ class Query:
                 return list(found.values())[:n]
             drawn *= 4
 
-    def alternatives(self, column: int, width: float, names: Sequence[str]) -> WordLattice:
+    def alternatives(self, language: str | None, width: float, names: Sequence[str]) -> WordLattice:
         """One language's tokens, with the features in `names`; zeros for those that are absent."""
+        column = 0 if language is None else self.reader.policy.languages.index(language)
         lattice = self._lattice(width)
         sources, targets, labels, features = lattice.arcs()
         own = list(self.reader.weights)

@@ -20,7 +20,7 @@ LATTICE_WIDTH = 6.0
 class Recognizer:
     def __init__(self, parts: Parts, speech: Speech) -> None:
         self._parts, self._speech = parts, speech
-        self._frames = FrameDecoder(parts.audio_components, static=len(speech.components))
+        self._frames = FrameDecoder(parts.trunk, static=len(speech.components))
 
     def prepare(self) -> None:
         self._frames.prepare()
@@ -34,7 +34,7 @@ class Recognizer:
 
     def lattice(self, recording: Recording, beam: float | None, width: float | None) -> Lattice:
         """The words that are spoken. One that makes no sound is left out."""
-        weights = weights_of(self._parts.audio_components)
+        weights = weights_of(self._parts.trunk)
         searched = self._speech.beam.with_width(beam)
         width = LATTICE_WIDTH if width is None else width
         parts = []

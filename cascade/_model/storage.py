@@ -60,7 +60,7 @@ def load(path: StrPath) -> Parts:
         components(manifest.matching),
         inputs,
         read_averaging(averages.form, folder / _AVERAGING) if averages else None,
-        manifest.text_only,
+        {language: components(each) for language, each in manifest.branches.items()},
     )
 
 
@@ -107,7 +107,7 @@ def _write(parts: Parts, folder: Path) -> None:
         matching=entries(parts.matching),
         averaging=Averages(parts.averaging.form) if parts.averaging else None,
         words=Search(entries(parts.components), parts.beam),
-        text_only=parts.text_only,
+        branches={language: entries(each) for language, each in parts.branches.items()},
         text=parts.text,
     )
     write_manifest(manifest, folder / _MANIFEST)

@@ -16,7 +16,7 @@ from cascade._progress import log, task
 from cascade._text.casing import is_capitalized, truecase
 from cascade._training.asr import Voice
 from cascade._training.corpora import ParallelText
-from cascade._training.joint_components import joint_beam, joint_components
+from cascade._training.joint_components import BEAM, joint_components
 
 _WORD_COUNT = -0.5  # less than a recogniser's, since a word pays for its translations too
 _LEAST_LISTED = 0.7  # of the running words, for a source to count as the lexicon's language
@@ -69,7 +69,7 @@ def train_joint(
         for language, sentences in text.targets.items()
     }
     with task("Building J"):
-        components = joint_components(text.source, aligned, order, smoothing)
+        components, branches = joint_components(text.source, aligned, order, smoothing)
     front, unspoken = voice.speech(text.source.symbols) if voice else (None, ())
     policy = TextPolicy(
         tokenized=tokenized,
@@ -81,10 +81,7 @@ def train_joint(
         ),
         unspoken=unspoken,
     )
-    # Several languages' histories would multiply the hypotheses that sound the same.
-    text_only = tuple(each.name for each in components[1:] if len(targets) > 1)
-    beam = joint_beam(text.source, len(targets))
-    model = Cascade._of(Parts(components, policy, beam, front, text_only=text_only))
+    model = Cascade._of(Parts(components, policy, BEAM, front, branches=branches))
     return model.with_weights({"word_count": _WORD_COUNT}) if front else model
 
 

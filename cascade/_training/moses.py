@@ -30,7 +30,7 @@ from cascade._search.reordering import DISTORTION, Limits
 
 _MISSING_UNKNOWN_COST = 100 * math.log(10)  # KenLM's
 _MONOTONE_BEAM = Beam(2.5, 20)
-_REORDERING_BEAM = Beam(2.5, 50)
+_REORDERING_BEAM = Beam(2, 400)
 
 
 def import_moses(ini: StrPath, *, language: str = "target", encoding: str | None = None) -> Cascade:
@@ -62,8 +62,8 @@ def import_moses(ini: StrPath, *, language: str = "target", encoding: str | None
     limits = _limits(moses)
     components = graphs.phrase_components(table, lms, weights, limits)
     # A beam is a cost, so it grows with the weights. Moses' tuning makes their sizes add up to 1.
-    used = weights_of(components)
-    scale = sum(abs(value) for name, value in used.items() if name != graphs.UNKNOWN_WORDS)
+    used = weights.keys() & weights_of(components).keys() - {graphs.UNKNOWN_WORDS}
+    scale = math.fsum(abs(weights[name]) for name in used)
     beam = _REORDERING_BEAM if moses.distortion_limit != 0 else _MONOTONE_BEAM
     beam = replace(beam, width=round(beam.width * scale, 2) or beam.width)
     inputs = {} if moses.lattice_weight is None else {"lattice": moses.lattice_weight}

@@ -33,7 +33,7 @@ def fingerprint(model: Cascade, *settings: object) -> str:
     parts = model._parts
     described = [_VERSION, model.weights, asdict(parts.text), asdict(parts.beam), *settings]
     digest = hashlib.sha256(json.dumps(described, default=str).encode())
-    for component in parts.components:
+    for component in parts.all_components:
         digest.update(component._graph.data)
         if component._graph.features is not None:
             digest.update(np.ascontiguousarray(component._graph.features).data)

@@ -4,7 +4,6 @@ import math
 import random
 import sys
 from collections import Counter
-from functools import cache
 from itertools import product
 
 import pytest
@@ -17,7 +16,9 @@ from cascade._joint.conditional import DISCOUNT
 from cascade._joint.factored import Options
 from cascade._joint.labelling import label, segment, unlabel
 from cascade._lm import estimate, sentence_costs
-from cascade._training.joint_components import joint_components
+from cascade._model.parts import Parts
+from cascade._model.text_policy import TextPolicy
+from cascade._training.joint_components import BEAM, joint_components
 
 ALL = [Options(sys.maxsize, 0)] * 3
 ONES = dict.fromkeys(["joint", "direct", "inverse", "deletions"], 1)
@@ -132,45 +133,36 @@ def test_the_search_of_j_finds_the_cheapest_string_whatever_the_order_of_words(o
 @pytest.mark.parametrize("seed", range(3))
 def test_the_cascade_finds_the_best_sum_of_every_languages_scores(seed):
     source, targets, monos = corpus(seed)
-    model = Cascade(joint_components(source, targets, 3, "witten-bell"))
-    ngrams = {name: estimate(text, 3, "witten-bell") for name, (text, _) in targets.items()}
+    trunk, branches = joint_components(source, targets, 3, "witten-bell")
+    policy = TextPolicy(languages=tuple(targets), extended=True)
+    model = Cascade._of(Parts(trunk, policy, BEAM, branches=branches))
     weights = dict.fromkeys(model.weights, 1.0) | {"x_lm": 0.5, "y_lm": 2, "y_words": -3}
     model = model.with_weights(weights)
-    joint = model["joint"].fst
-    own = [backoff_graph(source, [mono], 3, "witten-bell", ALL)[0].to_pynini() for mono in monos]
-    joint_arcs, own_arcs = arcs_by_state(joint), list(map(arcs_by_state, own))
-    symbols = [symbol for _, symbol in joint.output_symbols()][3:]
-    spelled = [{parts(symbol): symbol for symbol in mono.symbols} for mono in monos]
 
-    @cache
-    def language_cost(i, name, pairs):
-        words = [word for _, phrase in pairs for word in phrase]
-        return (
-            walk(own[i], own_arcs[i], [spelled[i][pair] for pair in pairs])
-            + weights[f"{name}_lm"] * sentence_costs(ngrams[name], [words])[0]
-            + weights[f"{name}_words"] * len(words)
-        )
-
-    def cost(string):
-        rows = list(map(parts, string))
-        return walk(joint, joint_arcs, string) + sum(
-            language_cost(i, name, tuple((row[0], row[i + 1]) for row in rows))
-            for i, name in enumerate(targets)
-        )
+    def translations(name, mono, words):
+        """The cheapest cost of each."""
+        joint, lm = model[f"{name}_joint"].fst, estimate(targets[name][0], 3, "witten-bell")
+        arcs, costs = arcs_by_state(joint), {}
+        for string in product(*([s for s in mono.symbols if s[0] == word] for word in words)):
+            written = [word for symbol in string for word in parts(symbol)[1]]
+            cost = walk(joint, arcs, string) + weights[f"{name}_words"] * len(written)
+            cost += weights[f"{name}_lm"] * sentence_costs(lm, [written])[0]
+            costs[" ".join(written)] = min(cost, costs.get(" ".join(written), math.inf))
+        return costs.values()
 
     for words in ["a", "b"], ["c", "a"], ["b", "b"]:
-        choices = [[each for each in symbols if each[0] == word] for word in words]
-        expected = min(map(cost, product(*choices)))
-        expected += sentence_costs(estimate(source, 3, "witten-bell"), [words])[0]
-        found = model.decode(" ".join(words), beam=math.inf).cost
-        assert found == pytest.approx(expected, abs=1e-3)
+        own = [translations(name, mono, words) for name, mono in zip(targets, monos, strict=True)]
+        expected = sorted(map(sum, product(*own)))[:7]
+        found = model.decode(" ".join(words), beam=math.inf, nbest=7)
+        assert [each.cost for each in found] == pytest.approx(expected, abs=1e-3)
+        assert model.decode(" ".join(words), beam=math.inf).cost == pytest.approx(found[0].cost)
 
 
 def test_a_word_that_writes_nothing_forms_a_token_with_the_next():
     source = Corpus.of(map(str.split, ["red car"] * 3 + ["car"]))
     text = Corpus.of(map(str.split, ["coche rojo"] * 3 + ["coche"]))
     links = read_pharaoh(["0-1 1-0"] * 3 + ["0-0"], [2, 2, 2, 1], [2, 2, 2, 1])
-    model = Cascade(joint_components(source, {"es": (text, links)}, 2, "witten-bell"))
+    model = Cascade(joint_components(source, {"es": (text, links)}, 2, "witten-bell")[0])
     features = model.decode("red car").features
     # "red" is always silent, and "car" writes "coche rojo" three times in four.
     assert features["direct_phrase"] == pytest.approx(-math.log(1 - DISCOUNT / 3 / 4), abs=1e-5)

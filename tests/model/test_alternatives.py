@@ -36,14 +36,17 @@ def test_nbest_and_the_lattice_agree_with_the_best_path(folder, beam, request):
     assert nbest[0] == best
     assert len({each.text.lower() for each in nbest}) == 6
     path = model.lattice(line, language="es").to_tuple_fst().nbest(1)[0]
-    assert path.features == pytest.approx(best.features, abs=1e-4)
+    spanish = {name: cost for name, cost in best.features.items() if name[:3] not in ("de_", "fr_")}
+    assert path.features == pytest.approx(spanish, abs=1e-4)
     assert list(path.output) == [word for each in best.segments for word in each.translations["es"]]
 
 
 def test_segments_are_the_phrases():
     source, target = ["a b", "c"], {"xx": ["x y z", "w"]}
     links = {"xx": ["0-2 1-0 0-0 1-1", "0-0"]}
-    model = cascade.train_phrase(source, target, alignments=links, tokenized=True)
+    model = cascade.train_phrase(
+        source, target, alignments=links, tokenized=True, reordering="none"
+    )
     assert model.decode("c a b q").segments == (
         Segment(start=0, source=("c",), translations={"xx": ("w",)}),
         Segment(start=1, source=("a", "b"), translations={"xx": ("x", "y", "z")}),

@@ -23,7 +23,7 @@ def test_speech_gives_the_transcript_and_every_translation(model):
     for language in model.languages:
         lines = [each.translations[language] for each in results]
         assert cascade.score(lines, [_demo.DATA / f"test.{language}"]).value > 80
-    alone = Cascade._of(replace(model._parts, components=(model["joint"],)))
+    alone = Cascade._of(replace(model._parts, branches={}))
     for result, line in zip(results, SAID, strict=True):
         assert list(result.features) == list(model.weights)[: len(result.features)]
         assert result.features["joint"] == pytest.approx(alone.decode(line).features["joint"])

@@ -44,6 +44,26 @@ def test_the_unsmoothed_table_equals_moses(shared, table_of):
     np.testing.assert_allclose(ours[:, 1::2], theirs[:, 1::2], rtol=5e-4)
 
 
+def test_orientations_are_counted_at_the_corners():
+    """The red car, 30 times, is `el coche rojo`."""
+    text = ["the red car"] * 30, {"es": ["el coche rojo"] * 30}
+    links = {"es": ["0-0 1-2 2-1"] * 30}
+    model = cascade.train_phrase(*text, alignments=links, max_phrase_length=1, tokenized=True)
+    table = model["phrase_table"]
+    graph, names = table._graph, list(table.weights)
+    words = np.array(graph.native.input_symbols())[graph.arcs["ilabel"]].tolist()
+    for word, before, after in [
+        ("the", "monotone", "discontinuous"),
+        ("car", "discontinuous", "swap"),
+        ("red", "swap", "discontinuous"),
+    ]:
+        p = dict(zip(names, np.exp(-graph.features[words.index(word)]), strict=True))
+        assert p[f"previous_{before}"] > 0.98 and p[f"next_{after}"] > 0.98
+        assert sum(p[name] for name in names[-6:]) == pytest.approx(2)
+    found = model.decode("the red car")
+    assert (found.text, found.features["distortion"]) == ("el coche rojo", 3)
+
+
 def consistent_pairs(source, target, links, longest):
     def spans(words):
         return [

@@ -10,6 +10,7 @@ import pytest
 from command_line import run
 
 import cascade
+from cascade._phrase.moses_table import MOSES_ORIENTATIONS
 
 INI = """\
 # A made-up model.
@@ -141,6 +142,24 @@ def test_totals_and_features_equal_moses(shared, tmp_path):
         assert [-found.features[name] for name in names] == pytest.approx(values, abs=1e-3)
 
 
+def test_totals_with_reordering_are_at_least_moses(shared):
+    folder = shared / "moses/en-fr-reordering"
+    model = cascade.import_moses(folder / "moses.ini")
+    source = shared / "multi30k/data/task1/tok/test_2016_flickr.lc.norm.tok.en"
+    sentences = source.read_text(encoding="utf-8").splitlines()[:100]
+    lines = (folder / "best1.txt").read_text(encoding="utf-8").splitlines()
+    names = [*MOSES_ORIENTATIONS, "distortion", "target_lm", "word_penalty", "phrase_penalty"]
+    gains = []
+    for found, line in zip(model.decode_all(sentences), lines, strict=False):
+        _, _, features, total = line.split("|||")
+        gains.append(-found.cost - float(total))
+        if abs(gains[-1]) < 1e-4:
+            values = [float(each) for each in features.split() if not each.endswith("=")]
+            assert [-found.features[n] for n in names] == pytest.approx(values[:10], abs=1e-3)
+    assert sum(gain > -1e-3 for gain in gains) >= 98
+    assert sum(abs(gain) < 1e-4 for gain in gains) > 80
+
+
 @pytest.mark.parametrize("name", ["input.plf", "input.prob.plf"])
 def test_totals_on_lattices_equal_moses(shared, name):
     folder = shared / "moses/es-en-lattice"
@@ -155,8 +174,8 @@ def test_totals_on_lattices_equal_moses(shared, name):
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
-        ("limit]\n0", "limit]\n6", r"line 6: \[distortion-limit\] 6 is not supported"),
-        ("[distortion-limit]\n0\n", "", "reorders freely"),
+        ("limit]\n0", "limit]\nsix", r"line 6: \[distortion-limit\] is 'six'"),
+        ("Distortion\n", "Distortion\nLexicalReordering type=hier-mslr-backward-fe\n", "type=hier"),
         ("[mapping]", "[drop-unknown]", r"\[drop-unknown\] is not supported"),
         ("0 T 0", "0 T 0\n1 T 1", r"\[mapping\] 0 T 0 1 T 1"),
         ("Memory", "Compact", "line 13: the feature PhraseDictionaryCompact"),

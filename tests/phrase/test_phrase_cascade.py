@@ -11,6 +11,9 @@ DEMO = Path(cascade.__file__).parent / "_demo/data"
 FIVE = ["segmentation", "phrase_table", "target_segmentation", "word_penalty", "target_lm"]
 
 
+PLAIN = {"reordering": "none", "classes": 0}
+
+
 def word_for_word(source, target, **options):
     links = [" ".join(f"{i}-{i}" for i in range(len(line.split()))) for line in source]
     return cascade.train_phrase(
@@ -20,7 +23,7 @@ def word_for_word(source, target, **options):
 
 @pytest.fixture(scope="module")
 def small():
-    return word_for_word(["a red car", "a car"], ["ein rotes auto", "das auto"])
+    return word_for_word(["a red car", "a car"], ["ein rotes auto", "das auto"], **PLAIN)
 
 
 def outputs(fst, symbols):
@@ -93,7 +96,7 @@ def test_prose_gets_its_case_from_context():
         "The food, today.": "Das Essen, heute.",
     }
     model = cascade.train_phrase(list(pairs) * 3, {"de": list(pairs.values()) * 3})
-    assert [each.name for each in model] == [*FIVE, "recaser"]
+    assert model.components[-1].name == "recaser"
     for source, target in pairs.items():
         assert model.decode(source.upper()).text == target
     assert model.decode("They like the food, McZorb.").text == "Sie mögen das Essen, McZorb."
@@ -101,7 +104,7 @@ def test_prose_gets_its_case_from_context():
 
 def test_training_from_the_shell_gives_the_same_files_for_any_jobs(tmp_path):
     arguments = "--source", DEMO / "train.en", "--target", f"de={DEMO / 'train.de'}"
-    run("train", "phrase", *arguments, "--reordering", "none", "-j", 2, "-o", tmp_path / "shell")
+    run("train", "phrase", *arguments, "-j", 2, "-o", tmp_path / "shell")
     cascade.train_phrase(DEMO / "train.en", {"de": DEMO / "train.de"}).save(tmp_path / "python")
     for file in (tmp_path / "python").iterdir():
         assert file.read_bytes() == (tmp_path / "shell" / file.name).read_bytes()

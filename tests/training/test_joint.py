@@ -1,4 +1,5 @@
 import pytest
+from random_fsts import loops
 
 import cascade
 from cascade import DataError
@@ -52,9 +53,9 @@ def test_tuning_moves_one_languages_weights_and_they_are_saved(tmp_path):
     data = cascade.demo_data()
     targets = {each: data / f"train.{each}" for each in ("de", "es")}
     model = cascade.train_joint(data / "train.en", targets, speech=False)
-    spoilt = model.with_weights({"de_words": -40})
+    spoilt = model.with_weights({"de_words": -8})
     frozen = [name for name in model.weights if not name.startswith("de_")]
-    tuned = cascade.tune(spoilt, data / "test.en", data / "test.de", language="de", freeze=frozen)
+    tuned = cascade.tune(spoilt, data / "test.en", data / "test.de", language="de")
     tuned.save(tmp_path / "tuned")
     lines = (data / "test.en").read_text(encoding="utf-8").splitlines()
     before, after = (
@@ -63,6 +64,19 @@ def test_tuning_moves_one_languages_weights_and_they_are_saved(tmp_path):
     )
     assert after.value > before.value + 10
     assert all(tuned.weights[name] == model.weights[name] for name in frozen)
+
+
+def test_a_component_beside_j_serves_every_branch_and_a_new_j_replaces_them():
+    links = {"one": LINKS, "two": LINKS}
+    model = cascade.train_joint(
+        SOURCE, dict.fromkeys(links, SPANISH), alignments=links, tokenized=True, speech=False
+    )
+    synonyms = cascade.Component("synonyms", loops(("auto", "car", 1), ("<unk>", "<unk>", 0)))
+    result = model.insert(synonyms, before="joint").decode("a red auto")
+    assert result.text == "un coche rojo\tun coche rojo" and result.features["synonyms"] == 2
+    assert result.segments[0].translations == {"one": ("un",), "two": ("un",)}
+    replaced = model.replace("joint", cascade.Component("joint", model["joint"].fst))
+    assert list(replaced.decode("a car").features) == ["joint"]
 
 
 def test_lower_case_prose_stays_lower_case():

@@ -101,7 +101,7 @@ def test_tunes_on_our_own_lists(task, tmp_path):
         ("0 ||| x ||| LM0= nan ||| 1", "line 1: .*'nan'"),
         ("0 ||| x ||| LM0= -4,5 ||| 1", "line 1: .*'-4,5'"),
         ("0 ||| x ||| LM0= 1 WordPenalty0= 1\n0 ||| y ||| LM0= 1", "line 2: its features differ"),
-        ("0 ||| x ||| Distortion0= 1 ||| 1", "no feature 'Distortion0'"),
+        ("0 ||| x ||| OpSequenceModel0= 1 ||| 1", "no feature 'OpSequenceModel0'"),
         ("0 ||| x ||| TranslationModel0= 1 2 ||| 1", "has 2 values.*inverse_phrase"),
         ("0 ||| x ||| 1 2 ||| 1", "a line has 2 values"),
         ("0 ||| x ||| LM0= 1 target_lm= 1", "two names"),
