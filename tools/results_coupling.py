@@ -43,6 +43,8 @@ class Speech:
     def inputs(self, method: Method) -> Sequence[str | cascade.Lattice]:
         if method == "1best" and self.transcripts:
             return self.transcripts
+        if method == "nbest":  # posteriors are slow to find on a tree of a hundred paths
+            return [reduced(each._with_derived(), method) for each in self.lattices]
         return [reduced(each, method) for each in self.lattices]
 
 

@@ -1,7 +1,8 @@
 """The word lattice that users hold."""
 
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
+import math
+from collections.abc import Callable, Container, Mapping, Sequence
+from dataclasses import dataclass, replace
 from numbers import Real
 from typing import TYPE_CHECKING, Self
 
@@ -23,6 +24,8 @@ if TYPE_CHECKING:
     import pynini
 
 CONFUSION_WEIGHTS = {"posterior": 1.0}
+DERIVED = "word_count", "posterior"
+_LEAST = 1e-9  # of a posterior
 
 
 class Lattice:
@@ -154,6 +157,25 @@ class Lattice:
     def _slots(self) -> list[Slot]:
         posteriors = arc_posteriors(self._arcs, self._costs())
         return align(self._arcs, posteriors, self._best_arcs().tolist())
+
+    def _with_derived(self, wanted: Container[str] = DERIVED) -> Self:
+        """With those features of DERIVED that it lacks, at a weight of 0.
+
+        `posterior` is -ln p of the arc's word in the confusion network, so it sums over paths.
+        """
+        names = [name for name in DERIVED if name in wanted and name not in self._weights]
+        if not names:
+            return self
+        columns = {
+            "word_count": self._arcs.labels > 0,
+            "posterior": np.zeros(len(self._arcs.labels)),
+        }
+        for slot in self._slots() if "posterior" in names else ():
+            for arc in slot.arcs:
+                columns["posterior"][arc] = -math.log(max(slot.words[self._text(arc)], _LEAST))
+        features = np.column_stack([self._arcs.features, *(columns[name] for name in names)])
+        arcs = replace(self._arcs, features=features.astype(np.float32))
+        return self._of(arcs, self._weights | dict.fromkeys(names, 0.0), self.id)
 
     def _of_best(self, n: int) -> Self:
         """A lattice of only the `n` best word sequences, as a tree of their prefixes."""

@@ -169,6 +169,7 @@ class Decoder:
         if self._averaged:
             return self._averaged.query(lattice, beam)
         components, search = self._lattices
+        lattice = lattice._with_derived(self._parts.input_weights)
         arcs, own = lattice._arcs, weights_of(components)
         brought = {name: value for name, value in lattice.weights.items() if name not in own}
         weights = coupling.with_input_weights(self._parts, brought).weights

@@ -132,8 +132,9 @@ class Loop:
             if state.iteration == 0:
                 self.pool.add_extremes()
             seed = self.seed, state.iteration
-            start, beam = np.array(state.weights), self.model._parts.beam.width
-            point = optimize(self.pool, self._space(), start, beam, seed, self.jobs)
+            start, origin = np.array(state.weights), np.array(list(self.model.weights.values()))
+            beam = self.model._parts.beam.width
+            point = optimize(self.pool, self._space(), start, origin, beam, seed, self.jobs)
         return list(map(float, point.weights))
 
     def _retreat(self, state: State) -> list[float]:

@@ -31,9 +31,18 @@ class Point:
 
 
 def optimize(
-    pool: Pool, space: Space, start: Vector, beam: float, seed: Sequence[int], jobs: int
+    pool: Pool,
+    space: Space,
+    start: Vector,
+    origin: Vector,
+    beam: float,
+    seed: Sequence[int],
+    jobs: int,
 ) -> Point:
-    """Climb over the lattices, and then from around that summit over the candidates met so far."""
+    """Climb over the lattices, and then from around that summit over the candidates met so far.
+
+    `origin` has the weights that the model came with.
+    """
     if not space.axes():
         log.warning("no weight that is free to move makes a difference on this input")
         return _point(pool, start)
@@ -47,7 +56,7 @@ def optimize(
         return _Climber(pool, space, random, on_lattices=False).round(point, _REACH).weights
 
     summits = [summit, *map_in_order(restart, others, jobs)]
-    return _steadiest(pool, space, start, [_point(pool, each) for each in summits], beam)
+    return _steadiest(pool, space, origin, [_point(pool, each) for each in summits], beam)
 
 
 def best_step(steps: Vector, scores: Vector) -> float:
@@ -70,14 +79,14 @@ def _point(pool: Pool, weights: Vector) -> Point:
 
 
 def _steadiest(
-    pool: Pool, space: Space, start: Vector, summits: Sequence[Point], beam: float
+    pool: Pool, space: Space, origin: Vector, summits: Sequence[Point], beam: float
 ) -> Point:
     """On new text the highest summit does worse than a smoother point that is nearly as high."""
     best = max(summits, key=lambda each: each.score)
     offsets = [each.weights - best.weights for each in summits if each.score > best.score - _NOISE]
 
     def choices() -> Iterator[Vector | None]:
-        yield smoothed(pool, space, start, beam)
+        yield smoothed(pool, space, origin, beam)
         mean = space.rescaled(best.weights + np.mean(offsets, axis=0))
         if mean is not None:
             yield smoothed(pool, space, mean, beam)

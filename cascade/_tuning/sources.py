@@ -38,7 +38,8 @@ def searchable(
         model._decoder.prepare(input, beam)
         if isinstance(input, Unreadable):
             raise input.error
-        return model._decoder.heard(input, beam) if isinstance(input, Recording) else input
+        words = model._decoder.heard(input, beam) if isinstance(input, Recording) else input
+        return words if isinstance(words, str) else words._with_derived()
 
     words = []
     with task("Reading the sources", len(inputs)) as advance:

@@ -112,7 +112,7 @@ def tune_on_nbest(
     start = np.array(list(model.weights.values()))
     before = pool.native.score(start)
     space = Space.of(model.weights, frozen, pool.spreads())
-    after = optimize(pool, space, start, model._parts.beam.width, [seed], jobs)
+    after = optimize(pool, space, start, start, model._parts.beam.width, [seed], jobs)
     best = describe(metric, max(before, after.score))
     log.info(f"on the n-best lists: {describe(metric, before)} before, {best} after")
     if after.score <= before:

@@ -97,3 +97,18 @@ def test_only_a_recogniser_and_a_translator_couple(speech, spanish):
     for first, second in (spanish, spanish), (speech, speech):
         with pytest.raises(DataError, match="recogniser"):
             first @ second
+
+
+def test_tuning_gives_a_lattice_its_word_count_and_posteriors(tmp_path):
+    p = math.log
+    line = f"((('a',{p(0.3)},1),('a',{p(0.3)},2),('b',{p(0.4)},3)),(('c',0,2),),(('d',0,1),),)"
+    (tmp_path / "in.plf").write_text(line)
+    [lattice] = cascade.read_lattices(tmp_path / "in.plf")
+    words = cascade.Component("words", loops(*((word, word, 0) for word in "abcd")))
+    model = cascade.tune(cascade.Cascade([words]), [lattice], [["b"]], metric="wer", iterations=0)
+    assert model.decode(lattice).features["posterior"] == pytest.approx(-p(0.4), abs=1e-5)
+    longer = model.with_weights({"word_count": -1}).decode(lattice).features
+    assert (longer["word_count"], longer["posterior"]) == (
+        2,
+        pytest.approx(-p(0.6 * 0.3), abs=1e-5),
+    )
