@@ -65,22 +65,16 @@ def phrase_components(
         m = _segmentation(sources, source_symbols)
         t = _translation(table, source_symbols, target_symbols)
         n = _target_segmentation(targets, target_symbols, words)
-        r = limits and Component._of(
-            REORDERING, copying_graph(), {DISTORTION: weights[DISTORTION]}, limits
-        )
-        return (
-            Component._of("segmentation", m),
-            *([r] if r else []),
-            component(TABLE, t, *table.costs),
-            Component._of("target_segmentation", n),
-            *(
-                [Component._of("word_classes", classes[0]), component(CLASS_LM, classes[1])]
-                if classes
-                else []
-            ),
-            component(WORD_PENALTY, _word_penalty(words)),
-            *(component(name, graph) for name, graph in grammars.items()),
-        )
+        components = [Component._of("segmentation", m)]
+        if limits:
+            distortion = {DISTORTION: weights[DISTORTION]}
+            components.append(Component._of(REORDERING, copying_graph(), distortion, limits))
+        components += component(TABLE, t, *table.costs), Component._of("target_segmentation", n)
+        if classes:
+            tagger, class_lm = classes
+            components += Component._of("word_classes", tagger), component(CLASS_LM, class_lm)
+        components.append(component(WORD_PENALTY, _word_penalty(words)))
+        return (*components, *(component(name, graph) for name, graph in grammars.items()))
 
 
 def _with_penalties(table: PhraseTable) -> PhraseTable:

@@ -4,11 +4,22 @@ import math
 import random
 from itertools import pairwise, permutations, product
 
+import numpy as np
 import pytest
-from random_fsts import WORDS, best_cost, loops, make_fst, random_cascade, sentence
+from random_fsts import (
+    WORDS,
+    best_cost,
+    loops,
+    make_fst,
+    random_arcs,
+    random_cascade,
+    random_finals,
+    sentence,
+)
 
 import cascade
 from cascade import Cascade, Component, DataError
+from cascade._search.decoders import Beam, WordDecoder
 
 KINDS = [("mj1", 6), ("mj2", 6), ("window", 2), ("window", 3), ("window", None)]
 
@@ -202,3 +213,24 @@ def test_what_it_cannot_do_is_refused(weather):
         cascade.load(weather).insert(r, before="joint").decode(audio)
     with pytest.raises(DataError, match="whole number from 1"):
         Component.reordering(distortion_limit=0)
+
+
+@pytest.mark.parametrize(("kind", "limit"), KINDS)
+def test_whatever_comes_before_it_no_order_is_worse_than_the_input_s_own(kind, limit):
+    """On random lattices with empty arcs, through FSTs with epsilons on both sides."""
+    found = 0
+    for seed in range(60):
+        rng = random.Random(seed)
+        (front, back), plain = random_cascade(rng, 2, failures=True, acyclic=True)
+        lattice = make_fst(random_arcs(rng, 4, acyclic=True), random_finals(rng, 4), WORDS, WORDS)
+        costs = []
+        for weight, width in (1e3, math.inf), (0.5, math.inf), (0.5, 0.1):
+            r = Component.reordering(kind, weight, distortion_limit=limit)
+            path = WordDecoder([front, r, back]).decode(Component("input", lattice), Beam(width, 2))
+            weights = 1, front.weights["c0"], weight, back.weights["c1"]
+            costs.append(np.dot(weights, path.features) if path else math.inf)
+        dear, cheap, narrow = costs
+        assert cheap <= min(dear, narrow) + 1e-4
+        found += cheap < math.inf
+        assert dear <= best_cost([lattice, *plain]) + 1e-3
+    assert found > 15
