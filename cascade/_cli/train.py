@@ -8,6 +8,7 @@ from typer import Argument, BadParameter, Option, Typer
 import cascade
 from cascade._cli.options import Encoding, Jobs, Language, Output, Tokenized, by_language, text_at
 from cascade._lm import Smoothing
+from cascade._model.parts import WordsBy
 from cascade._model.storage import check_destination
 from cascade._phrase.smoothing import PhraseSmoothing
 from cascade._training.phrase import Reordering
@@ -62,6 +63,18 @@ def asr(
         Option(metavar="DIR", help="A Sphinx acoustic model; repeat it to search several at once."),
     ] = None,
     lexicon: Lexicon = None,
+    units: Annotated[
+        bool, Option("--units", help="Recognise lexical units, learned from --text.")
+    ] = False,
+    max_units: Annotated[
+        int | None, Option(metavar="N", min=1, help="Learn up to N units, not just those that pay.")
+    ] = None,
+    unit_list: Annotated[
+        Path | None, Option(metavar="FILE", help="Units to use instead: the phones of one a line.")
+    ] = None,
+    words_by: Annotated[
+        WordsBy | None, Option(help="How units become words; by default, by their lattice.")
+    ] = None,
     order: Order = 3,
     smoothing: Smoothed = "kneser-ney",
     tokenized: Tokenized = False,
@@ -71,12 +84,20 @@ def asr(
     """Build a speech recogniser, by default for general English."""
     if text and lm:
         raise BadParameter("give --text or --lm, not both")
+    if not units and (max_units or unit_list or words_by):
+        raise BadParameter("--max-units, --unit-list and --words-by go with --units")
+    if max_units and unit_list:
+        raise BadParameter("give --max-units or --unit-list, not both")
+    if units and not text:
+        raise BadParameter("units are learned from a text; give --text", param_hint="--units")
     check_destination(output)
     cascade.train_asr(
         text=text and text_at(text, encoding),
         lm=lm,
         acoustic=acoustic or None,
         lexicon=lexicon,
+        units=unit_list or max_units or units,
+        words_by=words_by,
         order=order,
         smoothing=smoothing,
         tokenized=tokenized,

@@ -6,6 +6,7 @@ from itertools import groupby
 from typing import TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cascade._acoustic import AcousticModel, phone_symbols
 from cascade._acoustic.ctc import SEPARATOR
@@ -26,9 +27,45 @@ def lexicon_graph(dictionary: Dictionary, model: AcousticModel) -> tuple[Graph, 
     entries += [(EPSILON, [filler]) for filler in fillers]
     phones = phone_symbols(model, disambiguation)
     graph = _optimized(_closure(entries, phones, [EPSILON, *map(escape, dictionary)]))
-    # A word is counted at its first phone, so that no search can put off paying for it.
-    counts = [(p.endswith(("_B", "_S")), p == model.silence, p in model.noises) for p in phones]
-    return graph.with_arc_features(np.array(counts)[graph.arcs["ilabel"]]), disambiguation
+    counts = phone_features(phones, model)
+    return graph.with_arc_features(counts[graph.arcs["ilabel"]]), disambiguation
+
+
+def phone_features(phones: Sequence[str], model: AcousticModel) -> NDArray[np.bool_]:
+    """FEATURES. A word is counted at its first phone, so that no search can put off paying."""
+    return np.array(
+        [(p.endswith(("_B", "_S")), p == model.silence, p in model.noises) for p in phones]
+    )
+
+
+def prefix_graph(dictionary: Dictionary, phones: Sequence[str]) -> Graph:
+    """min(det(L)) for phones as they are written, so that one entry may begin another.
+
+    Such an entry, or a homophone, ends in an arc that reads nothing.
+    """
+    homophones: defaultdict[Pronunciation, list[str]] = defaultdict(list)
+    for word, variants in dictionary.items():
+        for each in variants:
+            homophones[each].append(escape(word))
+    prefixes = {each[:end] for each in homophones for end in range(len(each))}
+    entries = [
+        (word, [*each, f"#{k}"] if len(words) > 1 or each in prefixes else [*each])
+        for each, words in homophones.items()
+        for k, word in enumerate(words)
+    ]
+    marks = [f"#{k}" for k in range(max(map(len, homophones.values())))]
+    words = [EPSILON, *map(escape, dictionary)]
+    graph = _optimized(_closure(entries, [*phones, *marks], words))
+    return Graph.build(
+        sources=np.repeat(np.arange(len(graph.states)), graph.states["arcs"]),
+        targets=graph.arcs["target"],
+        ilabels=np.where(graph.arcs["ilabel"] < len(phones), graph.arcs["ilabel"], 0),
+        olabels=graph.arcs["olabel"],
+        finals=graph.states["final"],
+        start=graph.native.start,
+        input_symbols=phones,
+        output_symbols=words,
+    )
 
 
 def token_lexicon_graph(dictionary: Dictionary, separated: bool) -> Graph:
@@ -86,16 +123,16 @@ def _disambiguated(dictionary: Dictionary, fillers: Collection[str]) -> tuple[li
                 silent.append((escape(word), phones))
     most = max((len(words) for words in homophones.values() if len(words) > 1), default=0)
     entries = [
-        (word, [*_marked(phones, fillers), *([f"#{k}"] if len(words) > 1 else [])])
+        (word, [*marked(phones, fillers), *([f"#{k}"] if len(words) > 1 else [])])
         for phones, words in homophones.items()
         for k, word in enumerate(words, 1)
     ]
     for k, (word, phones) in enumerate(silent, most + 1):
-        entries.append((word, [*_marked(phones, fillers), f"#{k}"]))
+        entries.append((word, [*marked(phones, fillers), f"#{k}"]))
     return entries, most + len(silent)
 
 
-def _marked(phones: Pronunciation, fillers: Collection[str]) -> Iterator[str]:
+def marked(phones: Pronunciation, fillers: Collection[str]) -> Iterator[str]:
     for is_filler, group in groupby(phones, fillers.__contains__):
         run = list(group)
         marks = "S" if len(run) == 1 else "B" + "I" * (len(run) - 2) + "E"

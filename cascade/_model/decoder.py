@@ -21,6 +21,7 @@ from cascade._model.parts import Parts, weights_of
 from cascade._model.query import Query
 from cascade._model.reading import Reader
 from cascade._model.recognizer import Recognizer
+from cascade._model.unit_recognizer import UnitRecognizer
 from cascade._model.word_lattice import WordLattice
 from cascade._search.component import Component
 from cascade._search.decoders import WordDecoder
@@ -34,7 +35,8 @@ class Decoder:
         self._sentences = WordDecoder(parts.components)
         self._branches = {each: Decoder(parts.of_branch(each)) for each in parts.branches}
         hearing = parts.coupling.recognizer if parts.coupling else parts
-        self._recognizer = Recognizer(hearing, hearing.speech) if hearing.speech else None
+        kind = UnitRecognizer if hearing.speech and hearing.speech.units else Recognizer
+        self._recognizer = kind(hearing, hearing.speech) if hearing.speech else None
 
     def prepare(self, input: Input, beam: float | None) -> None:
         """Raise whatever is wrong with the model or the beam, for any input of this kind."""
@@ -57,8 +59,11 @@ class Decoder:
         speech = self._parts.speech
         if speech is None or not isinstance(input, Recording):
             return self._query(input, beam).best()
+        hearing = self._hearing()
+        if isinstance(hearing, UnitRecognizer):
+            return self._lattice_query(hearing.lattice(input, beam, 0), None).best()
         components, policy = self._parts.trunk, self._parts.text
-        paths = list(self._hearing().paths(input, beam))
+        paths = list(hearing.paths(input, beam))
         words = [word for path in paths for word in path.tape(len(speech.components) - 1)]
         reader = Reader(policy=policy, weights=weights_of(components), last=len(components) - 1)
         return reader.hypothesis(policy.transcript(words), paths)
@@ -111,7 +116,7 @@ class Decoder:
             error=str(error),
         )
 
-    def _hearing(self) -> Recognizer:
+    def _hearing(self) -> Recognizer | UnitRecognizer:
         if self._recognizer is None:
             raise DataError(
                 "this model takes only text; for speech give it a recogniser with --asr"

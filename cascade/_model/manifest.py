@@ -9,7 +9,7 @@ import yaml
 
 from cascade._errors import DataError
 from cascade._formats.text import read_text
-from cascade._model.parts import Method
+from cascade._model.parts import Method, WordsBy
 from cascade._model.text_policy import TextPolicy
 from cascade._ney.averaging import Form
 from cascade._search.component import check_name
@@ -58,11 +58,19 @@ class Averages:
     form: Form
 
 
+@dataclass(frozen=True)
+class LexicalUnits:
+    """Macronemes are in a file of their own."""
+
+    words_by: WordsBy
+
+
 @dataclass(frozen=True, kw_only=True)
 class Manifest:
     format_version: int = FORMAT_VERSION
     weights: dict[str, float]
     speech: Search | None = None
+    units: LexicalUnits | None = None
     coupling: Handover | None = None
     inputs: tuple[str, ...] = ()  # the features that lattices bring
     matching: tuple[Entry, ...] = ()

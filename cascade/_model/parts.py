@@ -12,8 +12,22 @@ from cascade._model.text_policy import TextPolicy
 from cascade._ney.averaging import Averaging
 from cascade._search.component import Component, check_name
 from cascade._search.decoders import Beam
+from cascade._units.macronemes import Macronemes
 
 Method: TypeAlias = Literal["1best", "nbest", "confusion", "lattice"]
+WordsBy: TypeAlias = Literal["lattice", "macronemes"]
+
+UNIT_LM = "unit_lm"
+
+
+@dataclass(frozen=True)
+class Units:
+    """L writes lexical units, and frames are searched only as far as UNIT_LM.
+
+    The components after that lead to words, unless `macronemes` do.
+    """
+
+    macronemes: Macronemes | None = None
 
 JOINT = "joint"
 
@@ -25,6 +39,11 @@ class Speech:
     model: Scorer
     components: tuple[Component, ...]
     beam: Beam
+    units: Units | None = None
+
+    def __post_init__(self) -> None:
+        if self.units and UNIT_LM not in [getattr(each, "name", "") for each in self.components]:
+            raise DataError(f"a recogniser of lexical units needs a component called {UNIT_LM!r}")
 
 
 @dataclass(frozen=True)

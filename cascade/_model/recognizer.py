@@ -33,11 +33,16 @@ class Recognizer:
             yield path
 
     def lattice(self, recording: Recording, beam: float | None, width: float | None) -> Lattice:
-        """The words that are spoken. One that makes no sound is left out."""
         weights = weights_of(self._parts.trunk)
+        parts = list(self.utterance_lattices(recording, beam, width))
+        return Lattice._of(Arcs.chained(parts, len(weights)), weights, recording.id)
+
+    def utterance_lattices(
+        self, recording: Recording, beam: float | None, width: float | None
+    ) -> Iterator[Arcs]:
+        """The words that are spoken. One that makes no sound is left out."""
         searched = self._speech.beam.with_width(beam)
         width = LATTICE_WIDTH if width is None else width
-        parts = []
         for utterance in self._speech.model.utterances(recording):
             found = self._frames.lattice(utterance, searched, width, self._starts_unit)
             if found is None:
@@ -47,17 +52,14 @@ class Recognizer:
             words = ["", *map(unescape, found.symbols[1:])]
             silent = np.isin(words, self._parts.text.unspoken)
             labels[silent[labels]] = 0
-            parts.append(
-                Arcs(
-                    sources=sources,
-                    targets=targets,
-                    labels=labels,
-                    features=features,
-                    words=words,
-                    times=times,
-                )
+            yield Arcs(
+                sources=sources,
+                targets=targets,
+                labels=labels,
+                features=features,
+                words=words,
+                times=times,
             )
-        return Lattice._of(Arcs.chained(parts, len(weights)), weights, recording.id)
 
     @cached_property
     def _starts_unit(self) -> list[bool]:

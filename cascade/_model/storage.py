@@ -16,19 +16,22 @@ from cascade._model.manifest import (
     Averages,
     Entry,
     Handover,
+    LexicalUnits,
     Manifest,
     Search,
     read_manifest,
     write_manifest,
 )
-from cascade._model.parts import Coupling, Parts, Speech
+from cascade._model.parts import Coupling, Parts, Speech, Units
 from cascade._ney.storage import read_averaging, write_averaging
 from cascade._search.component import Component, checked_weights
+from cascade._units.macronemes import Macronemes
 
 _MANIFEST = "cascade.yaml"
 _ACOUSTIC = "acoustic-model"
 _RECOGNIZER = "recognizer"
 _AVERAGING = "averaging.npz"
+_MACRONEMES = "macronemes.json"
 
 
 def load(path: StrPath) -> Parts:
@@ -44,7 +47,8 @@ def load(path: StrPath) -> Parts:
 
     speech = coupling = None
     if front := manifest.speech:
-        speech = Speech(read_scorer(folder / _ACOUSTIC), components(front.components), front.beam)
+        scorer, units = read_scorer(folder / _ACOUSTIC), _read_units(manifest.units, folder)
+        speech = Speech(scorer, components(front.components), front.beam, units)
     if handover := manifest.coupling:
         if read_manifest(folder / _RECOGNIZER / _MANIFEST).speech is None:
             raise DataError(f"{folder / _RECOGNIZER} is not a recogniser; couple the models again")
@@ -102,6 +106,7 @@ def _write(parts: Parts, folder: Path) -> None:
     manifest = Manifest(
         weights=parts.weights,
         speech=Search(entries(speech.components), speech.beam) if speech else None,
+        units=_write_units(speech.units, folder) if speech and speech.units else None,
         coupling=Handover(coupling.method) if coupling else None,
         inputs=tuple(parts.input_weights),
         matching=entries(parts.matching),
@@ -138,7 +143,21 @@ def _put_in_place(draft: Path, folder: Path) -> None:
 def _files_of(folder: Path) -> set[Path]:
     entries = read_manifest(folder / _MANIFEST).entries
     names = [f"{entry.name}{suffix}" for entry in entries for suffix in (".fst", ".npy")]
-    return {folder / name for name in (_MANIFEST, _ACOUSTIC, _RECOGNIZER, _AVERAGING, *names)}
+    fixed = _MANIFEST, _ACOUSTIC, _RECOGNIZER, _AVERAGING, _MACRONEMES
+    return {folder / name for name in (*fixed, *names)}
+
+
+def _write_units(units: Units, folder: Path) -> LexicalUnits:
+    if units.macronemes is None:
+        return LexicalUnits("lattice")
+    units.macronemes.write(folder / _MACRONEMES)
+    return LexicalUnits("macronemes")
+
+
+def _read_units(entry: LexicalUnits | None, folder: Path) -> Units | None:
+    if entry is None:
+        return None
+    return Units(Macronemes.read(folder / _MACRONEMES) if entry.words_by == "macronemes" else None)
 
 
 def _write_component(component: Component, folder: Path) -> Entry:

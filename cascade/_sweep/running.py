@@ -49,6 +49,8 @@ def sweep(
     coupling = model._parts.coupling if isinstance(model, Cascade) else None
     if coupling is None or coupling.recognizer.speech is None:
         raise DataError("a sweep needs a recogniser coupled to a translator; give one with --asr")
+    if coupling.recognizer.speech.units:
+        raise DataError("a sweep needs the times of words, which lexical units do not give")
     if len(model.languages) > 1:
         raise DataError(f"the model writes {', '.join(model.languages)}; a sweep scores only one")
     check_jobs(jobs)

@@ -11,13 +11,14 @@ from cascade._errors import DataError
 from cascade._formats.files import StrPath
 from cascade._formats.text import Text, name_of, read_lines
 from cascade._fst.corpus import Corpus
+from cascade._fst.graph import Graph
 from cascade._fst.symbols import END, START, UNKNOWN, unescape
 from cascade._lexicon.dictionary import read_dictionary
 from cascade._lexicon.graph import FEATURES, lexicon_graph
 from cascade._lexicon.pronouncer import Pronouncer
 from cascade._lm import Smoothing, estimate, lm_graph, read_lm
 from cascade._model.cascade import Cascade
-from cascade._model.parts import Parts, Speech
+from cascade._model.parts import Parts, Speech, WordsBy
 from cascade._model.text_policy import TextPolicy
 from cascade._progress import task
 from cascade._search.component import Component
@@ -25,6 +26,9 @@ from cascade._search.decoders import Beam
 from cascade._search.parallel import check_jobs
 from cascade._text.prose import spoken_words
 from cascade._training.corpora import without_empty
+from cascade._training.units import UnitChoice, UnitGraphs, check_unit_options, cut
+from cascade._units.macronemes import Macronemes
+from cascade._units.text import PhoneText
 
 # Chosen on development speech, against a language model of weight 1.
 _ACOUSTIC_WEIGHT = 0.135
@@ -41,6 +45,8 @@ def train_asr(
     lm: StrPath | None = None,
     acoustic: Acoustic = None,
     lexicon: Text | None = None,
+    units: UnitChoice = False,
+    words_by: WordsBy | None = None,
     order: int = 3,
     smoothing: Smoothing = "kneser-ney",
     tokenized: bool = False,
@@ -52,10 +58,23 @@ def train_asr(
     Without either it has the general English model. `acoustic` is a Sphinx model's folder and
     `lexicon` a pronouncing dictionary; both are English by default. Several acoustic models are
     searched side by side, and each utterance is recognised by the one that fits it best.
+
+    With `units` it recognises phone sequences in place of words. True learns them from `text`, a
+    number learns at most so many, and a file or a list of lines gives them. They become words by
+    way of their `lattice`, which is the default, or by `macronemes`.
     """
     if text is not None and lm is not None:
         raise DataError("give a text or a language model, not both")
+    check_unit_options(units, words_by, text)
     voice = Voice.read(acoustic, lexicon, encoding, jobs)
+    if units is not False and text is not None:
+        model, policy = voice.union.models[0], TextPolicy(tokenized=tokenized)
+        spoken = voice.transcribe(_sentences(text, tokenized, encoding))
+        graphs = UnitGraphs(spoken, cut(spoken, units, model, encoding), model, order, smoothing)
+        front = voice.with_lexicon(graphs.lexicon, 0)
+        if words_by == "macronemes":
+            return Cascade._of(graphs.by_macronemes(front, Macronemes.train(spoken), policy))
+        return Cascade._of(graphs.by_lattice(front, policy))
     grammar, words = source_lm(text, lm, order, smoothing, tokenized, encoding)
     speech, unspoken = voice.speech(words)
     policy = TextPolicy(tokenized=tokenized or text is None, unspoken=unspoken)
@@ -75,10 +94,13 @@ def source_lm(
         if text is None:
             model = read_lm(english_lm()) if lm is None else read_lm(lm, encoding=encoding)
         else:
-            sentences = map(str.split if tokenized else spoken_words, read_lines(text, encoding))
-            corpus = Corpus.of(without_empty(sentences, name_of(text, "the text")))
-            model = estimate(corpus, order, smoothing)
+            model = estimate(Corpus.of(_sentences(text, tokenized, encoding)), order, smoothing)
         return Component._of("source_lm", lm_graph(model)), model.symbols
+
+
+def _sentences(text: Text, tokenized: bool, encoding: str | None) -> list[list[str]]:
+    sentences = map(str.split if tokenized else spoken_words, read_lines(text, encoding))
+    return without_empty(sentences, name_of(text, "the text"))
 
 
 def words_of(symbols: Iterable[str]) -> list[str]:
@@ -113,12 +135,19 @@ class Voice:
             raise DataError(
                 "none of the model's words can be pronounced; give a --lexicon for them"
             )
-        first, *others = self.union.models
         with task("Building H, C and L"):
-            lexicon, disambiguation = lexicon_graph(dictionary, first)
-            components = (
-                Component._of("acoustic", self.union.hmm_graph(), {"acoustic": _ACOUSTIC_WEIGHT}),
-                Component._of("context", self.union.context_graph(disambiguation)),
-                Component._of("lexicon", lexicon, _LEXICON_WEIGHTS),
-            )
-        return Speech(self.union if others else first, components, _SPEECH_BEAM), unspoken
+            return self.with_lexicon(*lexicon_graph(dictionary, self.union.models[0])), unspoken
+
+    def with_lexicon(self, lexicon: Graph, disambiguation: int) -> Speech:
+        first, *others = self.union.models
+        components = (
+            Component._of("acoustic", self.union.hmm_graph(), {"acoustic": _ACOUSTIC_WEIGHT}),
+            Component._of("context", self.union.context_graph(disambiguation)),
+            Component._of("lexicon", lexicon, _LEXICON_WEIGHTS),
+        )
+        return Speech(self.union if others else first, components, _SPEECH_BEAM)
+
+    def transcribe(self, sentences: Sequence[Sequence[str]]) -> PhoneText:
+        dictionary = self.pronouncer(dict.fromkeys(word for each in sentences for word in each))
+        model = self.union.models[0]
+        return PhoneText.of(sentences, dictionary, (model.silence, *model.noises))

@@ -28,6 +28,8 @@ def restrict(recognizer: Cascade, translator: Cascade) -> Cascade:
     accepted = set(recognizer.couple(translator).components[0]._graph.native.input_symbols())
     parts = recognizer._parts
     assert parts.speech
+    if parts.speech.units:
+        raise DataError("a recogniser of lexical units cannot be restricted; train one on words")
     words = set(parts.components[-1]._graph.native.output_symbols()) - _RESERVED
     words -= set(map(escape, parts.text.unspoken))
     dropped = {word for word in words if escape(unescape(word).lower()) not in accepted}

@@ -1,0 +1,1 @@
+"""Lexical units (Peñagarikano and Bordel): learned from text, and turned back into words."""
