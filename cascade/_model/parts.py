@@ -29,6 +29,7 @@ class Units:
 
     macronemes: Macronemes | None = None
 
+
 JOINT = "joint"
 
 

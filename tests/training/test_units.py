@@ -53,7 +53,7 @@ def test_a_saved_model_recognises_units_and_gives_words(model):
     assert heard[1].features["word_count"] == len(SAID.split())
     assert set(heard[1].features) == set(model.weights)
     units = [unit for _, unit in model["lexicon"].fst.output_symbols()]
-    assert ("W", "IH", "L", "B", "IY") in map(unit_phones, units)
+    assert ("IH", "N", "DH", "AH") in map(unit_phones, units)
 
 
 def test_the_sounds_cost_what_they_do_in_a_recogniser_of_words(model, weather_asr):
@@ -153,3 +153,12 @@ def test_bad_options(options, message):
 )
 def test_wrong_usage(options, tmp_path):
     command("train", "asr", *options, "-o", tmp_path / "model", status=2)
+
+
+def test_the_command_takes_a_list_of_units(tmp_path):
+    for name, lines in ("text", ["in the hail"]), ("lexicon", LEXICON), ("units", ["N DH AH HH"]):
+        (tmp_path / name).write_text("\n".join(lines))
+    given = "--text", tmp_path / "text", "--lexicon", tmp_path / "lexicon", "-o", tmp_path / "model"
+    command("train", "asr", *given, "--units", "--unit-list", tmp_path / "units")
+    units = [unit for _, unit in cascade.load(tmp_path / "model")["lexicon"].fst.output_symbols()]
+    assert list(map(unit_phones, units[1:])) == [("IH",), ("N", "DH", "AH", "HH"), ("EY",), ("L",)]
