@@ -17,6 +17,7 @@ from cascade._units.macronemes import Macronemes
 Method: TypeAlias = Literal["1best", "nbest", "confusion", "lattice"]
 WordsBy: TypeAlias = Literal["lattice", "macronemes"]
 
+JOINT = "joint"
 UNIT_LM = "unit_lm"
 
 
@@ -28,9 +29,6 @@ class Units:
     """
 
     macronemes: Macronemes | None = None
-
-
-JOINT = "joint"
 
 
 @dataclass(frozen=True)
