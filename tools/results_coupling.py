@@ -33,6 +33,8 @@ METHODS: dict[str, Method] = {
     "lattice": "lattice",
 }
 
+System = tuple[str, cascade.Cascade, Method]
+
 
 @dataclass(frozen=True)
 class Speech:
@@ -92,20 +94,21 @@ def multi30k(folder: Path) -> Task:
     return Task(text("train", "en"), targets, speech("val"), speech("test_2016_flickr"), recognizer)
 
 
-def systems(task: Task) -> Iterator[tuple[str, cascade.Cascade, Method]]:
+def both(name: str, model: cascade.Cascade) -> list[System]:
+    return [(f"{name}, 1-best", model, "1best"), (f"{name}, lattice", model, "lattice")]
+
+
+def systems(task: Task) -> Iterator[System]:
     phrase = partial(cascade.train_phrase, task.source, task.targets, tokenized=True)
     hmm = partial(cascade.train_hmm, task.source, task.targets, tokenized=True)
     model = phrase(order=3, reordering="none", classes=0)
     for name, method in METHODS.items():
         yield f"Monotone phrases, {name}", model, method
-    model = hmm()
-    yield "Ney's HMM, 1-best", model, "1best"
-    yield "Ney's HMM, lattice", model, "lattice"
+    yield from both("Ney's HMM", hmm())
     yield "Local averaging, single-best", hmm(averaging="single-best"), "lattice"
     yield "Local averaging, forward-backward", hmm(averaging="forward-backward"), "lattice"
-    model = phrase()
-    yield "Default phrases, 1-best", model, "1best"
-    yield "Default phrases, lattice", model, "lattice"
+    yield from both("Monotone phrases with classes", phrase(order=3, reordering="none"))
+    yield from both("Default phrases", phrase())
 
 
 def translate(model: cascade.Cascade, inputs: Sequence[str | cascade.Lattice]) -> list[str]:
