@@ -14,6 +14,7 @@ from cascade._lattice.writing import write_lattices
 from cascade._lm import Perplexity
 from cascade._metrics import Score, score
 from cascade._model.cascade import Cascade, load
+from cascade._model.dictation import Dictation
 from cascade._model.hypothesis import Hypothesis, Segment
 from cascade._search.component import Component
 from cascade._sweep.figures import draw_sweep
@@ -21,6 +22,7 @@ from cascade._sweep.point import SweepPoint
 from cascade._sweep.running import sweep
 from cascade._training.asr import train_asr
 from cascade._training.ctc import train_ctc
+from cascade._training.dictation import train_dictation
 from cascade._training.joint import train_joint
 from cascade._training.kaldi import import_kaldi
 from cascade._training.lm import perplexity, train_lm
@@ -36,6 +38,7 @@ __all__ = [
     "CascadeError",
     "Component",
     "DataError",
+    "Dictation",
     "FileError",
     "Frames",
     "Hypothesis",
@@ -59,6 +62,7 @@ __all__ = [
     "sweep",
     "train_asr",
     "train_ctc",
+    "train_dictation",
     "train_hmm",
     "train_joint",
     "train_lm",

@@ -9,7 +9,18 @@ from typing import Annotated
 
 import typer
 
-from cascade._cli import decode, foreign, lattices, moses, ney, report, sweep, train, tune
+from cascade._cli import (
+    decode,
+    dictation,
+    foreign,
+    lattices,
+    moses,
+    ney,
+    report,
+    sweep,
+    train,
+    tune,
+)
 from cascade._errors import CascadeError
 from cascade._progress import log, progress_bars
 
@@ -23,12 +34,14 @@ app = typer.Typer(
 train.app.command()(foreign.ctc)
 moses.imports.command()(foreign.kaldi)
 train.app.command()(ney.hmm)
+train.app.command()(dictation.dictation)
 app.add_typer(train.app, name="train")
 app.add_typer(moses.imports, name="import")
 app.add_typer(moses.exports, name="export")
 for command in (
     decode.transcribe,
     decode.translate,
+    dictation.dictate,
     lattices.lattice,
     tune.tune,
     sweep.restrict,

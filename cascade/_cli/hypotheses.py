@@ -32,7 +32,8 @@ class Style:
             return [json.dumps(record, ensure_ascii=False)]
         if self.nbest:
             return [nbest_line(number - 1, self._shown(each)) for each in found if not each.error]
-        return [self._shown(best).text if best.source and not best.error else ""]
+        has_words = best.source or any(best.translations.values())
+        return [self._shown(best).text if has_words and not best.error else ""]
 
     def _shown(self, hypothesis: Hypothesis) -> Hypothesis:
         if self.transcript:

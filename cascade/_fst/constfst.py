@@ -2,6 +2,7 @@
 
 import struct
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
@@ -23,6 +24,14 @@ _ALIGNED_VERSION = 1
 _HAS_SYMBOLS_AND_IS_ALIGNED = 0b111
 _EXPANDED = 1  # the only property that is claimed; OpenFst works out the others when it needs them
 _ALIGNMENT = 16
+
+
+class SymbolTable(tuple[str, ...]):
+    """Symbols that many graphs have, and that are serialised only once."""
+
+    @cached_property
+    def data(self) -> bytes:
+        return _symbol_table(list(self))
 
 
 def serialize(
@@ -57,6 +66,8 @@ def arrays_of(data: bytes) -> tuple[NDArray[np.void], NDArray[np.void]]:
 
 def _symbol_table(symbols: Sequence[str]) -> bytes:
     """A binary symbol table in which `symbols[i]` has label i."""
+    if isinstance(symbols, SymbolTable):
+        return symbols.data
     head = struct.pack("<i", _SYMBOLS_MAGIC) + _string("symbols")
     entries = (
         _string(symbol) + label.to_bytes(8, "little") for label, symbol in enumerate(symbols)

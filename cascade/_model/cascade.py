@@ -11,6 +11,7 @@ from cascade._lattice.lattice import Lattice
 from cascade._model import storage
 from cascade._model.coupling import couple
 from cascade._model.decoder import Decoder, Input
+from cascade._model.dictation import DictationDecoder
 from cascade._model.hypothesis import Hypothesis
 from cascade._model.parts import JOINT, Method, Parts
 from cascade._model.text_policy import TextPolicy
@@ -42,7 +43,7 @@ class Cascade:
 
     def _set(self, parts: Parts) -> None:
         self._parts = parts
-        self._decoder = Decoder(parts)
+        self._decoder = DictationDecoder(parts) if parts.dictation else Decoder(parts)
 
     @property
     def components(self) -> tuple[Component, ...]:

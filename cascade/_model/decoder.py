@@ -30,13 +30,13 @@ Input: TypeAlias = str | Recording | Lattice | Unreadable
 
 
 class Decoder:
-    def __init__(self, parts: Parts) -> None:
+    def __init__(self, parts: Parts, recognizer: Recognizer | None = None) -> None:
         self._parts = parts
         self._sentences = WordDecoder(parts.components)
         self._branches = {each: Decoder(parts.of_branch(each)) for each in parts.branches}
         hearing = parts.coupling.recognizer if parts.coupling else parts
         kind = UnitRecognizer if hearing.speech and hearing.speech.units else Recognizer
-        self._recognizer = kind(hearing, hearing.speech) if hearing.speech else None
+        self._recognizer = recognizer or (kind(hearing, hearing.speech) if hearing.speech else None)
 
     def prepare(self, input: Input, beam: float | None) -> None:
         """Raise whatever is wrong with the model or the beam, for any input of this kind."""

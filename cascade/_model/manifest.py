@@ -9,7 +9,7 @@ import yaml
 
 from cascade._errors import DataError
 from cascade._formats.text import read_text
-from cascade._model.parts import Method, WordsBy
+from cascade._model.parts import DictationMethod, Method, WordsBy
 from cascade._model.text_policy import TextPolicy
 from cascade._ney.averaging import Form
 from cascade._search.component import check_name
@@ -65,6 +65,18 @@ class LexicalUnits:
     words_by: WordsBy
 
 
+@dataclass(frozen=True)
+class Steered:
+    """Dictation, whose tables are in a file of their own, and its translator in a folder."""
+
+    method: DictationMethod
+    constant: float = 0.0  # of the tri-class model's smoothing
+
+    def __post_init__(self) -> None:
+        if not 0 <= self.constant < 1:
+            raise DataError(f"the dictation's constant is {self.constant}; give 0 or more, below 1")
+
+
 @dataclass(frozen=True, kw_only=True)
 class Manifest:
     format_version: int = FORMAT_VERSION
@@ -75,6 +87,7 @@ class Manifest:
     inputs: tuple[str, ...] = ()  # the features that lattices bring
     matching: tuple[Entry, ...] = ()
     averaging: Averages | None = None
+    dictation: Steered | None = None
     words: Search
     branches: dict[str, tuple[Entry, ...]] = field(default_factory=dict)
     text: TextPolicy

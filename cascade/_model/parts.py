@@ -7,6 +7,8 @@ from itertools import chain
 from typing import Literal, TypeAlias
 
 from cascade._acoustic.scorer import Scorer
+from cascade._dictation.predictions import Predictions
+from cascade._dictation.triclass import TriClass
 from cascade._errors import DataError
 from cascade._model.text_policy import TextPolicy
 from cascade._ney.averaging import Averaging
@@ -16,6 +18,7 @@ from cascade._units.macronemes import Macronemes
 
 Method: TypeAlias = Literal["1best", "nbest", "confusion", "lattice"]
 WordsBy: TypeAlias = Literal["lattice", "macronemes"]
+DictationMethod: TypeAlias = Literal["combined", "interpolation", "maximum", "e-testing"]
 
 JOINT = "joint"
 UNIT_LM = "unit_lm"
@@ -54,6 +57,14 @@ class Coupling:
 
 
 @dataclass(frozen=True)
+class Steering:
+    """What builds a component for the source sentence of each dictation."""
+
+    predictor: TriClass | Predictions
+    translator: "Parts | None" = None
+
+
+@dataclass(frozen=True)
 class Parts:
     """`components` are those that text enters. Speech comes through `speech` or `coupling`."""
 
@@ -67,8 +78,11 @@ class Parts:
     averaging: Averaging | None = None  # takes a lattice past the lexicon
     # For a sentence, each language's own components take the place of J, in a search of their own.
     branches: Mapping[str, tuple[Component, ...]] = field(default_factory=dict)
+    dictation: Steering | None = None
 
     def __post_init__(self) -> None:
+        if self.dictation and not self.speech:
+            raise DataError("a dictation model has its own recogniser; use `cascade dictate`")
         if not self.components or (self.speech and not self.speech.components):
             raise DataError("a cascade needs at least one component")
         for component in self.all_components:

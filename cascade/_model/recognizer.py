@@ -18,16 +18,16 @@ LATTICE_WIDTH = 6.0
 
 
 class Recognizer:
-    def __init__(self, parts: Parts, speech: Speech) -> None:
+    def __init__(self, parts: Parts, speech: Speech, frames: FrameDecoder | None = None) -> None:
         self._parts, self._speech = parts, speech
-        self._frames = FrameDecoder(parts.trunk, static=len(speech.components))
+        self.frames = frames or FrameDecoder(parts.trunk, static=len(speech.components))
 
     def prepare(self) -> None:
-        self._frames.prepare()
+        self.frames.prepare()
 
     def paths(self, recording: Recording, beam: float | None) -> Iterator[_engine.Path]:
         for utterance in self._speech.model.utterances(recording):
-            path = self._frames.decode(utterance, self._speech.beam.with_width(beam))
+            path = self.frames.decode(utterance, self._speech.beam.with_width(beam))
             if path is None:
                 raise _no_path(recording)
             yield path
@@ -44,7 +44,7 @@ class Recognizer:
         searched = self._speech.beam.with_width(beam)
         width = LATTICE_WIDTH if width is None else width
         for utterance in self._speech.model.utterances(recording):
-            found = self._frames.lattice(utterance, searched, width, self._starts_unit)
+            found = self.frames.lattice(utterance, searched, width, self._starts_unit)
             if found is None:
                 raise _no_path(recording)
             times = (utterance.first_frame + np.array(found.frames)) / self._speech.model.frame_rate

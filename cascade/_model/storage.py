@@ -9,6 +9,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cascade._acoustic.scorer import read_scorer
+from cascade._dictation.predictions import Predictions
+from cascade._dictation.storage import read_bilexicon, write_bilexicon
+from cascade._dictation.triclass import TriClass
 from cascade._errors import DataError, FileError
 from cascade._formats.files import StrPath, reporting, temporary_name
 from cascade._fst.graph import Graph
@@ -19,10 +22,11 @@ from cascade._model.manifest import (
     LexicalUnits,
     Manifest,
     Search,
+    Steered,
     read_manifest,
     write_manifest,
 )
-from cascade._model.parts import Coupling, Parts, Speech, Units
+from cascade._model.parts import Coupling, Parts, Speech, Steering, Units
 from cascade._ney.storage import read_averaging, write_averaging
 from cascade._search.component import Component, checked_weights
 from cascade._units.macronemes import Macronemes
@@ -32,6 +36,8 @@ _ACOUSTIC = "acoustic-model"
 _RECOGNIZER = "recognizer"
 _AVERAGING = "averaging.npz"
 _MACRONEMES = "macronemes.json"
+_BILEXICON = "bilexicon.npz"
+_TRANSLATOR = "translator"
 
 
 def load(path: StrPath) -> Parts:
@@ -65,6 +71,7 @@ def load(path: StrPath) -> Parts:
         inputs,
         read_averaging(averages.form, folder / _AVERAGING) if averages else None,
         {language: components(each) for language, each in manifest.branches.items()},
+        _read_steering(manifest, folder),
     )
 
 
@@ -111,6 +118,7 @@ def _write(parts: Parts, folder: Path) -> None:
         inputs=tuple(parts.input_weights),
         matching=entries(parts.matching),
         averaging=Averages(parts.averaging.form) if parts.averaging else None,
+        dictation=_write_steering(parts.dictation, folder) if parts.dictation else None,
         words=Search(entries(parts.components), parts.beam),
         branches={language: entries(each) for language, each in parts.branches.items()},
         text=parts.text,
@@ -143,7 +151,7 @@ def _put_in_place(draft: Path, folder: Path) -> None:
 def _files_of(folder: Path) -> set[Path]:
     entries = read_manifest(folder / _MANIFEST).entries
     names = [f"{entry.name}{suffix}" for entry in entries for suffix in (".fst", ".npy")]
-    fixed = _MANIFEST, _ACOUSTIC, _RECOGNIZER, _AVERAGING, _MACRONEMES
+    fixed = _MANIFEST, _ACOUSTIC, _RECOGNIZER, _AVERAGING, _MACRONEMES, _BILEXICON, _TRANSLATOR
     return {folder / name for name in (*fixed, *names)}
 
 
@@ -158,6 +166,28 @@ def _read_units(entry: LexicalUnits | None, folder: Path) -> Units | None:
     if entry is None:
         return None
     return Units(Macronemes.read(folder / _MACRONEMES) if entry.words_by == "macronemes" else None)
+
+
+def _write_steering(steering: Steering, folder: Path) -> Steered:
+    predictor = steering.predictor
+    write_bilexicon(predictor.lexicon, predictor.words, folder / _BILEXICON)
+    if steering.translator:
+        (folder / _TRANSLATOR).mkdir()
+        _write(steering.translator, folder / _TRANSLATOR)
+    if isinstance(predictor, TriClass):
+        return Steered(predictor.smoothing, predictor.constant)
+    return Steered("combined")
+
+
+def _read_steering(manifest: Manifest, folder: Path) -> Steering | None:
+    if (steered := manifest.dictation) is None:
+        return None
+    lexicon, words = read_bilexicon(folder / _BILEXICON)
+    if steered.method != "combined":
+        return Steering(TriClass(words, lexicon, steered.method, steered.constant))
+    if len(lexicon.words) != len(words):
+        raise DataError(f"{folder / _BILEXICON} is of a tri-class model; train the model again")
+    return Steering(Predictions(words, manifest.text.unspoken, lexicon), load(folder / _TRANSLATOR))
 
 
 def _write_component(component: Component, folder: Path) -> Entry:

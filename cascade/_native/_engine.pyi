@@ -1,4 +1,5 @@
 from collections.abc import Callable, Sequence
+from typing import overload
 
 import numpy as np
 from numpy.typing import NDArray
@@ -43,7 +44,10 @@ class Expansion:
     def features(self) -> NDArray[np.float64]: ...
 
 class SpeechCascade:
+    @overload
     def __init__(self, components: Sequence[Component], first_lazy: int) -> None: ...
+    @overload
+    def __init__(self, like: SpeechCascade, lazy: Sequence[Component]) -> None: ...
 
 class Beam:
     def __init__(self, width: float, size: int) -> None: ...

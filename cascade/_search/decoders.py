@@ -126,8 +126,19 @@ class FrameDecoder:
 
     def __init__(self, components: Sequence[Component], static: int) -> None:
         self._searches = _Searches(
-            lambda: _speech_cascade(components, static), _engine.FrameSearch.create
+            lambda: _engine.SpeechCascade(_monotone(components), static),
+            _engine.FrameSearch.create,
         )
+
+    def with_lazy(self, components: Sequence[Component]) -> Self:
+        """Other components after L. The work on H, C and L is shared, and so is the lookahead
+        into the first of them if it has the input table of the one that it replaces."""
+        decoder = type(self).__new__(type(self))
+        decoder._searches = _Searches(
+            lambda: _engine.SpeechCascade(self._searches.prepared(), _monotone(components)),
+            _engine.FrameSearch.create,
+        )
+        return decoder
 
     def prepare(self) -> None:
         self._searches.prepared()
@@ -169,10 +180,10 @@ def _word_cascade(components: Sequence[Component]) -> _engine.Cascade | _engine.
     )
 
 
-def _speech_cascade(components: Sequence[Component], static: int) -> _engine.SpeechCascade:
+def _monotone(components: Sequence[Component]) -> list[_engine.Component]:
     if any(each._limits for each in components):
         raise DataError("frames cannot be reordered; couple a recogniser to the model instead")
-    return _engine.SpeechCascade([each._native() for each in components], static)
+    return [each._native() for each in components]
 
 
 def _sentence(symbols: Sequence[str]) -> _engine.Component:

@@ -99,7 +99,9 @@ void BindGraphs(nb::module_& m) {
             Interrupt interrupt = Checking({});
             new (self) SpeechCascade(components, first_lazy, interrupt);
           },
-          "components"_a, "first_lazy"_a, nb::keep_alive<1, 2>(), ReleaseGil());
+          "components"_a, "first_lazy"_a, nb::keep_alive<1, 2>(), ReleaseGil())
+      .def(nb::init<const SpeechCascade&, const std::vector<Component>&>(), "like"_a, "lazy"_a,
+           nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(), ReleaseGil());
 }
 
 void BindSearches(nb::module_& m) {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <optional>
+#include <memory>
 #include <vector>
 
 #include "engine/component.h"
@@ -11,7 +11,9 @@ namespace cascade {
 // Components made ready for composition. It never changes, so threads share it.
 class Cascade {
  public:
-  explicit Cascade(std::vector<Component> components) : components_(std::move(components)) {
+  // Label reachability is the costly part. What still holds of it is shared with `like`.
+  explicit Cascade(std::vector<Component> components, const Cascade* like = nullptr)
+      : components_(std::move(components)) {
     if (components_.empty()) throw DataError("a cascade needs a component");
     reaches_.resize(size());
     for (int i = 1; i < size(); ++i) {
@@ -20,7 +22,8 @@ class Cascade {
       right.Follow(left);
       // There is nothing to foresee if every arc writes, or if the reader has no context.
       if (left.fst().has_output_epsilons() && right.fst().states().size() > 1) {
-        reaches_[i].emplace(left, right);
+        if (like) reaches_[i] = like->ReachBetween(left, right);
+        if (!reaches_[i]) reaches_[i] = std::make_shared<Reach>(left, right);
       }
     }
   }
@@ -29,11 +32,22 @@ class Cascade {
   const Component& operator[](int i) const { return components_[i]; }
   const std::vector<Component>& components() const { return components_; }
   // What component i - 1 reaches of component i's labels.
-  const std::optional<Reach>& ReachInto(int i) const { return reaches_[i]; }
+  const Reach* ReachInto(int i) const { return reaches_[i].get(); }
 
  private:
+  // It depends on the left FST and on the right one's input table, and on nothing else.
+  std::shared_ptr<const Reach> ReachBetween(const Component& left, const Component& right) const {
+    for (int i = 1; i < size(); ++i) {
+      if (&components_[i - 1].fst() == &left.fst() &&
+          components_[i].fst().inputs()->SameAs(*right.fst().inputs())) {
+        return reaches_[i];
+      }
+    }
+    return nullptr;
+  }
+
   std::vector<Component> components_;
-  std::vector<std::optional<Reach>> reaches_;
+  std::vector<std::shared_ptr<const Reach>> reaches_;
 };
 
 }  // namespace cascade

@@ -20,15 +20,34 @@ SpeechCascade::SpeechCascade(std::vector<Component> components, int first_lazy,
     positions_.push_back(i);
     if (i == 1 && first_lazy > 2) {
       const Cascade ahead({components_.begin() + 1, components_.begin() + first_lazy});
-      composed_ = Expand(ahead, INT32_MAX, interrupt);
+      composed_ = std::make_shared<Expansion>(Expand(ahead, INT32_MAX, interrupt));
       i = first_lazy - 1;
       searched.push_back({components_[i].name(), composed_->fst, {}, {1}});
     } else {
       searched.push_back(components_[i]);
     }
   }
-  hmms_ = expanded ? std::move(*expanded) : Hmms::OneFrameEach(h);
+  hmms_ = std::make_shared<Hmms>(expanded ? std::move(*expanded) : Hmms::OneFrameEach(h));
   searched_.emplace(std::move(searched));
+}
+
+SpeechCascade::SpeechCascade(const SpeechCascade& like, const std::vector<Component>& lazy)
+    : components_(like.components_.begin(), like.components_.begin() + like.first_lazy_),
+      first_lazy_(like.first_lazy_),
+      hmms_(like.hmms_),
+      composed_(like.composed_) {
+  if (first_lazy_ < 2) throw DataError("only what follows a lexicon can be exchanged");
+  std::vector<Component> searched;
+  for (int i = 0; i < like.searched().size() && like.positions_[i] < first_lazy_; ++i) {
+    positions_.push_back(like.positions_[i]);
+    searched.push_back(like.searched()[i]);
+  }
+  for (const Component& component : lazy) {
+    positions_.push_back(components_.size());
+    components_.push_back(component);
+    searched.push_back(component);
+  }
+  searched_.emplace(std::move(searched), &like.searched());
 }
 
 std::vector<Step> SpeechCascade::OriginalSteps(Span<Step> steps) const {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <memory>
 #include <optional>
 #include <vector>
 
@@ -16,8 +17,11 @@ class SpeechCascade {
  public:
   // The components after H and before `first_lazy` are composed ahead.
   SpeechCascade(std::vector<Component> components, int first_lazy, Interrupt& interrupt);
+  // The H, C and L of `like`, which must outlive it, before other components. What was worked out
+  // ahead is shared, so this is quick where the first of them keeps the input table of the old one.
+  SpeechCascade(const SpeechCascade& like, const std::vector<Component>& lazy);
 
-  const Hmms& hmms() const { return hmms_; }
+  const Hmms& hmms() const { return *hmms_; }
   // If so, the first component that is searched knows which sounds come next.
   bool expands_hmms() const { return positions_[0] > 0; }
   const Cascade& searched() const { return *searched_; }
@@ -37,8 +41,8 @@ class SpeechCascade {
  private:
   std::vector<Component> components_;
   int first_lazy_;
-  Hmms hmms_;
-  std::optional<Expansion> composed_;
+  std::shared_ptr<const Hmms> hmms_;
+  std::shared_ptr<const Expansion> composed_;
   std::optional<Cascade> searched_;
   std::vector<int> positions_;  // of each searched component among components_
 };

@@ -1,0 +1,100 @@
+"""`cascade train dictation` and `cascade dictate`."""
+
+from pathlib import Path
+from typing import Annotated
+
+from typer import Argument, Option
+
+import cascade
+from cascade._cli.decode import Nbest
+from cascade._cli.hypotheses import Style, print_hypotheses
+from cascade._cli.inputs import Batch
+from cascade._cli.options import (
+    Beam,
+    Encoding,
+    Jobs,
+    Json,
+    Language,
+    Model,
+    Output,
+    Tokenized,
+    by_language,
+    text_at,
+)
+from cascade._cli.train import Acoustic, Lexicon, Order, Source, Targets
+from cascade._formats.audio import find_audio
+from cascade._formats.text import name_of, read_lines
+from cascade._model.parts import DictationMethod
+from cascade._model.storage import check_destination
+
+
+def dictation(
+    source: Source,
+    target: Targets,
+    output: Output,
+    method: Annotated[
+        DictationMethod, Option(help="All but the first are kinds of TransTalk's tri-class model.")
+    ] = "combined",
+    order: Order = 3,
+    classes: Annotated[
+        str | None,
+        Option(metavar="N|FILE", help="Of that model: how many to induce, or each word's classes."),
+    ] = None,
+    tokenized: Tokenized = False,
+    source_language: Language = "en",
+    acoustic: Acoustic = None,
+    lexicon: Lexicon = None,
+    encoding: Encoding = None,
+    jobs: Jobs = 1,
+) -> None:
+    """Build a recogniser of spoken translations, which their source text steers."""
+    targets = by_language(target, "--target")
+    check_destination(output)
+    cascade.train_dictation(
+        source,
+        targets,
+        method=method,
+        order=order,
+        classes=int(classes) if classes and classes.isdecimal() else classes,
+        tokenized=tokenized,
+        source_language=source_language,
+        acoustic=acoustic,
+        lexicon=lexicon,
+        encoding=encoding,
+        jobs=jobs,
+    ).save(output)
+
+
+def dictate(
+    model: Model,
+    audio: Annotated[list[Path], Argument(metavar="AUDIO...", help="Files, folders or wav.scp.")],
+    source: Annotated[
+        Path, Option(metavar="FILE", help="Line i goes with recording i; - is standard input.")
+    ],
+    isolated: Annotated[bool, Option("--isolated", help="A pause follows every word.")] = False,
+    nbest: Nbest = None,
+    beam: Beam = None,
+    jobs: Jobs = 1,
+    as_json: Json = False,
+    encoding: Encoding = None,
+) -> None:
+    """Print each spoken translation of a line of the source."""
+    loaded = cascade.load(model)
+    if not loaded._parts.dictation:
+        raise cascade.DataError(
+            f"{model} is not a dictation model; make one with `cascade train dictation`"
+        )
+    text = text_at(source, encoding)
+    lines, recordings = read_lines(text, encoding), find_audio(audio, encoding=encoding)
+    if len(lines) != len(recordings):
+        raise cascade.DataError(
+            f"{name_of(text, 'standard input')} has {len(lines)} lines for {len(recordings)} "
+            "recordings; give a line for each"
+        )
+    inputs = (
+        cascade.Dictation(line, each, isolated=isolated)
+        for line, each in zip(lines, recordings, strict=True)
+    )
+    print_hypotheses(
+        loaded, Batch(inputs, len(lines)), Style(json=as_json, nbest=nbest), beam, jobs
+    )

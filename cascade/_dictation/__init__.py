@@ -1,0 +1,1 @@
+"""Language models that see the sentence that is being translated (Dymetman et al.)."""

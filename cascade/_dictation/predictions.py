@@ -1,0 +1,129 @@
+"""What a source sentence adds to a word n-gram model: the words and n-grams of its translations."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from cascade._dictation.bilexicon import BiLexicon
+from cascade._dictation.classes import Floats
+from cascade._dictation.expectations import ORDER, Ngram
+from cascade._fst.constfst import SymbolTable
+from cascade._fst.graph import Graph
+from cascade._fst.symbols import END, EPSILON, FAILURE, START
+
+FEATURES = (
+    "predicted_words",  # -ln p(f | e) / p(f)
+    "predicted_bigrams",  # from 0 to -1, as the translation is surer to have the bigram
+    "predicted_trigrams",
+    "steered_words",  # counts the words that are scored so
+    "source_ignored",  # 1 on the path that leaves every word to the n-gram model
+)
+_WORDS, _BIGRAMS, _TRIGRAMS, _STEERED, _IGNORED = range(len(FEATURES))
+
+# The shares in p(f | e) of the translations, the bi-lexical parameters and p(f).
+_SHARES = 0.48, 0.48, 0.04
+_LEAST_COUNT = 0.002
+_FLATTENING = 0.25  # that a translation has an n-gram at all says more than how likely that one is
+
+_START, _PLAIN, _ROOT = range(3)
+_FAILURE, _FIRST_WORD = 1, 2
+
+
+@dataclass(frozen=True, eq=False)
+class Predictions:
+    """`lexicon` has one class, so its entries are the `words`. Some of those are `silent`."""
+
+    words: list[str]
+    silent: Sequence[str]
+    lexicon: BiLexicon
+
+    def graph(self, source: Sequence[str], expected: Mapping[Ngram, float]) -> Graph:
+        """An acceptor of any words. A path is steered by the source throughout, or not at all.
+
+        The steered part has a state for each history of a predicted n-gram, and failure arcs.
+        """
+        labels, size = self._labels, len(self.words)
+        ngrams = self._usable(expected)
+        histories = sorted({(START,), *(ngram[:-1] for ngram in ngrams)})
+        states = {(): _ROOT} | {history: q for q, history in enumerate(histories, _ROOT + 1)}
+
+        def state(words: Ngram) -> int:
+            return states[words] if words in states else state(words[1:])
+
+        def bonus(ngram: Ngram) -> list[float]:
+            row = [0.0] * len(FEATURES)
+            row[_BIGRAMS] = -ngrams.get(ngram[-2:], 0)
+            row[_TRIGRAMS] = -ngrams[ngram] if len(ngram) == ORDER else 0
+            return row
+
+        alone = np.zeros((_FIRST_WORD + size, len(FEATURES)), np.float32)
+        alone[_FIRST_WORD:, _WORDS] = self._word_costs(source, expected)
+        alone[_FIRST_WORD:, _STEERED] = ~self._is_silent
+        every, after = np.arange(_FIRST_WORD, len(alone)), np.full(len(alone), _ROOT)
+        arcs = [(_START, _PLAIN, 0)]
+        rows = [[float(k == _IGNORED and bool(source)) for k in range(len(FEATURES))]]
+        finals = np.full((_ROOT + len(states), len(FEATURES)), np.inf)
+        finals[[_PLAIN, _ROOT]] = 0
+        for history in histories:
+            arcs.append((states[history], state(history[1:]), _FAILURE))
+            rows.append([0.0] * len(FEATURES))
+            if len(history) == 1 and history != (START,):
+                after[labels[history[0]]] = states[history]
+        if source:
+            arcs.append((_START, states[START,], 0))
+            rows.append([0.0] * len(FEATURES))
+        for ngram in ngrams:
+            if ngram[-1] == END:
+                finals[states[ngram[:-1]]] = bonus(ngram)
+            else:
+                arcs.append((states[ngram[:-1]], state(ngram), labels[ngram[-1]]))
+                rows.append(bonus(ngram))
+        sources, targets, read = np.array(arcs).T
+        ilabels = np.concatenate([every, every, read])
+        return Graph.build(
+            sources=np.concatenate([np.repeat([_PLAIN, _ROOT], size), sources]),
+            targets=np.concatenate([np.full(size, _PLAIN), after[every], targets]),
+            ilabels=ilabels,
+            olabels=np.where(ilabels == _FAILURE, 0, ilabels),
+            weights=np.vstack([0 * alone[every], alone[every], alone[read] + np.float32(rows)]),
+            finals=finals,
+            input_symbols=self._table,
+            output_symbols=self._table,
+        )
+
+    def _usable(self, expected: Mapping[Ngram, float]) -> dict[Ngram, float]:
+        """What the likely n-grams of known words earn. One silent word earns nothing after
+        another, or a loop of them could gain for ever."""
+        labels, silent = self._labels, set(self.silent)
+        return {
+            ngram: min(count, 1.0) ** _FLATTENING
+            for ngram, count in expected.items()
+            if len(ngram) > 1
+            and count >= _LEAST_COUNT
+            and all(word in labels or word in (START, END) for word in ngram)
+            and not silent.issuperset(ngram[-2:])
+        }
+
+    def _word_costs(self, source: Sequence[str], expected: Mapping[Ngram, float]) -> Floats:
+        pure, counts = self.lexicon.lexical, np.zeros(len(self.words))
+        for ngram, count in expected.items():
+            if len(ngram) == 1 and ngram[0] in self._labels:
+                counts[self._labels[ngram[0]] - _FIRST_WORD] = count
+        translated = counts / counts.sum() if counts.any() else pure
+        mixed = np.dot(_SHARES, [translated, self.lexicon.given(source)[0], pure])
+        costs = np.log(pure / mixed)
+        return np.where(self._is_silent, np.maximum(costs, 0), costs)
+
+    @cached_property
+    def _labels(self) -> dict[str, int]:
+        return {word: label for label, word in enumerate(self.words, _FIRST_WORD)}
+
+    @cached_property
+    def _is_silent(self) -> np.ndarray:
+        return np.isin(self.words, self.silent)
+
+    @cached_property
+    def _table(self) -> SymbolTable:
+        return SymbolTable([EPSILON, FAILURE, *self.words])
