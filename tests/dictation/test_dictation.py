@@ -123,8 +123,13 @@ def test_each_token_gets_the_words_that_are_best_when_tried_one_by_one(triclass,
     for label, word in enumerate(symbols):
         if word[0].isalpha():
             graph = Graph.build(
-                sources=[0], targets=[1], ilabels=[label], olabels=[label], finals=[np.inf, 0],
-                input_symbols=symbols, output_symbols=symbols,
+                sources=[0],
+                targets=[1],
+                ilabels=[label],
+                olabels=[label],
+                finals=[np.inf, 0],
+                input_symbols=symbols,
+                output_symbols=symbols,
             )
             search = decoder._hearing().frames.with_lazy([cascade.Component._of("word", graph)])
             path = search.decode([token], speech.beam.with_width(math.inf))

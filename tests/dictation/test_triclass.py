@@ -77,7 +77,9 @@ def test_equation_4_is_the_sum_over_classes_and_alignments(seed):
     tables = [bilexical(lexicon, pure, word) for word in (EPSILON, *e)]
     alignments = list(product(tables, repeat=len(f)))
     expected = sum(
-        contextual(pure, c) / len(alignments) * math.prod(t[w, k] for t, w, k in zip(a, f, c, strict=True))
+        contextual(pure, c)
+        / len(alignments)
+        * math.prod(t[w, k] for t, w, k in zip(a, f, c, strict=True))
         for c in product(range(CLASSES), repeat=len(f))
         for a in alignments
     )
@@ -107,7 +109,9 @@ def test_expected_counts_and_tags_are_those_of_every_class_sequence(seed):
 
 
 def test_em_finds_the_class_of_an_ambiguous_word_from_its_context():
-    text = Corpus.of(map(str.split, ["the dog runs", "the cat sleeps", "the fish runs", "the dog fish"] * 5))
+    text = Corpus.of(
+        map(str.split, ["the dog runs", "the cat sleeps", "the fish runs", "the dog fish"] * 5)
+    )
     classes = {"the": [0], "dog": [1], "cat": [1], "runs": [2], "sleeps": [2], "fish": [1, 2]}
     allowed = np.array([[c in classes[word] for c in range(3)] for word in text.symbols])
     assert ClassModel.train(text, allowed, 6).tag(text).tolist() == [0, 1, 2] * 20
