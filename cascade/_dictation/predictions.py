@@ -5,13 +5,14 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cascade._dictation.bilexicon import BiLexicon
 from cascade._dictation.classes import Floats
 from cascade._dictation.expectations import ORDER, Ngram
 from cascade._fst.constfst import SymbolTable
 from cascade._fst.graph import Graph
-from cascade._fst.symbols import END, EPSILON, FAILURE, START
+from cascade._fst.symbols import END, EPSILON, FAILURE, START, UNKNOWN
 
 FEATURES = (
     "predicted_words",  # -ln p(f | e) / p(f)
@@ -28,7 +29,7 @@ _LEAST_COUNT = 0.002
 _FLATTENING = 0.25  # that a translation has an n-gram at all says more than how likely that one is
 
 _START, _PLAIN, _ROOT = range(3)
-_FAILURE, _FIRST_WORD = 1, 2
+_FAILURE, _FIRST_WORD = 1, 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -87,11 +88,24 @@ class Predictions:
             targets=np.concatenate([np.full(size, _PLAIN), after[every], targets]),
             ilabels=ilabels,
             olabels=np.where(ilabels == _FAILURE, 0, ilabels),
-            weights=np.vstack([0 * alone[every], alone[every], alone[read] + np.float32(rows)]),
+            weights=np.vstack([0 * alone[every], alone[every], alone[read] + np.array(rows, np.float32)]),
             finals=finals,
             input_symbols=self._table,
             output_symbols=self._table,
         )
+
+    def follows(self, lm: Graph) -> bool:
+        """Whether `lm` hands on the labels that it reads, and they are the same as here."""
+        arcs, tables = lm.arcs, (lm.native.input_symbols(), lm.native.output_symbols())
+        is_copy = np.where(arcs["ilabel"] == _FAILURE, 0, arcs["ilabel"]) == arcs["olabel"]
+        return all(tuple(each) == self._table for each in tables) and bool(is_copy.all())
+
+    def foreseen(self, graph: Graph, weights: Sequence[float]) -> NDArray[np.float32]:
+        """For each label of one of these graphs, what it costs when steered and out of context."""
+        assert graph.features is not None
+        first, costs = graph.states["first_arc"][_ROOT], np.zeros(len(self._table), np.float32)
+        costs[_FIRST_WORD:] = graph.features[first : first + len(self.words)] @ np.array(weights)
+        return costs
 
     def _usable(self, expected: Mapping[Ngram, float]) -> dict[Ngram, float]:
         """What the likely n-grams of known words earn. One silent word earns nothing after
@@ -113,7 +127,7 @@ class Predictions:
                 counts[self._labels[ngram[0]] - _FIRST_WORD] = count
         translated = counts / counts.sum() if counts.any() else pure
         mixed = np.dot(_SHARES, [translated, self.lexicon.given(source)[0], pure])
-        costs = np.log(pure / mixed)
+        costs: Floats = np.log(pure / mixed)
         return np.where(self._is_silent, np.maximum(costs, 0), costs)
 
     @cached_property
@@ -121,9 +135,10 @@ class Predictions:
         return {word: label for label, word in enumerate(self.words, _FIRST_WORD)}
 
     @cached_property
-    def _is_silent(self) -> np.ndarray:
+    def _is_silent(self) -> NDArray[np.bool_]:
         return np.isin(self.words, self.silent)
 
     @cached_property
     def _table(self) -> SymbolTable:
-        return SymbolTable([EPSILON, FAILURE, *self.words])
+        """That of the n-gram model."""
+        return SymbolTable([EPSILON, FAILURE, UNKNOWN, *self.words])

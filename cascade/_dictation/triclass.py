@@ -6,6 +6,7 @@ from functools import cached_property
 from typing import Literal, Self, TypeAlias
 
 import numpy as np
+from numpy.typing import NDArray
 
 from cascade._dictation.bilexicon import BiLexicon
 from cascade._dictation.classes import Floats, Numbers, class_names
@@ -115,7 +116,7 @@ def _held_out_costs(
     return costs
 
 
-def _only(corpus: Corpus, is_kept: np.ndarray) -> Corpus:
+def _only(corpus: Corpus, is_kept: NDArray[np.bool_]) -> Corpus:
     lengths = np.diff(corpus.offsets)
     offsets = np.append(0, np.cumsum(lengths[is_kept]))
     return Corpus(corpus.symbols, corpus.tokens[np.repeat(is_kept, lengths)], offsets)

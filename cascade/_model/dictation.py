@@ -111,8 +111,11 @@ class DictationDecoder(Decoder):
         """The decoder of the cascade for one source sentence. Its punctuation counts as words."""
         parts = self._parts
         words = [parts.text.symbol(token) for token in parts.text.tokens(source)]
+        foreseen = None
         if isinstance(self._predictor, Predictions):
             graph = self._predictor.graph(words, self.expected(words))
+            if words and self._is_foreseeable:
+                foreseen = self._predictor.foreseen(graph, [*parts.components[1].weights.values()])
         else:
             graph = self._predictor.graph(words)
         components = tuple(
@@ -120,7 +123,7 @@ class DictationDecoder(Decoder):
             for each in parts.components
         )
         own = replace(parts, components=components, text=replace(parts.text, unspoken=()))
-        return Decoder(own, self._hearing().frames.with_lazy(components))
+        return Decoder(own, self._hearing().frames.with_lazy(components, foreseen))
 
     def expected(self, source: Sequence[str]) -> dict[Ngram, float]:
         """The n-grams of the translator's lattice."""
@@ -140,6 +143,14 @@ class DictationDecoder(Decoder):
         costs = _POSTERIOR_SCALE * (found.features @ np.array(list(parts.weights.values())))
         phrases = [list(map(escape, phrase)) for phrase in found.phrases]
         return expected_ngrams(arcs, phrases, costs, _LEAST_POSTERIOR)
+
+    @cached_property
+    def _is_foreseeable(self) -> bool:
+        """Whether lookahead may see the predictions. A user may have changed the components."""
+        first, *others = self._parts.components
+        is_second = bool(others) and others[0].name == STEERED
+        predictor = self._predictor
+        return is_second and isinstance(predictor, Predictions) and predictor.follows(first._graph)
 
     @cached_property
     def _one_word(self) -> FrameDecoder:

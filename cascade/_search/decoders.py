@@ -130,12 +130,22 @@ class FrameDecoder:
             _engine.FrameSearch.create,
         )
 
-    def with_lazy(self, components: Sequence[Component]) -> Self:
+    def with_lazy(
+        self, components: Sequence[Component], foreseen: NDArray[np.float32] | None = None
+    ) -> Self:
         """Other components after L. The work on H, C and L is shared, and so is the lookahead
-        into the first of them if it has the input table of the one that it replaces."""
+        into the first of them if it has the input table of the one that it replaces.
+
+        `foreseen` is a cost for each label, which moves from the second component to the first,
+        where lookahead sees it. The first must pass each label to the second unchanged.
+        """
+        natives = _monotone(components)
+        if foreseen is not None:
+            natives[0].set_tolls(foreseen)
+            natives[1].set_tolls(-foreseen)
         decoder = type(self).__new__(type(self))
         decoder._searches = _Searches(
-            lambda: _engine.SpeechCascade(self._searches.prepared(), _monotone(components)),
+            lambda: _engine.SpeechCascade(self._searches.prepared(), natives),
             _engine.FrameSearch.create,
         )
         return decoder

@@ -57,7 +57,13 @@ void BindGraphs(nb::module_& m) {
             new (self) Component(name, fst, AsSpan(features), weights, is_oriented);
           },
           "name"_a, "fst"_a, "features"_a.noconvert(), "weights"_a, "is_oriented"_a = false,
-          nb::keep_alive<1, 4>());
+          nb::keep_alive<1, 4>())
+      .def(
+          "set_tolls",
+          [](Component& component, const InArray<float>& tolls) {
+            component.SetTolls({tolls.data(), tolls.data() + tolls.size()});
+          },
+          "tolls"_a);
 
   nb::class_<Cascade>(m, "Cascade")
       .def(nb::init<std::vector<Component>>(), "components"_a, nb::keep_alive<1, 2>(), ReleaseGil())

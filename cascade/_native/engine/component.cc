@@ -22,6 +22,13 @@ Label Component::LookUp(std::string_view name) const {
   return label == kNoLabel || label == inputs.failure() ? inputs.unknown() : label;
 }
 
+void Component::SetTolls(std::vector<float> tolls) {
+  if (tolls.size() != fst_->inputs()->names().size()) {
+    throw DataError("'" + name_ + "' needs a toll for each input symbol");
+  }
+  tolls_ = std::move(tolls);
+}
+
 void Component::Follow(const Component& previous) {
   previous_ = previous.outputs_;
   relabelling_.clear();

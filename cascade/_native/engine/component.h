@@ -27,12 +27,17 @@ class Component {
   // Matches the input symbols to the output symbols of the component before.
   void Follow(const Component& previous);
 
+  // A cost for reading each input label, which belongs to no feature, so a later component must
+  // pay it back. That moves a cost to where lookahead sees it.
+  void SetTolls(std::vector<float> tolls);
+
   const std::string& name() const { return name_; }
   const Fst& fst() const { return *fst_; }
   const std::vector<float>& weights() const { return weights_; }
 
   float Cost(const Arc& arc) const {
-    return features_.empty() ? weights_[0] * arc.weight : Dot(fst_->Row(arc));
+    const float cost = features_.empty() ? weights_[0] * arc.weight : Dot(fst_->Row(arc));
+    return tolls_.empty() ? cost : cost + tolls_[arc.ilabel];
   }
 
   float FinalCost(StateId q) const {
@@ -82,6 +87,7 @@ class Component {
   const Symbols* outputs_;
   Span<float> features_;
   std::vector<float> weights_;
+  std::vector<float> tolls_;
   size_t counted_;
   const Symbols* previous_ = nullptr;
   std::vector<Label> relabelling_;  // empty where the two tables are the same
