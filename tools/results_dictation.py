@@ -187,7 +187,7 @@ def print_continuous(tallies: dict[str, Tally]) -> None:
 
 
 def multi30k(
-    multi30k: str, test_set: str = "test_2016_flickr", size: str = "300", isolated: str = "100"
+    multi30k: str, test_set: str = "test_2016_flickr", size: str = "200", isolated: str = "60"
 ) -> None:
     french, english, sources, spoken = (
         Path(multi30k, f"data/task1/tok/{part}.lc.norm.tok.{language}")

@@ -1,13 +1,14 @@
 """Isolated words: cuts speech at its pauses, and lists the words that each piece may be."""
 
 from collections.abc import Iterator, Mapping, Sequence
+from contextlib import nullcontext
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cascade._acoustic.scorer import Costs, Scorer
-from cascade._formats.audio import Audio
+from cascade._formats.audio import Audio, Signal
 from cascade._fst.graph import Graph
 from cascade._fst.symbols import EPSILON, FAILURE, escape, unescape
 from cascade._lattice.arcs import Arc, Arcs
@@ -24,22 +25,25 @@ _RATE = 16000
 # In seconds.
 _SHORTEST_PAUSE = 0.25
 _SHORTEST_WORD = 0.05
-_MARGIN = 0.12
+_MARGIN = 0.02
 # In decibels: a frame is speech if it is near enough to the peak, and well above the background.
 _BELOW_PEAK = 35
 _ABOVE_BACKGROUND = 10
 
 
 def one_word(reader: Graph, silent: Sequence[str]) -> Component:
-    """Accepts any one of the words that `reader` reads, if it makes a sound."""
+    """Accepts any one of the words that `reader` reads, if it makes a sound.
+
+    Each has a final state of its own, or words that end alike would share their timing.
+    """
     symbols, left_out = reader.native.input_symbols(), {EPSILON, FAILURE, *map(escape, silent)}
     labels = np.flatnonzero([symbol not in left_out for symbol in symbols])
     graph = Graph.build(
         sources=0 * labels,
-        targets=np.ones_like(labels),
+        targets=np.arange(1, len(labels) + 1),
         ilabels=labels,
         olabels=labels,
-        finals=[np.inf, 0],
+        finals=[np.inf] + [0] * len(labels),
         input_symbols=symbols,
         output_symbols=symbols,
     )
@@ -47,11 +51,21 @@ def one_word(reader: Graph, silent: Sequence[str]) -> Component:
 
 
 def acoustic_tokens(scorer: Scorer, audio: Audio) -> Iterator[Costs]:
-    """The frames of each stretch of speech between pauses."""
-    spans = speech_spans(_levels(audio, scorer.frame_rate), scorer.frame_rate)
-    for utterance in scorer.utterances(audio):
+    """The frames of each stretch of speech between pauses.
+
+    The pauses are cut out before scoring, as so much silence would skew the cepstral mean.
+    """
+    size = round(_RATE / scorer.frame_rate)
+    powers = [np.empty(0), *(frames.var(axis=1) for frames in _frames(audio, size))]
+    levels = 10 * np.log10(np.concatenate(powers) + 1e-10)
+    spans = speech_spans(levels, scorer.frame_rate).clip(0, len(levels))
+    is_kept = np.zeros(len(levels), bool)
+    for begin, end in spans.tolist():
+        is_kept[begin:end] = True
+    places = np.append(0, np.cumsum(is_kept))[spans]
+    for utterance in scorer.utterances(_only(audio, is_kept, size)):
         costs = np.concatenate(list(utterance))
-        for begin, end in (spans - utterance.first_frame).tolist():
+        for begin, end in (places - utterance.first_frame).tolist():
             if 0 <= (begin + end) // 2 < len(costs):
                 yield costs[max(begin, 0) : end]
 
@@ -105,13 +119,25 @@ def word_choices(lists: Sequence[Candidates], silent: Sequence[str], num_feature
     return Arcs.of(arcs, num_features)
 
 
-def _levels(audio: Audio, frame_rate: float) -> NDArray[np.float64]:
-    """The variance of each frame in decibels, which an offset does not change."""
-    size, rest, powers = round(_RATE / frame_rate), np.empty(0, np.float32), [np.empty(0)]
+def _frames(audio: Audio, size: int) -> Iterator[NDArray[np.float32]]:
+    """Blocks of frames × samples."""
+    rest = np.empty(0, np.float32)
     with audio._open() as signal:
         for block in signal.mono(_RATE):
             rest = np.append(rest, block)
             whole = len(rest) - len(rest) % size
-            powers.append(rest[:whole].reshape(-1, size).var(axis=1))
+            yield rest[:whole].reshape(-1, size)
             rest = rest[whole:]
-    return np.asarray(10 * np.log10(np.concatenate(powers) + 1e-10))
+
+
+def _only(audio: Audio, is_kept: NDArray[np.bool_], size: int) -> Audio:
+    def blocks() -> Iterator[NDArray[np.float32]]:
+        first = 0
+        for frames in _frames(audio, size):
+            if (kept := frames[is_kept[first : first + len(frames)]]).size:
+                yield kept.reshape(-1, 1)
+            first += len(frames)
+
+    shorter = Audio(audio.id, id=audio.id)
+    shorter._open = lambda: nullcontext(Signal(audio.id, _RATE, blocks()))
+    return shorter

@@ -88,7 +88,9 @@ class Predictions:
             targets=np.concatenate([np.full(size, _PLAIN), after[every], targets]),
             ilabels=ilabels,
             olabels=np.where(ilabels == _FAILURE, 0, ilabels),
-            weights=np.vstack([0 * alone[every], alone[every], alone[read] + np.array(rows, np.float32)]),
+            weights=np.vstack(
+                [0 * alone[every], alone[every], alone[read] + np.array(rows, np.float32)]
+            ),
             finals=finals,
             input_symbols=self._table,
             output_symbols=self._table,

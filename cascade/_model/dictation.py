@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
+from os import PathLike
 from typing import Self
 
 import numpy as np
@@ -39,7 +40,7 @@ class Dictation(Audio):
     """
 
     def __init__(self, source: str, audio: Audio | StrPath, *, isolated: bool = False) -> None:
-        if not isinstance(source, str) or not isinstance(audio, Audio | StrPath):
+        if not isinstance(source, str) or not isinstance(audio, Audio | str | PathLike):
             raise DataError("a Dictation takes the source sentence as a str, and then an Audio")
         audio = audio if isinstance(audio, Audio) else Audio(audio)
         self.id, self._open = audio.id, audio._open

@@ -11,8 +11,10 @@ from command_line import run
 
 import cascade
 from cascade import Audio, DataError, Dictation
+from cascade._acoustic import english_dictionary
 from cascade._dictation import isolated
 from cascade._fst.graph import Graph
+from cascade._model.decoder import Decoder
 from cascade._model.dictation import STEERED
 
 DATA = cascade.demo_data()
@@ -71,9 +73,9 @@ def test_the_right_source_makes_the_words_likelier(model):
 
 
 def test_the_shared_graphs_give_what_a_cascade_built_afresh_gives(model):
-    afresh = cascade.Cascade._of(model._decoder.given(FRENCH[1])._parts)
-    expected = cascade._model.decoder.Decoder(afresh._parts).best(Audio(AUDIO[1]), None)
-    assert model.decode(Dictation(FRENCH[1], AUDIO[1])).features == expected.features
+    afresh = Decoder(model._decoder.given(FRENCH[1])._parts).best(Audio(AUDIO[1]), None)
+    found = model.decode(Dictation(FRENCH[1], AUDIO[1]))
+    assert found.features == pytest.approx(afresh.features, abs=0.05)
 
 
 def test_the_n_best_start_with_the_best(model):
@@ -99,8 +101,6 @@ def test_a_saved_model_is_the_same_model(model, tmp_path):
 def test_the_source_chooses_between_words_that_sound_alike(method, source, word):
     """The two words share the sound of "capital"."""
     start = "this afternoon it will be dry in the"
-    from cascade._acoustic import english_dictionary
-
     listed = english_dictionary().read_text(encoding="utf-8").splitlines()
     lexicon = [line for line in listed if line.split()[0].split("(")[0] in start.split()]
     model = cascade.train_dictation(

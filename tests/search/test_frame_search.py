@@ -70,3 +70,19 @@ def test_speech_that_breaks_off_gives_the_best_partial_path():
 def test_scores_of_the_wrong_width_are_refused():
     with pytest.raises(DataError, match="3 columns, but H reads 2"):
         two_words().decode([np.zeros((1, 3), np.float32)], EXACT)
+
+
+@pytest.mark.parametrize("most_states", [3, None])
+def test_other_components_after_the_lexicon_give_what_a_new_decoder_gives(most_states):
+    found = 0
+    for seed in range(40):
+        rng = random.Random(seed)
+        h = random_hmms(rng, most_states) if most_states else random_pair(rng, inputs=SENONES)[1]
+        old = [Component("acoustic", h, 0.5), *random_cascade(rng, 3, failures=seed % 2)[0]]
+        lazy = random_cascade(rng, 1 + seed % 2, failures=True)[0]
+        scores = [np.random.default_rng(seed).uniform(-1, 4, (9, 4)).astype(np.float32)]
+        expected = FrameDecoder(old[:3] + lazy, 3).decode(scores, EXACT)
+        path = FrameDecoder(old, 3).with_lazy(lazy).decode(scores, EXACT)
+        assert (path and path.features) == (expected and expected.features)
+        found += path is not None
+    assert found > 10

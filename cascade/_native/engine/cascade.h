@@ -11,7 +11,7 @@ namespace cascade {
 // Components made ready for composition. It never changes, so threads share it.
 class Cascade {
  public:
-  // Label reachability is the costly part. What still holds of it is shared with `like`.
+  // Where they still hold, label reachability and the matching of symbols are those of `like`.
   explicit Cascade(std::vector<Component> components, const Cascade* like = nullptr)
       : components_(std::move(components)) {
     if (components_.empty()) throw DataError("a cascade needs a component");
@@ -19,7 +19,7 @@ class Cascade {
     for (int i = 1; i < size(); ++i) {
       const Component& left = components_[i - 1];
       Component& right = components_[i];
-      right.Follow(left);
+      right.Follow(left, like && i < like->size() ? &(*like)[i] : nullptr);
       // There is nothing to foresee if every arc writes, or if the reader has no context.
       if (left.fst().has_output_epsilons() && right.fst().states().size() > 1) {
         if (like) reaches_[i] = like->ReachBetween(left, right);

@@ -29,10 +29,15 @@ void Component::SetTolls(std::vector<float> tolls) {
   tolls_ = std::move(tolls);
 }
 
-void Component::Follow(const Component& previous) {
+void Component::Follow(const Component& previous, const Component* like) {
   previous_ = previous.outputs_;
   relabelling_.clear();
   if (previous_->SameAs(*fst_->inputs())) return;
+  if (like && like->previous_->SameAs(*previous_) &&
+      like->fst_->inputs()->SameAs(*fst_->inputs())) {
+    relabelling_ = like->relabelling_;
+    return;
+  }
   relabelling_.assign(previous_->size(), kNoLabel);
   bool connected = previous_->size() == 1 || previous_->unknown() != kNoLabel;
   for (Label label = 1; label < previous_->size(); ++label) {

@@ -24,8 +24,9 @@ class Component {
   Component(std::string name, std::shared_ptr<const Fst> fst, Span<float> features,
             std::vector<float> weights, bool is_oriented = false);
 
-  // Matches the input symbols to the output symbols of the component before.
-  void Follow(const Component& previous);
+  // Matches the input symbols to the output symbols of the component before. The matching of
+  // `like` is taken over if it was between the same two tables.
+  void Follow(const Component& previous, const Component* like = nullptr);
 
   // A cost for reading each input label, which belongs to no feature, so a later component must
   // pay it back. That moves a cost to where lookahead sees it.
