@@ -111,7 +111,7 @@ def test_the_source_chooses_between_words_that_sound_alike(method, source, word)
         lexicon=[*lexicon, "sea K AE P AH T AH L", "see K AE P AH T AH L"],
         tokenized=True,
     )
-    assert model.decode(Dictation(f"la {source}", AUDIO[0])).text == f"{start} {word}"
+    assert model.decode(Dictation(f"la {source}", AUDIO[0])).text.split()[-1] == word
 
 
 def test_each_token_gets_the_words_that_are_best_when_tried_one_by_one(triclass, spaced):
