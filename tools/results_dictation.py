@@ -32,6 +32,7 @@ from cascade._fst.corpus import Corpus
 from cascade._lm.classes import word_classes
 from cascade._model.dictation import DictationDecoder
 from cascade._model.parts import Steering
+from cascade._model.recognizer import Recognizer
 from cascade._text.prose import spoken_words
 
 OTHER_SMOOTHINGS: tuple[Smoothing, ...] = "maximum", "e-testing"
@@ -152,7 +153,9 @@ def building_times(model: Cascade, sources: Sequence[str]) -> list[float]:
     assert isinstance(decoder, DictationDecoder)
 
     def build(source: str) -> None:
-        with decoder.given(source)._hearing().frames._searches.borrow():
+        recognizer = decoder.given(source)._hearing()
+        assert isinstance(recognizer, Recognizer)
+        with recognizer.frames._searches.borrow():
             pass
 
     build(sources[0])

@@ -22,6 +22,7 @@ from cascade._model.decoder import Decoder, Input
 from cascade._model.hypothesis import Hypothesis
 from cascade._model.parts import Parts, weights_of
 from cascade._model.query import Query
+from cascade._model.recognizer import Recognizer
 from cascade._search.component import Component
 from cascade._search.decoders import FrameDecoder
 
@@ -65,7 +66,9 @@ class DictationDecoder(Decoder):
 
     def __init__(self, parts: Parts) -> None:
         assert parts.dictation and parts.speech
-        super().__init__(parts)
+        recognizer = Recognizer(parts, parts.speech)
+        super().__init__(parts, recognizer)
+        self._frames = recognizer.frames
         self._speech, self._predictor = parts.speech, parts.dictation.predictor
         translator = parts.dictation.translator
         self._translator = translator and Decoder(translator)
@@ -124,7 +127,8 @@ class DictationDecoder(Decoder):
             for each in parts.components
         )
         own = replace(parts, components=components, text=replace(parts.text, unspoken=()))
-        return Decoder(own, self._hearing().frames.with_lazy(components, foreseen))
+        frames = self._frames.with_lazy(components, foreseen)
+        return Decoder(own, Recognizer(own, self._speech, frames))
 
     def expected(self, source: Sequence[str]) -> dict[Ngram, float]:
         """The n-grams of the translator's lattice."""
@@ -156,7 +160,7 @@ class DictationDecoder(Decoder):
     @cached_property
     def _one_word(self) -> FrameDecoder:
         reader, silent = self._parts.components[0]._graph, self._parts.text.unspoken
-        return self._hearing().frames.with_lazy([isolated.one_word(reader, silent)])
+        return self._frames.with_lazy([isolated.one_word(reader, silent)])
 
     def _query(self, input: Input, beam: float | None) -> Query:
         self.prepare(input, beam)

@@ -131,7 +131,7 @@ def test_each_token_gets_the_words_that_are_best_when_tried_one_by_one(triclass,
                 input_symbols=symbols,
                 output_symbols=symbols,
             )
-            search = decoder._hearing().frames.with_lazy([cascade.Component._of("word", graph)])
+            search = decoder._frames.with_lazy([cascade.Component._of("word", graph)])
             path = search.decode([token], speech.beam.with_width(math.inf))
             costs[word] = np.dot(weights, path.features[:-1])
     found = decoder.candidates(spaced, math.inf)[-1]
