@@ -69,6 +69,8 @@ def info(model: Model) -> None:
     if speech := (parts.coupling.recognizer if parts.coupling else parts).speech:
         coupling = f", coupled by {parts.coupling.method}" if parts.coupling else ""
         lines[0] += f", audio (beam {speech.beam.width:g}{coupling})"
+        if parts.dictation:
+            lines[0] = f"takes:     audio (beam {speech.beam.width:g}), with its source as {text}"
     lines.append(f"gives:     {', '.join(loaded.languages) or 'transcripts'}\n")
     lines.append(f"{'component':{width}} {'states':>11} {'arcs':>11}  weights")
     if parts.input_weights:

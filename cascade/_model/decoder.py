@@ -11,7 +11,6 @@ import numpy as np
 from cascade._acoustic.scorer import Recording
 from cascade._errors import CascadeError, DataError
 from cascade._fst.symbols import EPSILON, escape
-from cascade._lattice.arcs import Arcs
 from cascade._lattice.lattice import Lattice, Unreadable
 from cascade._model import coupling
 from cascade._model.averaged import AveragedSearch
@@ -83,15 +82,8 @@ class Decoder:
         found = query.alternatives(
             language, query.beam.width if width is None else width, list(weights)
         )
-        arcs = Arcs(
-            sources=found.sources,
-            targets=found.targets,
-            labels=found.labels,
-            features=found.features,
-            words=[],
-        )
         return Lattice._of(
-            arcs.spelled(found.phrases), weights, "" if isinstance(input, str) else input.id
+            found.arcs.spelled(found.phrases), weights, "" if isinstance(input, str) else input.id
         )
 
     def word_lattice(

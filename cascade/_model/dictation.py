@@ -16,7 +16,6 @@ from cascade._errors import CascadeError, DataError
 from cascade._formats.audio import Audio
 from cascade._formats.files import StrPath
 from cascade._fst.symbols import escape, unescape
-from cascade._lattice.arcs import Arcs
 from cascade._lattice.lattice import Lattice
 from cascade._model.decoder import Decoder, Input
 from cascade._model.hypothesis import Hypothesis
@@ -138,16 +137,9 @@ class DictationDecoder(Decoder):
         found = self._translator.word_lattice(
             line, parts.text.languages[0], None, _TRANSLATION_WIDTH
         )
-        arcs = Arcs(
-            sources=found.sources,
-            targets=found.targets,
-            labels=found.labels,
-            features=found.features,
-            words=[],
-        )
         costs = _POSTERIOR_SCALE * (found.features @ np.array(list(parts.weights.values())))
         phrases = [list(map(escape, phrase)) for phrase in found.phrases]
-        return expected_ngrams(arcs, phrases, costs, _LEAST_POSTERIOR)
+        return expected_ngrams(found.arcs, phrases, costs, _LEAST_POSTERIOR)
 
     @cached_property
     def _is_foreseeable(self) -> bool:
@@ -169,10 +161,15 @@ class DictationDecoder(Decoder):
         return self.given(_source(input))._query(input, beam)
 
     def _finished(self, found: Hypothesis, input: Input) -> Hypothesis:
-        """Silence is no full stop."""
-        is_silent = set(found.source.split()) <= set(self._parts.text.unspoken)
-        words = dict.fromkeys(found.translations, "") if is_silent else found.translations
-        return replace(found, source=_source(input), translations=words, segments=(), unknown=())
+        """Silence is no full stop. An input that brings no source has its transcript as one."""
+        spoken = [word for word in found.source.split() if word not in self._parts.text.unspoken]
+        return replace(
+            found,
+            source=_source(input) if isinstance(input, Dictation | _Heard) else " ".join(spoken),
+            translations=found.translations if spoken else dict.fromkeys(found.translations, ""),
+            segments=(),
+            unknown=(),
+        )
 
 
 def _source(input: Input) -> str:

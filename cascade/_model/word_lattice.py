@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from cascade._lattice.arcs import Arcs
+
 
 @dataclass(frozen=True)
 class WordLattice:
@@ -20,3 +22,14 @@ class WordLattice:
     phrases: list[list[str]]
     features: NDArray[np.float32]
     names: tuple[str, ...]
+
+    @property
+    def arcs(self) -> Arcs:
+        """With no words: the labels still stand for phrases."""
+        return Arcs(
+            sources=self.sources,
+            targets=self.targets,
+            labels=self.labels,
+            features=self.features,
+            words=[],
+        )

@@ -182,6 +182,11 @@ def test_bad_settings_are_refused(options, message):
         cascade.train_dictation(["le chien"], **{"targets": {"en": ["the dog"]}, **options})
 
 
+def test_a_plain_recording_is_transcribed(combined):
+    found = combined.decode(Audio(AUDIO[0]))
+    assert (found.source, found.text) == (ENGLISH[0].lower().rstrip("."), ENGLISH[0])
+
+
 def test_text_is_refused(combined):
     with pytest.raises(DataError, match="cascade dictate"):
         combined.decode("bonjour")
