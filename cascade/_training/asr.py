@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from os import PathLike
 from typing import Self, TypeAlias
 
+import numpy as np
+
 from cascade._acoustic import AcousticModel, english_dictionary, english_lm
 from cascade._acoustic.union import ModelUnion
 from cascade._errors import DataError
@@ -35,6 +37,7 @@ _ACOUSTIC_WEIGHT = 0.135
 _LEXICON_WEIGHTS = dict(zip(FEATURES, (0.5, 1.5, 10.0), strict=True))
 _SPEECH_BEAM = Beam(13, 5000)
 TEXT_BEAM = Beam(10, 100)
+_LEAST_LISTED = 0.7  # of a text's running words
 
 Acoustic: TypeAlias = StrPath | Sequence[StrPath] | None
 
@@ -126,6 +129,12 @@ class Voice:
                 lexicon, encoding = english_dictionary(), None
             dictionary = read_dictionary(lexicon, union.models[0].phones, encoding)
             return cls(union, Pronouncer(dictionary, jobs))
+
+    def speaks(self, corpus: Corpus) -> bool:
+        """Whether the text is in the lexicon's language."""
+        counts = np.bincount(corpus.tokens) * [any(map(str.isalpha, w)) for w in corpus.symbols]
+        listed = [self.pronouncer.lists(word) for word in corpus.symbols]
+        return bool(counts[listed].sum() >= _LEAST_LISTED * counts.sum())
 
     def speech(self, symbols: Iterable[str]) -> tuple[Speech, tuple[str, ...]]:
         """H, C and L, and the words that make no sound."""

@@ -30,7 +30,6 @@ from cascade._search.decoders import Beam
 from cascade._text.casing import is_capitalized
 from cascade._training.asr import Voice
 from cascade._training.corpora import ParallelText
-from cascade._training.joint import _LEAST_LISTED, _share_listed
 from cascade._training.phrase import train_phrase
 from cascade._training.recaser import train_recaser
 
@@ -75,7 +74,7 @@ def train_dictation(
     [(language, sentences)] = text.targets.items()
     target = Corpus.of(sentences if tokenized else (map(str.lower, each) for each in sentences))
     voice = Voice.read(acoustic, lexicon, encoding, jobs)
-    if acoustic is None and lexicon is None and _share_listed(target, voice) < _LEAST_LISTED:
+    if acoustic is None and lexicon is None and not voice.speaks(target):
         raise DataError(
             f"the target {language} is what is spoken, and does not look like English; "
             "swap the two texts, or give --acoustic and --lexicon"

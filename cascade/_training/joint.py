@@ -2,8 +2,6 @@
 
 from collections.abc import Mapping
 
-import numpy as np
-
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
 from cascade._formats.text import Text
@@ -19,7 +17,6 @@ from cascade._training.corpora import ParallelText
 from cascade._training.joint_components import BEAM, joint_components
 
 _WORD_COUNT = -0.5  # less than a recogniser's, since a word pays for its translations too
-_LEAST_LISTED = 0.7  # of the running words, for a source to count as the lexicon's language
 
 
 def train_joint(
@@ -54,7 +51,7 @@ def train_joint(
         encoding=encoding,
     )
     voice = Voice.read(acoustic, lexicon, encoding, jobs) if speech else None
-    if voice and not own_voice and _share_listed(text.source, voice) < _LEAST_LISTED:
+    if voice and not own_voice and not voice.speaks(text.source):
         log.warning(
             "the source does not look like English, so the model takes only text; "
             "for speech give --acoustic and --lexicon"
@@ -83,9 +80,3 @@ def train_joint(
     )
     model = Cascade._of(Parts(components, policy, BEAM, front, branches=branches))
     return model.with_weights({"word_count": _WORD_COUNT}) if front else model
-
-
-def _share_listed(corpus: Corpus, voice: Voice) -> float:
-    counts = np.bincount(corpus.tokens) * [any(map(str.isalpha, word)) for word in corpus.symbols]
-    listed = [voice.pronouncer.lists(word) for word in corpus.symbols]
-    return float(counts[listed].sum() / counts.sum()) if counts.any() else 1.0
