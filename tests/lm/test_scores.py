@@ -83,7 +83,7 @@ def test_only_contexts_with_a_continuation_have_states():
     assert math.isfinite(walk(fst, ["<unk>"]))
 
 
-def test_inputs_relabel_the_input_side_alone():
+def test_inputs_relabel_the_input_side_and_the_model_fails_on_pairs():
     model = estimate(Corpus.of([["a/x", "b/y"], ["a/z"]]), 2, "witten-bell")
 
     def arcs(graph):
@@ -96,7 +96,9 @@ def test_inputs_relabel_the_input_side_alone():
         }
 
     joint = lm_graph(model, inputs=[symbol.split("/")[0] for symbol in model.symbols])
-    assert arcs(joint) == {(s, i.split("/")[0], *rest) for s, i, *rest in arcs(lm_graph(model))}
+    assert arcs(joint) == {
+        (state, read.split("/")[0], read, *rest) for state, read, _, *rest in arcs(lm_graph(model))
+    }
     with pytest.raises(DataError, match="1 inputs for 6 symbols"):
         lm_graph(model, inputs=["a"])
 

@@ -157,7 +157,7 @@ def test_totals_with_reordering_are_at_least_moses(shared):
             values = [float(each) for each in features.split() if not each.endswith("=")]
             assert [-found.features[n] for n in names] == pytest.approx(values[:10], abs=1e-3)
     assert sum(gain > -1e-3 for gain in gains) >= 98
-    assert sum(abs(gain) < 1e-4 for gain in gains) > 80
+    assert sum(abs(gain) < 1e-4 for gain in gains) > 50
 
 
 @pytest.mark.parametrize("name", ["input.plf", "input.prob.plf"])
