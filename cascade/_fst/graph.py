@@ -58,7 +58,7 @@ class Graph:
         weights = np.asarray(weights, np.float32)
         arcs = np.empty(len(sources), constfst.ARC)
         arcs["ilabel"], arcs["olabel"], arcs["target"] = ilabels, olabels, targets
-        arcs["weight"] = weights[:, :summed].sum(axis=1) if weights.ndim == 2 else weights
+        arcs["weight"] = sum(weights.T[:summed]) if weights.ndim == 2 else weights
 
         states = np.empty(len(finals), constfst.STATE)
         states["final"] = finals.sum(axis=1) if finals.ndim == 2 else finals

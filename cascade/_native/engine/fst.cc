@@ -81,7 +81,7 @@ void Fst::Survey() {
         has_failures_ = true;
         fails_on_pairs_ |= arc.olabel != kEpsilon;
       } else {
-        has_output_epsilons_ |= arc.olabel == kEpsilon;
+        has_output_epsilons_ |= arc.olabel == kEpsilon && (arc.ilabel != kEpsilon || q != start_);
         is_acceptor &= arc.ilabel == arc.olabel;
       }
     }

@@ -60,7 +60,8 @@ class Fst {
   bool has_failures() const { return has_failures_; }
   bool fails_on_pairs() const { return fails_on_pairs_; }
   bool has_input_epsilons() const { return has_input_epsilons_; }
-  bool has_output_epsilons() const { return has_output_epsilons_; }  // failure arcs aside
+  // Failure arcs aside, and the empty arcs by which a union starts.
+  bool has_output_epsilons() const { return has_output_epsilons_; }
 
   bool IsFinal(StateId q) const { return states_[q].final != kInfinity; }
   bool IsFailure(const Arc& arc) const { return arc.ilabel == failure_; }
