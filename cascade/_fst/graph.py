@@ -71,10 +71,10 @@ class Graph:
         features = None
         if weights.ndim == 2:
             features = np.zeros((len(arcs) + len(states), weights.shape[1]), np.float32)
-            features[: len(arcs)] = weights[order]
+            features[: len(arcs)] = weights.take(order, axis=0)
             if finals.ndim == 2:
                 features[len(arcs) :] = np.where(np.isfinite(finals), finals, 0)
-        data = constfst.serialize(start, states, arcs[order], input_symbols, output_symbols)
+        data = constfst.serialize(start, states, arcs.take(order), input_symbols, output_symbols)
         return cls(data, features)
 
     @classmethod
