@@ -1,6 +1,6 @@
 """The pure tri-class language model, learnt by EM from text whose classes are hidden."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self, TypeAlias
 
@@ -9,7 +9,8 @@ from numpy.typing import NDArray
 
 from cascade._fst.corpus import Corpus
 from cascade._fst.graph import Graph
-from cascade._fst.symbols import EPSILON, JOINER, UNKNOWN
+from cascade._fst.symbols import EPSILON, UNKNOWN
+from cascade._lm.classes import class_names
 from cascade._progress import task
 
 Floats: TypeAlias = NDArray[np.float64]
@@ -121,11 +122,6 @@ class ClassModel:
             beta = ahead @ backwards
             posteriors[i] = np.einsum("bsa,bsa->sb", alphas[i], beta)
         return counts.transpose(1, 0, 2) * self.contextual, posteriors[1:, :, :-1]
-
-
-def class_names(count: int) -> Sequence[str]:
-    """No word has these spellings."""
-    return [f"class{JOINER}{number}" for number in range(count)]
 
 
 def _with_edge(emissions: Floats) -> Floats:

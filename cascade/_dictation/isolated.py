@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import nullcontext
+from dataclasses import replace
 from typing import TypeAlias
 
 import numpy as np
@@ -10,7 +11,7 @@ from numpy.typing import NDArray
 from cascade._acoustic.scorer import Costs, Scorer
 from cascade._formats.audio import Audio, Signal
 from cascade._fst.graph import Graph
-from cascade._fst.symbols import EPSILON, FAILURE, escape, unescape
+from cascade._fst.symbols import EPSILON, FAILURE, escape
 from cascade._lattice.arcs import Arc, Arcs
 from cascade._lattice.lattice import Lattice
 from cascade._search.component import Component
@@ -94,14 +95,8 @@ def candidates(
     found = words.lattice([token], beam, beam.width, [])
     if found is None:
         return {}
-    sources, targets, labels, features = found.arcs()
-    arcs = Arcs(
-        sources=sources,
-        targets=targets,
-        labels=labels,
-        features=features[:, : len(weights)],
-        words=["", *map(unescape, found.symbols[1:])],
-    )
+    arcs = Arcs.from_native(found)
+    arcs = replace(arcs, features=arcs.features[:, : len(weights)])
     paths = Lattice._of(arcs, weights).nbest(CANDIDATES)
     return {path.words[0]: list(path.features.values()) for path in paths if path.words}
 

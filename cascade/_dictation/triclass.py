@@ -9,11 +9,12 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cascade._dictation.bilexicon import BiLexicon
-from cascade._dictation.classes import Floats, Numbers, class_names
+from cascade._dictation.classes import Floats, Numbers
 from cascade._fst.constfst import SymbolTable
 from cascade._fst.corpus import Corpus
 from cascade._fst.graph import Graph
 from cascade._fst.symbols import EPSILON
+from cascade._lm.classes import class_names
 
 Smoothing: TypeAlias = Literal["interpolation", "maximum", "e-testing"]
 

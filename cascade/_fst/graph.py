@@ -99,10 +99,15 @@ class Graph:
     def states(self) -> NDArray[np.void]:
         return self.native.states.view(constfst.STATE)
 
+    @property
+    def sources(self) -> NDArray[np.int32]:
+        """The state that each arc leaves."""
+        return np.repeat(np.arange(len(self.states), dtype=np.int32), self.states["arcs"])
+
     def with_arc_features(self, features: ArrayLike) -> Self:
         """The same arcs with a row of features each. Final weights become free."""
         return self.build(
-            sources=np.repeat(np.arange(len(self.states)), self.states["arcs"]),
+            sources=self.sources,
             targets=self.arcs["target"],
             ilabels=self.arcs["ilabel"],
             olabels=self.arcs["olabel"],

@@ -8,7 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cascade._fst.graph import Graph
-from cascade._fst.symbols import EPSILON, escape
+from cascade._fst.symbols import EPSILON, escape, unescape
+from cascade._native import _engine
 from cascade._tuples.columns import Columns
 
 Arc: TypeAlias = tuple[int, int, str, ArrayLike]
@@ -29,6 +30,12 @@ class Arcs:
     features: NDArray[np.float32]  # costs, a row for each arc
     words: Sequence[str]
     times: NDArray[np.float64] | None = None  # of each state, in seconds
+
+    @classmethod
+    def from_native(cls, lattice: _engine.LatticeArcs) -> Self:
+        sources, targets, labels, features = lattice.arcs()
+        words = ["", *map(unescape, lattice.symbols[1:])]
+        return cls(sources=sources, targets=targets, labels=labels, features=features, words=words)
 
     @classmethod
     def of(

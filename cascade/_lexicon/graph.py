@@ -57,7 +57,7 @@ def prefix_graph(dictionary: Dictionary, phones: Sequence[str]) -> Graph:
     words = [EPSILON, *map(escape, dictionary)]
     graph = _optimized(_closure(entries, [*phones, *marks], words))
     return Graph.build(
-        sources=np.repeat(np.arange(len(graph.states)), graph.states["arcs"]),
+        sources=graph.sources,
         targets=graph.arcs["target"],
         ilabels=np.where(graph.arcs["ilabel"] < len(phones), graph.arcs["ilabel"], 0),
         olabels=graph.arcs["olabel"],
@@ -81,7 +81,7 @@ def token_lexicon_graph(dictionary: Dictionary, separated: bool) -> Graph:
     arcs, root = graph.arcs, graph.native.start
     table = np.array(
         [
-            np.repeat(np.arange(len(graph.states)), graph.states["arcs"]),
+            graph.sources,
             arcs["target"],
             np.array([labels.get(phone, 0) for phone in phones])[arcs["ilabel"]],
             arcs["olabel"],

@@ -28,13 +28,18 @@ def word_classes(corpus: Corpus, count: int) -> NDArray[np.int32]:
     return exchange.classes()
 
 
+def class_names(count: int) -> list[str]:
+    """No word has these spellings."""
+    return [f"class{JOINER}{number}" for number in range(count)]
+
+
 def class_graphs(corpus: Corpus, count: int, order: int) -> tuple[Graph, Graph]:
     """An FST that writes each word and then its class, and one that scores and removes classes.
 
     An unknown word has the class of most of the words that occur once.
     """
     used, classes = np.unique(word_classes(corpus, count), return_inverse=True)
-    names = [f"class{JOINER}{number}" for number in range(len(used))]
+    names = class_names(len(used))
     frequencies = np.bincount(corpus.tokens)
     of_unknown = np.bincount(classes[frequencies == frequencies.min()]).argmax()
     text = Corpus(names, classes[corpus.tokens].astype(np.int32), corpus.offsets)

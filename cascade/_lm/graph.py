@@ -47,7 +47,7 @@ def passing_graph(lm: Graph, names: Sequence[str]) -> Graph:
     kept = lm.arcs["ilabel"] != unknown
     arcs, loops = lm.arcs[kept], np.ones_like(states)
     return Graph.build(
-        sources=np.append(np.repeat(states, lm.states["arcs"])[kept], states),
+        sources=np.append(lm.sources[kept], states),
         targets=np.append(arcs["target"], states),
         ilabels=np.append(arcs["ilabel"], unknown * loops),
         olabels=np.append(np.zeros(len(arcs), int), loops),

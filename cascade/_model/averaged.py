@@ -5,7 +5,7 @@ from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from cascade._errors import DataError
-from cascade._fst.symbols import EPSILON, escape, unescape
+from cascade._fst.symbols import EPSILON, escape
 from cascade._lattice.arcs import Arcs
 from cascade._lattice.lattice import Lattice
 from cascade._model.coupling import with_matching
@@ -71,13 +71,8 @@ class AveragedSearch:
         found = self._front.lattice(source, self._parts.beam.with_width(math.inf), math.inf)
         if found is None:
             raise DataError(f"no path through the cascade reads {lattice.id!r}")
-        sources, targets, labels, features = found.arcs()
-        tokens = ["", *map(unescape, found.symbols[1:])]
-        arcs = Arcs(
-            sources=sources, targets=targets, labels=labels, features=features, words=tokens
-        )
         weights = [*lattice.weights.items(), *weights_of(self._before).items()]
-        return Lattice._of(arcs, dict(weights), lattice.id)
+        return Lattice._of(Arcs.from_native(found), dict(weights), lattice.id)
 
 
 @dataclass(frozen=True, kw_only=True)

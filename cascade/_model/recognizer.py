@@ -1,13 +1,13 @@
 """Searches recordings, an utterance at a time."""
 
 from collections.abc import Iterator
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
 
 from cascade._acoustic.scorer import Recording
 from cascade._errors import DataError
-from cascade._fst.symbols import unescape
 from cascade._lattice.arcs import Arcs
 from cascade._lattice.lattice import Lattice
 from cascade._model.parts import Parts, Speech, weights_of
@@ -48,18 +48,10 @@ class Recognizer:
             if found is None:
                 raise _no_path(recording)
             times = (utterance.first_frame + np.array(found.frames)) / self._speech.model.frame_rate
-            sources, targets, labels, features = found.arcs()
-            words = ["", *map(unescape, found.symbols[1:])]
-            silent = np.isin(words, self._parts.text.unspoken)
-            labels[silent[labels]] = 0
-            yield Arcs(
-                sources=sources,
-                targets=targets,
-                labels=labels,
-                features=features,
-                words=words,
-                times=times,
-            )
+            arcs = Arcs.from_native(found)
+            silent = np.isin(arcs.words, self._parts.text.unspoken)
+            arcs.labels[silent[arcs.labels]] = 0
+            yield replace(arcs, times=times)
 
     @cached_property
     def _starts_unit(self) -> list[bool]:

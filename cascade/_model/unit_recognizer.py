@@ -7,7 +7,7 @@ import numpy as np
 
 from cascade._acoustic.scorer import Recording
 from cascade._errors import DataError
-from cascade._fst.symbols import EPSILON, escape, unescape
+from cascade._fst.symbols import EPSILON, escape
 from cascade._lattice.arcs import Arc, Arcs
 from cascade._lattice.lattice import Lattice
 from cascade._model.coupling import NBEST
@@ -61,9 +61,7 @@ class UnitRecognizer:
         )
         if found is None:
             raise DataError(f"no path through the cascade reads the units of {name!r}")
-        sources, targets, labels, features = found.arcs()
-        words = ["", *map(unescape, found.symbols[1:])]
-        return Arcs(sources=sources, targets=targets, labels=labels, features=features, words=words)
+        return Arcs.from_native(found)
 
     def _aligned(self, units: Arcs, macronemes: Macronemes, n: int) -> Arcs:
         """A path for the words of each of the `n` best unit sequences, with that one's costs."""

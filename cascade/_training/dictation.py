@@ -133,7 +133,7 @@ def _language_models(target: Corpus, order: int) -> tuple[Component, ...]:
     costs = dict(zip(target.symbols, in_class.tolist(), strict=True))
     by_label = np.array([costs.get(symbol, 0) for symbol in symbols])
     words = Graph.build(
-        sources=np.repeat(np.arange(len(finals)), lm.states["arcs"]),
+        sources=lm.sources,
         targets=arcs["target"],
         ilabels=arcs["ilabel"],
         olabels=arcs["olabel"],

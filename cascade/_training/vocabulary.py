@@ -67,7 +67,7 @@ def _without(
 
 def _on_paths(graph: Graph, allowed: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """Which arcs lie on a path of allowed arcs from the start to a final state."""
-    sources, targets = _sources(graph), graph.arcs["target"]
+    sources, targets = graph.sources, graph.arcs["target"]
     is_start = np.arange(len(graph.states)) == graph.native.start
     accessible = _reached(is_start, sources[allowed], targets[allowed])
     allowed = allowed & accessible[sources]
@@ -99,7 +99,7 @@ def _subgraph(
         weights, rows = graph.features[: len(kept)][kept], graph.features[len(kept) :][is_state]
         finals = np.where(np.isfinite(finals)[:, None], rows, np.inf)
     return Graph.build(
-        sources=states[_sources(graph)[kept]],
+        sources=states[graph.sources[kept]],
         targets=states[arcs["target"]],
         ilabels=ilabels[arcs["ilabel"]],
         olabels=olabels[arcs["olabel"]],
@@ -109,7 +109,3 @@ def _subgraph(
         input_symbols=list(compress(graph.native.input_symbols(), is_read)),
         output_symbols=list(compress(graph.native.output_symbols(), is_written)),
     )
-
-
-def _sources(graph: Graph) -> NDArray[np.int32]:
-    return np.repeat(np.arange(len(graph.states), dtype=np.int32), graph.states["arcs"])

@@ -74,7 +74,7 @@ def _with_loops(graph: Graph, states: Sequence[int], labels: Sequence[int], cost
     """Each of the states can read each of the labels, and write nothing."""
     arcs, at = graph.arcs, np.repeat(states, len(labels))
     return Graph.build(
-        sources=np.append(np.repeat(np.arange(len(graph.states)), graph.states["arcs"]), at),
+        sources=np.append(graph.sources, at),
         targets=np.append(arcs["target"], at),
         ilabels=np.append(arcs["ilabel"], np.tile(labels, len(states))),
         olabels=np.pad(arcs["olabel"], (0, len(at))),

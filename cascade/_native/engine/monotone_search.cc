@@ -36,7 +36,7 @@ const Trellis* MonotoneSearch::Search(const Component& input, Beam beam, bool ke
   survivors_.assign(incoming.size(), {});
   for (size_t q = start; q < incoming.size(); ++q) {
     stacks_.Open();
-    if (q == start) stacks_.AddStart(0, 0);
+    if (q == start) stacks_.AddStart(0);
     for (const auto& [from, arc] : incoming[q]) Read(input, from, *arc);
     survivors_[q] = stacks_.Close();
   }

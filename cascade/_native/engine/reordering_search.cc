@@ -48,7 +48,7 @@ const Trellis* ReorderingSearch::Search(const Component& input, Beam beam, bool 
   complete_.clear();
   stacks_.Start(beam, keep_all_links);
   stacks_.Open();
-  stacks_.AddStart(kGuesses * Permutations::kStart, 0);
+  stacks_.AddStart(kGuesses * Permutations::kStart);
   for (const int32_t node : stacks_.Close()) Propose(node);
   for (size_t progress = 1; progress <= furthest_; ++progress) Fill(progress);
 

@@ -26,17 +26,17 @@ void Stacks::Start(Beam beam, bool keep_all_links) {
   tuples_.Clear();
 }
 
-void Stacks::Open(float bound) {
+void Stacks::Open() {
   states_.Clear();
   numbers_.Clear();
   queue_.clear();
   first_node_ = nodes_.size();
   new_at_rest_ = 0;
-  limit = bound;
+  limit = kInfinity;
 }
 
-void Stacks::AddStart(int32_t place, float future) {
-  Add({Trellis::kNone, {}, place, future}, {kEpsilon, {}, 0, 0, composition_.start(), {}});
+void Stacks::AddStart(int32_t place) {
+  Add({Trellis::kNone, {}, place, 0}, {kEpsilon, {}, 0, 0, composition_.start(), {}});
 }
 
 void Stacks::Read(const Way& way, Word word, Label label, float cost) {

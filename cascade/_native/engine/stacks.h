@@ -27,9 +27,9 @@ class Stacks final : private MoveSink {
 
   void Start(Beam beam, bool keep_all_links);
 
-  // A stack is opened, filled and closed. No hypothesis whose outlook is above `bound` enters it.
-  void Open(float bound = kInfinity);
-  void AddStart(int32_t place, float future);
+  // A stack is opened, filled and closed.
+  void Open();
+  void AddStart(int32_t place);
   void Add(const Way& way, const Move& move);
   // Adds every move that reads `word`. `cost` is that of the way.
   void Read(const Way& way, Word word, Label label, float cost);
