@@ -1,14 +1,20 @@
 PYTHON ?= python3
 BIN := .venv/bin
 NATIVE := $(shell find cascade semirings -name '*.cc' -o -name '*.h')
+DATA ?= ../shared/data
 
-.PHONY: demo test lint format clean
+.PHONY: demo test bench lint format clean
 
 demo: .venv/installed
 	$(BIN)/cascade demo
 
 test: .venv/installed
 	$(BIN)/pytest
+
+# MOSES=tree and MOSES2=program add those peers; TOPICS="speech text training" chooses the rows.
+bench: .venv/peers
+	$(BIN)/python -m tools.bench "$(DATA)" $(TOPICS) --page docs/speed.md \
+		$(if $(MOSES),--moses "$(MOSES)") $(if $(MOSES2),--moses2 "$(MOSES2)")
 
 lint: .venv/linters
 	$(BIN)/ruff check
@@ -32,6 +38,10 @@ clean:
 
 .venv/installed: .venv/build-tools pyproject.toml CMakeLists.txt $(NATIVE)
 	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pip install --quiet --no-build-isolation --editable '.[test]'
+	touch $@
+
+.venv/peers: .venv/installed
+	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pip install --quiet --no-build-isolation --editable '.[bench]'
 	touch $@
 
 .venv/linters: .venv/installed

@@ -1,0 +1,50 @@
+"""The command line of the benchmark."""
+
+import argparse
+import importlib
+import os
+import platform
+import re
+import tempfile
+from pathlib import Path
+
+from tools.bench.page import section, with_section
+from tools.bench.running import Setup
+
+TOPICS = ("speech", "text", "training")
+"""Each is a module with `measure(setup) -> Iterator[Result]`."""
+
+
+def _processor() -> str:
+    named = re.search(r"model name\s*: (.*)", Path("/proc/cpuinfo").read_text())
+    return f"{os.cpu_count()} cores of {named[1] if named else platform.machine()}"
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(description="Run Cascade and its peers in turn.")
+    parser.add_argument("data", type=Path, help="the folder of the corpora")
+    parser.add_argument("topics", nargs="*", help=f"some of {', '.join(TOPICS)}; by default all")
+    parser.add_argument("--moses", type=Path, help="a Moses tree with bin/ and scripts/")
+    parser.add_argument("--moses2", type=Path, help="the program")
+    parser.add_argument("--repeats", type=int, default=3)
+    parser.add_argument("--page", type=Path, help="the page to write the results into")
+    given = parser.parse_args()
+    if unknown := set(given.topics) - set(TOPICS):
+        parser.error(f"no such topic: {', '.join(sorted(unknown))}")
+    os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    moses, moses2 = (each and each.resolve() for each in (given.moses, given.moses2))
+    machine = f"Measured on {_processor()}; medians of {given.repeats} runs."
+    for topic in given.topics or TOPICS:
+        results = []
+        with tempfile.TemporaryDirectory() as work:
+            setup = Setup(given.data.resolve(), Path(work), moses, moses2, given.repeats)
+            for result in importlib.import_module(f"tools.bench.{topic}").measure(setup):
+                print(result, flush=True)
+                results.append(result)
+        if given.page:
+            text = section(topic, results, machine, given.page.parent)
+            page = given.page.read_text(encoding="utf-8")
+            given.page.write_text(with_section(page, topic, text), encoding="utf-8")
+
+
+main()
