@@ -9,9 +9,8 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from measuring import lines_by_id, print_table, run
-
 import cascade
+from tools.measuring import lines_by_id, print_table, run
 
 POCKETSPHINX = """
 import sys, pocketsphinx, soundfile

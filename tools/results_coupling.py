@@ -14,8 +14,6 @@ from functools import partial
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from measuring import print_table, timed
-from results_joint import prose, speak
 from sacrebleu.metrics.bleu import BLEU
 from sacrebleu.significance import PairedTest, Result
 
@@ -23,6 +21,8 @@ import cascade
 from cascade._formats.text import read_lines
 from cascade._model.coupling import reduced
 from cascade._model.parts import Method
+from tools.measuring import print_table, timed
+from tools.results_joint import prose, speak
 
 FISHER_TUNING = 1000
 SPOKEN = 400

@@ -20,8 +20,6 @@ from tempfile import TemporaryDirectory
 import jiwer
 import numpy as np
 import soundfile
-from measuring import lines_by_id, print_table, timed
-from results_joint import VOICES, prose, speak
 
 import cascade
 from cascade import Audio, Cascade, Dictation
@@ -34,6 +32,8 @@ from cascade._model.dictation import DictationDecoder
 from cascade._model.parts import Steering
 from cascade._model.recognizer import Recognizer
 from cascade._text.prose import spoken_words
+from tools.measuring import lines_by_id, print_table, timed
+from tools.results_joint import VOICES, prose, speak
 
 OTHER_SMOOTHINGS: tuple[Smoothing, ...] = "maximum", "e-testing"
 WRONG = 7  # a wrong source is the one this many lines further on

@@ -15,9 +15,8 @@ from itertools import cycle
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from measuring import print_table, timed
-
 import cascade
+from tools.measuring import print_table, timed
 
 LANGUAGES = "de", "fr", "cs"
 VOICES = "slt", "rms", "awb", "kal16"

@@ -13,10 +13,10 @@ from pathlib import Path
 from statistics import fmean
 from tempfile import TemporaryDirectory
 
-from measuring import Run, print_table, run
 from sacremoses import MosesTokenizer
 
 import cascade
+from tools.measuring import Run, print_table, run
 
 SEEDS = 0, 1, 2
 MONOTONE = "--order 3 --reordering none --classes 0"

@@ -10,9 +10,8 @@ import sys
 from collections.abc import Iterator, Sequence
 from pathlib import Path
 
-from measuring import lines_by_id, print_table
-
 import cascade
+from tools.measuring import lines_by_id, print_table
 
 LANGUAGES = "es", "fr", "it", "ru"
 

@@ -15,7 +15,6 @@ from tempfile import TemporaryDirectory
 
 import numpy as np
 import soundfile
-from measuring import lines_by_id, print_table, timed
 from numpy.typing import NDArray
 
 import cascade
@@ -23,6 +22,7 @@ from cascade._acoustic import AcousticModel
 from cascade._acoustic.cepstra import _cosine_transform
 from cascade._acoustic.english import english_acoustic_model
 from cascade._acoustic.parameters import read_codebooks
+from tools.measuring import lines_by_id, print_table, timed
 
 Values = NDArray[np.floating]
 

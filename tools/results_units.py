@@ -17,8 +17,6 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 import numpy as np
-from measuring import lines_by_id, print_table, timed
-from results_joint import prose, speak
 
 from cascade import Audio, Cascade
 from cascade._acoustic import AcousticModel
@@ -33,6 +31,8 @@ from cascade._training.units import UnitGraphs
 from cascade._units.learning import learn_units
 from cascade._units.macronemes import Macronemes, obtain_macronemes
 from cascade._units.text import PhoneText, unit_phones
+from tools.measuring import lines_by_id, print_table, timed
+from tools.results_joint import prose, speak
 
 WORDS, MACRONEMES, LATTICE = "Words", "Units, macronemes", "Units, lattice"
 # Each default comes first, and wins a tie.

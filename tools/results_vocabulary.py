@@ -12,9 +12,8 @@ import sys
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from measuring import lines_by_id, print_table, run
-
 import cascade
+from tools.measuring import lines_by_id, print_table, run
 
 COMMAND = sys.executable, "-m", "cascade"
 COUPLE = "import sys, cascade as c; _, a, b, out = sys.argv; (c.load(a) @ c.load(b)).save(out)"
