@@ -6,6 +6,7 @@ from typing import Annotated
 
 from typer import Argument, BadParameter, Option
 
+from cascade._errors import DataError
 from cascade._formats.files import decompress
 from cascade._formats.text import Text, decode, split_lines
 
@@ -14,6 +15,17 @@ def _positive(beam: float | None) -> float | None:
     if beam is not None and not beam > 0:
         raise BadParameter("it must be above 0, or inf")
     return beam
+
+
+def _known(scheduler: str | None) -> str | None:
+    if scheduler is not None:
+        from cascade._cluster.targets import target_of
+
+        try:
+            target_of(scheduler)
+        except DataError as error:
+            raise BadParameter(str(error)) from None
+    return scheduler
 
 
 Model = Annotated[Path, Argument(metavar="MODEL", help="The model's folder.")]
@@ -27,6 +39,15 @@ Encoding = Annotated[
 ]
 Language = Annotated[str, Option(metavar="LANG", help="Whose rules tokenise the prose.")]
 Jobs = Annotated[int, Option("--jobs", "-j", min=1, help="Threads.")]
+Scheduler = Annotated[
+    str | None,
+    Option(
+        metavar="ADDRESS",
+        callback=_known,
+        help="Run on Dask's workers: a scheduler's HOST:PORT, or slurm, sge or pbs with options "
+        "as for Kaldi's queue.pl, to submit --jobs jobs: 'slurm --mem 8G'.",
+    ),
+]
 Json = Annotated[bool, Option("--json", help="Print a line of JSON for each result.")]
 Beam = Annotated[
     float | None,

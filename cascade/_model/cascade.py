@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
+from functools import partial
 from numbers import Integral
 from typing import TYPE_CHECKING, Self, overload
 
+from cascade._cluster import Portable, Scheduler, Workers
 from cascade._errors import CascadeError, DataError
 from cascade._formats.files import StrPath
 from cascade._lattice.lattice import Lattice
@@ -13,11 +15,11 @@ from cascade._model.coupling import couple
 from cascade._model.decoder import Decoder, Input
 from cascade._model.dictation import DictationDecoder
 from cascade._model.hypothesis import Hypothesis
+from cascade._model.origin import Origin, opened
 from cascade._model.parts import JOINT, Method, Parts
 from cascade._model.text_policy import TextPolicy
 from cascade._search.component import Component, checked_weights
 from cascade._search.decoders import Beam, WordDecoder
-from cascade._search.parallel import map_in_order
 
 if TYPE_CHECKING:
     import pynini
@@ -25,7 +27,7 @@ if TYPE_CHECKING:
 _CUSTOM_BEAM = Beam(16, 1000)
 
 
-class Cascade:
+class Cascade(Portable):
     """Named FSTs with named weights, searched as one composition. It never changes.
 
     One that is made from components takes tokenised text, and calls its output `language`. Each
@@ -36,14 +38,18 @@ class Cascade:
         self._set(Parts(tuple(components), TextPolicy(languages=(language,)), _CUSTOM_BEAM))
 
     @classmethod
-    def _of(cls, parts: Parts) -> Self:
+    def _of(cls, parts: Parts, origin: Origin | None = None) -> Self:
+        """`origin` has the same parts, but for their weights."""
         cascade = cls.__new__(cls)
-        cascade._set(parts)
+        cascade._set(parts, origin)
         return cascade
 
-    def _set(self, parts: Parts) -> None:
-        self._parts = parts
+    def _set(self, parts: Parts, origin: Origin | None = None) -> None:
+        self._parts, self._origin = parts, origin or Origin(parts)
         self._decoder = DictationDecoder(parts) if parts.dictation else Decoder(parts)
+
+    def _recipe(self) -> Callable[[], "Cascade"]:
+        return partial(_weighted, self._origin, self.weights)
 
     @property
     def components(self) -> tuple[Component, ...]:
@@ -66,7 +72,8 @@ class Cascade:
     @property
     def recognizer(self) -> "Cascade | None":
         """The first model of `recognizer @ translator`."""
-        return self._of(self._parts.coupling.recognizer) if self._parts.coupling else None
+        origin = _recognizer(self._origin) if self._parts.coupling else None
+        return self._of(origin.parts, origin) if origin else None
 
     def __getitem__(self, name: str) -> Component:
         """The component of that name."""
@@ -90,9 +97,8 @@ class Cascade:
             yield Component._of(component.name, component._graph, own, component._limits)
 
         inputs = {name: weights.get(name, old) for name, old in self._parts.input_weights.items()}
-        return self._of(
-            replace(self._mapped(reweighted)._parts, input_weights=checked_weights(inputs))
-        )
+        parts = replace(self._mapped(reweighted)._parts, input_weights=checked_weights(inputs))
+        return self._of(parts, self._origin)
 
     def insert(
         self, component: Component, *, before: str | None = None, after: str | None = None
@@ -121,7 +127,9 @@ class Cascade:
         """
         if not isinstance(translator, Cascade):
             raise DataError(f"cannot couple a {type(translator).__name__}; give a Cascade")
-        return self._of(couple(self._parts, translator._parts, by))
+        parts = couple(self._parts, translator._parts, by)
+        derived = partial(_coupled, self._recipe(), translator._recipe(), by)
+        return self._of(parts, Origin(parts, derived=derived))
 
     def __matmul__(self, translator: "Cascade") -> "Cascade":
         return self.couple(translator)
@@ -155,6 +163,7 @@ class Cascade:
         nbest: None = None,
         jobs: int = 1,
         strict: bool = True,
+        scheduler: Scheduler = None,
     ) -> Iterator[Hypothesis]: ...
     @overload
     def decode_all(
@@ -165,6 +174,7 @@ class Cascade:
         nbest: int,
         jobs: int = 1,
         strict: bool = True,
+        scheduler: Scheduler = None,
     ) -> Iterator[list[Hypothesis]]: ...
     def decode_all(
         self,
@@ -174,26 +184,31 @@ class Cascade:
         nbest: int | None = None,
         jobs: int = 1,
         strict: bool = True,
+        scheduler: Scheduler = None,
     ) -> Iterator[Hypothesis | list[Hypothesis]]:
         """Decode on `jobs` threads that share the graphs, and give the results in order.
 
         Unless `strict`, an input that fails gives an empty hypothesis with its `error`.
+        A `scheduler` runs the searches on Dask's workers. It is a `Client`, an address, or a batch
+        queue such as `"slurm --mem 8G"`, to which `jobs` jobs are submitted.
         """
         if isinstance(inputs, str):
             raise DataError("decode_all takes a list of inputs; use decode for one sentence")
         _check_nbest(nbest)
+        decode = partial(self._decode_one, beam=beam, nbest=nbest, strict=strict)
+        return Workers(jobs, scheduler).map_once(decode, iter(inputs))
 
-        def decode(input: Input) -> Hypothesis | list[Hypothesis]:
-            self._decoder.prepare(input, beam)  # a fault of the model is no fault of one input
-            try:
-                return self.decode(input, beam=beam, nbest=nbest)
-            except CascadeError as error:
-                if strict:
-                    raise
-                failure = self._decoder.failure(input, error)
-                return failure if nbest is None else [failure]
-
-        return map_in_order(decode, inputs, jobs)
+    def _decode_one(
+        self, input: Input, *, beam: float | None, nbest: int | None, strict: bool
+    ) -> Hypothesis | list[Hypothesis]:
+        self._decoder.prepare(input, beam)  # a fault of the model is no fault of one input
+        try:
+            return self.decode(input, beam=beam, nbest=nbest)
+        except CascadeError as error:
+            if strict:
+                raise
+            failure = self._decoder.failure(input, error)
+            return failure if nbest is None else [failure]
 
     def lattice(
         self,
@@ -262,7 +277,21 @@ class Cascade:
 
 def load(path: StrPath) -> Cascade:
     """Open a model folder. Its graphs are mapped, and checked when they are first searched."""
-    return Cascade._of(storage.load(path))
+    origin = opened(path)
+    return Cascade._of(origin.parts, origin)
+
+
+def _weighted(origin: Origin, weights: Mapping[str, float]) -> Cascade:
+    return Cascade._of(origin.parts, origin).with_weights(weights)
+
+
+def _recognizer(coupled: Origin) -> Origin:
+    assert coupled.parts.coupling
+    return Origin(coupled.parts.coupling.recognizer, derived=partial(_recognizer, coupled))
+
+
+def _coupled(first: Callable[[], Cascade], second: Callable[[], Cascade], by: Method) -> Origin:
+    return first().couple(second(), by=by)._origin
 
 
 def _check_known(names: Iterable[str], known: Mapping[str, object], kind: str) -> None:

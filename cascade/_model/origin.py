@@ -1,0 +1,65 @@
+"""How a model reaches the workers of a cluster."""
+
+import shutil
+import tempfile
+import weakref
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+
+from cascade._cluster import Portable, SharedFile
+from cascade._formats.files import StrPath, reporting
+from cascade._model import storage
+from cascade._model.parts import Parts
+
+
+@dataclass(frozen=True, eq=False)
+class Origin(Portable):
+    """The graphs that cascades have in common when they differ only in their weights.
+
+    Workers map the model's folder if it has one, still unchanged. A model that is `derived` from
+    others is derived again. Any other is sent whole, as the files that saving it would write.
+    """
+
+    parts: Parts
+    manifest: SharedFile | None = None
+    derived: Callable[[], "Origin"] | None = None
+
+    def _recipe(self) -> Callable[[], "Origin"]:
+        if self.manifest and not self.manifest.fault():
+            return partial(_beside, self.manifest)
+        return self.derived or partial(_unpacked, _files(self.parts))
+
+
+def opened(folder: StrPath) -> Origin:
+    return Origin(storage.load(folder), SharedFile(Path(folder, "cascade.yaml")))
+
+
+def _beside(manifest: SharedFile) -> Origin:
+    return Origin(storage.load(Path(manifest).parent))
+
+
+def _files(parts: Parts) -> dict[Path, bytes]:
+    with reporting(tempfile.gettempdir(), "write"), tempfile.TemporaryDirectory() as scratch:
+        storage.save(parts, folder := Path(scratch, "model"))
+        files = filter(Path.is_file, folder.rglob("*"))
+        return {file.relative_to(folder): file.read_bytes() for file in files}
+
+
+def _unpacked(files: Mapping[Path, bytes]) -> Origin:
+    """Into the worker's own folder, which Dask clears even after the worker is killed."""
+    from distributed import get_worker
+
+    folder = Path(tempfile.mkdtemp(prefix="cascade-model-", dir=get_worker().local_directory))
+    try:
+        with reporting(folder, "write"):
+            for name, data in files.items():
+                (folder / name).parent.mkdir(parents=True, exist_ok=True)
+                (folder / name).write_bytes(data)
+        origin = Origin(storage.load(folder))
+    except BaseException:
+        shutil.rmtree(folder, ignore_errors=True)
+        raise
+    weakref.finalize(origin, shutil.rmtree, folder, ignore_errors=True)
+    return origin

@@ -1,0 +1,89 @@
+import os
+import time
+from functools import partial
+from itertools import count, islice
+
+import numpy as np
+import pytest
+from dask_cluster import eventually
+
+from cascade import DataError
+from cascade._cluster import Shared, Workers
+from cascade._progress import log
+
+
+@pytest.fixture(params=["one thread", "threads", "dask"])
+def workers(request):
+    address = request.getfixturevalue("cluster").address if request.param == "dask" else None
+    with Workers(1 if request.param == "one thread" else 2, address) as workers:
+        yield workers
+
+
+def test_results_come_in_order(workers):
+    table = Shared.of(np.arange(3000) ** 2)
+    assert list(workers.map(lambda i: table.value[i], range(3000))) == [i * i for i in range(3000)]
+    assert list(workers.map(abs, [])) == []
+
+
+def test_an_endless_stream_is_read_only_a_little_ahead(workers):
+    items = count()
+    assert list(islice(workers.map(str, items), 3)) == ["0", "1", "2"]
+    assert next(items) < 200
+
+
+def test_an_error_comes_after_the_results_before_it(workers):
+    def work(item):
+        if item == 40:
+            raise DataError("the work fails")
+        return item
+
+    def items():
+        yield from range(40)
+        raise DataError("the reading fails")
+
+    for given, message in (range(100), "the work fails"), (items(), "the reading fails"):
+        results = workers.map(work, given)
+        assert list(islice(results, 40)) == list(range(40))
+        with pytest.raises(DataError, match=message):
+            next(results)
+
+
+def test_each_worker_makes_a_shared_value_once_and_forgets_it_afterwards(cluster, tmp_path):
+    def make():
+        with (tmp_path / "made").open("a") as file:
+            print(os.getpid(), file=file)
+        return os.getpid()
+
+    def kept():
+        from cascade._cluster import shard
+
+        return len(shard._portables)
+
+    shared = Shared(make)
+    with Workers(1, cluster.client) as workers:
+        pids = set(workers.map(lambda _: time.sleep(0.02) or shared.value, range(20)))
+    assert pids == {each.pid for each in cluster.workers}
+    assert sorted(map(int, (tmp_path / "made").read_text().split())) == sorted(pids)
+    eventually(lambda: not any(cluster.client.run(kept).values()), 30)
+
+
+def test_warnings_come_in_order_and_some_only_once(cluster, caplog):
+    def work(item):
+        log.warning(f"each {item}")
+        log.warning(f"first {item}", extra={"once": "kind"})
+
+    with Workers(1, cluster.address) as workers:
+        list(workers.map(work, range(4)))
+    assert caplog.messages == ["each 0", "first 0", "each 1", "each 2", "each 3"]
+
+
+def test_work_goes_on_when_the_worker_that_has_the_shared_value_is_killed(cluster):
+    def work(table, item):
+        time.sleep(0.01)
+        return table.value[item], os.getpid()
+
+    with Workers(1, cluster.address) as workers:
+        results = workers.map(partial(work, Shared.of(list(range(100)))), range(100))
+        first, pid = next(results)
+        cluster.kill_worker(pid)
+        assert [first, *(value for value, _ in results)] == list(range(100))
