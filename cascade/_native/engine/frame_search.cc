@@ -112,10 +112,13 @@ class Search final : public FrameSearch {
       for (int i = 0; i < kStates; ++i) {
         if (instance.costs[i] != best_) continue;
         const HmmGraph::Model& model = graph_.model(instance.model);
-        const int32_t last = history_.Add(graph_.tuple(model.target));
-        history_[last] = {instance.histories[i], model.label};
-        return cascade_.PathOf(history_.StepsTo(last, composition_),
-                               offset_ + best_ - graph_.state(model.target).potential);
+        // The last move stays out of the history, whose entries the alternatives count.
+        const History::Entry last{instance.histories[i], model.label};
+        const History::Way way =
+            history_.WaysTo(graph_.tuple(model.target), last, composition_).at(0);
+        std::vector<Step> steps = history_.StepsTo(last.previous, composition_);
+        steps.insert(steps.end(), way.steps.begin(), way.steps.end());
+        return cascade_.PathOf(steps, offset_ + best_ - graph_.state(model.target).potential);
       }
     }
     return std::nullopt;

@@ -43,7 +43,11 @@ class History {
 
   // The moves that lead to entry `target` as `entry` says, cheapest first. Homophones have several.
   std::vector<Way> WaysTo(int32_t target, Entry entry, Composition& composition) const {
-    Finder finder(tuples_[target]);
+    return WaysTo(tuples_[target], entry, composition);
+  }
+
+  std::vector<Way> WaysTo(Tuple target, Entry entry, Composition& composition) const {
+    Finder finder(target);
     if (entry.label == kEpsilon) {
       composition.MoveOnEpsilon(tuples_[entry.previous], 0, finder);
     } else {
