@@ -23,7 +23,10 @@ def project(rows: Matrix, matrix: Matrix) -> Matrix:
 
 
 def cepstra(blocks: Iterable[NDArray[np.float32]], settings: Settings) -> Iterator[Matrix]:
-    """Frames × coefficients for blocks of samples, however the blocks are cut."""
+    """Frames × coefficients for blocks of samples, however the blocks are cut.
+
+    The frames that a block completes come at once, before the next block is asked for.
+    """
     window, transform = np.hamming(settings.window), _cosine_transform(settings)
     filters, noise = _mel_filters(settings), NoiseSuppressor()
     for frames in _frames(_emphasised(blocks, settings.alpha), settings.window, settings.shift):
@@ -35,6 +38,12 @@ def cepstra(blocks: Iterable[NDArray[np.float32]], settings: Settings) -> Iterat
         if settings.remove_noise:
             noise.apply(energies)
         yield project(np.log(energies + _ENERGY_FLOOR), transform)
+
+
+def decibels(frames: Matrix, settings: Settings) -> Matrix:
+    """For each frame of cepstra, the mean of its bands' levels."""
+    levels: Matrix = frames[:, 0] * (10 / np.log(10) / _cosine_transform(settings)[0].sum())
+    return levels
 
 
 def is_digital_silence(frames: Matrix, settings: Settings) -> NDArray[np.bool_]:
@@ -89,6 +98,7 @@ def _mel_filters(settings: Settings) -> Matrix:
     return filters
 
 
+@cache
 def _cosine_transform(settings: Settings) -> Matrix:
     """The DCT-II, coefficients × filters, in one of Sphinx's three scalings and liftered."""
     n, order = settings.nfilt, np.arange(settings.ncep)[:, None]

@@ -59,8 +59,10 @@ class Features:
     lda: Matrix | None
 
     def __call__(self, cepstra: Matrix) -> NDArray[np.float32]:
-        streams = self._streams(self._normalised(cepstra))
-        return np.ascontiguousarray(np.hstack(streams), np.float32)
+        return self.of_normalised(self._normalised(cepstra))
+
+    def of_normalised(self, cepstra: Matrix) -> NDArray[np.float32]:
+        return np.ascontiguousarray(np.hstack(self._streams(cepstra)), np.float32)
 
     def widths(self) -> list[int]:
         return [stream.shape[1] for stream in self._streams(np.zeros((1, self.settings.ncep)))]

@@ -65,6 +65,10 @@ class AcousticModel:
         for first, utterance in self._cepstra(audio):
             yield Utterance(first, (costs for costs, _ in self._costs(utterance)))
 
+    def scores(self, features: NDArray[np.float32], silent: NDArray[np.bool_]) -> Iterator[Costs]:
+        """The chunks for any frames of a stream. `silent` marks those of digital silence."""
+        return (costs for costs, _ in self._scored(features, silent))
+
     def _cepstra(self, audio: Recording) -> Iterator[tuple[int, Matrix]]:
         if not isinstance(audio, Audio):
             raise DataError(
@@ -78,8 +82,12 @@ class AcousticModel:
 
     def _costs(self, utterance: Matrix) -> Iterator[tuple[Costs, Costs]]:
         """Chunks of costs above each frame's best, and the cost of that best."""
-        features = self._features(utterance)
         silent = is_digital_silence(utterance, self._settings)
+        return self._scored(self._features(utterance), silent)
+
+    def _scored(
+        self, features: NDArray[np.float32], silent: NDArray[np.bool_]
+    ) -> Iterator[tuple[Costs, Costs]]:
         silence = self._silence_costs()
         for first in range(0, len(features), BATCH):
             batch, is_silent = features[first : first + BATCH], silent[first : first + BATCH]

@@ -7,8 +7,9 @@ from pathlib import Path
 from typing import Self
 
 import numpy as np
+from numpy.typing import NDArray
 
-from cascade._acoustic.cepstra import Matrix
+from cascade._acoustic.cepstra import is_digital_silence
 from cascade._acoustic.definition import Integers
 from cascade._acoustic.graphs import context_graph, hmm_graph
 from cascade._acoustic.model import AcousticModel
@@ -46,12 +47,15 @@ class ModelUnion:
             model.save(Path(folder, f"model-{k}"))
 
     def utterances(self, audio: Recording) -> Iterator[Utterance]:
-        for first, utterance in self.models[0]._cepstra(audio):
-            yield Utterance(first, self._costs(utterance))
+        front = self.models[0]
+        for first, utterance in front._cepstra(audio):
+            silent = is_digital_silence(utterance, front._settings)
+            yield Utterance(first, self.scores(front._features(utterance), silent))
 
-    def _costs(self, utterance: Matrix) -> Iterator[Costs]:
+    def scores(self, features: NDArray[np.float32], silent: NDArray[np.bool_]) -> Iterator[Costs]:
         """Above the frame's best in any model, so that the models' paths can be compared."""
-        for chunks in zip(*(model._costs(utterance) for model in self.models), strict=True):
+        scored = (model._scored(features, silent) for model in self.models)
+        for chunks in zip(*scored, strict=True):
             least = np.min([best for _, best in chunks], axis=0)
             yield np.hstack([costs + (best - least)[:, None] for costs, best in chunks])
 
