@@ -76,10 +76,14 @@ class Cluster:
             each.wait()
 
 
-@pytest.fixture(scope="session")
-def _running_cluster(tmp_path_factory):
+def require_dask():
     if not find_spec("distributed"):
         (pytest.fail if os.environ.get("CI") else pytest.skip)("needs the extra `cluster`")
+
+
+@pytest.fixture(scope="session")
+def _running_cluster(tmp_path_factory):
+    require_dask()
     running = Cluster(tmp_path_factory.mktemp("cluster"))
     yield running
     running.close()

@@ -1,18 +1,19 @@
 """`cascade transcribe` and `cascade translate`."""
 
+from functools import partial
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, BadParameter, Option
 
-from cascade import Cascade, CascadeError, Lattice, load
 from cascade._cli.hypotheses import Style, print_hypotheses
 from cascade._cli.inputs import AllowPipes, Asr, Batch, Coupling, From, InputReader, load_translator
-from cascade._cli.lattices import Probabilities, View, Words, print_lattices
-from cascade._cli.options import Beam, Encoding, Jobs, Json, Model
-from cascade._lattice.lattice import Unreadable
-from cascade._model.decoder import Input
-from cascade._search.parallel import map_in_order
+from cascade._cli.options import Beam, Encoding, Jobs, Json, Model, Probabilities, Scheduler, Words
+from cascade._cluster import Workers
+from cascade._model.cascade import Cascade, load
+
+if TYPE_CHECKING:
+    from cascade._cli.lattices import View
 
 Nbest = Annotated[
     int | None, Option(metavar="N", min=1, help="List the N best, as Moses does or in the JSON.")
@@ -37,6 +38,7 @@ def transcribe(
     width: Width = None,
     beam: Beam = None,
     jobs: Jobs = 1,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     encoding: Encoding = None,
 ) -> None:
@@ -49,9 +51,9 @@ def transcribe(
     )
     if view == "text":
         style = Style(json=as_json, nbest=nbest, transcript=True)
-        print_hypotheses(loaded, batch, style, beam, jobs)
+        print_hypotheses(loaded, batch, style, beam, jobs, scheduler)
     else:
-        _print_lattices(loaded, batch, view, None, beam, width, jobs)
+        _print_lattices(loaded, batch, view, None, beam, width, Workers(jobs, scheduler))
 
 
 def translate(
@@ -80,6 +82,7 @@ def translate(
     width: Width = None,
     beam: Beam = None,
     jobs: Jobs = 1,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     encoding: Encoding = None,
 ) -> None:
@@ -99,12 +102,13 @@ def translate(
     batch = reader.read(inputs or [Path("-")])
     if view == "text":
         style = Style(json=as_json, nbest=nbest, segments=segments)
-        print_hypotheses(translator, batch, style, beam, jobs)
+        print_hypotheses(translator, batch, style, beam, jobs, scheduler)
     else:
-        _print_lattices(translator, batch, view, translator._language(language), beam, width, jobs)
+        language = translator._language(language)
+        _print_lattices(translator, batch, view, language, beam, width, Workers(jobs, scheduler))
 
 
-def _check_view(view: View, width: float | None, is_styled: object) -> None:
+def _check_view(view: str, width: float | None, is_styled: object) -> None:
     if view == "text" and width is not None:
         raise BadParameter("it prunes lattices; add --to", param_hint="--width")
     if view != "text" and is_styled:
@@ -114,17 +118,14 @@ def _check_view(view: View, width: float | None, is_styled: object) -> None:
 def _print_lattices(
     model: Cascade,
     batch: Batch,
-    view: View,
+    view: "View",
     language: str | None,
     beam: float | None,
     width: float | None,
-    jobs: int,
+    workers: Workers,
 ) -> None:
-    def search(input: Input) -> Lattice | Unreadable:
-        model._decoder.prepare(input, beam)
-        try:
-            return model._decoder.lattice(input, language, beam, width)
-        except CascadeError as error:
-            return Unreadable("", error)
+    from cascade._cli.lattices import print_lattices
 
-    print_lattices(map_in_order(search, batch.inputs, jobs), view)
+    search = partial(model._lattice_or_fault, language=language, beam=beam, width=width)
+    with workers:
+        print_lattices(workers.map(search, batch.inputs), view)

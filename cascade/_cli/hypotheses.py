@@ -5,14 +5,19 @@ import sys
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass, replace
+from functools import partial
 from itertools import tee
 
 from typer import Exit
 
-from cascade import Cascade, Hypothesis
 from cascade._cli.inputs import Batch
+from cascade._cluster import Workers
 from cascade._formats.nbest import nbest_line
+from cascade._model.cascade import Cascade
+from cascade._model.hypothesis import Hypothesis
 from cascade._progress import log, task
+
+_MOST_UNKNOWN = 10_000  # distinct words that are remembered, to name the commonest
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -69,29 +74,38 @@ def _trace(hypothesis: Hypothesis, language: str) -> str:
 
 
 def print_hypotheses(
-    model: Cascade, batch: Batch, style: Style, beam: float | None, jobs: int
+    model: Cascade,
+    batch: Batch,
+    style: Style,
+    beam: float | None,
+    jobs: int,
+    scheduler: str | None = None,
 ) -> None:
     """An input that fails is reported, keeps its line, and makes the exit status 1."""
     inputs, decoded = tee(batch.inputs)
-    if style.nbest:
-        results = model.decode_all(decoded, beam=beam, nbest=style.nbest, jobs=jobs, strict=False)
-    else:
-        results = ([each] for each in model.decode_all(decoded, beam=beam, jobs=jobs, strict=False))
+    decode = partial(model._decode_one, beam=beam, nbest=style.nbest, strict=False)
     unknown: Counter[str] = Counter()
-    failed = False
+    copied, failed = 0, False
     # On a terminal the results themselves show the progress.
-    with task("Decoding", batch.size, shown=not sys.stdout.isatty()) as advance:
-        for number, (input, found) in enumerate(zip(inputs, results, strict=True), 1):
+    progress = task("Decoding", batch.size, shown=not sys.stdout.isatty())
+    with Workers(jobs, scheduler) as workers, progress as advance:
+        # The results come first, since they bring any fault in reading the inputs.
+        pairs = zip(workers.map(decode, decoded), inputs, strict=True)
+        for number, (result, input) in enumerate(pairs, 1):
+            found = result if isinstance(result, list) else [result]
             if error := found[0].error:
                 failed = True
                 log.error(f"line {number}: {error}" if isinstance(input, str) else error)
             unknown.update(found[0].unknown)
+            copied += len(found[0].unknown)
+            if len(unknown) > _MOST_UNKNOWN:
+                unknown = Counter(dict(unknown.most_common(_MOST_UNKNOWN // 2)))
             id = str(number) if isinstance(input, str) else input.id
             for line in style.lines(number, id, found):
                 print(line, flush=True)
             advance()
     if unknown:
         examples = " ".join(word for word, _ in unknown.most_common(5))
-        log.info(f"unknown words copied through: {unknown.total()} (most often: {examples})")
+        log.info(f"unknown words copied through: {copied} (most often: {examples})")
     if failed:
         raise Exit(1)

@@ -8,13 +8,13 @@ from typing import Annotated, Literal, TypeAlias
 
 from typer import Option
 
-from cascade import Cascade, DataError, Lattice, load
 from cascade._cli.options import text_at
+from cascade._errors import DataError
 from cascade._formats.audio import find_audio, is_audio
 from cascade._formats.frames import find_frames, is_frames
 from cascade._formats.text import read_lines
-from cascade._lattice.detection import lattice_format
-from cascade._lattice.reading import each_lattice
+from cascade._lattice.lattice import Lattice
+from cascade._model.cascade import Cascade, load
 from cascade._model.coupling import reduced
 from cascade._model.decoder import Input
 from cascade._model.parts import Method
@@ -72,8 +72,11 @@ class InputReader:
     def kind_of(self, path: Path) -> Kind:
         if self.kind:
             return self.kind
-        if format := None if self.spoken else lattice_format(path):
-            return format
+        if not self.spoken and str(path) != "-":
+            from cascade._lattice.detection import lattice_format
+
+            if format := lattice_format(path):
+                return format
         if is_frames(path):
             return "scores"
         return "audio" if self.spoken or is_audio(path) else "text"
@@ -87,6 +90,8 @@ class InputReader:
             return find_audio(files, encoding=self.encoding)
         if kind == "scores":
             return list(find_frames(files, allow_pipes=self.allow_pipes, encoding=self.encoding))
+        from cascade._lattice.reading import each_lattice
+
         lattices = each_lattice(
             path, kind, words=self.words, probabilities=self.probabilities, encoding=self.encoding
         )

@@ -48,6 +48,13 @@ Scheduler = Annotated[
         "as for Kaldi's queue.pl, to submit --jobs jobs: 'slurm --mem 8G'.",
     ),
 ]
+Words = Annotated[
+    Path | None, Option(metavar="FILE", help="Kaldi's words.txt; else the one beside the lattices.")
+]
+Probabilities = Annotated[
+    bool | None,
+    Option("--probabilities/--log-scores", help="What PLF has; by default, told from its scores."),
+]
 Json = Annotated[bool, Option("--json", help="Print a line of JSON for each result.")]
 Beam = Annotated[
     float | None,

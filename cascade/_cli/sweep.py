@@ -2,6 +2,7 @@
 
 import json
 from collections.abc import Iterator
+from contextlib import closing
 from dataclasses import asdict
 from pathlib import Path
 from typing import Annotated, cast
@@ -11,7 +12,7 @@ from typer import Argument, BadParameter, Option
 import cascade
 from cascade._acoustic.scorer import Recording
 from cascade._cli.inputs import AllowPipes, Asr, Coupling, InputReader, load_translator
-from cascade._cli.options import Encoding, Jobs, Json, Model, Output
+from cascade._cli.options import Encoding, Jobs, Json, Model, Output, Scheduler
 from cascade._model.storage import check_destination
 from cascade._sweep.figures import picture_format
 
@@ -49,6 +50,7 @@ def sweep(
     figure: Annotated[Path | None, Option(metavar="FILE", help="Draw a .png or .svg.")] = None,
     title: Annotated[str, Option(metavar="TEXT", help="Of the figure.")] = "",
     jobs: Jobs = 1,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     allow_pipes: AllowPipes = False,
     encoding: Encoding = None,
@@ -68,14 +70,16 @@ def sweep(
         lm_weights=grid[1],
         matched=matched,
         jobs=jobs,
+        scheduler=scheduler,
         encoding=encoding,
     )
     if not as_json:
         print(_ROW.format("vocabulary", "LM weight", "beam", "WER", "BLEU", "RTF"), flush=True)
     points = []
-    for point in pending:
-        print(json.dumps(asdict(point)) if as_json else _row(point), flush=True)
-        points.append(point)
+    with closing(pending):
+        for point in pending:
+            print(json.dumps(asdict(point)) if as_json else _row(point), flush=True)
+            points.append(point)
     if figure:
         cascade.draw_sweep(points, figure, title=title)
 
@@ -87,7 +91,7 @@ def _numbers(text: str | None, option: str) -> list[float] | None:
         raise BadParameter("write numbers between commas: 8,10,12", param_hint=option) from None
 
 
-def _row(point: cascade.SweepPoint) -> str:
+def _row(point: "cascade.SweepPoint") -> str:
     return _ROW.format(
         "matched" if point.matched else "whole",
         f"{point.lm_weight:g}",

@@ -13,6 +13,7 @@ from collections.abc import Iterator
 from concurrent import futures
 from contextlib import ExitStack, contextmanager
 from typing import Any
+from weakref import WeakSet
 
 import dask.config
 from distributed import Client, Future
@@ -47,6 +48,8 @@ class Connection:
         else:
             self._client = target.scheduler
             self._name = getattr(self._client.scheduler, "address", "the closed client")
+        self._uploads: WeakSet[Future[Any]] = WeakSet()
+        stack.callback(self._release)
         self._threads: dict[str, int] = {}
         self._polled = -math.inf
         self._vigil: Iterator[None] | None = None
@@ -66,7 +69,9 @@ class Connection:
     def upload(self, recipe: bytes) -> Future[Any]:
         """As a task and not scattered, so that the scheduler can make it again if workers die."""
         with _large_tasks():
-            return self._client.submit(array, "B", recipe, key=_key("recipe"))  # type: ignore[no-any-return]
+            uploaded: Future[Any] = self._client.submit(array, "B", recipe, key=_key("recipe"))
+        self._uploads.add(uploaded)
+        return uploaded
 
     def submit(
         self, data: bytes, recipes: list[Future[Any]], worker: str | None
@@ -98,6 +103,11 @@ class Connection:
     def logs(self) -> str:
         """Where to look when workers fail."""
         return f"the logs in {self._jobs.kept_logs()}" if self._jobs else "the workers' logs"
+
+    def _release(self) -> None:
+        """A client that is left open would keep them for as long as some traceback does."""
+        for each in list(self._uploads):
+            each.release()
 
     def _ask_for_threads(self) -> dict[str, int]:
         """A worker that has paused for want of memory does not count."""

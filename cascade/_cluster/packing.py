@@ -1,7 +1,6 @@
 """Pickles work and items, with a key in the place of each portable."""
 
 import io
-import uuid
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -42,8 +41,9 @@ class Packer:
     def sent(self, portable: Portable) -> tuple[str, dict[str, Future[Any]]]:
         """Its key, and the recipes of it and of the portables in it."""
         if portable not in self._sent:
-            key, recipe = uuid.uuid4().hex, self.pack(portable._recipe())
-            self._sent[portable] = key, {**recipe.needs, key: self._upload(recipe.data)}
+            recipe = self.pack(portable._recipe())
+            uploaded = self._upload(recipe.data)
+            self._sent[portable] = str(uploaded.key), {**recipe.needs, str(uploaded.key): uploaded}
         return self._sent[portable]
 
 

@@ -16,7 +16,7 @@ from pathlib import Path
 from typing import Any
 
 import dask.config
-from distributed import Client
+from distributed import Client, Security
 
 from cascade._cluster.targets import Queue
 from cascade._cluster.workers import missing_extra
@@ -62,6 +62,7 @@ class Jobs:
             )
         stack.enter_context(_exiting_on_signals())
         self._logs = stack.enter_context(self._log_folder())
+        self._security = stack.enter_context(_temporary_key(self._logs))
         try:
             self._cluster = kind(**self._settings())
         except (ValueError, RuntimeError, OSError) as error:
@@ -129,9 +130,7 @@ class Jobs:
             "interface": interface,
             "python": configured("python") or shlex.quote(sys.executable),
             "log_directory": str(self._logs),
-            # Whoever can reach a scheduler can run code as its user, so it asks for a key.
-            "security": True,
-            "shared_temp_directory": str(self._logs),
+            "security": self._security,
             "scheduler_options": own | configured("scheduler-options"),
             "job_extra_directives": [
                 self._system.environment,
@@ -171,10 +170,22 @@ class Jobs:
         try:
             yield folder
         finally:
-            for key in folder.glob(".dask-jobqueue.*"):
-                key.unlink(missing_ok=True)
             if not (named or self._keeps_logs):
                 shutil.rmtree(folder, ignore_errors=True)
+
+
+@contextmanager
+def _temporary_key(folder: Path) -> Iterator[Security]:
+    """Whoever can reach a scheduler can run code as its user, so it asks for this key."""
+    made, file = Security.temporary(), folder / "key.pem"
+    with reporting(file, "write"):
+        file.write_text(made.tls_worker_key + made.tls_worker_cert)
+    roles = "client", "scheduler", "worker"
+    files = {f"tls_{role}_{part}": str(file) for role in roles for part in ("key", "cert")}
+    try:
+        yield Security(require_encryption=True, tls_ca_file=str(file), **files)
+    finally:
+        file.unlink(missing_ok=True)
 
 
 @contextmanager

@@ -1,5 +1,6 @@
 """What a Dask worker does with a shard."""
 
+import gc
 import hashlib
 import logging
 import os
@@ -8,9 +9,8 @@ import sys
 import threading
 import time
 import traceback
-import weakref
 from array import array
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import cache
@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any
 
 import cloudpickle
-from distributed import get_worker
+from distributed import Worker, get_worker
 
 from cascade._cluster.sharing import Shared
 from cascade._cluster.threads import check_stopped, stop_when
@@ -44,9 +44,10 @@ class Outcome:
 
 
 _HOST = os.uname().nodename
+_FORGET_SECONDS = 1
 
 _thread = threading.local()
-_portables: dict[int, Shared[object]] = {}  # by the id of the recipe
+_portables: dict[str, Shared[object]] = {}
 
 
 @cache
@@ -71,7 +72,7 @@ def run(expected: str, shard: bytes, recipes: Sequence["array[int]"]) -> bytes:
         )
     keys, work, items = pickle.loads(shard)
     start, outcomes = time.perf_counter(), []
-    with _in_task(dict(zip(keys, map(_kept, recipes), strict=True))):
+    with _in_task(dict(zip(keys, map(_kept, keys, recipes), strict=True))):
         for item in items:
             outcomes.append(_attempt(work, item))
             if outcomes[-1].error:
@@ -84,17 +85,26 @@ def made(key: str) -> object:
     return _thread.portables[key].value
 
 
-def _kept(recipe: "array[int]") -> Shared[object]:
+def _kept(key: str, recipe: "array[int]") -> Shared[object]:
+    new, worker = Shared(_follow, recipe), get_worker()
+    if (kept := _portables.setdefault(key, new)) is new:
+        worker.loop.add_callback(_forget_in_time, worker, key)
+    return kept
+
+
+def _forget_in_time(worker: Worker, key: str) -> None:
     """A portable lasts until Dask drops its recipe, as it does when the client goes away."""
-    new = Shared(_follow, weakref.ref(recipe))
-    if _portables.setdefault(id(recipe), new) is new:
-        weakref.finalize(recipe, _portables.pop, id(recipe))
-    return _portables[id(recipe)]
+    if key in worker.data:
+        worker.loop.call_later(_FORGET_SECONDS, _forget_in_time, worker, key)
+        return
+    del _portables[key]
+    if not _portables:
+        gc.collect()  # a traceback may hold a model in a cycle, and an idle worker seldom collects
 
 
-def _follow(recipe: Callable[[], Any]) -> object:
+def _follow(recipe: "array[int]") -> object:
     with _collecting([]):  # the client has heard these warnings, when it made its own
-        return pickle.loads(recipe())()
+        return pickle.loads(recipe)()
 
 
 def _attempt(work: bytes, item: bytes) -> Outcome:

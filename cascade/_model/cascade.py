@@ -9,11 +9,10 @@ from typing import TYPE_CHECKING, Self, overload
 from cascade._cluster import Portable, Scheduler, Workers
 from cascade._errors import CascadeError, DataError
 from cascade._formats.files import StrPath
-from cascade._lattice.lattice import Lattice
+from cascade._lattice.lattice import Lattice, Unreadable
 from cascade._model import storage
 from cascade._model.coupling import couple
 from cascade._model.decoder import Decoder, Input
-from cascade._model.dictation import DictationDecoder
 from cascade._model.hypothesis import Hypothesis
 from cascade._model.origin import Origin, opened
 from cascade._model.parts import JOINT, Method, Parts
@@ -46,7 +45,7 @@ class Cascade(Portable):
 
     def _set(self, parts: Parts, origin: Origin | None = None) -> None:
         self._parts, self._origin = parts, origin or Origin(parts)
-        self._decoder = DictationDecoder(parts) if parts.dictation else Decoder(parts)
+        self._decoder = _decoder_of(parts)
 
     def _recipe(self) -> Callable[[], "Cascade"]:
         return partial(_weighted, self._origin, self.weights)
@@ -226,6 +225,16 @@ class Cascade(Portable):
             raise DataError(f"the lattice's width is {width}; give a cost of 0 or more")
         return self._decoder.lattice(input, self._language(language), beam, width)
 
+    def _lattice_or_fault(
+        self, input: Input, *, language: str | None, beam: float | None, width: float | None
+    ) -> Lattice | Unreadable:
+        """For a batch, which only a fault of the model stops."""
+        self._decoder.prepare(input, beam)
+        try:
+            return self._decoder.lattice(input, language, beam, width)
+        except CascadeError as error:
+            return Unreadable("", error)
+
     def expand(
         self, first: str | None = None, last: str | None = None, *, max_arcs: int = 20_000_000
     ) -> "pynini.Fst":
@@ -279,6 +288,14 @@ def load(path: StrPath) -> Cascade:
     """Open a model folder. Its graphs are mapped, and checked when they are first searched."""
     origin = opened(path)
     return Cascade._of(origin.parts, origin)
+
+
+def _decoder_of(parts: Parts) -> Decoder:
+    if parts.dictation is None:
+        return Decoder(parts)
+    from cascade._model.dictation import DictationDecoder
+
+    return DictationDecoder(parts)
 
 
 def _weighted(origin: Origin, weights: Mapping[str, float]) -> Cascade:

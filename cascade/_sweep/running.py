@@ -2,13 +2,13 @@
 
 import math
 import time
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Generator, Iterable, Sequence
 from dataclasses import dataclass
-from functools import partial
-from itertools import product
+from itertools import islice, product
 from numbers import Real
 
 from cascade._acoustic.scorer import Recording
+from cascade._cluster import Scheduler, Workers
 from cascade._errors import DataError
 from cascade._formats.text import Text, name_of
 from cascade._metrics import score
@@ -17,7 +17,6 @@ from cascade._model.cascade import Cascade
 from cascade._model.coupling import reduced
 from cascade._model.parts import Method
 from cascade._progress import task
-from cascade._search.parallel import check_jobs, map_in_order
 from cascade._sweep.point import SweepPoint
 from cascade._training.vocabulary import restrict
 from cascade._tuning.references import References, reference_sets
@@ -39,12 +38,14 @@ def sweep(
     lm_weights: Iterable[float] | None = None,
     matched: bool = True,
     jobs: int = 1,
+    scheduler: Scheduler = None,
     encoding: str | None = None,
-) -> Iterator[SweepPoint]:
+) -> Generator[SweepPoint, None, None]:
     """Score `recognizer @ translator` at each LM weight and beam, giving each point as it is ready.
 
     An LM weight counts against an acoustic weight of 1. With `matched`, the grid is run again
-    with the recogniser restricted to the translator's words.
+    with the recogniser restricted to the translator's words. `jobs` and `scheduler` are as in
+    `Cascade.decode_all`.
     """
     coupling = model._parts.coupling if isinstance(model, Cascade) else None
     if coupling is None or coupling.recognizer.speech is None:
@@ -53,18 +54,28 @@ def sweep(
         raise DataError("a sweep needs the times of words, which lexical units do not give")
     if len(model.languages) > 1:
         raise DataError(f"the model writes {', '.join(model.languages)}; a sweep scores only one")
-    check_jobs(jobs)
-    recognizer = Cascade._of(coupling.recognizer)
+    workers, recognizer = Workers(jobs, scheduler), model.recognizer
+    assert recognizer
     beams = _grid("beam", beams, coupling.recognizer.speech.beam.width, _BEAMS)
     lm_weights = _grid("LM weight", lm_weights, _lm_weight(recognizer), _LM_WEIGHTS)
     test = _TestSet.read(recordings, transcripts, references, encoding)
     vocabularies = {False: recognizer} | ({True: restrict(recognizer, model)} if matched else {})
 
-    def points() -> Iterator[SweepPoint]:
-        for (is_matched, each), weight in product(vocabularies.items(), lm_weights):
+    def trials() -> Iterable[_Trial]:
+        for each, weight in product(vocabularies.values(), lm_weights):
             system = _System.of(each, model, coupling.method, weight)
-            for beam in beams:
-                results = system.run(test.recordings, beam, jobs)
+            yield from (_Trial(system, *setting) for setting in product(beams, test.recordings))
+
+    def points() -> Generator[SweepPoint, None, None]:
+        with workers:
+            # One stream for the whole grid, so that no worker waits at the end of a point.
+            stream = workers.map(_Trial.run, trials())
+            for is_matched, weight, beam in product(vocabularies, lm_weights, beams):
+                results = []
+                with task(f"Decoding at beam {beam:g}", len(test.recordings)) as advance:
+                    for result in islice(stream, len(test.recordings)):
+                        results.append(result)
+                        advance()
                 yield SweepPoint(
                     matched=is_matched,
                     lm_weight=weight,
@@ -104,23 +115,23 @@ class _System:
         )
         return cls(first, second, method)
 
-    def run(self, recordings: Sequence[Recording], beam: float, jobs: int) -> list[_Result]:
-        self.recognizer._decoder.prepare(recordings[0], beam)  # outside the timing
-        results = []
-        with task(f"Decoding at beam {beam:g}", len(recordings)) as advance:
-            for result in map_in_order(partial(self._decode, beam), recordings, jobs):
-                results.append(result)
-                advance()
-        return results
 
-    def _decode(self, beam: float, recording: Recording) -> _Result:
+@dataclass(frozen=True)
+class _Trial:
+    system: _System
+    beam: float
+    recording: Recording
+
+    def run(self) -> _Result:
+        system = self.system
+        system.recognizer._decoder.prepare(self.recording, self.beam)  # outside the timing
         start = time.thread_time()
-        lattice = self.recognizer.lattice(recording, beam=beam)
+        lattice = system.recognizer.lattice(self.recording, beam=self.beam)
         seconds = time.thread_time() - start
         assert lattice._arcs.times is not None
         return _Result(
             transcript=" ".join(lattice.best().words),
-            translation=self.translator.decode(reduced(lattice, self.method)).text,
+            translation=system.translator.decode(reduced(lattice, system.method)).text,
             cpu_seconds=seconds,
             speech_seconds=float(lattice._arcs.times.max()),
         )
