@@ -29,6 +29,7 @@ from cascade._model.manifest import (
 from cascade._model.parts import Coupling, Parts, Speech, Steering, Units
 from cascade._ney.storage import read_averaging, write_averaging
 from cascade._search.component import Component, checked_weights
+from cascade._spill import write_without_holding
 from cascade._units.macronemes import Macronemes
 
 _MANIFEST = "cascade.yaml"
@@ -192,10 +193,14 @@ def _read_steering(manifest: Manifest, folder: Path) -> Steering | None:
 
 def _write_component(component: Component, folder: Path) -> Entry:
     graph = component._graph
-    (folder / f"{component.name}.fst").write_bytes(graph.data)
+    with (folder / f"{component.name}.fst").open("wb") as file:
+        write_without_holding(file, graph.data)
     if graph.features is None:
         return Entry(component.name, len(graph.data))
-    np.save(folder / f"{component.name}.npy", graph.features)
+    with (folder / f"{component.name}.npy").open("wb") as file:
+        header = np.lib.format.header_data_from_array_1_0(graph.features)
+        np.lib.format.write_array_header_1_0(file, header | {"fortran_order": False})
+        write_without_holding(file, graph.features)
     return Entry(component.name, len(graph.data), tuple(component.weights), component._limits)
 
 
