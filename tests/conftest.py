@@ -3,6 +3,7 @@ import shutil
 from pathlib import Path
 
 import pytest
+from dask_cluster import _running_cluster, cluster  # noqa: F401 (fixtures)
 
 import cascade
 from cascade import _demo

@@ -10,9 +10,8 @@ from cascade._fst.graph import Graph
 from cascade._fst.symbols import EPSILON, FAILURE, UNKNOWN, escape, unescape
 from cascade._lexicon import english
 from cascade._search.component import Component
+from cascade._search.layout import MATCHING
 from cascade._text.prose import spoken_words
-
-NAME = "transcript_matching"
 
 _FULL_STOP = "."
 _LONGEST_ELISION = 3  # qu'
@@ -62,7 +61,7 @@ def matching_component(reader: Component, scale: float) -> Component:
         input_symbols=list(inputs),
         output_symbols=list(outputs),
     )
-    return Component._of(NAME, graph, {name: scale * cost for name, cost in _WEIGHTS.items()})
+    return Component._of(MATCHING, graph, {name: scale * cost for name, cost in _WEIGHTS.items()})
 
 
 def _spellings(tokens: Sequence[str]) -> Iterator[tuple[list[str], list[str]]]:

@@ -3,9 +3,10 @@
 import math
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import AbstractContextManager, contextmanager
 from dataclasses import dataclass
-from typing import Generic, Self, TypeAlias, TypeVar
+from functools import cached_property
+from typing import Any, Generic, Self, TypeAlias, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,6 +15,7 @@ from cascade._errors import DataError
 from cascade._fst.graph import Graph
 from cascade._native import _engine
 from cascade._search.component import NO_FEATURES, Component
+from cascade._search.layout import PhraseLayout, word_cascade
 from cascade._search.parallel import check_stopped
 
 Prepared = TypeVar("Prepared")
@@ -21,8 +23,10 @@ Search = TypeVar("Search")
 Found = TypeVar("Found")
 
 Chunks: TypeAlias = Iterable[NDArray[np.float32]]
-Words: TypeAlias = Sequence[str] | Component
+Words: TypeAlias = Sequence[str] | Component | _engine.Component
 """The symbols of a sentence, or a lattice whose arcs all lead to later states."""
+Output: TypeAlias = tuple[list[str], list[int]]
+"""Symbols, and the places of those that are copied from the input."""
 
 
 @dataclass(frozen=True)
@@ -82,10 +86,11 @@ class WordDecoder:
     """Searches sentences and word lattices."""
 
     def __init__(self, components: Sequence[Component]) -> None:
-        self._searches = _Searches(lambda: _word_cascade(components), _engine.WordSearch.create)
+        self.components = tuple(components)
+        self._general = _Searches(lambda: word_cascade(components), _engine.WordSearch.create)
 
     def prepare(self) -> None:
-        self._searches.prepared()
+        (self._fast or self._general).prepared()
 
     def decode(self, words: Words, beam: Beam) -> _engine.Path | None:
         """The best path. Its first features are the input's own: one zero for a sentence."""
@@ -95,27 +100,52 @@ class WordDecoder:
         """The paths that the search meets within `width` of the best."""
         return self._search(words, beam, lambda search, *given: search.good_paths(*given, width))
 
+    def outputs(
+        self, inputs: Sequence[Sequence[str] | _engine.Component], beam: Beam
+    ) -> list[Output | None]:
+        """What each input's best path writes. None where the first attempt finds no path."""
+        searches, _ = next(self._attempts(beam))
+        with searches.borrow() as search:
+            return search.best_outputs(inputs, beam.native())
+
     def _search(
         self,
         words: Words,
         beam: Beam,
         run: Callable[[_engine.WordSearch, _engine.Component, _engine.Beam], Found | None],
     ) -> Found | None:
-        """Where the beam loses every path it is widened, so None means that there is none.
-
-        Only with R does the widening stop short of an exact search, which could take hours.
-        """
-        source = words._native() if isinstance(words, Component) else _sentence(words)
-        is_monotone = isinstance(self._searches.prepared(), _engine.Cascade)
-        widest = math.inf if is_monotone else 64 * beam.width
-        with self._searches.borrow() as search:
-            for width in sorted({beam.width, 4 * beam.width, widest}):
+        source = words._native() if isinstance(words, Component) else words
+        if not isinstance(source, _engine.Component):
+            source = _sentence(source)
+        for searches, width in self._attempts(beam):
+            with searches.borrow() as search:
                 if found := run(search, source, beam.with_width(width).native()):
                     return found
         return None
 
+    def _attempts(self, beam: Beam) -> Iterator[tuple[_Searches[Any, _engine.WordSearch], float]]:
+        """Where the beam loses every path it is widened, so that no result means no path.
+
+        Only with R does the widening stop short of an exact search, which could take hours.
+        """
+        if beam.width < math.inf:
+            yield self._fast or self._general, beam.width
+            yield self._general, 4 * beam.width
+        is_monotone = not any(each._limits for each in self.components)
+        yield self._general, math.inf if is_monotone else 64 * beam.width
+
+    @cached_property
+    def _fast(self) -> _Searches[_engine.PhraseCascade, _engine.WordSearch] | None:
+        layout = PhraseLayout.of(self.components)
+        if layout is None:
+            return None
+        create = _engine.WordSearch.create_fast
+        return _Searches(
+            layout.native, lambda cascade, check: create(cascade, check, layout.deferred)
+        )
+
     def expand(self, max_arcs: int) -> Graph:
-        cascade = self._searches.prepared()
+        cascade = self._general.prepared()
         if not isinstance(cascade, _engine.Cascade):
             raise DataError("a reordering has no static form; remove it, or expand one side of it")
         return Graph.from_native(cascade.expand(max_arcs))
@@ -165,6 +195,10 @@ class FrameDecoder:
         with self._searched(chunks, beam, width) as search:
             return search.good_paths(starts_unit)
 
+    def borrow(self) -> AbstractContextManager[_engine.FrameSearch]:
+        """A search for the caller to drive, as a stream does."""
+        return self._searches.borrow()
+
     @contextmanager
     def _searched(
         self, chunks: Chunks, beam: Beam, width: float | None
@@ -175,19 +209,6 @@ class FrameDecoder:
                 check_stopped()
                 search.advance(chunk)
             yield search
-
-
-def _word_cascade(components: Sequence[Component]) -> _engine.Cascade | _engine.ReorderingCascade:
-    natives = [each._native() for each in components]
-    found = [(i, each._limits) for i, each in enumerate(components) if each._limits]
-    if not found:
-        return _engine.Cascade(natives)
-    if len(found) > 1:
-        raise DataError("a cascade has room for one reordering; remove the others")
-    [(position, limits)] = found
-    return _engine.ReorderingCascade(
-        natives, position, limits.distance or _engine.UNLIMITED, limits.block or _engine.UNLIMITED
-    )
 
 
 def _monotone(components: Sequence[Component]) -> list[_engine.Component]:

@@ -1,11 +1,14 @@
 #include <nanobind/stl/optional.h>
+#include <nanobind/stl/pair.h>
 #include <nanobind/stl/shared_ptr.h>
 #include <nanobind/stl/string.h>
 #include <nanobind/stl/string_view.h>
 #include <nanobind/stl/unique_ptr.h>
+#include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
 
 #include "engine/frame_search.h"
+#include "engine/phrase_search.h"
 #include "engine/reordering_search.h"
 #include "support/python.h"
 
@@ -23,9 +26,9 @@ Interrupt Checking(nb::handle check) {
   });
 }
 
-template <class Search, class Searched>
-std::unique_ptr<WordSearch> CreateSearch(const Searched& cascade, nb::handle check) {
-  return std::make_unique<Search>(cascade, Checking(check));
+template <class Search, class Searched, class... More>
+std::unique_ptr<WordSearch> CreateSearch(const Searched& cascade, nb::handle check, More... more) {
+  return std::make_unique<Search>(cascade, more..., Checking(check));
 }
 
 template <class T>
@@ -43,6 +46,17 @@ void BindGraphs(nb::module_& m) {
           },
           "file"_a.noconvert(), nb::keep_alive<1, 2>(), ReleaseGil())
       .def_static("linear", &Fst::Linear, "words"_a)
+      .def_static(
+          "acceptor",
+          [](const InArray<int32_t>& sources, const InArray<int32_t>& targets,
+             const InArray<int32_t>& labels, std::vector<std::string> symbols) {
+            std::vector<int32_t> order;
+            auto fst = Fst::Acceptor(AsSpan(sources), AsSpan(targets), AsSpan(labels),
+                                     std::move(symbols), order);
+            return std::pair(fst, ToNumpy(std::move(order)));
+          },
+          "sources"_a, "targets"_a, "labels"_a, "symbols"_a)
+      .def_prop_ro("is_trie", [](const Fst& fst) { return fst.shape().is_trie; })
       .def_prop_ro("start", &Fst::start)
       .def_prop_ro("states", [](const Fst& fst) { return RawBytes(fst.states()); })
       .def_prop_ro("arcs", [](const Fst& fst) { return RawBytes(fst.arcs()); })
@@ -76,15 +90,14 @@ void BindGraphs(nb::module_& m) {
           "max_arcs"_a, nb::keep_alive<0, 1>(), ReleaseGil());
 
   m.attr("UNLIMITED") = Limits::kNone;
-  nb::class_<ReorderingCascade>(m, "ReorderingCascade")
-      .def(
-          "__init__",
-          [](ReorderingCascade* self, const std::vector<Component>& components, int position,
-             int32_t distance, int32_t block) {
-            new (self) ReorderingCascade(components, position, {distance, block});
-          },
-          "components"_a, "position"_a, "distance"_a, "block"_a, nb::keep_alive<1, 2>(),
-          ReleaseGil());
+  nb::class_<Limits>(m, "Limits").def(nb::init<int32_t, int32_t>(), "distance"_a, "block"_a);
+  nb::class_<PhraseCascade>(m, "PhraseCascade")
+      .def(nb::init<std::vector<Component>, int, std::optional<Limits>>(), "components"_a,
+           "position"_a, "limits"_a.none(), nb::keep_alive<1, 2>(), ReleaseGil());
+  m.def(
+      "has_phrase_options",
+      [](const std::vector<Component>& back) { return PhraseOptions::Fits(back); }, "back"_a,
+      ReleaseGil());
 
   nb::class_<Expansion>(m, "Expansion")
       .def(
@@ -147,8 +160,11 @@ void BindSearches(nb::module_& m) {
   nb::class_<WordSearch>(m, "WordSearch")
       .def_static("create", CreateSearch<MonotoneSearch, Cascade>, "cascade"_a, "check"_a,
                   nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>())
-      .def_static("create", CreateSearch<ReorderingSearch, ReorderingCascade>, "cascade"_a,
-                  "check"_a, nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>())
+      .def_static("create", CreateSearch<ReorderingSearch, PhraseCascade>, "cascade"_a, "check"_a,
+                  nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>())
+      .def_static("create_fast", CreateSearch<PhraseSearch, PhraseCascade, int>, "cascade"_a,
+                  "check"_a, "deferred"_a, nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>())
+      .def("best_outputs", &WordSearch::BestOutputs, "inputs"_a, "beam"_a, ReleaseGil())
       .def("best_path", &WordSearch::BestPath, "input"_a, "beam"_a, ReleaseGil())
       .def("good_paths", &WordSearch::GoodPaths, "input"_a, "beam"_a, "width"_a,
            nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>(), ReleaseGil());

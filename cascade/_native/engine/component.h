@@ -41,6 +41,11 @@ class Component {
     return tolls_.empty() ? cost : cost + tolls_[arc.ilabel];
   }
 
+  void Prefetch(const Arc& arc) const {
+    __builtin_prefetch(&arc);
+    if (!features_.empty()) __builtin_prefetch(&features_[fst_->Row(arc) * weights_.size()]);
+  }
+
   float FinalCost(StateId q) const {
     if (!fst_->IsFinal(q)) return kInfinity;
     return features_.empty() ? weights_[0] * fst_->states()[q].final : Dot(fst_->FinalRow(q));

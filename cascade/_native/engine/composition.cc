@@ -48,6 +48,11 @@ void Composition::MoveOn(Word word, Label label, Tuple from, float cost, MoveSin
   Read(0, word, label, cost);
 }
 
+void Composition::MoveBy(Word word, const Arc& arc, Tuple from, float cost, MoveSink& sink) {
+  Begin(from, arc.ilabel, sink);
+  if (CanRead()) Take(0, arc, word, cost);
+}
+
 void Composition::MoveOnAny(Tuple from, float cost, MoveSink& sink) {
   Begin(from, kEpsilon, sink);
   if (!CanRead()) return;

@@ -64,6 +64,8 @@ class Composition {
   // The moves that read `word`, for which the first component has `label`. For epsilon, the one
   // move that only the input makes.
   void MoveOn(Word word, Label label, Tuple from, float cost, MoveSink& sink);
+  // Those of them that begin with `arc`, of the first component.
+  void MoveBy(Word word, const Arc& arc, Tuple from, float cost, MoveSink& sink);
   // The moves that read something.
   void MoveOnAny(Tuple from, float cost, MoveSink& sink);
   // Appends the steps that end a path here, and returns their cost. Infinite if there are none.

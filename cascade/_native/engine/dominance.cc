@@ -21,11 +21,6 @@ bool IsNgramLike(const Fst& fst) {
   return true;
 }
 
-StateId RootOf(const Fst& fst, StateId q) {
-  while (const Arc* failure = fst.FailureArc(q)) q = failure->target;
-  return q;
-}
-
 // The cost of reading `label` from `q`, or for epsilon of ending there, and the state after.
 std::pair<float, StateId> Read(const Component& model, StateId q, Label label) {
   const Fst& fst = model.fst();
@@ -58,7 +53,7 @@ std::vector<bool> Dominance::Beaten(const std::vector<Hypothesis>& hypotheses) {
     forgotten.assign(tuple.begin(), tuple.end());
     Range range{cost, cost};
     for (const int i : models_) {
-      forgotten[i] = RootOf(cascade_[i].fst(), tuple[i]);
+      forgotten[i] = cascade_[i].fst().RootOf(tuple[i]);
       range = range + Excess(i, tuple[i], forgotten[i], 0);
     }
     const auto [group, is_new] = groups_.Insert(Pack(place, forgetful_.Insert(forgotten).first));

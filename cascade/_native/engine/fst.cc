@@ -1,6 +1,8 @@
 #include "engine/fst.h"
 
+#include <numeric>
 #include <string>
+#include <tuple>
 
 namespace cascade {
 namespace {
@@ -56,6 +58,8 @@ Fst::Fst(StateId start, std::vector<State> states, std::vector<Arc> arcs,
 std::shared_ptr<Fst> Fst::Linear(std::vector<std::string> words) {
   std::vector<State> states;
   std::vector<Arc> arcs;
+  states.reserve(words.size() + 1);
+  arcs.reserve(words.size());
   for (Label label = 1; label <= static_cast<Label>(words.size()); ++label) {
     states.push_back({kInfinity, static_cast<uint32_t>(arcs.size()), 1, 0, 0});
     arcs.push_back({label, label, 0, label});
@@ -64,6 +68,37 @@ std::shared_ptr<Fst> Fst::Linear(std::vector<std::string> words) {
   words.insert(words.begin(), "<eps>");
   const auto symbols = std::make_shared<Symbols>(std::move(words));
   return std::make_shared<Fst>(0, std::move(states), std::move(arcs), symbols, symbols);
+}
+
+std::shared_ptr<Fst> Fst::Acceptor(Span<StateId> sources, Span<StateId> targets, Span<Label> labels,
+                                   std::vector<std::string> symbols, std::vector<int32_t>& order) {
+  const auto is_state = [&](StateId q) { return InRange(q, sources.size() + 1); };
+  if (targets.size() != sources.size() || labels.size() != sources.size() || symbols.empty() ||
+      !std::all_of(sources.begin(), sources.end(), is_state) ||
+      !std::all_of(targets.begin(), targets.end(), is_state)) {
+    throw DataError("the columns of arcs do not fit each other");
+  }
+  order.resize(sources.size());
+  std::iota(order.begin(), order.end(), 0);
+  std::sort(order.begin(), order.end(), [&](int32_t a, int32_t b) {
+    return std::tie(sources[a], labels[a], a) < std::tie(sources[b], labels[b], b);
+  });
+  std::vector<State> states(1, {kInfinity, 0, 0, 0, 0});
+  std::vector<Arc> arcs;
+  for (const int32_t k : order) {
+    const size_t size = std::max(sources[k], targets[k]) + 1;
+    if (states.size() < size) states.resize(size, {kInfinity, 0, 0, 0, 0});
+    State& state = states[sources[k]];
+    ++state.arcs;
+    state.output_epsilons = state.input_epsilons += labels[k] == kEpsilon;
+    arcs.push_back({labels[k], labels[k], 0, targets[k]});
+  }
+  for (size_t q = 1; q < states.size(); ++q) {
+    states[q].first_arc = states[q - 1].first_arc + states[q - 1].arcs;
+  }
+  states.back().final = 0;
+  const auto table = std::make_shared<Symbols>(std::move(symbols));
+  return std::make_shared<Fst>(0, std::move(states), std::move(arcs), table, table);
 }
 
 void Fst::Survey() {
@@ -89,6 +124,17 @@ void Fst::Survey() {
   if (next_arc != arcs_.size()) throw DataError("some arcs belong to no state");
   fails_on_pairs_ &= !is_acceptor;  // there the two kinds of failure are one
   if (has_failures_) CheckFailureChains();
+  IndexStart();
+}
+
+// With one arc for each label, or with few arcs, the search for a label is fast as it is.
+void Fst::IndexStart() {
+  const Span<Arc> arcs = Arcs(start_);
+  if (arcs.size() <= static_cast<size_t>(inputs_->size())) return;
+  start_index_.assign(inputs_->size() + 1, 0);
+  start_index_[0] = states_[start_].first_arc;
+  for (const Arc& arc : arcs) ++start_index_[arc.ilabel + 1];
+  std::partial_sum(start_index_.begin(), start_index_.end(), start_index_.begin());
 }
 
 void Fst::CheckState(StateId q) const {
@@ -127,6 +173,15 @@ void Fst::CheckFailureChains() const {
     if (length > kLongestFailureChain)
       Refuse(q, "starts a cycle of <phi> arcs, or over 64 of them");
     lengths[q] = length;
+  }
+}
+
+void CheckForward(const Fst& fst) {
+  if (fst.has_failures()) throw DataError("the input has a <phi> arc");
+  for (StateId q = 0; InRange(q, fst.states().size()); ++q) {
+    for (const Arc& arc : fst.Arcs(q)) {
+      if (arc.target <= q) throw DataError("the input has a cycle, or its states are out of order");
+    }
   }
 }
 

@@ -8,8 +8,11 @@
 #include <algorithm>
 #include <limits>
 #include <memory>
+#include <mutex>
+#include <utility>
 #include <vector>
 
+#include "engine/shape.h"
 #include "engine/symbols.h"
 #include "support/span.h"
 
@@ -50,6 +53,11 @@ class Fst {
 
   // The acceptor of one sentence.
   static std::shared_ptr<Fst> Linear(std::vector<std::string> words);
+  // An acceptor whose first state is the start, and whose last is final. `order` is filled with the
+  // number that each of its arcs has in the columns.
+  static std::shared_ptr<Fst> Acceptor(Span<StateId> sources, Span<StateId> targets,
+                                       Span<Label> labels, std::vector<std::string> symbols,
+                                       std::vector<int32_t>& order);
 
   StateId start() const { return start_; }
   Span<State> states() const { return states_; }
@@ -62,6 +70,11 @@ class Fst {
   bool has_input_epsilons() const { return has_input_epsilons_; }
   // Failure arcs aside, and the empty arcs by which a union starts.
   bool has_output_epsilons() const { return has_output_epsilons_; }
+
+  const Shape& shape() const {
+    std::call_once(shaped_, [this] { shape_ = Shape::Of(*this); });
+    return shape_;
+  }
 
   bool IsFinal(StateId q) const { return states_[q].final != kInfinity; }
   bool IsFailure(const Arc& arc) const { return arc.ilabel == failure_; }
@@ -77,6 +90,10 @@ class Fst {
   }
 
   Span<Arc> ArcsReading(StateId q, Label label) const {
+    if (q == start_ && !start_index_.empty()) {
+      if (label < 0) return {};
+      return {arcs_.data() + start_index_[label], arcs_.data() + start_index_[label + 1]};
+    }
     const Span<Arc> arcs = Arcs(q);
     const Arc* begin = FirstFrom(arcs, label);
     if (begin == arcs.end() || begin->ilabel != label) return {};
@@ -84,11 +101,30 @@ class Fst {
     return {begin, FirstFrom({begin, arcs.end()}, label + 1)};
   }
 
-  const Arc* FailureArc(StateId q) const {
-    if (!has_failures_) return nullptr;
+  const Arc* FirstReading(StateId q, Label label) const {
     const Span<Arc> arcs = Arcs(q);
-    const Arc* arc = FirstFrom(arcs, failure_);
-    return arc != arcs.end() && IsFailure(*arc) ? arc : nullptr;
+    const Arc* arc = FirstFrom(arcs, label);
+    return arc != arcs.end() && arc->ilabel == label ? arc : nullptr;
+  }
+
+  const Arc* FailureArc(StateId q) const {
+    return has_failures_ ? FirstReading(q, failure_) : nullptr;
+  }
+
+  // Where the failure arcs from `q` end.
+  StateId RootOf(StateId q) const {
+    while (const Arc* failure = FailureArc(q)) q = failure->target;
+    return q;
+  }
+
+  // Of a speller: the arc of a state other than the start.
+  const Arc& OnlyArc(StateId q) const { return arcs_[states_[0].arcs + q - 1]; }
+
+  // Of a speller: asks the memory for the label's first arc or, once that is here, its second.
+  void PrefetchSpelling(Label label, int depth) const {
+    if (label < 1 || static_cast<size_t>(label) > states_[0].arcs) return;
+    const Arc& first = arcs_[label - 1];
+    __builtin_prefetch(depth == 0 ? &first : &OnlyArc(first.target));
   }
 
   // Arcs and final weights are numbered in one sequence, as the rows of a feature array are.
@@ -118,6 +154,7 @@ class Fst {
   void Survey();
   void CheckState(StateId q) const;
   void CheckFailureChains() const;
+  void IndexStart();
 
   std::vector<State> owned_states_;
   std::vector<Arc> owned_arcs_;
@@ -130,6 +167,12 @@ class Fst {
   bool fails_on_pairs_ = false;
   bool has_input_epsilons_ = false;
   bool has_output_epsilons_ = false;
+  std::vector<uint32_t> start_index_;  // the first arc of each label, where the start has many
+  mutable std::once_flag shaped_;
+  mutable Shape shape_;
 };
+
+// Refuses an input whose arcs do not all lead to later states.
+void CheckForward(const Fst& fst);
 
 }  // namespace cascade

@@ -8,13 +8,10 @@ namespace {
 using Incoming = std::vector<std::vector<std::pair<StateId, const Arc*>>>;
 
 Incoming IncomingArcs(const Fst& fst) {
+  CheckForward(fst);
   Incoming incoming(fst.states().size());
   for (StateId q = 0; q < static_cast<StateId>(incoming.size()); ++q) {
-    for (const Arc& arc : fst.Arcs(q)) {
-      if (arc.target <= q) throw DataError("the input has a cycle, or its states are out of order");
-      if (fst.IsFailure(arc)) throw DataError("the input has a <phi> arc");
-      incoming[arc.target].emplace_back(q, &arc);
-    }
+    for (const Arc& arc : fst.Arcs(q)) incoming[arc.target].emplace_back(q, &arc);
   }
   return incoming;
 }
@@ -29,10 +26,11 @@ MonotoneSearch::MonotoneSearch(const Cascade& cascade, Interrupt interrupt,
       composition_(cascade, chains, interrupt_),
       stacks_(cascade, composition_, 0) {}
 
-const Trellis* MonotoneSearch::Search(const Component& input, Beam beam, bool keep_all_links) {
+const Trellis* MonotoneSearch::Search(const Component& input, Beam beam,
+                                      std::optional<float> lattice_width) {
   const Incoming incoming = IncomingArcs(input.fst());
   const size_t start = input.fst().start();
-  stacks_.Start(beam, keep_all_links);
+  stacks_.Start(beam, lattice_width.has_value());
   survivors_.assign(incoming.size(), {});
   for (size_t q = start; q < incoming.size(); ++q) {
     stacks_.Open();

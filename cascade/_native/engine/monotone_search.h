@@ -13,7 +13,8 @@ class MonotoneSearch final : public WordSearch {
   MonotoneSearch(const Cascade& cascade, Interrupt interrupt,
                  Composition::Chains chains = Composition::Chains::kInOneMove);
 
-  const Trellis* Search(const Component& input, Beam beam, bool keep_all_links) override;
+  const Trellis* Search(const Component& input, Beam beam,
+                        std::optional<float> lattice_width) override;
 
  private:
   void Read(const Component& input, StateId from, const Arc& arc);

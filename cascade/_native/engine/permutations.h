@@ -5,6 +5,7 @@
 // nodes, and everything after a frontier. For a sentence that is its coverage vector.
 #pragma once
 
+#include <optional>
 #include <vector>
 
 #include "engine/phrase_lattice.h"
@@ -21,6 +22,9 @@ struct Limits {
   int32_t block;
 };
 
+// What follows a phrase is guessed: another in some Orientation, or the end.
+constexpr int kEnd = kOrientations, kGuesses = kEnd + 1;
+
 class Permutations {
  public:
   using Phrase = PhraseLattice::Phrase;
@@ -32,22 +36,27 @@ class Permutations {
     int32_t progress;  // that the target has made
     float outlook;     // an estimate of the whole cost from this arc on
     int32_t target;    // kNoState until it is asked for
+    Orientation orientation;
   };
 
-  // Unless `is_oriented`, every arc counts as monotone.
-  Permutations(const PhraseLattice& lattice, Limits limits, float jump_cost, bool is_oriented)
+  struct Expanded {
+    uint32_t first_arc, last_arc;
+    std::array<float, kGuesses> outlooks;  // the best of each; infinite where there is none
+  };
+
+  // Without `limits` the order is the input's. Unless `is_oriented`, every arc counts as monotone.
+  Permutations(const PhraseLattice& lattice, std::optional<Limits> limits, float jump_cost,
+               bool is_oriented)
       : lattice_(lattice), limits_(limits), jump_cost_(jump_cost), is_oriented_(is_oriented) {}
 
   // Call it whenever the lattice has changed.
   void Start();
 
-  // Arcs are numbered. Those of one state and orientation are a range, the most promising first.
-  std::pair<uint32_t, uint32_t> Arcs(int32_t state, Orientation orientation) const {
-    const uint32_t* bounds = &first_arcs_[size_t{kOrientations} * state + orientation];
-    return {bounds[0], bounds[1]};
-  }
+  const Expanded& state(int32_t number) const { return expanded_[number]; }
   const Arc& arc(uint32_t number) const { return arcs_[number]; }
-  int32_t Target(int32_t state, uint32_t arc);
+  int32_t Target(int32_t state, uint32_t arc) {
+    return arcs_[arc].target != kNoState ? arcs_[arc].target : FindTarget(state, arc);
+  }
   // Infinite in cost unless the state has read a whole path.
   PhraseLattice::Stretch Ending(int32_t state) const;
 
@@ -55,7 +64,7 @@ class Permutations {
   // A state is these numbers, and then the first and last node of each gap in order, and the
   // frontier.
   enum Field { kLastSource, kLastTarget, kInBlock, kHoles };
-  using State = std::vector<int32_t>;
+  using State = Span<int32_t>;
 
   // The least of each over the paths between two nodes.
   struct Distance {
@@ -65,25 +74,35 @@ class Permutations {
     bool exists() const { return phrases != Limits::kNone; }
   };
 
-  // To `node` and the nodes after it, as far as the limits make them matter.
-  Span<Distance> DistancesFrom(int32_t node);
-  Distance Between(int32_t a, int32_t b);
+  void StartInOrder();
 
-  int32_t Number(const State& state);
-  void AddArcs(const State& state, size_t hole, int32_t source);
-  bool Advance(Span<int32_t> state, size_t hole, const Phrase& phrase, State& next);
-  float Future(const State& state);
+  // To `node` and the nodes after it, as far as the limits make them matter.
+  Span<Distance> DistancesFrom(int32_t node) {
+    if (distances_[node].empty()) FindDistances(node);
+    return distances_[node];
+  }
+  void FindDistances(int32_t node);
+  Distance Between(int32_t a, int32_t b) {
+    const Span<Distance> distances = DistancesFrom(std::min(a, b));
+    const size_t k = std::abs(a - b);
+    return k < distances.size() ? distances[k] : Distance();
+  }
+
+  int32_t FindTarget(int32_t state, uint32_t arc);
+  int32_t Number(State state);
+  void AddArcs(State state, size_t hole, int32_t source, int32_t progress);
+  State Advance(State state, size_t hole, const Phrase& phrase, std::vector<int32_t>& room) const;
+  float Future(State state);
 
   const PhraseLattice& lattice_;
-  const Limits limits_;
+  const std::optional<Limits> limits_;
   const float jump_cost_;
   const bool is_oriented_;
   std::vector<std::vector<Distance>> distances_;
   Sequences<int32_t> states_;
-  std::vector<uint32_t> first_arcs_;
+  std::vector<Expanded> expanded_;
   std::vector<Arc> arcs_;
-  std::array<std::vector<Arc>, kOrientations> found_;
-  State target_, next_;
+  std::vector<int32_t> target_, next_;
 };
 
 }  // namespace cascade

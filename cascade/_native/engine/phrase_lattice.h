@@ -1,40 +1,53 @@
 #pragma once
 
 #include <array>
-#include <functional>
 #include <vector>
 
-#include "engine/path.h"
-#include "engine/trellis.h"
+#include "engine/component.h"
 
 namespace cascade {
 
-// What there is to reorder: the ways in which the components up to R cut an input into phrases.
-// Node 0 is the start, and every phrase leads to a later node.
+// The ways in which the front of a cascade cuts an input into phrases. Node 0 is the start, and
+// every phrase leads to a later node.
 class PhraseLattice {
  public:
   // Of what the later components will charge for a phrase, by its orientation to the one before.
   using Estimates = std::array<float, kOrientations>;
+  // Steps, as a list that is linked from its end.
+  using Trail = int32_t;
+  static constexpr Trail kNoSteps = -1;
 
-  // A stretch of the trellis.
+  // A part of a path through the input and the front.
   struct Stretch {
     float cost = kInfinity;
     int32_t words = 0;
-    uint32_t first_step = 0, last_step = 0;
+    Trail trail = kNoSteps;
   };
 
   struct Phrase : Stretch {
     int32_t source, target;
     Word word;
     Estimates estimates;
+    int32_t options;  // the number that PhraseOptions has for it
 
     float outlook() const { return cost + estimates[kMonotone]; }
   };
 
-  // Keeps the phrases on paths whose estimate is within `width` of the best. The words of a phrase
-  // are those that the component `segmenter` reads.
-  void Build(const Trellis& trellis, const Replayer& replayer, int segmenter,
-             const std::function<Estimates(Word)>& estimate, float width);
+  // It is built by these, in this order. Whoever gives the estimates finds the phrases unsorted.
+  void Clear(int32_t nodes);
+  Trail Extend(Trail trail, Step step) {
+    trails_.push_back({step, trail});
+    return trails_.size() - 1;
+  }
+  void AddPhrase(const Stretch& stretch, int32_t source, int32_t target, Word word) {
+    found_.push_back({stretch, source, target, word, {}, 0});
+  }
+  void AddEnding(int32_t node, const Stretch& stretch) {
+    if (stretch.cost < endings_[node].cost) endings_[node] = stretch;
+  }
+  std::vector<Phrase>& found() { return found_; }
+  // Keeps the phrases on paths whose estimate is within `width` of the best.
+  void Prune(float width);
 
   int32_t size() const { return endings_.size(); }
   Span<Phrase> From(int32_t node) const {
@@ -43,20 +56,21 @@ class PhraseLattice {
   // The way from a node to the end that writes nothing. Its cost is infinite if there is none.
   const Stretch& Ending(int32_t node) const { return endings_[node]; }
   float ToEnd(int32_t node) const { return to_end_[node]; }
-  Span<Step> StepsOf(const Stretch& stretch) const {
-    return {steps_.data() + stretch.first_step, steps_.data() + stretch.last_step};
-  }
+  void AssignSteps(const Stretch& stretch, std::vector<Step>& steps) const;
 
  private:
-  class Gatherer;
+  struct Footprint {
+    Step step;
+    Trail before;
+  };
 
-  void Prune(float width);
+  void SortBySource();
 
-  std::vector<Phrase> phrases_;  // sorted by source
+  std::vector<Phrase> found_, phrases_;
   std::vector<uint32_t> first_phrases_;
   std::vector<Stretch> endings_;
-  std::vector<float> to_end_;
-  std::vector<Step> steps_;
+  std::vector<float> from_start_, to_end_;
+  std::vector<Footprint> trails_;
 };
 
 }  // namespace cascade

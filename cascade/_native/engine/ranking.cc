@@ -19,9 +19,7 @@ const Arc* Cheapest(const Component& component, Span<Arc> arcs) {
 
 Ranking::Ranking(const Cascade& cascade) : cascade_(cascade) {
   for (const Component& component : cascade.components()) {
-    StateId q = component.fst().start();
-    while (const Arc* failure = component.fst().FailureArc(q)) q = failure->target;
-    without_context_.push_back(q);
+    without_context_.push_back(component.fst().RootOf(component.fst().start()));
   }
 }
 

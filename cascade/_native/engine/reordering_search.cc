@@ -6,56 +6,41 @@
 namespace cascade {
 namespace {
 
-// A phrase may do better in its context than its estimate says, by this share of the beam.
-constexpr float kHopeShare = 0.15;
 constexpr size_t kOptionsEstimated = 20;
-
-int FirstOriented(const Cascade& cascade) {
-  for (int i = 0; i < cascade.size(); ++i) {
-    if (cascade[i].is_oriented()) return i;
-  }
-  return -1;
-}
 
 }  // namespace
 
-ReorderingSearch::ReorderingSearch(const ReorderingCascade& cascade, Interrupt interrupt)
+ReorderingSearch::ReorderingSearch(const PhraseCascade& cascade, Interrupt interrupt)
     : WordSearch(cascade.components()),
       cascade_(cascade),
-      table_(FirstOriented(cascade.back())),
-      jump_feature_(cascade.FirstFeature(cascade.position())),
-      table_feature_(cascade.FirstFeature(cascade.position() + 1 + table_)),
-      jump_cost_(cascade.components()[cascade.position()].weights()[0]),
-      interrupt_(interrupt),
-      front_(cascade.front(), interrupt, Composition::Chains::kArcByArc),
+      table_(cascade.oriented()),
+      interrupt_(std::move(interrupt)),
+      finder_(cascade.front(), interrupt_),
       composition_(cascade.back(), Composition::Chains::kInOneMove, interrupt_),
-      stacks_(cascade.back(), composition_, cascade.position() + 1),
-      permutations_(lattice_, cascade.limits(), jump_cost_, table_ >= 0) {}
+      stacks_(cascade.back(), composition_, cascade.first_of_back()),
+      permutations_(lattice_, cascade.limits(), cascade.jump_cost(), table_ >= 0),
+      agenda_(permutations_) {}
 
-const Trellis* ReorderingSearch::Search(const Component& input, Beam beam, bool keep_all_links) {
-  const Trellis* phrases = front_.Search(input, {kInfinity, 0}, true);
-  if (!phrases) return nullptr;
-  lattice_.Build(
-      *phrases, Replayer(&input, cascade_.front().components()), cascade_.front().size() - 1,
-      [&](Word phrase) { return Estimate(phrase); }, beam.width);
+const Trellis* ReorderingSearch::Search(const Component& input, Beam beam,
+                                        std::optional<float> lattice_width) {
+  if (!finder_.Find(input, beam, lattice_)) return nullptr;
+  for (PhraseLattice::Phrase& phrase : lattice_.found()) phrase.estimates = Estimate(phrase.word);
+  lattice_.Prune(beam.width);
   permutations_.Start();
 
   beam_ = beam;
-  candidates_.resize(lattice_.size());
-  for (auto& candidates : candidates_) candidates.clear();
-  best_candidates_.assign(lattice_.size(), kInfinity);
-  furthest_ = 0;
-  complete_.clear();
-  stacks_.Start(beam, keep_all_links);
+  agenda_.Start(lattice_.size(), beam.width);
+  stacks_.Start(beam, lattice_width.has_value());
   stacks_.Open();
-  stacks_.AddStart(kGuesses * Permutations::kStart);
-  for (const int32_t node : stacks_.Close()) Propose(node);
-  for (size_t progress = 1; progress <= furthest_; ++progress) Fill(progress);
+  stacks_.AddStart(PlaceOf(Permutations::kStart, kMonotone));
+  Close();
+  for (size_t progress = 1; progress <= agenda_.furthest(); ++progress) Fill(progress);
 
   stacks_.OpenEnd();
-  for (const int32_t node : complete_) {
-    const PhraseLattice::Stretch ending = permutations_.Ending(stacks_.place(node) / kGuesses);
-    stacks_.Finish({node, lattice_.StepsOf(ending)}, ending.cost);
+  for (const int32_t node : agenda_.complete()) {
+    const PhraseLattice::Stretch ending = permutations_.Ending(StateAt(stacks_.place(node)));
+    lattice_.AssignSteps(ending, steps_);
+    stacks_.Finish({node, steps_}, ending.cost);
   }
   return stacks_.HasPath() ? &stacks_.trellis() : nullptr;
 }
@@ -72,75 +57,39 @@ PhraseLattice::Estimates ReorderingSearch::Estimate(Word phrase) {
   for (size_t k = 0; k < std::min(options.size(), kOptionsEstimated); ++k) {
     const uint32_t row = reader.fst().Row(*options[k].arc);
     for (int guess = 0; guess < kOrientations; ++guess) {
-      const float more = table_ == 0 ? Exchange(row, kPrevious, guess, nullptr) : 0;
+      const float more = table_ == 0 ? cascade_.Exchange(table_, row, kPrevious, guess) : 0;
       estimates[guess] = std::min(estimates[guess], options[k].estimate + more);
     }
   }
   return estimates;
 }
 
-// What an entry of the table costs more, or less, than if it were monotone. The last phrase has no
-// neighbour after it, and pays nothing for one.
-float ReorderingSearch::Exchange(uint32_t row, Neighbour neighbour, int guess,
-                                 std::vector<Step>* steps) const {
-  if (guess == kMonotone) return 0;
-  const Component& table = cascade_.back()[table_];
-  const auto add = [&](int orientation, float sign) {
-    const size_t column = table.Column(Orientation(orientation), neighbour);
-    const float amount = sign * table.Feature(row, column);
-    if (steps) steps->push_back(Step::Amount(table_feature_ + column, amount));
-    return table.weights()[column] * amount;
-  };
-  const float refund = add(kMonotone, -1);
-  return guess == kEnd ? refund : refund + add(guess, 1);
-}
-
-void ReorderingSearch::FindGuesses(int32_t state) {
-  guesses_.clear();
-  for (int guess = 0; guess < kOrientations; ++guess) {
-    const auto [first, last] = permutations_.Arcs(state, Orientation(guess));
-    if (first == last) continue;
-    guesses_.push_back({kGuesses * state + guess, permutations_.arc(first).outlook});
-  }
-  const float ending = permutations_.Ending(state).cost;
-  if (ending != kInfinity) guesses_.push_back({kGuesses * state + kEnd, ending});
-}
-
-// A lattice's stacks may lie on different paths, so the later ones bound this one too.
-float ReorderingSearch::BestWaiting(size_t progress) const {
-  return *std::min_element(best_candidates_.begin() + progress,
-                           best_candidates_.begin() + furthest_ + 1);
-}
-
 void ReorderingSearch::Fill(size_t progress) {
-  std::vector<Candidate>& candidates = candidates_[progress];
-  const float hope = kHopeShare * beam_.width;
+  using Candidate = Agenda::Candidate;
+  std::vector<Candidate>& candidates = agenda_.candidates(progress);
   std::sort(candidates.begin(), candidates.end(), [](const Candidate& a, const Candidate& b) {
     return std::tie(a.outlook, a.node, a.arc) < std::tie(b.outlook, b.node, b.arc);
   });
-  const float waiting = BestWaiting(progress);
-  if (candidates.empty() || candidates[0].outlook > waiting + beam_.width) return;
+  const float ceiling = agenda_.Ceiling(progress);
+  if (candidates.empty() || candidates[0].outlook > ceiling) return;
   stacks_.Open();
   for (const Candidate& candidate : candidates) {
-    if (candidate.outlook > std::min(stacks_.bound() + hope, waiting + beam_.width)) break;
+    if (candidate.outlook > std::min(stacks_.bound() + kHopeShare * beam_.width, ceiling)) break;
     Try(candidate);
   }
-  for (const int32_t node : stacks_.Close()) Propose(node);
+  Close();
 }
 
-void ReorderingSearch::Try(const Candidate& candidate) {
+void ReorderingSearch::Try(const Agenda::Candidate& candidate) {
   source_ = candidate.node;
-  const int32_t state = stacks_.place(source_) / kGuesses;
-  FindGuesses(permutations_.Target(state, candidate.arc));
+  target_state_ = permutations_.Target(StateAt(stacks_.place(source_)), candidate.arc);
   const Permutations::Arc& arc = permutations_.arc(candidate.arc);
   const PhraseLattice::Phrase& phrase = *arc.phrase;
-  orientation_ = stacks_.place(source_) % kGuesses;
-  if (state == Permutations::kStart && phrase.source != 0) orientation_ = kDiscontinuous;
+  orientation_ = arc.orientation;
 
-  const Span<Step> steps = lattice_.StepsOf(phrase);
-  steps_.assign(steps.begin(), steps.end());
-  if (arc.jump) steps_.push_back(Step::Amount(jump_feature_, arc.jump));
-  const float cost = stacks_.cost(source_) + phrase.cost + jump_cost_ * arc.jump;
+  lattice_.AssignSteps(phrase, steps_);
+  if (arc.jump) steps_.push_back(cascade_.Jump(arc.jump));
+  const float cost = stacks_.cost(source_) + phrase.cost + cascade_.jump_cost() * arc.jump;
   unseen_ = beam_.width == kInfinity
                 ? 0
                 : candidate.outlook - cost - phrase.estimates[kMonotone] - kHopeShare * beam_.width;
@@ -153,37 +102,27 @@ void ReorderingSearch::Accept(const Move& move) {
   const auto is_entry = [&](const Step& step) { return step.component == table_; };
   const Step* entry = std::find_if(move.steps.begin(), move.steps.end(), is_entry);
   const auto exchange = [&](Neighbour neighbour, int guess) {
-    return entry == move.steps.end() ? 0 : Exchange(entry->row, neighbour, guess, &steps_);
+    if (entry == move.steps.end()) return 0.0f;
+    return cascade_.Exchange(table_, entry->row, neighbour, guess, &steps_);
   };
   const size_t own_steps = steps_.size();
   const float cost = move.cost + exchange(kPrevious, orientation_);
   const size_t common_steps = steps_.size();
   Move guessed = move;
-  for (const auto& [place, future] : guesses_) {
-    guessed.cost = cost + exchange(kNext, place % kGuesses);
-    stacks_.Add({source_, steps_, place, future}, guessed);
+  for (int guess = 0; guess < kGuesses; ++guess) {
+    const float future = permutations_.state(target_state_).outlooks[guess];
+    if (future == kInfinity) continue;
+    guessed.cost = cost + exchange(kNext, guess);
+    stacks_.Add({source_, steps_, PlaceOf(target_state_, guess), future}, guessed);
     steps_.resize(common_steps);
   }
   steps_.resize(own_steps);
   limit = stacks_.bound() - unseen_;
 }
 
-// No phrase came before the start, so it makes no guess and any may follow it.
-void ReorderingSearch::Propose(int32_t node) {
-  const int32_t state = stacks_.place(node) / kGuesses, guess = stacks_.place(node) % kGuesses;
-  const bool is_start = state == Permutations::kStart;
-  if (guess == kEnd || is_start) complete_.push_back(node);
-  if (guess == kEnd) return;
-  auto [first, last] = permutations_.Arcs(state, Orientation(guess));
-  if (is_start) last = permutations_.Arcs(state, kDiscontinuous).second;
-  for (uint32_t number = first; number < last; ++number) {
-    const Permutations::Arc& arc = permutations_.arc(number);
-    const float outlook = stacks_.cost(node) + arc.outlook;
-    float& best = best_candidates_[arc.progress];
-    if (outlook > best + beam_.width) continue;
-    best = std::min(best, outlook);
-    candidates_[arc.progress].push_back({outlook, node, number});
-    furthest_ = std::max<size_t>(furthest_, arc.progress);
+void ReorderingSearch::Close() {
+  for (const int32_t node : stacks_.Close()) {
+    agenda_.Propose(node, stacks_.place(node), stacks_.cost(node));
   }
 }
 

@@ -44,6 +44,11 @@ void Stacks::Read(const Way& way, Word word, Label label, float cost) {
   composition_.MoveOn(word, label, tuples_[way.source], trellis_.costs[way.source] + cost, *this);
 }
 
+void Stacks::Take(const Way& way, Word word, const Arc& arc, float cost) {
+  way_ = way;
+  composition_.MoveBy(word, arc, tuples_[way.source], trellis_.costs[way.source] + cost, *this);
+}
+
 void Stacks::Add(const Way& way, const Move& move) {
   if (move.cost + move.potential + way.future > limit) return;
   const auto [number, is_new] = numbers_.Insert(Pack(way.place, states_.Insert(move.target).first));
