@@ -8,11 +8,10 @@ from typing import Annotated, Literal, TypeAlias
 
 from typer import Option
 
-from cascade._cli.options import text_at
 from cascade._errors import DataError
 from cascade._formats.audio import find_audio, is_audio
 from cascade._formats.frames import find_frames, is_frames
-from cascade._formats.text import read_lines
+from cascade._formats.rereading import lines_at
 from cascade._lattice.lattice import Lattice
 from cascade._model.cascade import Cascade, load
 from cascade._model.coupling import reduced
@@ -84,7 +83,7 @@ class InputReader:
     def _read(self, path: Path) -> Iterable[Input]:
         kind = self.kind_of(path)
         if kind == "text":
-            return read_lines(text_at(path, self.encoding), self.encoding)
+            return lines_at(path, self.encoding)
         files = ["/dev/stdin" if str(path) == "-" else path]
         if kind == "audio":
             return find_audio(files, encoding=self.encoding)

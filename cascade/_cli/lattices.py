@@ -11,7 +11,7 @@ from typing import Annotated, Literal, TypeAlias, cast, get_args
 
 from typer import Argument, BadParameter, Exit, Option
 
-from cascade._cli.options import Encoding
+from cascade._cli.options import Encoding, Probabilities, Words
 from cascade._errors import CascadeError, DataError
 from cascade._formats.nbest import nbest_line
 from cascade._formats.text import read_lines
@@ -27,14 +27,6 @@ from cascade._progress import log
 
 View = Literal["text", "nbest", "ctm", "confusion", "plf", "moses", "slf", "kaldi", "kaldi-binary"]
 Stream: TypeAlias = Iterable[Lattice | Unreadable]
-
-Words = Annotated[
-    Path | None, Option(metavar="FILE", help="Kaldi's words.txt; else the one beside the lattices.")
-]
-Probabilities = Annotated[
-    bool | None,
-    Option("--probabilities/--log-scores", help="What PLF has; by default, told from its scores."),
-]
 
 NBEST = 10
 _LINE_FOR_EACH = ("text", "confusion", "plf", "moses")

@@ -1,6 +1,7 @@
 """Reading whole files, and writing them so that a failure loses nothing."""
 
 import gzip
+import io
 import os
 import secrets
 import zlib
@@ -12,6 +13,8 @@ from typing import BinaryIO, TypeAlias
 from cascade._errors import DataError, FileError
 
 StrPath: TypeAlias = str | os.PathLike[str]
+
+GZIP = b"\x1f\x8b"
 
 
 @contextmanager
@@ -31,12 +34,33 @@ def read_bytes(path: StrPath) -> bytes:
         return decompress(Path(path).read_bytes(), path)
 
 
+def read_blocks(path: StrPath, size: int) -> Iterator[bytes]:
+    """The same a block at a time. The last block is empty."""
+    with reporting(path, "read"), Path(path).open("rb") as file:
+        yield from blocks_of(file, path, size)
+
+
+def blocks_of(file: io.BufferedIOBase, name: StrPath, size: int) -> Iterator[bytes]:
+    """Those of an open file. A pipe's are as long as what has arrived."""
+    if not isinstance(file, io.BufferedReader):  # a stand-in for standard input cannot peek
+        file = io.BufferedReader(io.BytesIO(file.read()))
+    read = gzip.GzipFile(fileobj=file).read if file.peek().startswith(GZIP) else file.read1
+    with _unpacking(name):
+        while block := read(size):
+            yield block
+    yield b""
+
+
 def decompress(data: bytes, name: StrPath) -> bytes:
-    if not data.startswith(b"\x1f\x8b"):
-        return data
+    with _unpacking(name):
+        return gzip.decompress(data) if data.startswith(GZIP) else data
+
+
+@contextmanager
+def _unpacking(name: StrPath) -> Iterator[None]:
     try:
-        return gzip.decompress(data)
-    except (OSError, EOFError, zlib.error) as error:
+        yield
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise DataError(f"{name}: damaged gzip data ({error}); copy the file again") from error
 
 

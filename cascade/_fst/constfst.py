@@ -1,8 +1,10 @@
 """OpenFst's `ConstFst` format. The engine maps its aligned form without a copy."""
 
 import struct
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
+from itertools import chain
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -18,6 +20,8 @@ STATE = np.dtype(
     ]
 )
 
+Piece: TypeAlias = bytes | memoryview
+
 _FST_MAGIC = 2125659606
 _SYMBOLS_MAGIC = 2125658996
 _ALIGNED_VERSION = 1
@@ -31,7 +35,7 @@ class SymbolTable(tuple[str, ...]):
 
     @cached_property
     def data(self) -> bytes:
-        return _symbol_table(list(self))
+        return symbol_table(list(self))
 
 
 def serialize(
@@ -41,19 +45,29 @@ def serialize(
     input_symbols: Sequence[str],
     output_symbols: Sequence[str],
 ) -> bytes:
+    tables = symbol_table(input_symbols), symbol_table(output_symbols)
+    return b"".join(pieces(start, len(states), len(arcs), tables, [states.data], [arcs.data]))
+
+
+def pieces(
+    start: int,
+    num_states: int,
+    num_arcs: int,
+    tables: Iterable[Piece],
+    states: Iterable[Piece],
+    arcs: Iterable[Piece],
+) -> Iterator[Piece]:
+    """The file, from the bytes of both symbol tables, of the states and of the arcs."""
     header = struct.pack("<i", _FST_MAGIC) + _string("const") + _string("standard")
     header += struct.pack("<iiQ", _ALIGNED_VERSION, _HAS_SYMBOLS_AND_IS_ALIGNED, _EXPANDED)
-    header += struct.pack("<qqq", start, len(states), len(arcs))
-    header += _symbol_table(input_symbols) + _symbol_table(output_symbols)
-    return b"".join(
-        [
-            header,
-            bytes(-len(header) % _ALIGNMENT),
-            states.data,
-            bytes(-states.nbytes % _ALIGNMENT),
-            arcs.data,
-        ]
-    )
+    header += struct.pack("<qqq", start, num_states, num_arcs)
+    for section in chain([header], tables), states:
+        size = 0
+        for piece in section:
+            size += memoryview(piece).nbytes
+            yield piece
+        yield bytes(-size % _ALIGNMENT)
+    yield from arcs
 
 
 def arrays_of(data: bytes) -> tuple[NDArray[np.void], NDArray[np.void]]:
@@ -64,15 +78,15 @@ def arrays_of(data: bytes) -> tuple[NDArray[np.void], NDArray[np.void]]:
     return states, np.frombuffer(data, ARC, num_arcs, counts + 16 + states.nbytes)
 
 
-def _symbol_table(symbols: Sequence[str]) -> bytes:
-    """A binary symbol table in which `symbols[i]` has label i."""
+def symbol_table(symbols: Sequence[str], more: int = 0) -> bytes:
+    """A binary symbol table in which `symbols[i]` has label i. The caller adds `more` entries."""
     if isinstance(symbols, SymbolTable):
         return symbols.data
     head = struct.pack("<i", _SYMBOLS_MAGIC) + _string("symbols")
     entries = (
         _string(symbol) + label.to_bytes(8, "little") for label, symbol in enumerate(symbols)
     )
-    return head + struct.pack("<qq", len(symbols), len(symbols)) + b"".join(entries)
+    return head + struct.pack("<qq", len(symbols) + more, len(symbols) + more) + b"".join(entries)
 
 
 def _string(text: str) -> bytes:

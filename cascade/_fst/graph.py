@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 
 from cascade._errors import DataError
 from cascade._fst import constfst
-from cascade._native import _engine
+from cascade._native import _arrays, _engine
 
 if TYPE_CHECKING:
     import pynini
@@ -54,28 +54,10 @@ class Graph:
         Two-dimensional `weights` are features, a column each; the FST's weights are their sums,
         or those of the first `summed` columns.
         """
-        sources, finals = np.asarray(sources, np.int64), np.asarray(finals, np.float32)
-        weights = np.asarray(weights, np.float32)
-        arcs = np.empty(len(sources), constfst.ARC)
-        arcs["ilabel"], arcs["olabel"], arcs["target"] = ilabels, olabels, targets
-        arcs["weight"] = sum(weights.T[:summed]) if weights.ndim == 2 else weights
-
-        states = np.empty(len(finals), constfst.STATE)
-        states["final"] = finals.sum(axis=1) if finals.ndim == 2 else finals
-        states["arcs"] = np.bincount(sources, minlength=len(states))
-        states["first_arc"] = np.cumsum(states["arcs"]) - states["arcs"]
-        for count, side in ("input_epsilons", "ilabel"), ("output_epsilons", "olabel"):
-            states[count] = np.bincount(sources[arcs[side] == 0], minlength=len(states))
-
-        order = np.lexsort((arcs["olabel"], sources << 32 | arcs["ilabel"]))
-        features = None
-        if weights.ndim == 2:
-            features = np.zeros((len(arcs) + len(states), weights.shape[1]), np.float32)
-            features[: len(arcs)] = weights.take(order, axis=0)
-            if finals.ndim == 2:
-                features[len(arcs) :] = np.where(np.isfinite(finals), finals, 0)
-        data = constfst.serialize(start, states, arcs.take(order), input_symbols, output_symbols)
-        return cls(data, features)
+        states, arcs, features = arranged(
+            sources, targets, ilabels, olabels, weights, finals, summed
+        )
+        return cls(constfst.serialize(start, states, arcs, input_symbols, output_symbols), features)
 
     @classmethod
     def from_native(cls, fst: _engine.Fst) -> Self:
@@ -125,3 +107,35 @@ class Graph:
         _ = self.native  # OpenFst itself trusts the indices in a file
         constant = pywrapfst.Fst.read_from_string(bytes(self.data))
         return pynini.Fst.from_pywrapfst(pywrapfst.convert(constant, "vector"))
+
+
+def arranged(
+    sources: ArrayLike,
+    targets: ArrayLike,
+    ilabels: ArrayLike,
+    olabels: ArrayLike,
+    weights: ArrayLike,
+    finals: ArrayLike,
+    summed: int | None,
+) -> tuple[NDArray[np.void], NDArray[np.void], NDArray[np.float32] | None]:
+    """The states, the sorted arcs and the features, from the columns that `Graph.build` takes."""
+    sources, finals = np.asarray(sources, np.int32), np.asarray(finals, np.float32)
+    weights = np.asarray(weights, np.float32)
+    arcs = np.empty(len(sources), constfst.ARC)
+    arcs["ilabel"], arcs["olabel"], arcs["target"] = ilabels, olabels, targets
+    arcs["weight"] = sum(weights.T[:summed]) if weights.ndim == 2 else weights
+    order, bounds = _arrays.sorted_groups(sources, len(finals), arcs["ilabel"], arcs["olabel"])
+
+    states = np.empty(len(finals), constfst.STATE)
+    states["final"] = finals.sum(axis=1) if finals.ndim == 2 else finals
+    states["first_arc"], states["arcs"] = bounds[:-1], np.diff(bounds)
+    for count, side in ("input_epsilons", "ilabel"), ("output_epsilons", "olabel"):
+        states[count] = np.bincount(sources[arcs[side] == 0], minlength=len(states))
+
+    features = None
+    if weights.ndim == 2:
+        features = np.zeros((len(arcs) + len(states), weights.shape[1]), np.float32)
+        features[: len(arcs)] = weights.take(order, axis=0)
+        if finals.ndim == 2:
+            features[len(arcs) :] = np.where(np.isfinite(finals), finals, 0)
+    return states, arcs.take(order), features

@@ -1,5 +1,6 @@
 """Kaldi's binary archives: a key, a space and an OpenFst vector FST, repeated."""
 
+import mmap
 import re
 import struct
 from collections.abc import Iterator, Sequence
@@ -27,7 +28,7 @@ def recognizes(head: bytes) -> bool:
 
 
 def parse_kaldi_binary(
-    data: bytes, name: str, words: Words, frame_shift: float
+    data: mmap.mmap, name: str, words: Words, frame_shift: float
 ) -> Iterator[Lattice | Unreadable]:
     position, count = 0, 0
     while position < len(data):
@@ -48,6 +49,7 @@ def parse_kaldi_binary(
             yield Unreadable(id, DataError(message))
             return
         position = fst.position
+        data.madvise(mmap.MADV_DONTNEED)  # or else what has been read stays in memory
         yield attempt(partial(from_kaldi, id, arcs, start, words.word, frame_shift), id, place)
 
 
@@ -76,7 +78,7 @@ def _weight(graph: float, acoustic: float, frames: int) -> bytes:
 class _FstReader:
     """Starts at the arc type."""
 
-    def __init__(self, data: bytes, position: int) -> None:
+    def __init__(self, data: mmap.mmap, position: int) -> None:
         arc_type = _ARC_TYPE.match(data, position)
         if not arc_type:
             raise DataError("this FST is not a lattice")

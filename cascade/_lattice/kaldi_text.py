@@ -5,14 +5,17 @@ A Lattice has arcs `source target transition-id word graph,acoustic`, and a Comp
 """
 
 import re
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
 from itertools import groupby
+from typing import TypeAlias
 
 from cascade._errors import DataError
 from cascade._lattice.kaldi import FINAL, KaldiArc, Words, from_kaldi, is_number
 from cascade._lattice.lattice import Lattice, Unreadable, attempt
+
+_Block: TypeAlias = list[tuple[int, str]]  # a lattice's lines, with their numbers
 
 _COST = r"[-+]?(?:[0-9.]+(?:e[-+]?[0-9]+)?|inf|infinity|nan|badnumber)"
 _WEIGHT = re.compile(rf"({_COST}),({_COST})(?:,([0-9_]*))?", re.IGNORECASE)
@@ -22,30 +25,28 @@ _LAYOUT = "write `source target word graph,acoustic,` and a blank line after eac
 
 def recognizes(head: str) -> bool:
     """Keys with only arcs and final states under them, up to a lattice that has weights."""
-    lines = head.splitlines()
     with suppress(DataError):
-        for block in _blocks(lines):
-            has_final = any(arc.target == FINAL for arc in _arcs(lines, block))
-            if any(_is_weighted_arc(lines[number]) for number in block[1:]):
+        for block in _blocks(head.splitlines()):
+            has_final = any(arc.target == FINAL for arc in _arcs(block))
+            if any(_is_weighted_arc(line) for _, line in block[1:]):
                 return has_final or len(block) > _LONG
     return False
 
 
 def parse_kaldi_text(
-    lines: Sequence[str], name: str, words: Callable[[], Words], frame_shift: float
+    lines: Iterable[str], name: str, words: Callable[[], Words], frame_shift: float
 ) -> Iterator[Lattice | Unreadable]:
-    """`words` is called only if the archive has numbers for words."""
-    blocks = list(_blocks(lines))
-    word_of = words().word if _is_numbered(lines, blocks) else str
+    """`words` is called only if the archive has numbers for words. The lines are read twice."""
+    word_of = words().word if _is_numbered(_blocks(lines)) else str
 
-    def lattice(id: str, block: range) -> Lattice:
+    def lattice(id: str, block: _Block) -> Lattice:
         if _is_weighted_arc(id):
-            raise DataError(f"line {block[0] + 1} is an arc; put the lattice's key above it")
-        arcs = _arcs(lines, block)
+            raise DataError(f"line {block[0][0]} is an arc; put the lattice's key above it")
+        arcs = _arcs(block)
         return from_kaldi(id, arcs, arcs[0].source if arcs else 0, word_of, frame_shift)
 
-    for block in blocks:
-        id = lines[block[0]].strip()
+    for block in _blocks(lines):
+        id = block[0][1].strip()
         yield attempt(partial(lattice, id, block), id, f"{name}, lattice {id[:60]!r}")
 
 
@@ -59,11 +60,9 @@ def kaldi_text(key: str, arcs: Sequence[KaldiArc]) -> str:
     return "\n".join([f"{key} ", *lines, str(final), "", ""])
 
 
-def _blocks(lines: Sequence[str]) -> Iterator[range]:
-    for is_filled, group in groupby(range(len(lines)), lambda number: bool(lines[number].strip())):
-        if is_filled:
-            numbers = list(group)
-            yield range(numbers[0], numbers[-1] + 1)
+def _blocks(lines: Iterable[str]) -> Iterator[_Block]:
+    groups = groupby(enumerate(lines, 1), lambda numbered: bool(numbered[1].strip()))
+    return (list(group) for is_filled, group in groups if is_filled)
 
 
 def _is_weighted_arc(line: str) -> bool:
@@ -71,25 +70,25 @@ def _is_weighted_arc(line: str) -> bool:
     return len(fields) > 3 and bool(_WEIGHT.fullmatch(fields[-1]))
 
 
-def _is_numbered(lines: Sequence[str], blocks: Sequence[range]) -> bool:
+def _is_numbered(blocks: Iterable[_Block]) -> bool:
     """Whether there is no <eps> and most labels are numbers. One damaged label cannot decide."""
     labels: list[str] = []
     for block in blocks:
         with suppress(DataError):
-            labels += [arc.label for arc in _arcs(lines, block) if arc.label]
+            labels += [arc.label for arc in _arcs(block) if arc.label]
         if "<eps>" in labels or len(labels) > 1000:
             break
     return "<eps>" not in labels and 2 * sum(map(is_number, labels)) > len(labels)
 
 
-def _arcs(lines: Sequence[str], block: range) -> list[KaldiArc]:
+def _arcs(block: _Block) -> list[KaldiArc]:
     arcs = []
-    for number in block[1:]:
+    for number, line in block[1:]:
         try:
-            arcs.append(_arc(lines[number].split()))
+            arcs.append(_arc(line.split()))
         except ValueError:
-            found = lines[number].strip()[:40]
-            raise DataError(f"line {number + 1} has {found!r}; {_LAYOUT}") from None
+            found = line.strip()[:40]
+            raise DataError(f"line {number} has {found!r}; {_LAYOUT}") from None
     return arcs
 
 

@@ -5,7 +5,7 @@ A line is a tuple of nodes, a node is a tuple of arcs, and an arc is `('word', s
 
 import math
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import partial
 from typing import TypeAlias
 
@@ -33,8 +33,9 @@ def recognizes(head: str) -> bool:
 
 
 def parse_plf(
-    lines: Sequence[str], name: str, probabilities: bool | None
+    lines: Iterable[str], name: str, probabilities: bool | None
 ) -> Iterator[Lattice | Unreadable]:
+    """The lines are read twice, unless `probabilities` is given."""
     if probabilities is None:
         probabilities = _has_probabilities(lines, name)
     for number, line in enumerate(lines, 1):
@@ -53,7 +54,7 @@ def plf_line(lattice: Lattice, *, probabilities: bool) -> str:
     return "(" + "".join(f"({node})," for node in nodes) + ")\n"
 
 
-def _has_probabilities(lines: Sequence[str], name: str) -> bool:
+def _has_probabilities(lines: Iterable[str], name: str) -> bool:
     """A negative score is a logarithm, and so are scores that are all 0."""
     highest = 0.0
     for line in lines:

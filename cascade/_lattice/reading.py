@@ -1,14 +1,13 @@
 """Reads the lattices of a file, a folder or standard input."""
 
-import sys
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import get_args
 
 from cascade._errors import CascadeError, DataError
-from cascade._formats.files import StrPath, decompress, read_bytes
-from cascade._formats.text import decode, split_lines
+from cascade._formats.files import StrPath
+from cascade._formats.rereading import Content, Lines
 from cascade._lattice import kaldi_binary
 from cascade._lattice.detection import Format, format_of, slf_files
 from cascade._lattice.kaldi import FRAME_SHIFT, Words, check_frame_shift
@@ -55,10 +54,7 @@ def each_lattice(
     A fault of a whole PLF file or Kaldi archive is raised, since its lattices cannot be counted.
     """
     reader = _Reader(format, words, probabilities, frame_shift, encoding)
-    if str(path) != "-":
-        return reader.read(Path(path))
-    name = "standard input"
-    return reader.parse(decompress(sys.stdin.buffer.read(), name), name)
+    return reader.parse(Content(Path(path))) if str(path) == "-" else reader.read(Path(path))
 
 
 def own_words(path: StrPath) -> Path:
@@ -88,29 +84,31 @@ class _Reader:
             return (each for file in files for each in self._slf_file(file))
         if self.format == "slf":
             return self._slf_file(path)
-        return self.parse(read_bytes(path), str(path))
+        return self.parse(Content(path))
 
-    def parse(self, data: bytes, name: str) -> Iterator[Lattice | Unreadable]:
-        found = format_of(data, name)
+    def parse(self, content: Content) -> Iterator[Lattice | Unreadable]:
+        head, name = content.head(), content.name
+        found = format_of(head, name)
         format = self.format or found
-        if format == "kaldi" and kaldi_binary.recognizes(data):
+        if format == "kaldi" and kaldi_binary.recognizes(head):
+            data = content.mapped()
             return kaldi_binary.parse_kaldi_binary(data, name, self._words(name), self.frame_shift)
-        if found and found != format and found == format_of(data, ""):
+        if found and found != format and found == format_of(head, ""):
             raise DataError(
                 f"{name}: these lattices are {found}, not {format}; give --from {found}"
             )
         if format is None:
             raise DataError(f"{name}: not known as lattices; give --from plf, slf or kaldi")
-        lines = split_lines(decode(data, name, self.encoding))
+        lines = Lines(content, self.encoding)
         if format == "plf":
             return parse_plf(lines, name, self.probabilities)
         if format == "slf":
-            return parse_slf(lines, name, self.encoding)
+            return parse_slf(list(lines), name, self.encoding)
         return parse_kaldi_text(lines, name, lambda: self._words(name), self.frame_shift)
 
     def _slf_file(self, path: Path) -> Iterator[Lattice | Unreadable]:
         try:
-            yield from self.parse(read_bytes(path), str(path))
+            yield from self.parse(Content(path))
         except CascadeError as error:
             yield Unreadable(path.stem, error)
 

@@ -1,28 +1,27 @@
 """Takes away the capitals that words owe to starting a sentence, and gives them back."""
 
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 
 _SENTENCE_ENDS = {".", "!", "?"}
 
 
-def truecase(sentences: Sequence[Sequence[str]]) -> list[list[str]]:
+def truecase(sentences: Collection[Sequence[str]]) -> Iterator[list[str]]:
     """Give each first word the case that it has more often inside sentences."""
     inside = Counter(token for tokens in sentences for token in tokens)
     inside.subtract(tokens[i] for tokens in sentences for i in _first_words(tokens))
-    result = [list(tokens) for tokens in sentences]
-    for tokens in result:
+    for tokens in map(list, sentences):
         for i in _first_words(tokens):
             lower = tokens[i][0].lower() + tokens[i][1:]
             if tokens[i][1:] == lower[1:].lower() and inside[lower] >= inside[tokens[i]]:
                 tokens[i] = lower
-    return result
+        yield tokens
 
 
-def is_capitalized(sentences: Sequence[Sequence[str]]) -> bool:
+def is_capitalized(sentences: Iterable[Sequence[str]]) -> bool:
     """Whether sentences mostly start with a capital."""
-    initials = [tokens[i][0] for tokens in sentences for i in _first_words(tokens)]
-    return sum(map(str.isupper, initials)) > sum(map(str.islower, initials))
+    initials = (tokens[i][0] for tokens in sentences for i in _first_words(tokens))
+    return sum(each.isupper() - each.islower() for each in initials) > 0
 
 
 def capitalize(tokens: Sequence[str]) -> list[str]:

@@ -4,10 +4,17 @@ import unicodedata
 import pytest
 
 from cascade import DataError, FileError
+from cascade._formats import text
 from cascade._formats.files import replacing
 from cascade._formats.text import read_lines
 
 CLEAN = "é a\n\nb ü\n"
+
+
+@pytest.fixture(autouse=True, params=[4, 5, 1000])
+def _blocks(request, monkeypatch):
+    """Small ones end inside lines and inside characters."""
+    monkeypatch.setattr(text, "_BLOCK_BYTES", request.param)
 
 
 @pytest.mark.parametrize(
@@ -35,6 +42,18 @@ def test_an_unmarked_encoding_must_be_named(encoding, tmp_path):
     with pytest.raises(DataError, match=r"text, line 1: .*--encoding"):
         read_lines(tmp_path / "text")
     assert read_lines(tmp_path / "text", encoding) == CLEAN.splitlines()
+
+
+@pytest.mark.parametrize("fault", [b"\xff", b"\0"])
+def test_a_fault_is_placed_on_its_line(fault, tmp_path):
+    (tmp_path / "text").write_bytes(3 * CLEAN.encode() + b"ab " + fault + b"\nc\n")
+    with pytest.raises(DataError, match="text, line 10: "):
+        read_lines(tmp_path / "text")
+
+
+def test_utf_16_needs_no_mark_once_it_is_named(tmp_path):
+    (tmp_path / "text").write_bytes(CLEAN.encode("utf-16")[2:])
+    assert read_lines(tmp_path / "text", "utf-16") == CLEAN.splitlines()
 
 
 def test_unreadable_files_are_named(tmp_path):

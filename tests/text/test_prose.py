@@ -37,7 +37,7 @@ def test_truecasing_keeps_the_capitals_that_words_own():
     sentences = [
         line.split() for line in ["Der Hund bellt . Hunde auch", "Hund und der Hund", "USA"]
     ]
-    cased = truecase(sentences)
+    cased = list(truecase(sentences))
     assert list(map(" ".join, cased)) == ["der Hund bellt . hunde auch", "Hund und der Hund", "USA"]
     assert list(map(capitalize, cased)) == sentences
     assert is_capitalized(sentences) and not is_capitalized([["der", "Hund"]])
