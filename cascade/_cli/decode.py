@@ -53,7 +53,7 @@ def transcribe(
         style = Style(json=as_json, nbest=nbest, transcript=True)
         print_hypotheses(loaded, batch, style, beam, jobs, scheduler)
     else:
-        _print_lattices(loaded, batch, view, None, beam, width, Workers(jobs, scheduler))
+        _print_lattices(loaded, batch, view, None, beam, width, jobs, scheduler)
 
 
 def translate(
@@ -105,7 +105,7 @@ def translate(
         print_hypotheses(translator, batch, style, beam, jobs, scheduler)
     else:
         language = translator._language(language)
-        _print_lattices(translator, batch, view, language, beam, width, Workers(jobs, scheduler))
+        _print_lattices(translator, batch, view, language, beam, width, jobs, scheduler)
 
 
 def _check_view(view: str, width: float | None, is_styled: object) -> None:
@@ -122,10 +122,11 @@ def _print_lattices(
     language: str | None,
     beam: float | None,
     width: float | None,
-    workers: Workers,
+    jobs: int,
+    scheduler: str | None,
 ) -> None:
     from cascade._cli.lattices import print_lattices
 
     search = partial(model._lattice_or_fault, language=language, beam=beam, width=width)
-    with workers:
+    with Workers(jobs, scheduler, most=batch.size) as workers:
         print_lattices(workers.map(search, batch.inputs), view)

@@ -88,7 +88,7 @@ def print_hypotheses(
     copied, failed = 0, False
     # On a terminal the results themselves show the progress.
     progress = task("Decoding", batch.size, shown=not sys.stdout.isatty())
-    with Workers(jobs, scheduler) as workers, progress as advance:
+    with Workers(jobs, scheduler, most=batch.size) as workers, progress as advance:
         # The results come first, since they bring any fault in reading the inputs.
         pairs = zip(workers.map(decode, decoded), inputs, strict=True)
         for number, (result, input) in enumerate(pairs, 1):

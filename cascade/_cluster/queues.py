@@ -1,6 +1,5 @@
 """Workers as the jobs of Slurm, SGE or PBS, around a scheduler in this process."""
 
-import asyncio
 import shlex
 import shutil
 import signal
@@ -27,7 +26,7 @@ from cascade._progress import log
 _MEMORY = "4GiB"
 _TIME = "12:00:00"
 _STOCK_TIME = "00:30:00"  # dask-jobqueue's, which is too short to tune in
-_STATUS_SECONDS = 30
+_ANSWER_SECONDS = 60
 
 
 @dataclass(frozen=True)
@@ -69,7 +68,7 @@ class Jobs:
             raise CascadeError(f"cannot start a scheduler: {_one_line(error)}") from None
         stack.callback(self._cluster.close)
         self._jobs: list[Any] = []
-        stack.callback(self._cluster.sync, self._cancel)
+        stack.callback(self._cancel)
         self.client = stack.enter_context(Client(self._cluster, set_as_default=False))
         self._submit(min(count, queue.max_jobs_run or count))
 
@@ -77,12 +76,8 @@ class Jobs:
         """Whether some job is waiting or running. If the queue does not say, it may be."""
 
         def is_queued(id: str) -> bool:
-            command = [*self._system.status, id]
-            try:
-                done = subprocess.run(command, capture_output=True, timeout=_STATUS_SECONDS)
-            except (OSError, subprocess.TimeoutExpired):
-                return True
-            return done.returncode == 0 and bool(done.stdout.strip())
+            done = _ask([*self._system.status, id])
+            return done is None or (done.returncode == 0 and bool(done.stdout.strip()))
 
         return any(is_queued(job.job_id) for job in self._jobs)
 
@@ -107,8 +102,12 @@ class Jobs:
                 raise CascadeError(f"{self._queue.system} refused job {number}: {cause}") from None
         log.info(f"submitted {count} {self._queue.system} job{'s' * (count > 1)}")
 
-    async def _cancel(self) -> None:
-        await asyncio.gather(*(job.close() for job in self._jobs), return_exceptions=True)
+    def _cancel(self) -> None:
+        """The command fails if some job has ended already, but cancels the others."""
+        if ids := [job.job_id for job in self._jobs if job.job_id]:
+            command = [*shlex.split(self._jobs[0].cancel_command), *ids]
+            if _ask(command) is None:
+                log.warning(f"could not cancel the jobs; run {shlex.join(command)}")
 
     def _settings(self) -> dict[str, object]:
         queue = self._queue
@@ -201,6 +200,14 @@ def _exiting_on_signals() -> Iterator[None]:
     finally:
         for each in taken if threading.current_thread() is threading.main_thread() else []:
             signal.signal(each, signal.SIG_DFL)
+
+
+def _ask(command: list[str]) -> subprocess.CompletedProcess[bytes] | None:
+    """None if the queue's command is absent, or hangs."""
+    try:
+        return subprocess.run(command, capture_output=True, timeout=_ANSWER_SECONDS)
+    except (OSError, subprocess.TimeoutExpired):
+        return None
 
 
 def _one_line(cause: object) -> str:

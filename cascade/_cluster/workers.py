@@ -1,5 +1,6 @@
 """Where work runs."""
 
+import atexit
 import os
 from collections.abc import Callable, Generator, Iterable
 from contextlib import ExitStack
@@ -26,9 +27,12 @@ class Workers:
     `with` block ends.
     """
 
-    def __init__(self, jobs: int = 1, scheduler: Scheduler = None) -> None:
+    def __init__(
+        self, jobs: int = 1, scheduler: Scheduler = None, *, most: int | None = None
+    ) -> None:
+        """`most` is the number of items, if it is known: further jobs would be idle."""
         check_jobs(jobs)
-        self._jobs, self._target = jobs, None
+        self._jobs, self._target = min(jobs, most or jobs), None
         self._dispatcher: Dispatcher | None = None
         self._stack = ExitStack()
         self._maps: WeakSet[Generator[object, None, None]] = WeakSet()
@@ -57,13 +61,17 @@ class Workers:
         long as that lives. An item may be worked on twice. Warnings and errors arrive here, at
         their item's turn.
         """
-        if self._target is None:
-            return map_in_order(work, items, self._jobs)
-        from cascade._cluster.dispatch import Dispatcher
+        if self._target and not self._dispatcher:
+            from cascade._cluster.dispatch import Dispatcher
 
-        if self._dispatcher is None:
             self._dispatcher = Dispatcher(self._target, self._jobs, self._stack)
-        results = self._dispatcher.map(work, items)
+            # For results that are never read to their end. Dask's own handlers run after this.
+            atexit.register(self._stack.close)
+            self._stack.callback(atexit.unregister, self._stack.close)
+        if self._dispatcher:
+            results = self._dispatcher.map(work, items)
+        else:
+            results = map_in_order(work, items, self._jobs)
         self._maps.add(results)
         return results
 

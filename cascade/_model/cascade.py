@@ -1,6 +1,6 @@
 """The one way to say what is searched."""
 
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
 from dataclasses import replace
 from functools import partial
 from numbers import Integral
@@ -195,7 +195,8 @@ class Cascade(Portable):
             raise DataError("decode_all takes a list of inputs; use decode for one sentence")
         _check_nbest(nbest)
         decode = partial(self._decode_one, beam=beam, nbest=nbest, strict=strict)
-        return Workers(jobs, scheduler).map_once(decode, iter(inputs))
+        most = len(inputs) if isinstance(inputs, Sized) else None
+        return Workers(jobs, scheduler, most=most).map_once(decode, iter(inputs))
 
     def _decode_one(
         self, input: Input, *, beam: float | None, nbest: int | None, strict: bool

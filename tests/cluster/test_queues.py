@@ -23,7 +23,9 @@ setsid bash -c 'bash "$0"; touch "$QUEUE/$$.ended"' "$QUEUE/$$.sh" > "$QUEUE/$$.
 touch "$QUEUE/$!.id"
 echo "Submitted job $!"
 """
-CANCEL = 'touch "$QUEUE/$1.cancelled"; test -e "$QUEUE/$1.ended" || kill -9 -- "-$1"'
+CANCEL = """
+for id; do touch "$QUEUE/$id.cancelled"; test -e "$QUEUE/$id.ended" || kill -9 -- "-$id"; done
+"""
 STATUS = 'test ! -e "$QUEUE/${!#}.ended" && echo queued'
 COMMANDS = {SUBMIT: ("sbatch", "qsub"), CANCEL: ("scancel", "qdel"), STATUS: ("squeue", "qstat")}
 
@@ -88,7 +90,9 @@ def test_jobs_give_the_local_output_and_leave_nothing(
     _, local, _ = command("translate", spanish, "text")
     options = "--scheduler", f"{scheduler} --interface lo", "--jobs", jobs
     # Dask's own settings count too. This one halves the processes of the test.
-    quick = {f"jobqueue.{each}.worker-extra-args": ["--no-nanny"] for each in ("slurm", "sge")}
+    quick = {
+        f"jobqueue.{each}.worker-extra-args": ["--no-nanny"] for each in ("slurm", "sge", "pbs")
+    }
     with dask.config.set(quick):
         status, output, _ = command("translate", spanish, "text", *options)
     assert (status, output) == (0, local)
@@ -116,7 +120,8 @@ def test_jobs_that_end_without_working_are_noticed(queue, here, monkeypatch):
 
 
 def test_kill_cancels_the_jobs_that_still_wait(queue, spanish, here):
-    arguments = "translate", spanish, "text", "-j2", "--scheduler=slurm -p crowded --interface lo"
+    (here / "two").write_text("snow\nrain\n")  # no more jobs than inputs are submitted
+    arguments = "translate", spanish, "two", "-j50", "--scheduler=slurm -p crowded --interface lo"
     command = [sys.executable, "-m", "cascade", *arguments]
     with subprocess.Popen(command, stderr=subprocess.PIPE, text=True) as process:
         try:
@@ -127,6 +132,18 @@ def test_kill_cancels_the_jobs_that_still_wait(queue, spanish, here):
             process.kill()
     assert process.returncode == 128 + signal.SIGTERM
     assert len(queue.ids("cancelled")) == 2
+    assert not list(here.glob("cascade-jobs-*"))
+
+
+def test_results_that_are_abandoned_leave_no_jobs_when_python_ends(queue, here):
+    program = """
+from cascade._cluster import Workers
+results = Workers(1, "slurm --interface lo").map_once(abs, range(-5, 1000))
+print(next(results))
+"""
+    done = subprocess.run([sys.executable, "-c", program], capture_output=True, timeout=120)
+    assert (done.stdout, done.stderr) == (b"5\n", b"")
+    assert len(queue.ids("cancelled")) == 1
     assert not list(here.glob("cascade-jobs-*"))
 
 
