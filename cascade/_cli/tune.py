@@ -7,8 +7,16 @@ from typer import Argument, BadParameter, Option
 
 import cascade
 from cascade._cli.inputs import AllowPipes, Asr, Coupling, From, InputReader, load_translator
-from cascade._cli.lattices import Probabilities, Words
-from cascade._cli.options import Beam, Encoding, Jobs, Model, Output
+from cascade._cli.options import (
+    Beam,
+    Encoding,
+    Jobs,
+    Model,
+    Output,
+    Probabilities,
+    Scheduler,
+    Words,
+)
 from cascade._formats.files import reporting
 from cascade._model.storage import check_destination
 from cascade._tuning.decoding import Method
@@ -53,16 +61,17 @@ def tune(
     ] = None,
     beam: Beam = None,
     jobs: Jobs = 1,
+    scheduler: Scheduler = None,
     encoding: Encoding = None,
 ) -> None:
     """Find the weights under which a model's translations score best (MERT)."""
     if (input is None) == (nbest_list is None):
         raise BadParameter("give either INPUT or --nbest-list")
     decodes = method != "lattice" or iterations != ITERATIONS or checkpoint or beam or kind
-    if input is None and decodes:
+    if input is None and (decodes or scheduler):
         raise BadParameter(
             "--nbest-list does not decode; "
-            "drop --from, --method, --iterations, --checkpoint and --beam"
+            "drop --from, --method, --iterations, --checkpoint, --beam and --scheduler"
         )
     check_destination(output)
     translator = load_translator(model, asr, coupling)
@@ -94,6 +103,7 @@ def tune(
         method=method,
         iterations=iterations,
         beam=beam,
+        scheduler=scheduler,
         checkpoint=checkpoint or temporary,
         **common,
     ).save(output)

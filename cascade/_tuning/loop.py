@@ -3,14 +3,15 @@
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
+from cascade._cluster import Workers
 from cascade._errors import DataError
 from cascade._metrics import score
 from cascade._model.cascade import Cascade
 from cascade._progress import log, task
-from cascade._search.parallel import map_in_order
 from cascade._tuning.checkpoint import Checkpoint, State
 from cascade._tuning.decoding import Decoded
 from cascade._tuning.optimizer import optimize
@@ -31,7 +32,10 @@ def describe(metric: TuningMetric, value: float) -> str:
 
 @dataclass(frozen=True, kw_only=True)
 class Loop:
-    """`decode` takes a model and the number of an input, and is all that knows what inputs are."""
+    """`decode` takes a model and the number of an input, and is all that knows what inputs are.
+
+    It runs on the `workers`.
+    """
 
     model: Cascade
     decode: Callable[[Cascade, int], Decoded]
@@ -40,7 +44,7 @@ class Loop:
     metric: TuningMetric
     frozen: frozenset[str]
     seed: int
-    jobs: int
+    workers: Workers
 
     def run(self, lines: list[int], iterations: int, checkpoint: Checkpoint | None) -> Cascade:
         state = (checkpoint and checkpoint.restore(self.pool, iterations)) or self._start(lines)
@@ -97,20 +101,14 @@ class Loop:
     def _gather(self, state: State) -> dict[int, str]:
         """Add to the pool, and give the answers. An input that fails at the start is left out."""
         model = self._weighted(state.weights)
-
-        def attempt(line: int) -> Decoded | DataError:
-            try:
-                return self.decode(model, line)
-            except DataError as error:
-                if state.iteration:
-                    raise
-                return error
-
         outputs, failures = {}, []
-        results = map_in_order(attempt, state.lines, self.jobs)
+        results = self.workers.map(partial(_attempt, self.decode, model), state.lines)
         with task(f"Iteration {state.iteration}", len(state.lines)) as advance:
             for line, result in zip(state.lines, results, strict=True):
                 if isinstance(result, DataError):
+                    if state.iteration:
+                        results.close()
+                        raise result
                     failures.append(f"line {line + 1}: {result}")
                 else:
                     outputs[line] = result.text
@@ -133,8 +131,8 @@ class Loop:
                 self.pool.add_extremes()
             seed = self.seed, state.iteration
             start, origin = np.array(state.weights), np.array(list(self.model.weights.values()))
-            beam = self.model._parts.beam.width
-            point = optimize(self.pool, self._space(), start, origin, beam, seed, self.jobs)
+            beam, threads = self.model._parts.beam.width, self.workers.threads
+            point = optimize(self.pool, self._space(), start, origin, beam, seed, threads)
         return list(map(float, point.weights))
 
     def _retreat(self, state: State) -> list[float]:
@@ -147,3 +145,12 @@ class Loop:
 
     def _weighted(self, weights: Sequence[float]) -> Cascade:
         return self.model.with_weights(dict(zip(self.model.weights, weights, strict=True)))
+
+
+def _attempt(
+    decode: Callable[[Cascade, int], Decoded], model: Cascade, line: int
+) -> Decoded | DataError:
+    try:
+        return decode(model, line)
+    except DataError as error:
+        return error

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from cascade._cluster.threads import check_stopped, map_in_order
 from cascade._progress import log
-from cascade._search.parallel import check_stopped, map_in_order
 from cascade._tuning.pool import Pool, Vector
 from cascade._tuning.smoothing import smoothed
 from cascade._tuning.space import Space

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from cascade._search.parallel import check_stopped
+from cascade._cluster.threads import check_stopped
 from cascade._tuning.pool import Pool, Vector
 from cascade._tuning.space import Space
 

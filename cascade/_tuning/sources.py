@@ -2,10 +2,12 @@
 
 import hashlib
 from collections.abc import Iterable, Sequence
+from functools import partial
 from os import PathLike
 from typing import TypeAlias
 
 from cascade._acoustic.scorer import Recording
+from cascade._cluster import Workers
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
 from cascade._formats.text import name_of, read_lines
@@ -14,7 +16,6 @@ from cascade._model.cascade import Cascade
 from cascade._model.coupling import with_input_weights, with_matching
 from cascade._model.decoder import Input
 from cascade._progress import task
-from cascade._search.parallel import map_in_order
 
 Sources: TypeAlias = StrPath | Iterable[Input]
 
@@ -30,20 +31,13 @@ def read_sources(sources: Sources, encoding: str | None) -> tuple[str, Sequence[
 
 
 def searchable(
-    model: Cascade, inputs: Sequence[Input], beam: float | None, jobs: int
+    model: Cascade, inputs: Sequence[Input], beam: float | None, workers: Workers
 ) -> tuple[Cascade, list[str | Lattice]]:
     """The inputs as words, and the model with a weight for each feature that they bring."""
-
-    def as_words(input: Input) -> str | Lattice:
-        model._decoder.prepare(input, beam)
-        if isinstance(input, Unreadable):
-            raise input.error
-        words = model._decoder.heard(input, beam) if isinstance(input, Recording) else input
-        return words if isinstance(words, str) else words._with_derived()
-
+    hears = any(isinstance(each, Recording) for each in inputs)
     words = []
     with task("Reading the sources", len(inputs)) as advance:
-        for each in map_in_order(as_words, inputs, jobs):
+        for each in (workers if hears else Workers()).map(partial(_as_words, model, beam), inputs):
             words.append(each)
             advance()
     parts = model._parts
@@ -51,6 +45,14 @@ def searchable(
         if isinstance(each, Lattice):
             parts = with_input_weights(with_matching(parts), each.weights)
     return model if parts is model._parts else model._of(parts), words
+
+
+def _as_words(model: Cascade, beam: float | None, input: Input) -> str | Lattice:
+    model._decoder.prepare(input, beam)
+    if isinstance(input, Unreadable):
+        raise input.error
+    words = model._decoder.heard(input, beam) if isinstance(input, Recording) else input
+    return words if isinstance(words, str) else words._with_derived()
 
 
 def has_words(model: Cascade, input: str | Lattice) -> bool:

@@ -1,6 +1,7 @@
 """Tuning, as users call it."""
 
 from collections.abc import Iterable
+from functools import partial
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
@@ -9,13 +10,15 @@ from typing import get_args
 import numpy as np
 
 from cascade._acoustic.scorer import Recording
+from cascade._cluster import Scheduler, Shared, Workers
+from cascade._cluster.threads import check_jobs
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
+from cascade._lattice.lattice import Lattice
 from cascade._model.cascade import Cascade
 from cascade._progress import log
-from cascade._search.parallel import check_jobs
 from cascade._tuning.checkpoint import Checkpoint, fingerprint
-from cascade._tuning.decoding import Method, decode
+from cascade._tuning.decoding import Decoded, Method, decode
 from cascade._tuning.lists import read_candidates
 from cascade._tuning.loop import Loop, describe
 from cascade._tuning.optimizer import optimize
@@ -40,6 +43,7 @@ def tune(
     language: str | None = None,
     beam: float | None = None,
     jobs: int = 1,
+    scheduler: Scheduler = None,
     checkpoint: StrPath | None = None,
     encoding: str | None = None,
 ) -> Cascade:
@@ -48,38 +52,59 @@ def tune(
     `sources` is a text, or a list of recordings or lattices, whose features are then tuned too.
     `references` is a path, a list of lines, or a list of several such sets. `freeze` names features
     or components whose weights stay. The result scores no worse on this text than `model` does, and
-    depends on `seed` but not on `jobs`. A run goes on from its `checkpoint` file, if there is one.
+    depends on `seed` but not on `jobs`, nor on a `scheduler` whose workers decode. A run goes on
+    from its `checkpoint` file, if there is one.
     """
     target = _language(model, language)
     _check_counts(seed=seed, iterations=iterations)
-    check_jobs(jobs)
+    workers = Workers(jobs, scheduler)
     if method not in get_args(Method):
         raise DataError(f"the method {method!r} is unknown; use lattice or nbest")
     name, inputs = read_sources(sources, encoding)
     sets = reference_sets(references, name, inputs, encoding)
-    model, lines = searchable(model, inputs, beam, jobs)
-    if any(isinstance(each, Recording) for each in inputs):
-        beam = None  # it was the recogniser's
-    frozen = frozen_features(model, freeze)
-    worded = [number for number, line in enumerate(lines) if has_words(model, line)]
-    if not worded:
-        raise DataError(f"{name} has no words; there is nothing to tune on")
-    loop = Loop(
-        model=model,
-        decode=lambda weighted, number: decode(weighted, lines[number], target, beam, method),
-        references=sets,
-        pool=Pool(metric, len(model.weights), sets, model._parts.text, target),
-        metric=metric,
-        frozen=frozen,
-        seed=seed,
-        jobs=jobs,
-    )
-    if checkpoint is None:
-        return loop.run(worded, iterations, None)
-    key = fingerprint(
-        model, list(map(identity, lines)), sets, metric, method, sorted(frozen), seed, target, beam
-    )
-    return loop.run(worded, iterations, Checkpoint(Path(checkpoint), key))
+    with workers:
+        model, lines = searchable(model, inputs, beam, workers)
+        if any(isinstance(each, Recording) for each in inputs):
+            beam = None  # it was the recogniser's
+        frozen = frozen_features(model, freeze)
+        worded = [number for number, line in enumerate(lines) if has_words(model, line)]
+        if not worded:
+            raise DataError(f"{name} has no words; there is nothing to tune on")
+        loop = Loop(
+            model=model,
+            decode=partial(_decode, Shared.of(lines), target, beam, method),
+            references=sets,
+            pool=Pool(metric, len(model.weights), sets, model._parts.text, target),
+            metric=metric,
+            frozen=frozen,
+            seed=seed,
+            workers=workers,
+        )
+        if checkpoint is None:
+            return loop.run(worded, iterations, None)
+        key = fingerprint(
+            model,
+            list(map(identity, lines)),
+            sets,
+            metric,
+            method,
+            sorted(frozen),
+            seed,
+            target,
+            beam,
+        )
+        return loop.run(worded, iterations, Checkpoint(Path(checkpoint), key))
+
+
+def _decode(
+    lines: Shared[list[str | Lattice]],
+    language: str,
+    beam: float | None,
+    method: Method,
+    model: Cascade,
+    number: int,
+) -> Decoded:
+    return decode(model, lines.value[number], language, beam, method)
 
 
 def tune_on_nbest(
