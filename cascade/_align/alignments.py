@@ -8,6 +8,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
+from cascade._fst.corpus import places_of, stretch
+
 
 @dataclass(frozen=True)
 class Alignments:
@@ -26,12 +28,8 @@ class Alignments:
 
     def select(self, indices: ArrayLike) -> Self:
         """The sentences at `indices`, in that order."""
-        chosen = np.asarray(indices) if np.size(indices) else np.empty(0, np.int64)
-        sizes = np.diff(self.offsets)[chosen]
-        offsets = offsets_of(sizes)
-        shifts = np.repeat(self.offsets[:-1][chosen] - offsets[:-1], sizes)
-        return type(self)(self.links[np.arange(offsets[-1]) + shifts], offsets)
+        places, offsets = places_of(self.offsets, np.asarray(indices, np.int64))
+        return type(self)(self.links[places], offsets)
 
-
-def offsets_of(sizes: ArrayLike) -> NDArray[np.int64]:
-    return np.insert(np.cumsum(sizes, dtype=np.int64), 0, 0)
+    def part(self, sentences: slice) -> Self:
+        return type(self)(*stretch(self.links, self.offsets, sentences))

@@ -1,6 +1,7 @@
-"""The M step for lexical probabilities, which back off from words to their stems."""
+"""The lexical probabilities of all word pairs, held in parts. A shard sees those of its own."""
 
 from collections import defaultdict
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import count
 from typing import TypeAlias
@@ -9,73 +10,96 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cascade._fst.corpus import Corpus
-from cascade._native._align import smooth
+from cascade._native import _align as native
+from cascade._native import _arrays
+from cascade._spill import Runs, Workspace
 
 Numbers: TypeAlias = NDArray[np.int32]
 
+STAGE = "aligning words"
 STEM_LETTERS = 4
-SAME_STEM_COUNT = 3.0  # imaginary links between stems of one spelling: names, numbers, cognates
-WORD_PRIOR_COUNT = 5.0
-STEM_PRIOR_COUNT = 1.0
-DISCOUNT = 0.3
-FLOOR = 1e-12  # keeps forward-backward within single precision
+
+_BYTES_PER_ROW = 80
 
 
 @dataclass(frozen=True)
-class _Side:
-    """One language's half of the word pairs and of the stem pairs. NULL is 0, and never made."""
+class Vocabulary:
+    """One language's words as align/lexicon.h has them: NULL is 0, and the rest come by parts."""
 
-    words: Numbers
+    words: Numbers  # of each of the corpus's symbols
     stems: Numbers
-    shares: NDArray[np.float32]  # p(word | its stem), for each word pair
-    uniform: NDArray[np.float32]  # p(stem), for each stem pair
+    shares: NDArray[np.float32]
+    uniform: float
+    bounds: NDArray[np.int64]  # the first word of each part, and then the end
+
+    @classmethod
+    def of_both(
+        cls, source: Corpus, target: Corpus, parts: int
+    ) -> tuple["Vocabulary", "Vocabulary"]:
+        numbers: defaultdict[str, int] = defaultdict(count(1).__next__)
+
+        def of(corpus: Corpus, parts: int) -> Vocabulary:
+            spelled = (numbers[word[:STEM_LETTERS].casefold()] for word in corpus.symbols)
+            stems = np.array([0, *spelled], np.int32)
+            frequencies = np.append(0, corpus.frequencies())
+            by_stem = np.bincount(stems, frequencies)
+            shares = (frequencies / np.maximum(by_stem[stems], 1)).astype(np.float32)
+            order, bounds = _arrays.group(stems % parts, parts)
+            words = np.argsort(order)[1:].astype(np.int32)
+            return cls(words, stems[order], shares[order], 1 / np.count_nonzero(by_stem), bounds)
+
+        return of(source, parts), of(target, 1)
 
 
-class LexiconEstimator:
-    """Turns the links counted for word pairs into t(target | source) and t(source | target).
+class Lexicon:
+    """t(target | source) and t(source | target), at first uniform.
 
-    `pairs` has a row for each pair: a source token and a target token, or -1 for NULL.
+    `pairs` has each shard's word pairs, in order of their source words. A pair's part goes by its
+    source stem, and a shard's counts and probabilities travel as a run with a stretch for each.
     """
 
-    def __init__(self, pairs: NDArray[np.int32], source: Corpus, target: Corpus) -> None:
-        numbers: defaultdict[str, int] = defaultdict(count(1).__next__)
-        source_stems, target_stems = (
-            np.array([0] + [numbers[word[:STEM_LETTERS].casefold()] for word in corpus.symbols])
-            for corpus in (source, target)
+    def __init__(
+        self, source: Vocabulary, target: Vocabulary, pairs: Iterable[Numbers], workspace: Workspace
+    ) -> None:
+        self._sides, self._workspace = (source, target), workspace
+        met = workspace.runs(len(source.bounds) - 1)
+        self._bounds = []
+        for words in pairs:
+            self._bounds.append(np.searchsorted(words[:, 0], source.bounds))
+            met.add(words, self._bounds[-1])
+        self._needs = _BYTES_PER_ROW * met.sizes()
+        self._rows, self._pairs = workspace.shelf(), workspace.shelf()
+        for part in workspace.steps(STAGE, self._needs):
+            words = met.part(part)
+            rows, firsts = _arrays.number_pairs(words[:, 0], words[:, 1])
+            words = words.take(firsts, axis=0)
+            stems = source.stems.take(words[:, 0]), target.stems.take(words[:, 1])
+            self._rows.add(rows)
+            self._pairs.add(words, _arrays.number_pairs(*stems)[0])
+        met.clear()
+        self._probabilities: Runs | None = None
+
+    def of_shard(self, shard: int) -> NDArray[np.float32]:
+        """A row for each of its pairs."""
+        if self._probabilities is None:
+            return np.ones((self._bounds[shard][-1], 2), np.float32)
+        return self._probabilities.part(shard)
+
+    def estimate(self, links: Iterable[NDArray[np.float32]]) -> None:
+        """The M step, from the links that each shard expects for its pairs."""
+        workspace, (source, target) = self._workspace, self._sides
+        expected, summed = workspace.runs(len(self._pairs)), workspace.shelf()
+        for own, bounds in zip(links, self._bounds, strict=True):
+            expected.add(own, bounds)
+        self._probabilities = workspace.runs(len(self._bounds))
+        estimator = native.Estimator(
+            source.stems, source.shares, source.uniform, target.stems, target.shares, target.uniform
         )
-        sources, targets = pairs[:, 0] + 1, pairs[:, 1] + 1
-        base = len(numbers) + 1
-        keys, self._stem_pairs = np.unique(
-            source_stems[sources] * base + target_stems[targets], return_inverse=True
-        )
-        self._source = _side(source, source_stems, sources, keys // base)
-        self._target = _side(target, target_stems, targets, keys % base)
-        self._same_stem = self._source.stems == self._target.stems
-
-    def uniform(self) -> NDArray[np.float32]:
-        return np.ones((len(self._stem_pairs), 2), np.float32)
-
-    def estimate(self, links: NDArray[np.float64]) -> NDArray[np.float32]:
-        stem_links = np.asarray(np.bincount(self._stem_pairs, links), np.float64)
-        stem_links[self._same_stem] += SAME_STEM_COUNT
-        lexicon = np.empty((len(links), 2), np.float32)
-        lexicon[:, 0] = self._direction(links, stem_links, self._source, self._target)
-        lexicon[:, 1] = self._direction(links, stem_links, self._target, self._source)
-        return lexicon
-
-    def _direction(
-        self, links: NDArray[np.float64], stem_links: NDArray[np.float64], given: _Side, made: _Side
-    ) -> NDArray[np.float32]:
-        by_stem = smooth(stem_links, given.stems, made.uniform, STEM_PRIOR_COUNT, DISCOUNT)
-        prior = by_stem.take(self._stem_pairs) * made.shares
-        return smooth(links, given.words, prior, WORD_PRIOR_COUNT, DISCOUNT) + FLOOR
-
-
-def _side(
-    corpus: Corpus, stem_of: NDArray[np.int64], words: Numbers, stems: NDArray[np.int64]
-) -> _Side:
-    frequencies = np.bincount(corpus.tokens + 1, minlength=len(stem_of))
-    stem_frequencies = np.bincount(stem_of, frequencies)
-    shares = (frequencies / np.maximum(stem_frequencies[stem_of], 1)).astype(np.float32)
-    uniform = ((stems > 0) / np.count_nonzero(stem_frequencies)).astype(np.float32)
-    return _Side(words, stems.astype(np.int32), shares[words], uniform)
+        for part in workspace.steps(STAGE, self._needs):
+            (words, stem_pairs), [rows] = self._pairs[part], self._rows[part]
+            summed.add(total := np.bincount(rows, expected.part(part)).astype(np.float64))
+            estimator.tally(words, stem_pairs, total)
+        for part in workspace.steps(STAGE, self._needs):
+            (words, stem_pairs), [rows] = self._pairs[part], self._rows[part]
+            probabilities = estimator.estimate(words, stem_pairs, summed[part][0])
+            self._probabilities.add(probabilities.take(rows, axis=0), expected.bounds(part))

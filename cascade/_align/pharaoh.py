@@ -1,15 +1,18 @@
 """Alignments as Moses, fast_align and eflomal write them: `0-0 1-2` on each line."""
 
 import re
+from array import array
 from collections.abc import Sequence
+from itertools import chain
 from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cascade._align.alignments import Alignments, offsets_of
+from cascade._align.alignments import Alignments
 from cascade._errors import DataError
-from cascade._formats.text import Text, check_parallel, name_of, read_lines
+from cascade._formats.text import Text, check_parallel, name_of, stream_lines
+from cascade._fst.corpus import offsets_of
 
 Lengths: TypeAlias = Sequence[int] | NDArray[np.integer]
 
@@ -21,13 +24,15 @@ def read_pharaoh(
 ) -> Alignments:
     """Read the links of sentence pairs with these numbers of words. Repeated links count once."""
     name = name_of(text, "the alignment")
-    lines = read_lines(text, encoding)
-    while len(lines) > len(source_lengths) and not lines[-1].strip():
-        lines.pop()
-    check_parallel({name: lines, "the source": source_lengths, "the target": target_lengths})
-    sentences = [_parse(line, f"{name}, line {n}") for n, line in enumerate(lines, 1)]
-    links = np.array([link for links in sentences for link in links], np.int32).reshape(-1, 2)
-    alignments = Alignments(links, offsets_of([len(links) for links in sentences]))
+    links, sizes = array("i"), []
+    for number, line in enumerate(stream_lines(text, encoding), 1):
+        own = _parse(line, f"{name}, line {number}")
+        links.extend(chain.from_iterable(own))
+        sizes.append(len(own))
+    while len(sizes) > len(source_lengths) and not sizes[-1]:
+        sizes.pop()
+    check_parallel({name: sizes, "the source": source_lengths, "the target": target_lengths})
+    alignments = Alignments(np.asarray(links, np.int32).reshape(-1, 2), offsets_of(sizes))
     _check_positions(alignments, np.column_stack([source_lengths, target_lengths]), name)
     return alignments
 
@@ -47,14 +52,14 @@ def _parse(line: str, place: str) -> list[tuple[int, int]]:
 
 def _check_positions(alignments: Alignments, lengths: NDArray[np.integer], name: str) -> None:
     links = alignments.links
-    sentences = np.repeat(np.arange(len(alignments)), np.diff(alignments.offsets))
-    limits = lengths[sentences]
+    limits = np.repeat(lengths, np.diff(alignments.offsets), axis=0)
     outside = np.flatnonzero((links >= limits).any(axis=1))
     if outside.size:
         first = outside[0]
         (i, j), (sources, targets) = links[first], limits[first]
+        line = np.searchsorted(alignments.offsets, first, "right")
         raise DataError(
-            f"{name}, line {sentences[first] + 1}: link {i}-{j} is outside a pair of {sources} "
+            f"{name}, line {line}: link {i}-{j} is outside a pair of {sources} "
             f"source and {targets} target words; {_likely_fix(links, limits)}"
         )
 

@@ -1,18 +1,20 @@
 """IBM model 1 and then the HMM, by EM in both directions at once."""
 
-from concurrent.futures import Executor, ThreadPoolExecutor
-from typing import Literal, TypeAlias, get_args
+from collections.abc import Callable, Iterator
+from functools import partial
+from typing import Literal, TypeAlias, TypeVar, get_args
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cascade._align.alignments import Alignments, offsets_of
-from cascade._align.lexicon import LexiconEstimator
+from cascade._align.alignments import Alignments
+from cascade._align.lexicon import STAGE, Lexicon, Numbers, Vocabulary
 from cascade._errors import DataError
 from cascade._formats.text import check_parallel
-from cascade._fst.corpus import Corpus
+from cascade._fst.corpus import Corpus, offsets_of, places_of
 from cascade._native import _align as native
 from cascade._progress import log, task
+from cascade._spill import Shelf, Workspace, count_shards, cut
 
 Symmetrization: TypeAlias = Literal["grow-diag-final-and", "intersection", "posterior"]
 
@@ -25,12 +27,20 @@ NULL_PROBABILITY = 0.03  # low, as translation gains more from recall than from 
 JUMP_PRIOR_COUNT = 20
 
 # A cell is a source position with a target position. Time and memory go by cells.
-BATCH_CELLS = 100_000
+SHARD_CELLS = 500_000
 MAX_SENTENCE_CELLS = 2000 * 2000
 
+_BYTES_PER_CELL = 32
+_BYTES_PER_CELL_AT_HAND = 100  # of the sentence pair in the HMM
+_BYTES_PER_SENTENCE = 80
+_BYTES_PER_WORD = 200  # of the vocabulary
 
 Jumps: TypeAlias = list[list[float]]
 """For each direction, the weights of the near jumps and then of the far jump."""
+
+_Result = TypeVar("_Result")
+_Text: TypeAlias = tuple[Numbers, NDArray[np.int64], Numbers, NDArray[np.int64]]
+_Shard: TypeAlias = tuple[_Text, NDArray[np.float32]]
 
 
 def align(
@@ -39,23 +49,29 @@ def align(
     *,
     jobs: int = 1,
     symmetrization: Symmetrization = "grow-diag-final-and",
+    workspace: Workspace | None = None,
 ) -> Alignments:
-    """Link the words of parallel sentences. The result is the same for any number of jobs."""
+    """Link the words of parallel sentences, in the `workspace` or else on `jobs` threads.
+
+    Shards depend on the text alone and their counts are added in order, so neither changes a sum.
+    """
     check_parallel({"the source": source, "the target": target})
-    method = _native_method(symmetrization)
-    if jobs < 1:
-        raise DataError(f"--jobs is {jobs}; it must be at least 1")
+    _native_method(symmetrization)
+    workspace = workspace or Workspace(jobs)
+    words = len(source.symbols) + len(target.symbols)
+    workspace.reserve(_BYTES_PER_SENTENCE * len(source) + _BYTES_PER_WORD * words, STAGE)
     order, cells = _schedule(source, target)
     if not order.size:
         return Alignments(np.empty((0, 2), np.int32), np.zeros(len(source) + 1, np.int64))
-    batches, pairs = _make_batches(source, target, order, cells)
-    estimator = LexiconEstimator(pairs, source, target)
-    ibm1_iterations = int(np.clip(IBM1_CELLS // cells.sum(), *IBM1_ITERATIONS))
-    with ThreadPoolExecutor(jobs) as pool:
-        lexicon, jumps = _train(batches, estimator, ibm1_iterations, pool)
-        decoded = pool.map(lambda b: b.decode(lexicon, jumps, NULL_PROBABILITY, method), batches)
-        links, sizes = map(np.concatenate, zip(*decoded, strict=True))
-    return _in_text_order(links, sizes, order, len(source))
+    shards = _Shards(source, target, order, cells, workspace)
+    jumps = _train(shards, int(np.clip(IBM1_CELLS // cells.sum(), *IBM1_ITERATIONS)))
+
+    found, sizes = workspace.shelf(), np.zeros(len(source), np.int64)
+    decoded = shards.map(partial(_decode, jumps, symmetrization))
+    for sentences, (links, own_sizes) in zip(shards.sentences, decoded, strict=True):
+        found.add(links)
+        sizes[sentences] = own_sizes
+    return _in_text_order(found, shards.sentences, offsets_of(sizes), workspace)
 
 
 def _native_method(name: Symmetrization) -> native.Symmetrization:
@@ -81,53 +97,77 @@ def _schedule(source: Corpus, target: Corpus) -> tuple[NDArray[np.intp], NDArray
     return order, cells[order]
 
 
-def _make_batches(
-    source: Corpus, target: Corpus, order: NDArray[np.intp], cells: NDArray[np.int64]
-) -> tuple[list[native.Batch], NDArray[np.int32]]:
-    """The batches, and the two words of each word pair that they number.
+class _Shards:
+    """The text, with its words numbered as the lexicon has them."""
 
-    Batches depend on the text alone and their counts are added in order, so threads change no sum.
-    """
-    starts = np.flatnonzero(np.diff(np.cumsum(cells) // BATCH_CELLS)) + 1
-    pairs = native.WordPairs()
-    batches = [
-        pairs.add(source.tokens, source.offsets, target.tokens, target.offsets, sentences)
-        for sentences in np.split(order, starts)
-    ]
-    return batches, pairs.words()
+    def __init__(
+        self,
+        source: Corpus,
+        target: Corpus,
+        order: NDArray[np.intp],
+        cells: NDArray[np.int64],
+        workspace: Workspace,
+    ) -> None:
+        self._workspace, self._texts = workspace, workspace.shelf()
+        cells = cells + np.diff(source.offsets)[order] + np.diff(target.offsets)[order]  # NULL's
+        shards = cut(cells, count_shards(int(cells.sum()), SHARD_CELLS))
+        self.sentences = [order[shard] for shard in shards]
+        self._needs = [
+            _BYTES_PER_CELL * cells[shard].sum() + _BYTES_PER_CELL_AT_HAND * cells[shard].max()
+            for shard in shards
+        ]
+        vocabularies = Vocabulary.of_both(source, target, len(shards))
+        for shard in workspace.steps(STAGE, self._needs):
+            text: list[NDArray[np.integer]] = []
+            for corpus, vocabulary in zip((source, target), vocabularies, strict=True):
+                places, offsets = places_of(corpus.offsets, self.sentences[shard])
+                text += vocabulary.words[corpus.tokens[places]], offsets
+            self._texts.add(*text)
+        pairs = workspace.map(STAGE, _word_pairs, self._text, self._needs)
+        self.lexicon = Lexicon(*vocabularies, pairs, workspace)
+
+    def map(self, work: Callable[[_Shard], _Result]) -> Iterator[_Result]:
+        def load(shard: int) -> _Shard:
+            return self._text(shard), self.lexicon.of_shard(shard)
+
+        return self._workspace.map(STAGE, work, load, self._needs)
+
+    def _text(self, shard: int) -> _Text:
+        source, source_offsets, target, target_offsets = self._texts[shard]
+        return source, source_offsets, target, target_offsets
 
 
-def _train(
-    batches: list[native.Batch], estimator: LexiconEstimator, ibm1_iterations: int, pool: Executor
-) -> tuple[NDArray[np.float32], Jumps]:
-    lexicon = estimator.uniform()
-    jumps = _estimate_jumps(np.zeros((2, native.NEAR_JUMPS + 1)))
-    with task("Aligning words", ibm1_iterations + HMM_ITERATIONS) as advance:
-        for _ in range(ibm1_iterations):
-            links, _ = _expect(batches, lexicon, None, pool)
-            lexicon = estimator.estimate(links)
-            advance()
-        for _ in range(HMM_ITERATIONS):
-            links, jumped = _expect(batches, lexicon, jumps, pool)
-            lexicon, jumps = estimator.estimate(links), _estimate_jumps(jumped)
-            advance()
-    return lexicon, jumps
+def _word_pairs(text: _Text) -> Numbers:
+    return native.Batch(*text).words()
 
 
-def _expect(
-    batches: list[native.Batch],
-    lexicon: NDArray[np.float32],
-    jumps: Jumps | None,
-    pool: Executor,
-) -> tuple[NDArray[np.float64], NDArray[np.float64]]:
+def _expect(jumps: Jumps | None, shard: _Shard) -> tuple[NDArray[np.float32], Jumps]:
     """The E step: the expected links of each word pair, and each direction's expected jumps."""
-    link_counts = np.zeros(len(lexicon))
-    jump_counts = np.zeros((2, native.NEAR_JUMPS + 1))
-    counted = pool.map(lambda b: b.expect(lexicon, jumps, NULL_PROBABILITY, AGREEMENT), batches)
-    for pairs, links, jumped in counted:
-        np.add.at(link_counts, pairs, links)
-        jump_counts += jumped
-    return link_counts, jump_counts
+    text, lexicon = shard
+    return native.Batch(*text).expect(lexicon, jumps, NULL_PROBABILITY, AGREEMENT)
+
+
+def _decode(
+    jumps: Jumps, symmetrization: Symmetrization, shard: _Shard
+) -> tuple[Numbers, NDArray[np.int64]]:
+    (text, lexicon), method = shard, _native_method(symmetrization)
+    return native.Batch(*text).decode(lexicon, jumps, NULL_PROBABILITY, method)
+
+
+def _train(shards: _Shards, ibm1_iterations: int) -> Jumps:
+    jumped = np.zeros((2, native.NEAR_JUMPS + 1))
+
+    def expected_links(jumps: Jumps | None) -> Iterator[NDArray[np.float32]]:
+        jumped[:] = 0
+        for links, own in shards.map(partial(_expect, jumps)):
+            jumped[:] += own
+            yield links
+
+    with task("Iterations of EM", ibm1_iterations + HMM_ITERATIONS) as advance:
+        for is_hmm in [False] * ibm1_iterations + [True] * HMM_ITERATIONS:
+            shards.lexicon.estimate(expected_links(_estimate_jumps(jumped) if is_hmm else None))
+            advance()
+    return _estimate_jumps(jumped)
 
 
 def _estimate_jumps(counts: NDArray[np.float64]) -> Jumps:
@@ -139,9 +179,14 @@ def _estimate_jumps(counts: NDArray[np.float64]) -> Jumps:
 
 
 def _in_text_order(
-    links: NDArray[np.int32], sizes: NDArray[np.int64], order: NDArray[np.intp], sentences: int
+    found: Shelf,
+    sentences: list[NDArray[np.intp]],
+    offsets: NDArray[np.int64],
+    workspace: Workspace,
 ) -> Alignments:
-    """Undoes the schedule. Each sentence that it left out takes an added, empty one's links."""
-    ranks = np.full(sentences, len(order))
-    ranks[order] = np.arange(len(order))
-    return Alignments(links, offsets_of(np.append(sizes, 0))).select(ranks)
+    """Undoes the schedule."""
+    workspace.reserve(8 * int(offsets[-1]) + 40 * int(found.rows().max()), STAGE)
+    links = np.empty((offsets[-1], 2), np.int32)
+    for [own], numbers in zip(found, sentences, strict=True):
+        links[places_of(offsets, numbers)[0]] = own
+    return Alignments(links, offsets)

@@ -6,7 +6,16 @@ from typing import Annotated
 from typer import Argument, BadParameter, Option, Typer
 
 import cascade
-from cascade._cli.options import Encoding, Jobs, Language, Output, Tokenized, by_language, text_at
+from cascade._cli.options import (
+    Encoding,
+    Jobs,
+    Language,
+    Output,
+    Scheduler,
+    Tokenized,
+    by_language,
+    text_at,
+)
 from cascade._lm import Smoothing
 from cascade._model.parts import WordsBy
 from cascade._model.storage import check_destination
@@ -167,6 +176,11 @@ def phrase(
     source_language: Language = "en",
     encoding: Encoding = None,
     jobs: Jobs = 1,
+    scheduler: Scheduler = None,
+    memory: Annotated[
+        str | None,
+        Option(metavar="SIZE", help="A limit such as 8G; the rest goes to files in $TMPDIR."),
+    ] = None,
 ) -> None:
     """Train a phrase-based cascade from text to one language."""
     targets, alignments = by_language(target, "--target"), by_language(alignment, "--alignment")
@@ -189,4 +203,6 @@ def phrase(
         source_language=source_language,
         encoding=encoding,
         jobs=jobs,
+        scheduler=scheduler,
+        memory=memory,
     ).save(output)

@@ -1,6 +1,7 @@
 """Back-off n-gram models: estimated, read, written, scored and compiled to the transducer G."""
 
 from cascade._lm.arpa import write_arpa
+from cascade._lm.compiling import estimated_graph
 from cascade._lm.estimation import Smoothing, estimate
 from cascade._lm.graph import lm_graph
 from cascade._lm.model import NgramModel
@@ -12,6 +13,7 @@ __all__ = [
     "Perplexity",
     "Smoothing",
     "estimate",
+    "estimated_graph",
     "lm_graph",
     "perplexity",
     "read_lm",

@@ -27,10 +27,10 @@ Smoothing: TypeAlias = Literal["kneser-ney", "witten-bell"]
 
 _Ints: TypeAlias = NDArray[np.int32]
 _Shares: TypeAlias = tuple[NDArray[np.float64], NDArray[np.float64]]
-_Rule: TypeAlias = Callable[[_Ints], _Shares]
+Rule: TypeAlias = Callable[[_Ints], _Shares]
 
-_START_WORD, _END_WORD = 0, 1
-_START_NODE = _START_WORD + 1
+START_WORD, END_WORD, _FIRST_OWN_WORD = 0, 1, 3
+_START_NODE = START_WORD + 1
 _START_COST = 99 * math.log(10)  # ARPA's way of saying never
 FALLBACK_DISCOUNTS = (0.5, 1.0, 1.5)
 
@@ -52,31 +52,37 @@ def estimate(
 
     `warn=False` silences the warning about a corpus too small for Kneser-Ney's discounts.
     """
+    check_settings(corpus, order, smoothing)
+    symbols = [START, END, UNKNOWN, *corpus.symbols]
+    with task(f"Estimating a {order}-gram model"):
+        table = _count(corpus, len(symbols), order)
+        orders = [nodes for nodes in node_ranges(table.first_child, order) if nodes]
+        if smoothing == "kneser-ney":
+            _adjust_counts(table, orders)
+        spectra = [spectrum_of(table.counts[nodes.start : nodes.stop]) for nodes in orders]
+        rules = rules_for(smoothing, spectra, warn)
+        costs, backoffs = _interpolate(table, orders, rules)
+    return NgramModel(order, symbols, table.words, costs, backoffs, table.first_child)
+
+
+def check_settings(corpus: Corpus, order: int, smoothing: Smoothing) -> None:
     if smoothing not in get_args(Smoothing):
         raise DataError(f"smoothing {smoothing!r} is unknown; use kneser-ney or witten-bell")
     if order < 1:
         raise DataError(f"an n-gram model cannot have order {order}; use 1 or more")
     if not len(corpus.tokens):
         raise DataError("the text for the language model has no words; give it some sentences")
-    symbols = [START, END, UNKNOWN, *corpus.symbols]
-    with task(f"Estimating a {order}-gram model"):
-        table = _count(corpus, len(symbols), order)
-        orders = [nodes for nodes in node_ranges(table.first_child, order) if nodes]
-        rules: list[_Rule] = [_witten_bell] * len(orders)
-        if smoothing == "kneser-ney":
-            _adjust_counts(table, orders)
-            rules = [partial(_kneser_ney, each) for each in _all_discounts(table, orders, warn)]
-        costs, backoffs = _interpolate(table, orders, rules)
-    return NgramModel(order, symbols, table.words, costs, backoffs, table.first_child)
+
+
+def marked(corpus: Corpus) -> _Ints:
+    """The text in the model's words. Each sentence gains <s> before it and </s> after it."""
+    places = np.repeat(corpus.offsets, 2)[1:-1]
+    marks = np.tile([START_WORD, END_WORD], len(corpus))
+    return np.insert(corpus.tokens + np.int32(_FIRST_OWN_WORD), places, marks)
 
 
 def _count(corpus: Corpus, num_words: int, order: int) -> _Counts:
-    # Each sentence gains <s> before it and </s> after it.
-    places = np.repeat(corpus.offsets, 2)[1:-1]
-    marks = np.tile([_START_WORD, _END_WORD], len(corpus))
-    text = np.insert(corpus.tokens + (num_words - len(corpus.symbols)), places, marks)
-    counter = _ngram.Counter(text, num_words, _END_WORD, order)
-    del text  # the counter has its own copy
+    counter = _ngram.Counter(marked(corpus), num_words, END_WORD, order)
     while counter.step():
         pass
     table = _Counts(*counter.take())
@@ -102,9 +108,14 @@ def _adjust_counts(table: _Counts, orders: list[range]) -> None:
         np.add.at(table.counts, suffixes, np.int32(1))
 
 
-def estimate_discounts(counts: _Ints) -> tuple[float, ...] | None:
+def spectrum_of(counts: NDArray[np.integer]) -> NDArray[np.int64]:
+    """How many of the counts are 0, 1, 2, 3 and 4."""
+    return np.array([np.count_nonzero(counts == k) for k in range(5)])
+
+
+def estimate_discounts(spectrum: NDArray[np.int64]) -> tuple[float, ...] | None:
     """Chen and Goodman's D1, D2 and D3+, if the counts of counts allow them."""
-    n = {k: int(np.count_nonzero(counts == k)) for k in (1, 2, 3, 4)}
+    n = spectrum.tolist()
     if not (n[1] and n[2] and n[3]):
         return None
     y = n[1] / (n[1] + 2 * n[2])
@@ -112,8 +123,11 @@ def estimate_discounts(counts: _Ints) -> tuple[float, ...] | None:
     return discounts if min(discounts) > 0 else None
 
 
-def _all_discounts(table: _Counts, orders: list[range], warn: bool) -> list[tuple[float, ...]]:
-    found = [estimate_discounts(table.counts[nodes.start : nodes.stop]) for nodes in orders]
+def rules_for(smoothing: Smoothing, spectra: list[NDArray[np.int64]], warn: bool) -> list[Rule]:
+    """One for each order."""
+    if smoothing == "witten-bell":
+        return [_witten_bell] * len(spectra)
+    found = list(map(estimate_discounts, spectra))
     failed = [f"{length}-grams" for length, each in enumerate(found, 1) if each is None]
     if failed and warn:
         log.warning(
@@ -122,11 +136,11 @@ def _all_discounts(table: _Counts, orders: list[range], warn: bool) -> list[tupl
             ", ".join(failed),
             *FALLBACK_DISCOUNTS,
         )
-    return [each or FALLBACK_DISCOUNTS for each in found]
+    return [partial(_kneser_ney, each or FALLBACK_DISCOUNTS) for each in found]
 
 
 def _interpolate(
-    table: _Counts, orders: list[range], rules: list[_Rule]
+    table: _Counts, orders: list[range], rules: list[Rule]
 ) -> tuple[NDArray[np.float32], NDArray[np.float32]]:
     """The cost of each n-gram, and the back-off cost of each context."""
     costs = np.empty(len(table.words), np.float32)
@@ -137,18 +151,23 @@ def _interpolate(
             bounds = table.first_child[block.start : block.stop + 1]
             ngrams = slice(bounds[0], bounds[-1])
             lower = np.exp(-costs[table.suffixes[ngrams]], dtype=np.float64)
-            p, weights = _mix(*rule(table.counts[ngrams]), lower, np.diff(bounds))
+            owners = np.repeat(np.arange(len(bounds) - 1, dtype=np.int32), np.diff(bounds))
+            p, weights = mix(*rule(table.counts[ngrams]), lower, owners, len(bounds) - 1)
             costs[ngrams], backoffs[block] = -np.log(p), -np.log(weights)
     costs[0], backoffs[0], costs[_START_NODE] = 0, 0, _START_COST
     return costs, backoffs
 
 
-def _mix(
-    kept: NDArray[np.float64], given: NDArray[np.float64], lower: NDArray[np.float64], sizes: _Ints
+def mix(
+    kept: NDArray[np.float64],
+    given: NDArray[np.float64],
+    lower: NDArray[np.float64],
+    contexts: _Ints,
+    count: int,
 ) -> _Shares:
-    """Probabilities and back-off weights, for contexts with `sizes` consecutive n-grams each."""
-    context = np.repeat(np.arange(len(sizes)), sizes)
-    totals = np.bincount(context, kept + given, len(sizes))
-    weights = np.ones(len(sizes))
-    np.divide(np.bincount(context, given, len(sizes)), totals, out=weights, where=sizes > 0)
+    """The probability of each n-gram, and the back-off weight of each of `count` contexts."""
+    context = contexts.astype(np.intp)
+    totals = np.bincount(context, kept + given, count)
+    weights = np.ones(count)
+    np.divide(np.bincount(context, given, count), totals, out=weights, where=totals > 0)
     return kept / totals[context] + weights[context] * lower, weights

@@ -1,6 +1,7 @@
 """Compiles an n-gram model to G, whose failure arcs make its scores exact."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
@@ -22,18 +23,17 @@ def lm_graph(model: NgramModel, *, inputs: Sequence[str] | None = None) -> Graph
     if inputs is not None and len(inputs) != len(model.symbols):
         raise DataError(f"{len(inputs)} inputs for {len(model.symbols)} symbols; give one for each")
     start, (sources, targets, words, costs, finals) = model.trie().acceptor(*model.boundaries)
-    input_symbols, ilabels = _labels(model, model.symbols if inputs is None else inputs, FAILURE)
-    output_symbols, olabels = _labels(model, model.symbols, EPSILON if inputs is None else FAILURE)
+    ilabels, olabels = Labels.of_both(model.symbols, model.boundaries, inputs)
     return Graph.build(
         sources=sources,
         targets=targets,
-        ilabels=ilabels[words],
-        olabels=olabels[words],
+        ilabels=ilabels.of_words[words],
+        olabels=olabels.of_words[words],
         weights=costs,
         finals=finals,
         start=start,
-        input_symbols=input_symbols,
-        output_symbols=output_symbols,
+        input_symbols=ilabels.table,
+        output_symbols=olabels.table,
     )
 
 
@@ -59,12 +59,25 @@ def passing_graph(lm: Graph, names: Sequence[str]) -> Graph:
     )
 
 
-def _labels(
-    model: NgramModel, symbols: Sequence[str], backoff: str
-) -> tuple[list[str], NDArray[np.int32]]:
+@dataclass(frozen=True)
+class Labels:
     """A symbol table and each word's label. The back-off arcs' word, -1, finds the last entry."""
-    boundaries = model.boundaries
-    spelled = [EPSILON if word in boundaries else symbol for word, symbol in enumerate(symbols)]
-    table = list(dict.fromkeys([EPSILON, FAILURE, *spelled]))
-    labels = {symbol: label for label, symbol in enumerate(table)}
-    return table, np.array([labels[symbol] for symbol in [*spelled, backoff]], np.int32)
+
+    table: list[str]
+    of_words: NDArray[np.int32]
+
+    @classmethod
+    def of_both(
+        cls, symbols: Sequence[str], boundaries: tuple[int, int], inputs: Sequence[str] | None
+    ) -> tuple["Labels", "Labels"]:
+        """Those that G reads, and those that it writes."""
+
+        def of(symbols: Sequence[str], backoff: str) -> Labels:
+            spelled = [EPSILON if word in boundaries else each for word, each in enumerate(symbols)]
+            table = list(dict.fromkeys([EPSILON, FAILURE, *spelled]))
+            labels = {symbol: label for label, symbol in enumerate(table)}
+            return cls(table, np.array([labels[each] for each in [*spelled, backoff]], np.int32))
+
+        if inputs is None:
+            return of(symbols, FAILURE), of(symbols, EPSILON)
+        return of(inputs, FAILURE), of(symbols, FAILURE)

@@ -15,6 +15,15 @@ class Symmetrization(Enum):
     POSTERIOR = 2
 
 class Batch:
+    def __init__(
+        self,
+        source_tokens: NDArray[np.int32],
+        source_offsets: NDArray[np.int64],
+        target_tokens: NDArray[np.int32],
+        target_offsets: NDArray[np.int64],
+        /,
+    ) -> None: ...
+    def words(self) -> NDArray[np.int32]: ...
     def expect(
         self,
         lexicon: NDArray[np.float32],
@@ -22,8 +31,8 @@ class Batch:
         null_probability: float,
         agreement: float,
         /,
-    ) -> tuple[NDArray[np.int32], NDArray[np.float64], list[list[float]]]:
-        """Word pairs, their expected links, and each direction's expected jumps."""
+    ) -> tuple[NDArray[np.float32], list[list[float]]]:
+        """Each word pair's expected links, and each direction's expected jumps."""
 
     def decode(
         self,
@@ -35,26 +44,24 @@ class Batch:
     ) -> tuple[NDArray[np.int32], NDArray[np.int64]]:
         """The links, and how many each sentence pair has."""
 
-class WordPairs:
-    def add(
+class Estimator:
+    def __init__(
         self,
-        source_tokens: NDArray[np.int32],
-        source_offsets: NDArray[np.int64],
-        target_tokens: NDArray[np.int32],
-        target_offsets: NDArray[np.int64],
-        chosen: NDArray[np.int64],
+        source_stems: NDArray[np.int32],
+        source_shares: NDArray[np.float32],
+        source_uniform: float,
+        target_stems: NDArray[np.int32],
+        target_shares: NDArray[np.float32],
+        target_uniform: float,
         /,
-    ) -> Batch: ...
-    def words(self) -> NDArray[np.int32]: ...
+    ) -> None: ...
+    def tally(
+        self, words: NDArray[np.int32], stem_pairs: NDArray[np.int32], links: NDArray[np.float64], /
+    ) -> None: ...
+    def estimate(
+        self, words: NDArray[np.int32], stem_pairs: NDArray[np.int32], links: NDArray[np.float64], /
+    ) -> NDArray[np.float32]: ...
 
-def smooth(
-    links: NDArray[np.float64],
-    given: NDArray[np.int32],
-    prior: NDArray[np.float32],
-    alpha: float,
-    discount: float,
-    /,
-) -> NDArray[np.float32]: ...
 def forward_backward(
     emissions: NDArray[np.float32], jumps: Sequence[float], null_probability: float, /
 ) -> tuple[NDArray[np.float32], list[float]]:

@@ -6,31 +6,38 @@ from numpy.typing import NDArray
 _Ints: TypeAlias = NDArray[np.int32]
 _Offsets: TypeAlias = NDArray[np.int64]
 
-NULL: int
+_Phrases: TypeAlias = tuple[_Ints, _Offsets]
+_Text: TypeAlias = tuple[_Ints, _Offsets, _Ints, _Offsets, _Ints, _Offsets]
 
-class Extractor:
-    def __init__(self, max_length: int) -> None: ...
-    def add(
-        self,
-        source: _Ints,
-        source_offsets: _Offsets,
-        target: _Ints,
-        target_offsets: _Offsets,
-        links: _Ints,
-        link_offsets: _Offsets,
-        begin: int,
-        end: int,
-    ) -> None: ...
-    def source_phrases(self) -> tuple[_Ints, _Offsets]: ...
-    def target_phrases(self) -> tuple[_Ints, _Offsets]: ...
-    def sources(self) -> _Ints: ...
-    def targets(self) -> _Ints: ...
-    def counts(self) -> _Ints: ...
-    def orientations(self) -> _Ints: ...
+NULL: int
 
 class Lexicon:
     def __init__(self, words: _Ints, probabilities: NDArray[np.float32]) -> None: ...
-    def score(self, extractor: Extractor, chosen: NDArray[np.int64]) -> NDArray[np.float32]: ...
+
+def extracted_size(text: _Text, max_length: int, /) -> int:
+    """`text` is the source, the target and the links, each with its offsets."""
+
+def extract(
+    text: _Text, lexicon: Lexicon, max_length: int, parts: int, /
+) -> tuple[_Ints, _Offsets]: ...
+def count_by_source(
+    occurrences: _Ints, longest_singleton: int, parts: int, /
+) -> tuple[
+    _Phrases,
+    tuple[_Ints, _Ints, NDArray[np.float32], _Ints],
+    tuple[_Ints, _Offsets],
+    tuple[NDArray[np.int64], NDArray[np.int64]],
+]:
+    """The fields of `SourcePart` in phrase/counting.h: the sources; the entries' sources, rows and
+    lexical costs, and the sources' sums; the reports; the totals and the spectrum."""
+
+def count_by_target(reports: _Ints, bounds: _Offsets, /) -> tuple[_Phrases, _Ints, _Offsets]: ...
+
+class Speller:
+    def __init__(self, words: list[str], joiner: str) -> None: ...
+    def entries(
+        self, tokens: _Ints, offsets: _Offsets, first_label: int, /
+    ) -> NDArray[np.uint8]: ...
 
 class TableSide:
     def vocabulary(self) -> list[str]: ...

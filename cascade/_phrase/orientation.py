@@ -3,34 +3,29 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from cascade._phrase.table import Costs, Numbers
+from cascade._phrase.counts import Counts
+from cascade._phrase.table import Costs
 from cascade._search.reordering import ORIENTATIONS
 
 _PRIOR = 4  # in occurrences
 
 
 def orientation_costs(
-    counts: Numbers, oriented: Numbers, sources: Numbers, targets: Numbers, kept: NDArray[np.bool_]
+    pairs: Counts, sources: Counts, targets: Counts, corpus: Counts
 ) -> dict[str, Costs]:
-    """`oriented` has each pair's counts of the first four ORIENTATIONS; the rest are discontinuous.
-
-    Most pairs are rare, so each is drawn towards the mean of its two phrases, and those towards the
-    whole corpus (Chen, Foster and Kuhn 2013).
+    """Most pairs are rare, so each is drawn towards the mean of its two phrases, and those towards
+    the whole corpus (Chen, Foster and Kuhn 2013).
     """
-    rest = counts[:, None] - oriented[:, :2] - oriented[:, 2:]
     costs = {}
-    for name, own in zip(ORIENTATIONS, [*oriented.T, *rest.T], strict=True):
-        overall = (own.sum() + 1) / (counts.sum() + 3)
-        by_phrase = [
-            _smoothed(np.bincount(side, own), np.bincount(side, counts), overall)[side[kept]]
-            for side in (sources, targets)
-        ]
-        p = _smoothed(own[kept], counts[kept], np.mean(by_phrase, axis=0))
-        costs[name] = -np.log(p).astype(np.float32)
+    columns = (each.oriented for each in (pairs, sources, targets, corpus))
+    for name, of_pair, of_source, of_target, of_corpus in zip(ORIENTATIONS, *columns, strict=True):
+        overall = (of_corpus + 1) / (corpus.occurrences + 3)
+        by_phrase = _smoothed(of_source, sources, overall) + _smoothed(of_target, targets, overall)
+        costs[name] = -np.log(_smoothed(of_pair, pairs, by_phrase / 2)).astype(np.float32)
     return costs
 
 
 def _smoothed(
-    own: NDArray[np.number], total: NDArray[np.number], prior: float | NDArray[np.float64]
+    own: NDArray[np.integer], counts: Counts, prior: NDArray[np.floating]
 ) -> NDArray[np.float64]:
-    return np.asarray((own + _PRIOR * prior) / (total + _PRIOR), np.float64)
+    return np.asarray((own + _PRIOR * prior) / (counts.occurrences + _PRIOR), np.float64)

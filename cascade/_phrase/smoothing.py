@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 
 from cascade._errors import DataError
 from cascade._lm.estimation import FALLBACK_DISCOUNTS, estimate_discounts
-from cascade._phrase.table import Numbers
+from cascade._phrase.counts import Counts
 
 PhraseSmoothing: TypeAlias = Literal["kneser-ney", "good-turing", "none"]
 
@@ -23,33 +23,39 @@ def check_smoothing(smoothing: PhraseSmoothing) -> None:
 
 
 def conditional(
-    counts: Numbers, made: Numbers, given: Numbers, smoothing: PhraseSmoothing = "none"
+    pairs: Counts,
+    made: Counts,
+    given: Counts,
+    spectrum: NDArray[np.int64],
+    smoothing: PhraseSmoothing,
 ) -> _Reals:
-    """p(made | given) for each pair."""
+    """p(made | given) for each pair. `spectrum[c]` of all pairs occur c times, or for the last c
+    more."""
     match smoothing:
         case "none":
-            kept = counts.astype(np.float64)
+            kept = pairs.occurrences.astype(np.float64)
         case "good-turing":
-            kept = _good_turing(counts)
+            kept = _good_turing(pairs.occurrences, spectrum)
         case "kneser-ney":
-            kept = _kneser_ney(counts, made, given)
-    return kept / np.bincount(given, counts)[given]
+            kept = _kneser_ney(pairs.occurrences, made, given, spectrum)
+    return kept / given.occurrences
 
 
-def _good_turing(counts: Numbers) -> _Reals:
+def _good_turing(counts: NDArray[np.integer], n: NDArray[np.int64]) -> _Reals:
     """c* = (c + 1) n(c + 1) / n(c), wherever the counts of counts make that a discount."""
-    n = np.bincount(counts, minlength=_RELIABLE_COUNT + 1)
-    adjusted = np.arange(len(n), dtype=np.float64)
+    adjusted = counts.astype(np.float64)
     for c in range(1, _RELIABLE_COUNT):
         if 0 < (c + 1) * n[c + 1] < c * n[c]:
-            adjusted[c] = (c + 1) * n[c + 1] / n[c]
-    return adjusted[counts]
+            adjusted[counts == c] = (c + 1) * n[c + 1] / n[c]
+    return adjusted
 
 
-def _kneser_ney(counts: Numbers, made: Numbers, given: Numbers) -> _Reals:
+def _kneser_ney(
+    counts: NDArray[np.integer], made: Counts, given: Counts, spectrum: NDArray[np.int64]
+) -> _Reals:
     """c* = c - D(c) + ΣD(given, ·) n(·, made) / n(·, ·), where n counts distinct pairs."""
-    by_count = estimate_discounts(np.asarray(counts, np.int32)) or FALLBACK_DISCOUNTS
-    discounts = np.array([0, *by_count])[np.minimum(counts, 3)]
-    continuation = np.bincount(made)[made] / len(counts)
-    kept: _Reals = counts - discounts + np.bincount(given, discounts)[given] * continuation
+    discounts = estimate_discounts(spectrum) or FALLBACK_DISCOUNTS
+    freed = sum(discount * n for discount, n in zip(discounts, given.pairs, strict=True))
+    own = np.array([0, *discounts]).take(counts, mode="clip")
+    kept: _Reals = counts - own + freed * (sum(made.pairs) / spectrum.sum())
     return kept

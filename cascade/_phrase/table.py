@@ -1,11 +1,10 @@
 """A phrase table as arrays."""
 
-from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import Self, TypeAlias
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
 from cascade._fst.corpus import Corpus
 
@@ -28,17 +27,6 @@ class Side:
         """Of each entry's phrase."""
         return np.diff(self.phrases.offsets)[self.entries]
 
-    def single_words(self) -> dict[str, int]:
-        """The phrase of each word that is one by itself."""
-        phrases = self.phrases
-        single = np.flatnonzero(np.diff(phrases.offsets) == 1)
-        words = phrases.tokens[phrases.offsets[single]].tolist()
-        return {phrases.symbols[w]: i for w, i in zip(words, single.tolist(), strict=True)}
-
-    def words_never_alone(self) -> list[str]:
-        alone = self.single_words()
-        return [word for word in self.phrases.symbols if word not in alone]
-
     def phrases_in(self, other: "Side") -> Numbers:
         """For each entry, the number that its phrase has in `other`, or -1."""
         numbers = {tuple(phrase): number for number, phrase in enumerate(other.phrases)}
@@ -53,17 +41,6 @@ class Side:
         tokens = phrases.tokens[np.repeat(used, lengths)]
         offsets = np.append(0, np.cumsum(lengths[used]))
         return type(self)(Corpus(phrases.symbols, tokens, offsets), np.cumsum(used)[entries] - 1)
-
-    def with_words(self, words: Sequence[str]) -> Self:
-        """The same entries, and then one for each of `words`."""
-        phrases, numbers = self.phrases, self.single_words()
-        new = [word for word in dict.fromkeys(words) if word not in numbers]
-        numbers |= {word: number for number, word in enumerate(new, len(phrases))}
-        labels = {word: i for i, word in enumerate(dict.fromkeys([*phrases.symbols, *new]))}
-        tokens = np.append(phrases.tokens, np.array([labels[word] for word in new], np.int32))
-        offsets = np.append(phrases.offsets, phrases.offsets[-1] + 1 + np.arange(len(new)))
-        entries = np.append(self.entries, np.array([numbers[word] for word in words], np.int32))
-        return type(self)(Corpus(list(labels), tokens, offsets), entries)
 
 
 @dataclass(frozen=True)
@@ -88,16 +65,3 @@ class PhraseTable:
     def select(self, kept: NDArray[np.bool_]) -> Self:
         costs = {name: column[kept] for name, column in self.costs.items()}
         return type(self)(self.source.select(kept), self.target.select(kept), costs)
-
-    def with_word_pairs(
-        self, sources: Sequence[str], targets: Sequence[str], costs: Mapping[str, ArrayLike]
-    ) -> Self:
-        """More entries, of one word on each side. Whatever cost is not given is 0."""
-
-        def column(name: str) -> Costs:
-            old = self.costs.get(name, np.zeros(len(self), np.float32))
-            new = np.broadcast_to(costs.get(name, 0), len(sources))
-            return np.concatenate([old, new], dtype=np.float32)
-
-        columns = {name: column(name) for name in {**self.costs, **costs}}
-        return type(self)(self.source.with_words(sources), self.target.with_words(targets), columns)

@@ -1,5 +1,6 @@
 """Word translation probabilities, counted from links."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
@@ -9,8 +10,11 @@ from numpy.typing import NDArray
 from cascade._align import Alignments
 from cascade._fst.corpus import Corpus
 from cascade._native._phrase import NULL
-from cascade._phrase.smoothing import conditional
 from cascade._phrase.table import Numbers
+from cascade._spill import Workspace, count_pairs
+
+_STAGE = "counting links"
+_BYTES_PER_ROW = 120  # with the table in which extraction looks them up
 
 
 @dataclass(frozen=True)
@@ -21,20 +25,25 @@ class WordTable:
     probabilities: NDArray[np.float32]  # w(source | target) and w(target | source)
 
     @classmethod
-    def count(cls, source: Corpus, target: Corpus, alignments: Alignments) -> Self:
-        sizes = np.diff(alignments.offsets)
-        i = alignments.links[:, 0] + np.repeat(source.offsets[:-1], sizes)
-        j = alignments.links[:, 1] + np.repeat(target.offsets[:-1], sizes)
-        keys = [
-            _key(source.tokens[i], target.tokens[j]),
-            _key(np.delete(source.tokens, i), NULL),
-            _key(NULL, np.delete(target.tokens, j)),
-        ]
-        pairs, counts = np.unique(np.concatenate(keys), return_counts=True)
-        f, e = np.divmod(pairs, 1 << 32)
-        probabilities = np.column_stack([conditional(counts, f, e), conditional(counts, e, f)])
-        words = np.column_stack([f, e]) + NULL
-        return cls(words.astype(np.int32), probabilities.astype(np.float32))
+    def count(
+        cls,
+        source: Corpus,
+        target: Corpus,
+        alignments: Alignments,
+        shards: Sequence[slice],
+        workspace: Workspace,
+    ) -> Self:
+        def linked(number: int) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+            shard = shards[number]
+            return _linked(source.part(shard), target.part(shard), alignments.part(shard))
+
+        bounds = [0, *(shard.stop for shard in shards)]
+        sizes = sum(np.diff(each.offsets[bounds]) for each in (source, target, alignments))
+        rows = count_pairs(workspace, _STAGE, linked, np.asarray(sizes))
+        workspace.reserve(_BYTES_PER_ROW * len(rows), _STAGE)
+        f, e, counts = rows.T
+        probabilities = [counts / np.bincount(given, counts)[given] for given in (e, f)]
+        return cls(rows[:, :2] + np.int32(NULL), np.column_stack(probabilities).astype(np.float32))
 
     def best_rows(self, sources: Numbers) -> Numbers:
         """For each of these words that is ever linked, the row with the best w(f|e) w(e|f)."""
@@ -43,5 +52,13 @@ class WordTable:
         return rows[np.unique(self.words[rows, 0], return_index=True)[1]]
 
 
-def _key(source: Numbers | int, target: Numbers | int) -> Numbers:
-    return (np.asarray(source, np.int64) - NULL) << 32 | (np.asarray(target, np.int64) - NULL)
+def _linked(
+    source: Corpus, target: Corpus, alignments: Alignments
+) -> tuple[NDArray[np.int32], NDArray[np.int32]]:
+    """The two words of each link, counting from NULL."""
+    sizes = np.diff(alignments.offsets)
+    i = alignments.links[:, 0] + np.repeat(source.offsets[:-1], sizes)
+    j = alignments.links[:, 1] + np.repeat(target.offsets[:-1], sizes)
+    f, e = source.tokens - NULL, target.tokens - NULL
+    lone_f, lone_e = np.delete(f, i), np.delete(e, j)
+    return np.concatenate([f[i], lone_f, 0 * lone_e]), np.concatenate([e[j], 0 * lone_f, lone_e])

@@ -4,6 +4,7 @@ How a job is cut into shards depends on its data alone. A memory limit only deci
 results wait, and a cluster where they are computed, so neither can change a bit of the outcome.
 """
 
+from cascade._spill.counting import count_pairs
 from cascade._spill.memory import Memory, write_without_holding
 from cascade._spill.shelves import Runs, Shelf
 from cascade._spill.workspace import Workspace, count_shards, cut
@@ -13,6 +14,7 @@ __all__ = [
     "Runs",
     "Shelf",
     "Workspace",
+    "count_pairs",
     "count_shards",
     "cut",
     "write_without_holding",

@@ -68,6 +68,10 @@ class Workspace:
         if error is None:
             self._check_peak()
 
+    @property
+    def is_limited(self) -> bool:
+        return self._limit is not None
+
     def shelf(self) -> Shelf:
         self._stores.add(shelf := Shelf(self._may_hold))
         return shelf

@@ -1,26 +1,58 @@
 """Reads training text, and aligns parallel text."""
 
-from collections.abc import Iterable, Mapping
+from array import array
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import dataclass
-from typing import Self
+from functools import partial
+from itertools import chain, zip_longest
+from operator import call
+from typing import Self, TypeVar
+
+import numpy as np
+from numpy.typing import NDArray
 
 from cascade._align import Alignments, Symmetrization, align, read_pharaoh
 from cascade._errors import DataError
-from cascade._formats.text import Text, check_parallel, name_of, read_lines
-from cascade._fst.corpus import Corpus
+from cascade._formats.text import Text, check_parallel, name_of, stream_lines
+from cascade._fst.corpus import Corpus, CorpusBuilder, Words, offsets_of
 from cascade._progress import log, task
 from cascade._search.component import check_name
+from cascade._spill import Workspace
 from cascade._text import prose
+
+_Item = TypeVar("_Item")
+
+_STAGE = "reading the text"
+_LINES_PER_CHECK = 5000
+_BYTES_PER_CHECK = 8 << 20
+_BYTES_PER_GIVEN_LINK = 32
+
+
+def nonempty(sentences: Iterable[list[str]], name: str) -> Iterator[list[str]]:
+    counts = [0, 0]
+    for sentence in sentences:
+        counts[bool(sentence)] += 1
+        if sentence:
+            yield sentence
+    if not counts[True]:
+        raise DataError(f"{name} has no words to train on")
+    if counts[False]:
+        log.info(f"{name}: dropped {counts[False]} empty lines")
 
 
 def without_empty(sentences: Iterable[list[str]], name: str) -> list[list[str]]:
-    everything = list(sentences)
-    kept = [sentence for sentence in everything if sentence]
-    if not kept:
-        raise DataError(f"{name} has no words to train on")
-    if len(kept) < len(everything):
-        log.info(f"{name}: dropped {len(everything) - len(kept)} empty lines")
-    return kept
+    return list(nonempty(sentences, name))
+
+
+def read_corpus(sentences: Iterable[list[str]], workspace: Workspace) -> Corpus:
+    return Corpus.of(_within_limit(sentences, workspace))
+
+
+def _within_limit(lines: Iterable[_Item], workspace: Workspace) -> Iterator[_Item]:
+    for number, line in enumerate(lines):
+        if number % _LINES_PER_CHECK == 0:
+            workspace.reserve(_BYTES_PER_CHECK, _STAGE)
+        yield line
 
 
 @dataclass(frozen=True)
@@ -28,7 +60,7 @@ class ParallelText:
     """Tokenised sentences, none of them empty. Prose has its source lower-cased."""
 
     source: Corpus
-    targets: dict[str, list[list[str]]]
+    corpora: dict[str, Corpus]  # of the targets
     given_links: dict[str, Alignments]
 
     @classmethod
@@ -41,51 +73,82 @@ class ParallelText:
         tokenized: bool,
         source_language: str,
         encoding: str | None,
+        workspace: Workspace | None = None,
     ) -> Self:
         _check_languages(targets, alignments, tokenized)
-        name, lines = name_of(source, "the source"), read_lines(source, encoding)
-        target_lines = {language: read_lines(text, encoding) for language, text in targets.items()}
-        for language, text in targets.items():
-            check_parallel(
-                {name: lines, name_of(text, f"target {language}"): target_lines[language]}
-            )
-
+        workspace = workspace or Workspace()
+        texts = [(name_of(source, "the source"), source)]
+        texts += [(name_of(text, f"target {each}"), text) for each, text in targets.items()]
+        splits: list[Callable[[str], list[str]]] = [
+            partial(prose.lower_tokens, language=source_language),
+            *(partial(prose.tokenize, language=each) for each in targets),
+        ]
+        rows = _within_limit(_rows(texts, encoding), workspace)
         with task("Tokenising"):
-            sources = [
-                line.split() if tokenized else prose.lower_tokens(line, source_language)
-                for line in lines
-            ]
-            sentences = {
-                language: [
-                    line.split() if tokenized else prose.tokenize(line, language) for line in each
-                ]
-                for language, each in target_lines.items()
-            }
-        rows = zip(sources, *sentences.values(), strict=True)
-        kept = [i for i, row in enumerate(rows) if all(row)]
-        if not kept:
-            raise DataError(f"{name} and its translations have no line with words in all of them")
-        if len(kept) < len(lines):
-            log.warning(
-                f"dropped {len(lines) - len(kept)} of {len(lines)} pairs with an empty line"
+            corpora, lengths = _numbered(rows, [str.split] * len(texts) if tokenized else splits)
+        kept = lengths.all(axis=1)
+        if not kept.any():
+            raise DataError(
+                f"{texts[0][0]} and its translations have no line with words in all of them"
             )
+        if not kept.all():
+            log.warning(f"dropped {np.sum(~kept)} of {len(lengths)} pairs with an empty line")
 
         def links(language: str) -> Alignments:
-            lengths = list(map(len, sources)), list(map(len, sentences[language]))
-            return read_pharaoh(alignments[language], *lengths, encoding=encoding).select(kept)
+            own = lengths[:, 1 + list(targets).index(language)]
+            workspace.reserve(_BYTES_PER_GIVEN_LINK * int(own.sum()), _STAGE)
+            read = read_pharaoh(alignments[language], lengths[:, 0], own, encoding=encoding)
+            sizes = np.diff(read.offsets)
+            return Alignments(read.links[np.repeat(kept, sizes)], offsets_of(sizes[kept]))
 
-        return cls(
-            Corpus.of(sources[i] for i in kept),
-            {language: [each[i] for i in kept] for language, each in sentences.items()},
-            {language: links(language) for language in alignments},
-        )
+        given = {language: links(language) for language in alignments}
+        return cls(corpora[0], dict(zip(targets, corpora[1:], strict=True)), given)
 
-    def links(self, language: str, symmetrization: Symmetrization, jobs: int) -> Alignments:
+    @property
+    def targets(self) -> dict[str, Words]:
+        return {language: corpus.words() for language, corpus in self.corpora.items()}
+
+    def links(
+        self,
+        language: str,
+        symmetrization: Symmetrization,
+        jobs: int = 1,
+        workspace: Workspace | None = None,
+    ) -> Alignments:
         """The user's alignment, or else ours, which ignores case."""
         if language in self.given_links:
             return self.given_links[language]
-        target = Corpus.of(map(str.lower, sentence) for sentence in self.targets[language])
-        return align(self.source, target, symmetrization=symmetrization, jobs=jobs)
+        workspace, target = workspace or Workspace(jobs), self.corpora[language]
+        workspace.reserve(target.tokens.nbytes, _STAGE)
+        lower = target.lowered()
+        return align(self.source, lower, symmetrization=symmetrization, workspace=workspace)
+
+
+def _rows(texts: list[tuple[str, Text]], encoding: str | None) -> Iterator[tuple[str, ...]]:
+    """Line i of each of the named texts."""
+    rows = zip_longest(*(stream_lines(text, encoding) for _, text in texts))
+    for number, row in enumerate(rows):
+        if None in row:
+            counts = np.full(len(row), number)
+            for rest in chain([row], rows):
+                counts += [line is not None for line in rest]
+            check_parallel({name: range(n) for (name, _), n in zip(texts, counts, strict=True)})
+            raise DataError(f"{texts[0][0]} is read for two languages at once; give each a file")
+        yield row
+
+
+def _numbered(
+    rows: Iterable[tuple[str, ...]], splits: list[Callable[[str], list[str]]]
+) -> tuple[list[Corpus], NDArray[np.int32]]:
+    """The rows with no empty sentence, and the lengths in every row."""
+    builders, lengths = [CorpusBuilder() for _ in splits], array("i")
+    for row in rows:
+        sentences = list(map(call, splits, row))
+        lengths.extend(map(len, sentences))
+        if all(sentences):
+            for builder, sentence in zip(builders, sentences, strict=True):
+                builder.add(sentence)
+    return [each.build() for each in builders], np.asarray(lengths).reshape(-1, len(splits))
 
 
 def _check_languages(

@@ -5,22 +5,24 @@ from functools import partial
 from numbers import Integral
 from typing import Literal, TypeAlias, get_args
 
+from cascade._cluster import Scheduler
 from cascade._errors import DataError
-from cascade._formats.text import Text, name_of, read_lines
-from cascade._fst.corpus import Corpus
-from cascade._lm import Smoothing, estimate
+from cascade._formats.text import Text, name_of, stream_lines
+from cascade._fst.symbols import FAILURE, UNKNOWN
+from cascade._lm import Smoothing, estimated_graph
 from cascade._lm.classes import class_graphs
 from cascade._model.cascade import Cascade
 from cascade._model.parts import Parts
 from cascade._model.text_policy import TextPolicy
 from cascade._phrase.estimation import estimate_table
-from cascade._phrase.graphs import phrase_components
+from cascade._phrase.graphs import streamed_components
 from cascade._phrase.smoothing import PhraseSmoothing, check_smoothing
 from cascade._search.decoders import Beam
 from cascade._search.reordering import ORIENTATIONS, Limits
+from cascade._spill import Memory, Workspace
 from cascade._text.casing import is_capitalized
 from cascade._text.prose import lower_tokens
-from cascade._training.corpora import ParallelText, without_empty
+from cascade._training.corpora import ParallelText, nonempty, read_corpus
 from cascade._training.recaser import train_recaser
 
 Reordering: TypeAlias = Literal["none", "mj1", "mj2", "window"]
@@ -68,6 +70,8 @@ def train_phrase(
     source_language: str = "en",
     encoding: str | None = None,
     jobs: int = 1,
+    scheduler: Scheduler = None,
+    memory: Memory = None,
 ) -> Cascade:
     """Train a phrase-based model from a source text and its translation, as in `{"de": text}`.
 
@@ -75,53 +79,65 @@ def train_phrase(
     `lm_text`. A third is over this many word `classes`, unless that is 0. `pruning` drops the long
     phrase pairs that occur once. `expansion` gives a translation of its own to each word that
     occurs only inside phrases. `alignments` are Pharaoh links, in place of our own.
+
+    `memory`, as in "8G", limits this process; the rest goes to scratch files. Alignment and
+    extraction run on `jobs` threads, or on the workers of a `scheduler`. None of the three changes
+    the model.
     """
     _check_settings(targets, max_phrase_length, classes, reordering)
     check_smoothing(phrase_smoothing)
     limits = None if reordering == "none" else Limits.of(reordering, distortion_limit)
-    text = ParallelText.read(
-        source,
-        targets,
-        alignments or {},
-        tokenized=tokenized,
-        source_language=source_language,
-        encoding=encoding,
-    )
-    [(language, sentences)] = text.targets.items()
-    target = Corpus.of(sentences if tokenized else (map(str.lower, each) for each in sentences))
-    lms = {"target_lm": estimate(target, order, smoothing)}
-    if lm_text is not None:
-        split = str.split if tokenized else partial(lower_tokens, language=language)
-        more = without_empty(map(split, read_lines(lm_text, encoding)), name_of(lm_text, "lm_text"))
-        lms["target_lm_2"] = estimate(Corpus.of(more), order, smoothing)
-    table = estimate_table(
-        text.source,
-        target,
-        text.links(language, "posterior", jobs),
-        max_length=max_phrase_length,
-        smoothing=phrase_smoothing,
-        pruning=pruning,
-        expansion=expansion,
-        orientations=limits is not None,
-    )
-    if not len(table):
-        raise DataError("the word links give no phrase pair at all; check the alignment")
-    components = phrase_components(
-        table,
-        lms,
-        _default_weights(list(lms), has_classes=classes > 0, is_oriented=limits is not None),
-        limits,
-        class_graphs(target, classes, _CLASS_ORDER) if classes else None,
-    )
-    if not tokenized:
-        components += (train_recaser(sentences, order),)
+    with Workspace(jobs, scheduler, memory) as workspace:
+        text = ParallelText.read(
+            source,
+            targets,
+            alignments or {},
+            tokenized=tokenized,
+            source_language=source_language,
+            encoding=encoding,
+            workspace=workspace,
+        )
+        [(language, cased)] = text.corpora.items()
+        workspace.reserve(0 if tokenized else cased.tokens.nbytes, "reading the text")
+        target = cased if tokenized else cased.lowered()
+        lm_texts = {"target_lm": target}
+        if lm_text is not None:
+            split = str.split if tokenized else partial(lower_tokens, language=language)
+            more = map(split, stream_lines(lm_text, encoding))
+            more_text = read_corpus(nonempty(more, name_of(lm_text, "lm_text")), workspace)
+            lm_texts["target_lm_2"] = more_text
+        grammars = {
+            name: estimated_graph(corpus, order, smoothing, workspace)
+            for name, corpus in lm_texts.items()
+        }
+        class_model = class_graphs(target, classes, _CLASS_ORDER, workspace) if classes else None
+        recaser = () if tokenized else (train_recaser(cased.words(), order, workspace),)
+        table = estimate_table(
+            text.source,
+            target,
+            text.links(language, "posterior", workspace=workspace),
+            workspace,
+            max_length=max_phrase_length,
+            smoothing=phrase_smoothing,
+            pruning=pruning,
+            expansion=expansion,
+            orientations=limits is not None,
+        )
+        lm_words = [FAILURE, UNKNOWN, *(each for c in lm_texts.values() for each in c.symbols)]
+        weights = _default_weights(
+            list(grammars), has_classes=classes > 0, is_oriented=limits is not None
+        )
+        components = streamed_components(
+            table, grammars, lm_words, weights, limits, class_model, workspace
+        )
     policy = TextPolicy(
         tokenized=tokenized,
         source_language=source_language,
         languages=(language,),
-        capitalized=(language,) if not tokenized and is_capitalized(sentences) else (),
+        capitalized=(language,) if not tokenized and is_capitalized(cased.words()) else (),
     )
-    return Cascade._of(Parts(components, policy, _REORDERING_BEAM if limits else _MONOTONE_BEAM))
+    beam = _REORDERING_BEAM if limits else _MONOTONE_BEAM
+    return Cascade._of(Parts(components + recaser, policy, beam))
 
 
 def _default_weights(

@@ -67,9 +67,9 @@ def test_a_batch_counts_what_its_sentences_do_one_by_one(agreement, is_hmm):
     shapes = [(3, 4)] * 6 + [(3, 2), (1, 1), (12, 10), (12, 10)]
     sides = [[rng.choice(list("abcde"), shape[k]) for shape in shapes] for k in (0, 1)]
     source, target = map(Corpus.of, sides)
-    pairs = native.WordPairs()
-    batch = pairs.add(source.tokens, source.offsets, target.tokens, target.offsets, np.arange(10))
-    number = {tuple(pair): n for n, pair in enumerate(pairs.words().tolist())}
+    batch = native.Batch(source.tokens + 1, source.offsets, target.tokens + 1, target.offsets)
+    number = {tuple(pair): n for n, pair in enumerate((batch.words() - 1).tolist())}
+    assert len(number) == len(batch.words())
     lexicon = random_weights(rng, len(number), 2)
     jumps = random_weights(rng, 2, native.NEAR_JUMPS + 1).tolist()
     link_counts, jump_counts = np.zeros(len(number)), np.zeros_like(jumps)
@@ -93,21 +93,18 @@ def test_a_batch_counts_what_its_sentences_do_one_by_one(agreement, is_hmm):
         np.add.at(link_counts, grid[0, 1:], np.maximum(1 - links.sum(axis=0), 0))
 
     found = batch.expect(lexicon, jumps if is_hmm else None, NULL_PROBABILITY, agreement)
-    np.testing.assert_allclose(np.bincount(*found[:2], len(number)), link_counts, atol=0.02)
-    np.testing.assert_allclose(found[2], jump_counts, rtol=1e-4)
+    np.testing.assert_allclose(found[0], link_counts, atol=0.02)
+    np.testing.assert_allclose(found[1], jump_counts, rtol=1e-4)
 
 
-@pytest.mark.parametrize(
-    ("offsets", "chosen"), [([0, 3], 0), ([2, 1], 0), ([0, 2], 1), ([0, 2], -1)]
-)
-def test_sentences_outside_the_corpus_are_refused(offsets, chosen):
-    corpus = np.zeros(2, np.int32), np.array(offsets)
+@pytest.mark.parametrize("offsets", [[0, 3], [2, 1], [0, 1], [0, 3, 2], []])
+def test_sentences_outside_the_corpus_are_refused(offsets):
+    corpus = np.ones(2, np.int32), np.array(offsets, np.int64)
     with pytest.raises(DataError, match="outside its corpus"):
-        native.WordPairs().add(*corpus, *corpus, np.array([chosen]))
+        native.Batch(*corpus, *corpus)
 
 
 def test_a_short_lexicon_is_refused():
-    corpus = np.zeros(2, np.int32), np.array([0, 2])
-    batch = native.WordPairs().add(*corpus, *corpus, np.array([0]))
+    corpus = np.ones(2, np.int32), np.array([0, 2])
     with pytest.raises(DataError, match="lacks word pairs"):
-        batch.expect(np.ones((1, 2), np.float32), None, NULL_PROBABILITY, 1)
+        native.Batch(*corpus, *corpus).expect(np.ones((1, 2), np.float32), None, 0.1, 1)

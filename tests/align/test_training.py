@@ -50,13 +50,24 @@ def test_a_sentence_of_a_thousand_words_is_aligned():
 
 
 def test_jobs_change_no_bit(monkeypatch):
-    monkeypatch.setattr(training, "BATCH_CELLS", 1000)
+    monkeypatch.setattr(training, "SHARD_CELLS", 10_000)
     source, target, _ = synthetic([*range(3, 23)] * 20)
     train, models = training._train, []
-    monkeypatch.setattr(training, "_train", lambda *a: models.append(train(*a)) or models[-1])
+
+    def recording(shards, iterations):
+        models.append((jumps := train(shards, iterations), shards.lexicon.of_shard(3).tobytes()))
+        return jumps
+
+    monkeypatch.setattr(training, "_train", recording)
     assert list(align(source, target, jobs=1)) == list(align(source, target, jobs=5))
-    (lexicon, jumps), (other_lexicon, other_jumps) = models
-    assert (lexicon.tobytes(), jumps) == (other_lexicon.tobytes(), other_jumps)
+    assert models[0] == models[1]
+
+
+def test_many_shards_give_the_links_of_one(monkeypatch):
+    source, target, _ = synthetic([*range(3, 23)] * 20)
+    whole = list(align(source, target))
+    monkeypatch.setattr(training, "SHARD_CELLS", 5000)
+    assert f_measure(align(source, target), whole) > 0.9995
 
 
 def test_three_pairs_are_enough():

@@ -8,7 +8,8 @@ import pytest
 
 import cascade
 from cascade._native import _phrase
-from cascade._phrase.smoothing import conditional
+from cascade._phrase import extraction, smoothing
+from cascade._phrase.counts import Counts
 
 PLAIN = {"tokenized": True, "phrase_smoothing": "none", "pruning": False, "expansion": False}
 
@@ -20,8 +21,10 @@ def entries(text):
     return table
 
 
-@pytest.fixture
-def table_of(tmp_path):
+@pytest.fixture(params=[1, 7], ids=["whole", "sharded"])
+def table_of(request, tmp_path, monkeypatch):
+    monkeypatch.setattr(extraction, "count_shards", lambda *_: request.param)
+
     def train(source, target, links, **options):
         model = cascade.train_phrase(
             source, {"x": target}, alignments={"x": links}, **PLAIN | options
@@ -78,7 +81,7 @@ def consistent_pairs(source, target, links, longest):
                 yield " ".join(source[f.start : f.stop]), " ".join(target[e.start : e.stop])
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(10))
 def test_extraction_equals_the_definition(seed, table_of):
     rng = random.Random(seed)
     longest, counts, lines = rng.randint(1, 5), Counter(), [("a", "x", "0-0")]
@@ -116,6 +119,16 @@ def test_pruning_drops_long_pairs_seen_once_and_changes_no_score(table_of):
     assert all(whole[pair] == scores for pair, scores in pruned.items())
 
 
+def conditional(counts, made, given, method):
+    def sums(phrases):
+        rows = np.zeros((len(counts), 8), int)
+        rows[:, 0], rows[:, 5:] = counts, np.minimum(counts, 3)[:, None] == [1, 2, 3]
+        return Counts(np.array([rows[phrases == each].sum(axis=0) for each in phrases]))
+
+    spectrum = np.bincount(np.minimum(counts, 11), minlength=12)
+    return smoothing.conditional(Counts(counts[:, None]), sums(made), sums(given), spectrum, method)
+
+
 def test_good_turing_discounts_by_the_counts_of_counts():
     counts = np.array([1] * 8 + [2] * 2 + [3, 12])
     p = conditional(counts, np.arange(12), np.zeros(12, int), "good-turing")
@@ -144,6 +157,15 @@ def test_kneser_ney_distrusts_a_lone_pair_most():
 def test_the_extractor_checks_its_indices(links, offsets):
     sentence = np.zeros(2, np.int32), np.array([0, 2])
     with pytest.raises(cascade.DataError):
-        _phrase.Extractor(7).add(
-            *sentence, *sentence, np.array(links, np.int32), np.array(offsets), 0, 1
+        _phrase.extracted_size(
+            (*sentence, *sentence, np.array(links, np.int32), np.array(offsets)), 7
         )
+
+
+@pytest.mark.parametrize("values", [[1], [0, 0, 0], [-1] * 6, [1 << 7 | 5, 0, 0, 0, 0, 0]])
+def test_the_counters_check_their_records(values):
+    run = np.array(values, np.int32)
+    with pytest.raises(cascade.DataError):
+        _phrase.count_by_source(run, 4, 1)
+    with pytest.raises(cascade.DataError):
+        _phrase.count_by_target(run, np.array([0, len(run)]))

@@ -1,53 +1,86 @@
 #include "align/batch.h"
 
+#include <algorithm>
+#include <numeric>
+
 #include "support/error.h"
 
 namespace cascade::align {
-namespace {
 
-Grid& GridWithRoom(std::vector<Grid>& grids, int rows, int columns) {
-  if (!grids.empty()) {
-    Grid& last = grids.back();
-    const bool fits = last.pairs.rows() == rows && last.pairs.columns() == columns;
-    if (fits && last.lanes < kLanes) return last;
+size_t Sentences::Check() const {
+  if (offsets.empty() || offsets[0] != 0 || !std::is_sorted(offsets.begin(), offsets.end()) ||
+      static_cast<size_t>(offsets[size()]) != tokens.size()) {
+    throw DataError("a sentence lies outside its corpus");
   }
-  grids.emplace_back().pairs.Reshape(rows, columns);
-  return grids.back();
+  int32_t least = 1, most = kNull;
+  for (const int32_t word : tokens) least = std::min(least, word), most = std::max(most, word);
+  if (least <= kNull) throw DataError("a word's number is below 1");
+  return size_t{1} + most;
 }
 
-}  // namespace
+Batch::Batch(const Sentences& source, const Sentences& target) {
+  const size_t source_words = source.Check(), target_words = target.Check();
+  LayOut(source, target);
 
-Span<int32_t> Sentences::at(int64_t i) const {
-  const bool valid = i >= 0 && static_cast<size_t>(i) + 1 < offsets.size() && offsets[i] >= 0 &&
-                     offsets[i] <= offsets[i + 1] &&
-                     static_cast<size_t>(offsets[i + 1]) <= tokens.size();
-  if (!valid) throw DataError("a sentence lies outside its corpus");
-  return tokens.subspan(offsets[i], offsets[i + 1] - offsets[i]);
-}
-
-Batch WordPairs::Add(const Sentences& source, const Sentences& target, Span<int64_t> chosen) {
-  Batch batch;
-  for (int64_t i : chosen) {
-    const Span<int32_t> sources = source.at(i), targets = target.at(i);
-    FillLane(sources, targets, GridWithRoom(batch.grids, sources.size() + 1, targets.size() + 1));
-  }
-  batch.pair_limit = numbers_.size();
-  return batch;
-}
-
-void WordPairs::FillLane(Span<int32_t> source, Span<int32_t> target, Grid& grid) {
-  const int lane = grid.lanes++;
-  for (int i = 0; i < grid.pairs.rows(); ++i) {
-    for (int j = 0; j < grid.pairs.columns(); ++j) {
-      grid.pairs[i][j][lane] = Number(i ? source[i - 1] : kNull, j ? target[j - 1] : kNull);
+  std::vector<size_t> first_rows(source_words + 1);
+  first_rows[kNull] = source.size();
+  for (const int32_t word : source.tokens) ++first_rows[word];
+  std::partial_sum(first_rows.begin(), first_rows.end(), first_rows.begin());
+  std::vector<Row> rows(first_rows.back());
+  for (int32_t s = source.size(); s-- > 0;) {
+    for (int32_t i = source[s].size(); i >= 0; --i) {
+      rows[--first_rows[i ? source[s][i - 1] : kNull]] = {s, i};
     }
   }
+
+  std::vector<int32_t> latest(target_words, -1);  // the last pair that has the word
+  int32_t count = 0;
+  for (size_t word = 0; word < source_words; ++word) {
+    const int32_t first = first_pairs_.emplace_back(count);
+    for (size_t r = first_rows[word]; r < first_rows[word + 1]; ++r) {
+      const Grid& grid = grids_[rows[r].sentence];
+      const size_t room = size_t(count) + grid.columns;
+      if (target_words_.size() < room) target_words_.resize(room + room / 8);
+      int32_t* cell = grid.pairs + size_t(rows[r].position) * grid.columns;
+      const auto number = [&](int32_t other) {  // without a branch, which would be a toss-up
+        const int32_t is_new = latest[other] < first;
+        target_words_[count] = other;
+        *cell++ = latest[other] = std::max(latest[other], count & -is_new);
+        count += is_new;
+      };
+      number(kNull);
+      for (const int32_t other : target[rows[r].sentence]) number(other);
+    }
+  }
+  first_pairs_.push_back(count);
+  target_words_.resize(count);
 }
 
-int32_t WordPairs::Number(int32_t source, int32_t target) {
-  const auto [number, is_new] = numbers_.Insert(Pack(source, target));
-  if (is_new) words_.insert(words_.end(), {source, target});
-  return number;
+void Batch::LayOut(const Sentences& source, const Sentences& target) {
+  if (source.size() != target.size()) throw DataError("each sentence needs its translation");
+  size_t cells = 0;
+  for (size_t s = 0; s < source.size(); ++s) {
+    cells += (source[s].size() + 1) * (target[s].size() + 1);
+    if (cells > INT32_MAX) throw DataError("a batch has over 2^31 pairs of positions");
+  }
+  cells_.resize(cells);
+  int32_t* next = cells_.data();
+  for (size_t s = 0; s < source.size(); ++s) {
+    const int rows = source[s].size() + 1, columns = target[s].size() + 1;
+    grids_.push_back({rows, columns, next});
+    next += rows * columns;
+  }
+}
+
+std::vector<int32_t> Batch::Words() const {
+  std::vector<int32_t> words(2 * num_pairs());
+  for (size_t word = 0; word + 1 < first_pairs_.size(); ++word) {
+    for (size_t p = first_pairs_[word], end = first_pairs_[word + 1]; p < end; ++p) {
+      words[2 * p] = word;
+      words[2 * p + 1] = target_words_[p];
+    }
+  }
+  return words;
 }
 
 }  // namespace cascade::align

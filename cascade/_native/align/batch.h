@@ -1,58 +1,60 @@
 // Sentence pairs as grids of word-pair numbers, so that EM never searches for a pair.
 #pragma once
 
-#include <array>
 #include <cstdint>
 #include <vector>
 
-#include "align/lanes.h"
-#include "align/matrix.h"
-#include "support/numbering.h"
 #include "support/span.h"
 
 namespace cascade::align {
 
-// The number of a word pair in each lane. An idle lane has pair 0.
-using Cell = std::array<int32_t, kLanes>;
-
-// Sentence pairs of equal lengths, one in each of the first `lanes` lanes. `pairs` has a row for
-// each source position and a column for each target position. Position 0 is NULL.
-struct Grid {
-  int lanes = 0;
-  Matrix<Cell> pairs;
-};
-
-// The sentence pairs that one thread takes at a time.
-struct Batch {
-  std::vector<Grid> grids;
-  size_t pair_limit = 0;  // above every number in the grids
-};
+// Words count from 1.
+inline constexpr int32_t kNull = 0;
 
 // Sentence i is tokens[offsets[i]:offsets[i + 1]].
 struct Sentences {
   Span<int32_t> tokens;
   Span<int64_t> offsets;
 
-  Span<int32_t> at(int64_t i) const;
+  size_t size() const { return offsets.size() - 1; }
+  Span<int32_t> operator[](size_t i) const {
+    return tokens.subspan(offsets[i], offsets[i + 1] - offsets[i]);
+  }
+
+  // Refuses offsets and words that are out of range. Gives a number above every word.
+  size_t Check() const;
 };
 
-// Numbers the (source word, target word) pairs that meet in a sentence pair.
-class WordPairs {
- public:
-  static constexpr int32_t kNull = -1;
+// A row for each source position and a column for each target position. Position 0 is NULL.
+struct Grid {
+  int rows, columns;
+  int32_t* pairs;
+};
 
-  // Keeps the order of `chosen`. Neighbours of equal lengths share a grid.
-  Batch Add(const Sentences& source, const Sentences& target, Span<int64_t> chosen);
+// Numbers the (source word, target word) pairs that meet in some sentence pairs, in order of their
+// source words. That takes no hashing, and is so quick that the grids are not worth storing.
+class Batch {
+ public:
+  Batch(const Sentences& source, const Sentences& target);
+  Batch(const Batch&) = delete;
+
+  const std::vector<Grid>& grids() const { return grids_; }
+  size_t num_pairs() const { return target_words_.size(); }
 
   // The source word and the target word of each pair in turn.
-  const std::vector<int32_t>& words() const { return words_; }
+  std::vector<int32_t> Words() const;
 
  private:
-  void FillLane(Span<int32_t> source, Span<int32_t> target, Grid& grid);
-  int32_t Number(int32_t source, int32_t target);
+  struct Row {
+    int32_t sentence, position;
+  };
 
-  Numbering numbers_;
-  std::vector<int32_t> words_;
+  void LayOut(const Sentences& source, const Sentences& target);
+
+  std::vector<int32_t> cells_;
+  std::vector<Grid> grids_;
+  std::vector<int32_t> first_pairs_;  // of each source word, and then the end
+  std::vector<int32_t> target_words_;
 };
 
 }  // namespace cascade::align

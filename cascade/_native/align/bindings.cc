@@ -5,20 +5,14 @@
 
 #include <algorithm>
 
+#include "align/lexicon.h"
 #include "align/model.h"
-#include "align/smoothing.h"
-#include "support/python.h"
+#include "support/results.h"
 
 namespace cascade::align {
 namespace {
 
 using BothJumps = std::optional<std::array<Jumps, 2>>;
-
-template <class Work>
-auto WithoutGil(Work work) {
-  nb::gil_scoped_release released;
-  return work();
-}
 
 template <class T>
 Matrix<T> ToMatrix(InArray<float, 2> array) {
@@ -30,16 +24,15 @@ Matrix<T> ToMatrix(InArray<float, 2> array) {
   return matrix;
 }
 
-OutArray<int32_t> InTwos(std::vector<int32_t> values) {
-  const size_t rows = values.size() / 2;
-  return ToNumpy(std::move(values), {rows, 2});
-}
+using Ints = InArray<int32_t>;
+using Offsets = InArray<int64_t>;
+using Floats = InArray<float>;
 
-Batch Add(WordPairs& pairs, InArray<int32_t> source, InArray<int64_t> source_offsets,
-          InArray<int32_t> target, InArray<int64_t> target_offsets, InArray<int64_t> chosen) {
-  return WithoutGil([&] {
-    return pairs.Add({AsSpan(source), AsSpan(source_offsets)},
-                     {AsSpan(target), AsSpan(target_offsets)}, AsSpan(chosen));
+void MakeBatch(Batch* self, Ints source, Offsets source_offsets, Ints target,
+               Offsets target_offsets) {
+  WithoutGil([&] {
+    new (self)
+        Batch({AsSpan(source), AsSpan(source_offsets)}, {AsSpan(target), AsSpan(target_offsets)});
   });
 }
 
@@ -47,20 +40,31 @@ nb::tuple ExpectBatch(const Batch& batch, InArray<float, 2> lexicon, BothJumps j
                       float agreement) {
   Counts counts =
       WithoutGil([&] { return Expect({AsSpan(lexicon), jumps, null}, batch, agreement); });
-  return nb::make_tuple(ToNumpy(std::move(counts.pairs)), ToNumpy(std::move(counts.links)),
-                        counts.jumps);
+  return nb::make_tuple(ToNumpy(std::move(counts.links)), counts.jumps);
 }
 
 nb::tuple DecodeBatch(const Batch& batch, InArray<float, 2> lexicon, BothJumps jumps, float null,
                       Symmetrization method) {
   Links links = WithoutGil([&] { return Decode({AsSpan(lexicon), jumps, null}, batch, method); });
-  return nb::make_tuple(InTwos(std::move(links.positions)), ToNumpy(std::move(links.sizes)));
+  return nb::make_tuple(ToRows(std::move(links.positions), 2), ToNumpy(std::move(links.sizes)));
 }
 
-OutArray<float> SmoothArrays(InArray<double> links, InArray<int32_t> given, InArray<float> prior,
-                             double alpha, double discount) {
-  return ToNumpy(WithoutGil(
-      [&] { return Smooth(AsSpan(links), AsSpan(given), AsSpan(prior), alpha, discount); }));
+void MakeEstimator(Estimator* self, Ints source_stems, Floats source_shares, float source_uniform,
+                   Ints target_stems, Floats target_shares, float target_uniform) {
+  const auto copy = [](const auto& array) {
+    return std::vector(array.data(), array.data() + array.size());
+  };
+  new (self) Estimator({copy(source_stems), copy(source_shares), source_uniform},
+                       {copy(target_stems), copy(target_shares), target_uniform});
+}
+
+void Tally(Estimator& self, InArray<int32_t, 2> words, Ints stem_pairs, InArray<double> links) {
+  self.Tally({AsSpan(words), AsSpan(stem_pairs), AsSpan(links)});
+}
+
+OutArray<float> Estimate(const Estimator& self, InArray<int32_t, 2> words, Ints stem_pairs,
+                         InArray<double> links) {
+  return ToRows(self.Estimate({AsSpan(words), AsSpan(stem_pairs), AsSpan(links)}), 2);
 }
 
 nb::tuple ForwardBackward(InArray<float, 2> emissions, const Jumps& jumps, float null) {
@@ -85,14 +89,17 @@ NB_MODULE(_align, m) {
       .value("INTERSECTION", Symmetrization::kIntersection)
       .value("POSTERIOR", Symmetrization::kPosterior);
 
-  nb::class_<Batch>(m, "Batch").def("expect", ExpectBatch).def("decode", DecodeBatch);
+  nb::class_<Batch>(m, "Batch")
+      .def("__init__", MakeBatch)
+      .def("words", [](const Batch& batch) { return ToRows(batch.Words(), 2); })
+      .def("expect", ExpectBatch)
+      .def("decode", DecodeBatch);
 
-  nb::class_<WordPairs>(m, "WordPairs")
-      .def(nb::init<>())
-      .def("add", Add)
-      .def("words", [](const WordPairs& pairs) { return InTwos(pairs.words()); });
+  nb::class_<Estimator>(m, "Estimator")
+      .def("__init__", MakeEstimator)
+      .def("tally", Tally)
+      .def("estimate", Estimate);
 
-  m.def("smooth", SmoothArrays);
   m.def("forward_backward", ForwardBackward);
   m.def("symmetrize",
         [](InArray<float, 2> forward, InArray<float, 2> backward, Symmetrization method) {

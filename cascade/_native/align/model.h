@@ -21,8 +21,7 @@ struct Model {
 };
 
 struct Counts {
-  std::vector<int32_t> pairs;  // with repeats
-  std::vector<double> links;   // the expected links of each of `pairs`
+  std::vector<float> links;  // expected, of each word pair
   std::array<Jumps, 2> jumps;
 };
 

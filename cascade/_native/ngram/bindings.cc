@@ -8,24 +8,13 @@
 #include "ngram/classes.h"
 #include "ngram/counter.h"
 #include "ngram/scorer.h"
-#include "support/python.h"
+#include "support/results.h"
 
 namespace cascade::ngram {
 namespace {
 
 using Ints = InArray<int32_t>;
 using Floats = InArray<float>;
-
-template <class Work>
-auto WithoutGil(Work work) {
-  nb::gil_scoped_release release;
-  return work();
-}
-
-template <class... Vectors>
-nb::tuple ToArrays(Vectors&... vectors) {
-  return nb::make_tuple(ToNumpy(std::move(vectors))...);
-}
 
 nb::bytes ToBytes(const std::string& text) { return nb::bytes(text.data(), text.size()); }
 
@@ -69,8 +58,8 @@ void BindCounter(nb::module_& m) {
 void BindClasses(nb::module_& m) {
   nb::class_<Exchange>(m, "Exchange")
       .def("__init__",
-           [](Exchange* self, Ints text, Word num_words, int32_t num_classes) {
-             WithoutGil([&] { new (self) Exchange(AsSpan(text), num_words, num_classes); });
+           [](Exchange* self, InArray<int32_t, 2> bigrams, Word num_words, int32_t num_classes) {
+             WithoutGil([&] { new (self) Exchange(AsSpan(bigrams), num_words, num_classes); });
            })
       .def("sweep", &Exchange::Sweep, ReleaseGil())
       .def("classes", [](const Exchange& self) {

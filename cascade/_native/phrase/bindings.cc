@@ -1,6 +1,12 @@
-#include "phrase/lexicon.h"
+#include <nanobind/stl/string.h>
+#include <nanobind/stl/tuple.h>
+#include <nanobind/stl/vector.h>
+
+#include "phrase/counting.h"
+#include "phrase/extraction.h"
+#include "phrase/spelling.h"
 #include "phrase/table_parser.h"
-#include "support/python.h"
+#include "support/results.h"
 
 namespace cascade::phrase {
 namespace {
@@ -8,42 +14,42 @@ namespace {
 template <class T>
 using InTwos = nb::ndarray<const T, nb::shape<-1, 2>, nb::c_contig, nb::device::cpu>;
 
-void Add(Extractor& extractor, InArray<int32_t> source, InArray<int64_t> source_offsets,
-         InArray<int32_t> target, InArray<int64_t> target_offsets, InTwos<int32_t> links,
-         InArray<int64_t> link_offsets, size_t begin, size_t end) {
-  nb::gil_scoped_release released;
-  extractor.Add({AsSpan(source), AsSpan(source_offsets)}, {AsSpan(target), AsSpan(target_offsets)},
-                {AsSpan(links), AsSpan(link_offsets), 2}, begin, end);
+using Ints = InArray<int32_t>;
+using Offsets = InArray<int64_t>;
+using Text = std::tuple<Ints, Offsets, Ints, Offsets, InTwos<int32_t>, Offsets>;
+
+AlignedText TextOf(const Text& text) {
+  const auto& [source, source_offsets, target, target_offsets, links, link_offsets] = text;
+  return {{AsSpan(source), AsSpan(source_offsets)},
+          {AsSpan(target), AsSpan(target_offsets)},
+          {AsSpan(links), AsSpan(link_offsets), 2}};
+}
+
+nb::tuple ExtractRun(const Text& text, const Lexicon& lexicon, int max_length, size_t parts) {
+  Run run = WithoutGil([&] { return Extract(TextOf(text), lexicon, max_length, parts); });
+  return ToArrays(run.values, run.bounds);
+}
+
+nb::tuple BySource(Ints occurrences, size_t longest_singleton, size_t parts) {
+  SourcePart p =
+      WithoutGil([&] { return CountBySource(AsSpan(occurrences), longest_singleton, parts); });
+  return nb::make_tuple(
+      ToArrays(p.sources.tokens, p.sources.offsets),
+      nb::make_tuple(ToNumpy(std::move(p.entry_sources)), ToRows(std::move(p.entry_rows), kOnce),
+                     ToRows(std::move(p.lexical_costs), 2),
+                     ToRows(std::move(p.source_sums), kColumns)),
+      ToArrays(p.reports.values, p.reports.bounds), ToArrays(p.totals, p.spectrum));
+}
+
+nb::tuple ByTarget(Ints reports, Offsets bounds) {
+  TargetPart p = WithoutGil([&] { return CountByTarget(AsSpan(reports), AsSpan(bounds)); });
+  return nb::make_tuple(ToArrays(p.targets.tokens, p.targets.offsets),
+                        ToRows(std::move(p.answers), 1 + kColumns),
+                        ToNumpy(std::move(p.answer_bounds)));
 }
 
 nb::tuple Arrays(const Phrases& phrases) {
   return nb::make_tuple(ToNumpy(phrases.items()), ToNumpy(phrases.offsets()));
-}
-
-template <int32_t PhrasePair::* kField>
-OutArray<int32_t> Column(const Extractor& extractor) {
-  std::vector<int32_t> values;
-  values.reserve(extractor.pairs().size());
-  for (const PhrasePair& pair : extractor.pairs()) values.push_back(pair.*kField);
-  return ToNumpy(std::move(values));
-}
-
-OutArray<int32_t> Orientations(const Extractor& extractor) {
-  std::vector<int32_t> counts;
-  counts.reserve(4 * extractor.pairs().size());
-  for (const PhrasePair& pair : extractor.pairs()) {
-    counts.insert(counts.end(), pair.orientations.begin(), pair.orientations.end());
-  }
-  return ToNumpy(std::move(counts), {extractor.pairs().size(), 4});
-}
-
-OutArray<float> Score(const Lexicon& lexicon, const Extractor& extractor, InArray<int64_t> chosen) {
-  std::vector<float> costs;
-  {
-    nb::gil_scoped_release released;
-    costs = lexicon.Score(extractor, AsSpan(chosen));
-  }
-  return ToNumpy(std::move(costs), {chosen.size(), 2});
 }
 
 nb::list Vocabulary(const TableSide& side) {
@@ -66,22 +72,22 @@ NB_MODULE(_phrase, m) {
   TranslateErrors();
   m.attr("NULL") = Lexicon::kNull;
 
-  nb::class_<Extractor>(m, "Extractor")
-      .def(nb::init<int>())
-      .def("add", Add)
-      .def("source_phrases", [](const Extractor& self) { return Arrays(self.sources()); })
-      .def("target_phrases", [](const Extractor& self) { return Arrays(self.targets()); })
-      .def("sources", Column<&PhrasePair::source>)
-      .def("targets", Column<&PhrasePair::target>)
-      .def("counts", Column<&PhrasePair::count>)
-      .def("orientations", Orientations);
-
   nb::class_<Lexicon>(m, "Lexicon")
-      .def("__init__",
-           [](Lexicon* self, InTwos<int32_t> words, InTwos<float> probabilities) {
-             new (self) Lexicon(AsSpan(words), AsSpan(probabilities));
-           })
-      .def("score", Score);
+      .def("__init__", [](Lexicon* self, InTwos<int32_t> words, InTwos<float> probabilities) {
+        new (self) Lexicon(AsSpan(words), AsSpan(probabilities));
+      });
+
+  m.def("extracted_size",
+        [](const Text& text, int max_length) { return ExtractedSize(TextOf(text), max_length); });
+  m.def("extract", ExtractRun);
+  m.def("count_by_source", BySource);
+  m.def("count_by_target", ByTarget);
+
+  nb::class_<Speller>(m, "Speller")
+      .def(nb::init<std::vector<std::string>, std::string>())
+      .def("entries", [](const Speller& self, Ints tokens, Offsets offsets, int64_t first_label) {
+        return ToNumpy(self.Entries({AsSpan(tokens), AsSpan(offsets)}, first_label));
+      });
 
   nb::class_<TableSide>(m, "TableSide")
       .def("vocabulary", Vocabulary)

@@ -7,12 +7,159 @@
 namespace cascade::phrase {
 namespace {
 
-std::vector<std::vector<int32_t>> ByWord(Links links, Side side, size_t words) {
-  std::vector<std::vector<int32_t>> linked(words);
-  for (size_t k = 0; k < links.size(); k += 2) {
-    linked[links[k + side]].push_back(links[k + 1 - side]);
+// From `first` to `last`, both included.
+struct Range {
+  int first = INT32_MAX, last = -1;
+
+  void Cover(int position) { *this = {std::min(first, position), std::max(last, position)}; }
+  bool empty() const { return last < first; }
+  int size() const { return last - first + 1; }
+};
+
+// One sentence pair after another.
+class Sentence {
+ public:
+  explicit Sentence(int max_length) : max_length_(max_length) {
+    if (max_length < 1 || max_length > kLongestPhrase) throw DataError("a phrase is too long");
   }
-  return linked;
+
+  void Load(const AlignedText& text, size_t number) {
+    source = text.source.at(number);
+    target = text.target.at(number);
+    links = text.links.at(number);
+    first_link_.assign(source.size() + 1, 0);
+    linked_.assign(target.size(), {});
+    for (size_t k = 0; k < links.size(); k += 2) {
+      const size_t i = links[k], j = links[k + 1];
+      if (i >= source.size() || j >= target.size()) {
+        throw DataError("a link is outside its sentence");
+      }
+      if (k > 0 && Pack(i, j) <= Pack(links[k - 2], links[k - 1])) {
+        throw DataError("the links are not sorted");
+      }
+      first_link_[i + 1] += 2;
+      linked_[j].Cover(i);
+    }
+    std::partial_sum(first_link_.begin(), first_link_.end(), first_link_.begin());
+  }
+
+  // Calls visit(source range, target range) for each pair.
+  template <class Visit>
+  void ForEachPair(Visit visit) const {
+    const int words = source.size();
+    for (int first = 0; first < words; ++first) {
+      Range core;
+      for (Range from{first, first}; from.last < words && from.size() <= max_length_; ++from.last) {
+        const Links added = LinksOf({from.last, from.last});
+        for (size_t k = 0; k < added.size(); k += 2) core.Cover(added[k + 1]);
+        if (core.empty()) continue;
+        if (core.size() > max_length_) break;
+        if (IsConsistent(from, core)) WithUnlinked(core, [&](Range to) { visit(from, to); });
+      }
+    }
+  }
+
+  Links LinksOf(Range from) const {
+    return {links.data() + first_link_[from.first], links.data() + first_link_[from.last + 1]};
+  }
+
+  // All but the orientations and the costs.
+  Occurrence::Head Shape(Range from, Range to) const {
+    Occurrence::Head head{};
+    head.source_length = from.size();
+    head.target_length = to.size();
+    head.links = LinksOf(from).size() / 2;
+    return head;
+  }
+
+  // A bit for each, by the links at the pair's corners (Koehn et al. 2005).
+  uint32_t Orientations(Range from, Range to) const {
+    const bool follows = IsLinked(from.first - 1, to.first - 1);
+    const bool precedes = IsLinked(from.last + 1, to.last + 1);
+    const bool follows_swapped = IsLinked(from.last + 1, to.first - 1);
+    const bool precedes_swapped = IsLinked(from.first - 1, to.last + 1);
+    return (follows > follows_swapped) | (precedes > precedes_swapped) << 1 |
+           (follows_swapped > follows) << 2 | (precedes_swapped > precedes) << 3;
+  }
+
+  Words source, target;
+  Links links;
+
+ private:
+  bool IsConsistent(Range from, Range to) const {
+    bool inside = true;
+    for (int j = to.first; j <= to.last; ++j) {
+      inside &= (linked_[j].first >= from.first) & (linked_[j].last <= from.last);
+    }
+    return inside;
+  }
+
+  // The target phrase may take in any of the unlinked words beside it.
+  template <class Visit>
+  void WithUnlinked(Range core, Visit visit) const {
+    const auto fits = [&](Range wider, int edge, int core_edge) {
+      return wider.first >= 0 && static_cast<size_t>(wider.last) < target.size() &&
+             wider.size() <= max_length_ && (edge == core_edge || linked_[edge].empty());
+    };
+    for (Range left = core; fits(left, left.first, core.first); --left.first) {
+      for (Range both = left; fits(both, both.last, core.last); ++both.last) visit(both);
+    }
+  }
+
+  // The sentences' edges count as linked to each other.
+  bool IsLinked(int i, int j) const {
+    if (j < 0) return i < 0;
+    if (static_cast<size_t>(j) == target.size()) return i == int(source.size());
+    return (linked_[j].first <= i) & (i <= linked_[j].last);
+  }
+
+  const int max_length_;
+  std::vector<size_t> first_link_;  // of each source word, and then the end
+  std::vector<Range> linked_;       // the source words of each target word
+};
+
+template <class T>
+Span<T> Within(Span<T> all, Range range) {
+  return all.subspan(range.first, range.size());
+}
+
+// A consistent pair has all the links of its words, so its lexical costs are sums over them.
+int32_t* Write(const Sentence& sentence, const WordCosts& costs, Range from, Range to,
+               int32_t* out) {
+  Occurrence::Head head = sentence.Shape(from, to);
+  head.orientations = sentence.Orientations(from, to);
+  int32_t* word = out + Occurrence::kHeadSize;
+  for (const Side side : {kSource, kTarget}) {
+    const Range range = side == kSource ? from : to;
+    const Words words = side == kSource ? sentence.source : sentence.target;
+    double cost = 0;
+    for (int i = range.first; i <= range.last; ++i) *word++ = words[i], cost += costs[side][i];
+    head.lexical_costs[side] = cost;
+  }
+  std::memcpy(out, &head, sizeof head);
+  auto* position = reinterpret_cast<uint8_t*>(word);
+  const Links links = sentence.LinksOf(from);
+  for (size_t k = 0; k < links.size(); k += 2) {
+    *position++ = links[k] - from.first;
+    *position++ = links[k + 1] - to.first;
+  }
+  return out + Occurrence::SizeOf(head);
+}
+
+// Where each part's occurrences start, and the last end.
+std::vector<int64_t> Bounds(const AlignedText& text, int max_length, size_t parts) {
+  if (parts < 1) throw DataError("phrases need a part to go to");
+  std::vector<int64_t> bounds(parts + 1);
+  Sentence sentence(max_length);
+  for (size_t number = 0; number + 1 < text.source.offsets.size(); ++number) {
+    sentence.Load(text, number);
+    sentence.ForEachPair([&](Range from, Range to) {
+      const size_t part = PartOf(Within(sentence.source, from), kSource, parts);
+      bounds[part + 1] += Occurrence::SizeOf(sentence.Shape(from, to));
+    });
+  }
+  std::partial_sum(bounds.begin(), bounds.end(), bounds.begin());
+  return bounds;
 }
 
 }  // namespace
@@ -25,118 +172,25 @@ Span<int32_t> Rows::at(size_t i) const {
   return items.subspan(width * offsets[i], width * (offsets[i + 1] - offsets[i]));
 }
 
-void Extractor::Add(const Rows& source, const Rows& target, const Rows& links, size_t begin,
-                    size_t end) {
-  for (size_t sentence = begin; sentence < end; ++sentence) {
-    Load(source.at(sentence), target.at(sentence), links.at(sentence));
-    for (size_t first = 0; first < source_.size(); ++first) ExtractFrom(first);
+size_t ExtractedSize(const AlignedText& text, int max_length) {
+  return Bounds(text, max_length, 1).back();
+}
+
+Run Extract(const AlignedText& text, const Lexicon& lexicon, int max_length, size_t parts) {
+  Run run{{}, Bounds(text, max_length, parts)};
+  run.values.resize(run.bounds.back());
+  std::vector<int32_t*> ends;
+  for (const int64_t bound : run.bounds) ends.push_back(run.values.data() + bound);
+  Sentence sentence(max_length);
+  for (size_t number = 0; number + 1 < text.source.offsets.size(); ++number) {
+    sentence.Load(text, number);
+    const WordCosts costs = lexicon.Costs(sentence.source, sentence.target, sentence.links);
+    sentence.ForEachPair([&](Range from, Range to) {
+      int32_t*& end = ends[PartOf(Within(sentence.source, from), kSource, parts)];
+      end = Write(sentence, costs, from, to, end);
+    });
   }
-}
-
-void Extractor::Load(Words source, Words target, Links links) {
-  source_ = source;
-  target_ = target;
-  links_ = links;
-  first_link_.assign(source.size() + 1, 0);
-  linked_.assign(target.size(), {});
-  for (size_t k = 0; k < links.size(); k += 2) {
-    const size_t i = links[k], j = links[k + 1];
-    if (i >= source.size() || j >= target.size()) throw DataError("a link is outside its sentence");
-    if (k > 0 && links[k] < links[k - 2]) throw DataError("the links are not sorted");
-    first_link_[i + 1] += 2;
-    linked_[j].Cover(i);
-  }
-  std::partial_sum(first_link_.begin(), first_link_.end(), first_link_.begin());
-}
-
-void Extractor::ExtractFrom(int first) {
-  const int words = source_.size();
-  Range target;
-  for (Range source{first, first}; source.last < words && source.size() <= max_length_;
-       ++source.last) {
-    const size_t end = first_link_[source.last + 1];
-    for (size_t k = first_link_[source.last]; k < end; k += 2) target.Cover(links_[k + 1]);
-    if (target.empty()) continue;
-    if (target.size() > max_length_) return;
-    if (IsConsistent(source, target)) {
-      CountWithUnlinked(source, target, {links_.data() + first_link_[first], links_.data() + end});
-    }
-  }
-}
-
-bool Extractor::IsConsistent(Range source, Range target) const {
-  return std::all_of(
-      linked_.begin() + target.first, linked_.begin() + target.last + 1,
-      [&](Range linked) { return linked.first >= source.first && linked.last <= source.last; });
-}
-
-// The target phrase may take in any of the unlinked words beside it.
-void Extractor::CountWithUnlinked(Range source, Range target, Links links) {
-  const auto fits = [&](Range wider, int edge, int core_edge) {
-    return wider.first >= 0 && static_cast<size_t>(wider.last) < target_.size() &&
-           wider.size() <= max_length_ && (edge == core_edge || linked_[edge].empty());
-  };
-  const int32_t phrase = sources_.Number(source_.subspan(source.first, source.size()));
-  for (Range left = target; fits(left, left.first, target.first); --left.first) {
-    inner_links_.clear();
-    for (size_t k = 0; k < links.size(); k += 2) {
-      inner_links_.insert(inner_links_.end(), {links[k] - source.first, links[k + 1] - left.first});
-    }
-    const int32_t inner = link_sets_.Number(inner_links_);
-    for (Range both = left; fits(both, both.last, target.last); ++both.last) {
-      const int32_t translation = targets_.Number(target_.subspan(both.first, both.size()));
-      CountOrientations(source, both, Count(phrase, translation, inner));
-    }
-  }
-}
-
-// The sentences' edges count as linked to each other.
-bool Extractor::IsLinked(int source, int target) const {
-  if (target < 0) return source < 0;
-  if (static_cast<size_t>(target) == target_.size()) return source == int(source_.size());
-  return linked_[target].first <= source && source <= linked_[target].last;
-}
-
-// By the links at the pair's corners (Koehn et al. 2005).
-void Extractor::CountOrientations(Range source, Range target, PhrasePair& pair) const {
-  const bool follows = IsLinked(source.first - 1, target.first - 1);
-  const bool precedes = IsLinked(source.last + 1, target.last + 1);
-  const bool follows_swapped = IsLinked(source.last + 1, target.first - 1);
-  const bool precedes_swapped = IsLinked(source.first - 1, target.last + 1);
-  pair.orientations[0] += follows && !follows_swapped;
-  pair.orientations[1] += precedes && !precedes_swapped;
-  pair.orientations[2] += follows_swapped && !follows;
-  pair.orientations[3] += precedes_swapped && !precedes;
-}
-
-PhrasePair& Extractor::Count(int32_t source, int32_t target, int32_t links) {
-  const auto [number, is_new] = pair_numbers_.Insert(Pack(source, target));
-  if (is_new) pairs_.push_back({source, target, 0, kNone});
-  PhrasePair& pair = pairs_[number];
-  ++pair.count;
-  int32_t found = pair.first_alignment;
-  while (found != kNone && alignments_[found].links != links) found = alignments_[found].next;
-  if (found == kNone) {
-    alignments_.push_back({links, 0, pair.first_alignment});
-    found = pair.first_alignment = alignments_.size() - 1;
-  }
-  ++alignments_[found].count;
-  return pair;
-}
-
-Links Extractor::CommonestLinks(const PhrasePair& pair, Side side) const {
-  const auto by_word = [&](const Alignment& alignment) {
-    const Words words = side == kSource ? sources_[pair.source] : targets_[pair.target];
-    return ByWord(link_sets_[alignment.links], side, words.size());
-  };
-  Alignment best = alignments_[pair.first_alignment];
-  for (int32_t next = best.next; next != kNone; next = alignments_[next].next) {
-    const Alignment& other = alignments_[next];
-    if (other.count == best.count ? by_word(other) > by_word(best) : other.count > best.count) {
-      best = other;
-    }
-  }
-  return link_sets_[best.links];
+  return run;
 }
 
 }  // namespace cascade::phrase

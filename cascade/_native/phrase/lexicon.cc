@@ -14,38 +14,31 @@ Lexicon::Lexicon(Span<int32_t> words, Span<float> probabilities)
   }
 }
 
-std::vector<float> Lexicon::Score(const Extractor& extractor, Span<int64_t> chosen) const {
-  std::vector<float> costs;
-  for (const size_t number : chosen) {
-    if (number >= extractor.pairs().size()) throw DataError("there is no such phrase pair");
-    const PhrasePair& pair = extractor.pairs()[number];
-    const Words source = extractor.sources()[pair.source];
-    const Words target = extractor.targets()[pair.target];
-    costs.push_back(LexicalCost(kSource, source, target, extractor.CommonestLinks(pair, kSource)));
-    costs.push_back(LexicalCost(kTarget, target, source, extractor.CommonestLinks(pair, kTarget)));
-  }
-  return costs;
+const float* Lexicon::Probabilities(int32_t source, int32_t target) const {
+  const int32_t number = numbers_.Find(Pack(source, target));
+  if (number == Numbering::kAbsent) throw DataError("the lexicon lacks a linked pair of words");
+  return &probabilities_[size_t{2} * number];
 }
 
-double Lexicon::Probability(Side side, int32_t made, int32_t given) const {
-  const int32_t number = numbers_.Find(side == kSource ? Pack(made, given) : Pack(given, made));
-  return number == Numbering::kAbsent ? 0 : probabilities_[size_t{2} * number + side];
-}
-
-// lex(e | f, a) = Π_i mean of w(e_i | f_j) over the j linked to i, or w(e_i | NULL) if none is.
-double Lexicon::LexicalCost(Side side, Words made, Words given, Links links) const {
-  double cost = 0;
-  for (size_t i = 0; i < made.size(); ++i) {
-    double sum = 0;
-    int count = 0;
-    for (size_t k = 0; k < links.size(); k += 2) {
-      if (static_cast<size_t>(links[k + side]) != i) continue;
-      sum += Probability(side, made[i], given[links[k + 1 - side]]);
-      ++count;
+WordCosts Lexicon::Costs(Words source, Words target, Links links) const {
+  WordCosts sums = {std::vector<double>(source.size()), std::vector<double>(target.size())};
+  WordCosts counts = sums;
+  for (size_t k = 0; k < links.size(); k += 2) {
+    const float* both = Probabilities(source[links[k]], target[links[k + 1]]);
+    for (const int side : {0, 1}) {
+      sums[side][links[k + side]] += both[side];
+      ++counts[side][links[k + side]];
     }
-    cost -= std::log(count ? sum / count : Probability(side, made[i], kNull));
   }
-  return cost;
+  for (const int side : {0, 1}) {
+    for (size_t i = 0; i < sums[side].size(); ++i) {
+      const auto unlinked = [&] {
+        return (side ? Probabilities(kNull, target[i]) : Probabilities(source[i], kNull))[side];
+      };
+      sums[side][i] = -std::log(counts[side][i] ? sums[side][i] / counts[side][i] : unlinked());
+    }
+  }
+  return sums;
 }
 
 }  // namespace cascade::phrase

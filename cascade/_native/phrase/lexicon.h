@@ -1,11 +1,18 @@
-// Scores a phrase pair by the translation probabilities of its words.
+// Scores the words of a sentence pair by their translation probabilities.
 #pragma once
 
+#include <array>
 #include <vector>
 
-#include "phrase/extraction.h"
+#include "phrase/phrases.h"
 
 namespace cascade::phrase {
+
+// A source position and a target position for each link in turn, sorted.
+using Links = Span<int32_t>;
+
+// Of each source word, and of each target word.
+using WordCosts = std::array<std::vector<double>, 2>;
 
 class Lexicon {
  public:
@@ -15,13 +22,12 @@ class Lexicon {
   // w(source | target) and w(target | source).
   Lexicon(Span<int32_t> words, Span<float> probabilities);
 
-  // The costs of lex(source | target) and lex(target | source), for each of the chosen pairs.
-  std::vector<float> Score(const Extractor& extractor, Span<int64_t> chosen) const;
+  // lex(e | f, a) = Π_i mean of w(e_i | f_j) over the j linked to i, or w(e_i | NULL) if none is.
+  // These are the costs of its factors. The links must lie within the sentences.
+  WordCosts Costs(Words source, Words target, Links links) const;
 
  private:
-  // `made` is of `side`, and `given` of the other.
-  double Probability(Side side, int32_t made, int32_t given) const;
-  double LexicalCost(Side side, Words made, Words given, Links links) const;
+  const float* Probabilities(int32_t source, int32_t target) const;
 
   Numbering numbers_;
   std::vector<float> probabilities_;
