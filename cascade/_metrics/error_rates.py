@@ -41,6 +41,16 @@ class ErrorRate:
         return min(rows, key=lambda row: (row[0], -row[1]))
 
 
+class SentenceErrorRate(ErrorRate):
+    """The share of segments that have any word error."""
+
+    def __init__(self, tokenized: bool) -> None:
+        super().__init__("wer", tokenized)
+
+    def statistics(self, hypotheses: Sequence[str], references: Sequence[str]) -> list[list[int]]:
+        return [[min(errors, 1), 1] for errors, _ in super().statistics(hypotheses, references)]
+
+
 def _edit_errors(hypothesis: list[str], reference: list[str]) -> int:
     import jiwer
 

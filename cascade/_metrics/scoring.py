@@ -44,15 +44,22 @@ def score(
     name = name_of(hypotheses, "the list of hypotheses")
     lines = read_strings(hypotheses, name, encoding)
     sets = read_references(references, encoding)
-    check_lengths(name, lines, sets)
-    if not any(measure.has_words(line) for _, each in sets for line in each):
-        raise DataError(f"{sets[0][0]} has no words to score against; check the references")
+    rows = segment_statistics(measure, name, lines, sets)
     if metric == "bleu" and not tokenized:
         _warn_if_tokenized(name, lines)
-    segments = zip(lines, *(each for _, each in sets), strict=True)
-    rows = [measure.statistics([line], wanted)[0] for line, *wanted in segments]
     totals = [sum(column) for column in zip(*rows, strict=True)]
     return Score(metric, measure.value(totals), measure.signature(len(sets)))
+
+
+def segment_statistics(
+    metric: Metric, name: str, lines: Sequence[str], sets: list[tuple[str, list[str]]]
+) -> list[list[int]]:
+    """A row for each line of the hypotheses called `name`."""
+    check_lengths(name, lines, sets)
+    if not any(metric.has_words(line) for _, each in sets for line in each):
+        raise DataError(f"{sets[0][0]} has no words to score against; check the references")
+    segments = zip(lines, *(each for _, each in sets), strict=True)
+    return [metric.statistics([line], wanted)[0] for line, *wanted in segments]
 
 
 def metric_named(name: MetricName, *, tokenized: bool) -> Metric:
