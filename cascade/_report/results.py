@@ -1,0 +1,136 @@
+"""What a report shows."""
+
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from cascade._metrics.bootstrap import Difference
+from cascade._report.sentences import Sentence
+from cascade._sweep.point import SweepPoint
+
+MetricName: TypeAlias = Literal["bleu", "chrf", "wer", "per", "ser"]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Estimate:
+    """A score in percent, with its 95% interval."""
+
+    language: str
+    is_heard: bool  # it is of transcripts
+    metric: MetricName
+    value: float
+    low: float
+    high: float
+    signature: str
+
+    @property
+    def title(self) -> str:
+        return "chrF" if self.metric == "chrf" else self.metric.upper()
+
+    @property
+    def is_error_rate(self) -> bool:
+        return self.metric not in ("bleu", "chrf")
+
+
+@dataclass(frozen=True)
+class Curve:
+    """The score on the tuning set against the iteration, or against a weight."""
+
+    language: str
+    axis: str
+    metric: str
+    xs: list[float]
+    ys: list[float]
+    kept: float
+
+
+@dataclass(frozen=True)
+class Cost:
+    step: str
+    cpu_seconds: float
+    peak_megabytes: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Result:
+    """Of one system."""
+
+    name: str
+    about: str
+    test: str
+    test_about: str
+    input: str
+    size: int
+    failed: int
+    scores: list[Estimate]
+    baseline: str | None
+    differences: dict[tuple[str, MetricName], Difference]  # by language and metric
+    curves: list[Curve]
+    sweep: list[SweepPoint]
+    sizes: dict[str, list[int]]
+    weights: dict[str, float]
+    start: dict[str, float] | None  # the weights before tuning
+    mean_shares: dict[str, float]
+    worst: list[Sentence]
+    costs: list[Cost]
+
+
+@dataclass(frozen=True)
+class Printout:
+    name: str
+    text: str
+
+
+@dataclass(frozen=True)
+class Row:
+    """A system's scores in one language. The first is the one that it is compared by."""
+
+    result: Result
+    scores: list[Estimate]
+
+    @property
+    def difference(self) -> Difference | None:
+        return self.result.differences.get((self.scores[0].language, self.scores[0].metric))
+
+
+@dataclass(frozen=True)
+class Table:
+    about: str
+    results: list[Result]
+    printouts: list[Printout]
+
+    def parts(self) -> dict[str, list[Row]]:
+        """Rows that can be compared, under a heading for their language."""
+        parts: dict[str, list[Row]] = {}
+        for is_heard, heading in (False, "Into {}"), (True, "Heard in {}"):
+            for result in self.results:
+                scores = [each for each in result.scores if each.is_heard == is_heard]
+                for language in dict.fromkeys(each.language for each in scores):
+                    row = Row(result, [each for each in scores if each.language == language])
+                    parts.setdefault(heading.format(language), []).append(row)
+        return parts
+
+
+@dataclass(frozen=True)
+class Report:
+    title: str
+    about: str
+    tables: list[Table]
+    results: list[Result]
+
+
+def metrics_of(rows: list[Row]) -> list[str]:
+    return list(dict.fromkeys(each.title for row in rows for each in row.scores))
+
+
+def signed(value: float, digits: int = 2) -> str:
+    return f"{value:+z.{digits}f}".replace("-", "−")
+
+
+def describe(difference: Difference, score: Estimate) -> tuple[str, str]:
+    """The change, and its interval with p. That of an error rate is relative."""
+    if score.is_error_rate and difference.relative:
+        value, low, high = (signed(each, 1) for each in difference.relative)
+        value += "%"
+    else:
+        value, low, high = map(signed, (difference.value, difference.low, difference.high))
+    return value, f"{low} to {high}, p = {difference.p:.3f}"

@@ -1,0 +1,112 @@
+"""The sentences that a system did worst on: their errors, and what their costs were made of."""
+
+from collections import Counter
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from typing import Literal, TypeAlias
+
+from cascade._metrics import metric_named
+from cascade._model.hypothesis import Hypothesis
+from cascade._text.prose import spoken_words
+
+Edit: TypeAlias = Literal["equal", "substitute", "insert", "delete"]
+
+_SHOWN = 8
+# Added to each length, so that a long sentence that is mostly wrong comes before a wrong "yes".
+_PRIOR_WORDS = 5
+_UNLISTED = "(input)"  # a lattice's features, for which an untuned model has no weights
+
+
+@dataclass(frozen=True)
+class Text:
+    language: str
+    tokenized: bool
+    hypotheses: list[str]
+    references: list[list[str]]
+
+
+@dataclass(frozen=True)
+class Alignment:
+    """Runs of words, in the output and in its closest reference."""
+
+    language: str
+    runs: list[tuple[Edit, str, str]]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Sentence:
+    id: str
+    source: str
+    failure: str | None
+    errors: int
+    length: int
+    alignments: list[Alignment]
+    shares: dict[str, float]
+
+
+def shares(hypothesis: Hypothesis, weights: Mapping[str, float]) -> dict[str, float]:
+    """Each feature times its weight. They add up to the cost."""
+    found = {k: weights[k] * value for k, value in hypothesis.features.items() if k in weights}
+    if len(found) < len(hypothesis.features):
+        found[_UNLISTED] = hypothesis.cost - sum(found.values())
+    return found
+
+
+def mean_shares(results: Sequence[Hypothesis], weights: Mapping[str, float]) -> dict[str, float]:
+    totals: Counter[str] = Counter()
+    decoded = [each for each in results if not each.error]
+    for each in decoded:
+        totals.update(shares(each, weights))
+    return {name: total / len(decoded) for name, total in totals.items()}
+
+
+def worst_sentences(
+    results: Sequence[tuple[str, Hypothesis]],
+    texts: Sequence[Text],
+    weights: Mapping[str, float],
+    shows_source: bool,
+) -> list[Sentence]:
+    """By word errors in all the texts together, worst first."""
+    counts = [[0, 0] for _ in results]
+    for text in texts:
+        metric = metric_named("wer", tokenized=text.tokenized)
+        for count, line, *wanted in zip(counts, text.hypotheses, *text.references, strict=True):
+            errors, length = metric.statistics([line], wanted)[0]
+            count[:] = count[0] + errors, count[1] + length
+    wrong = [number for number, (errors, _) in enumerate(counts) if errors]
+    wrong.sort(key=lambda number: -counts[number][0] / (counts[number][1] + _PRIOR_WORDS))
+    return [
+        Sentence(
+            id=results[number][0],
+            source=results[number][1].source if shows_source else "",
+            failure=results[number][1].error,
+            errors=counts[number][0],
+            length=counts[number][1],
+            alignments=[_aligned(text, number) for text in texts],
+            shares=shares(results[number][1], weights),
+        )
+        for number in wrong[:_SHOWN]
+    ]
+
+
+def _aligned(text: Text, number: int) -> Alignment:
+    import jiwer
+
+    metric, line = metric_named("wer", tokenized=text.tokenized), text.hypotheses[number]
+    references = [each[number] for each in text.references]
+    counted = metric.statistics([line], references)
+    closest = next(each for each in references if metric.statistics([line], [each]) == counted)
+    output, wanted = map(str.split if text.tokenized else spoken_words, (line, closest))
+    if not wanted:
+        return Alignment(text.language, [("insert", " ".join(output), "")])
+    (chunks,) = jiwer.process_words(" ".join(wanted), " ".join(output)).alignments
+    kinds: dict[str, Edit] = {each: each for each in ("equal", "substitute", "insert", "delete")}
+    runs = [
+        (
+            kinds[each.type],
+            " ".join(output[each.hyp_start_idx : each.hyp_end_idx]),
+            " ".join(wanted[each.ref_start_idx : each.ref_end_idx]),
+        )
+        for each in chunks
+    ]
+    return Alignment(text.language, runs)
