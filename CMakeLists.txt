@@ -24,3 +24,13 @@ endforeach()
 
 # Users build the OpenFst plug-in themselves, against their own OpenFst.
 install(DIRECTORY semirings DESTINATION cascade/share PATTERN build EXCLUDE)
+
+# `cascade recipe` copies these out. What a run leaves in a recipe's subfolders stays behind.
+install(FILES recipes/recipe.mk DESTINATION cascade/share/recipes)
+file(GLOB confs CONFIGURE_DEPENDS recipes/*/conf.yaml)
+foreach(conf ${confs})
+  get_filename_component(folder ${conf} DIRECTORY)
+  get_filename_component(name ${folder} NAME)
+  file(GLOB files LIST_DIRECTORIES false CONFIGURE_DEPENDS ${folder}/[A-Za-z]*)
+  install(FILES ${files} DESTINATION cascade/share/recipes/${name})
+endforeach()

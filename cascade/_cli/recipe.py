@@ -1,0 +1,85 @@
+"""`cascade recipe`, and the hidden command that a recipe's Makefile calls."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any, Literal
+
+from typer import Argument, BadParameter, Context
+
+if TYPE_CHECKING:
+    from cascade._recipes.commands import Flag
+
+FOR_MAKE = "for-make"
+
+
+def recipe(
+    name: Annotated[str | None, Argument(metavar="NAME", help="Without it, list them.")] = None,
+    folder: Annotated[Path | None, Argument(metavar="DIR", help="A new or empty folder.")] = None,
+) -> None:
+    """Copy a recipe into a folder, where `make` runs it."""
+    from cascade._recipes.copying import copy_recipe, titles
+
+    if name is None:
+        print(*(f"{each:10}{title}" for each, title in titles().items()), sep="\n", flush=True)
+        return
+    if folder is None:
+        raise BadParameter(f"name a folder, as in `cascade recipe {name} my-{name}`")
+    copy_recipe(name, folder)
+    print(f"{folder} has the recipe {name}. There, run `make`, or first `make help`.", flush=True)
+
+
+def for_make(
+    context: Context,
+    action: Literal["rules", "run", "systems", "clean"],
+    words: Annotated[list[str] | None, Argument(help="Targets, and VARIABLE=value.")] = None,
+) -> None:
+    """Copies of recipe.mk call this, so what it takes and prints must stay."""
+    from cascade._recipes.experiment import Experiment
+    from cascade._recipes.plan import Plan
+    from cascade._recipes.running import run
+
+    targets = [word for word in words or [] if "=" not in word]
+    experiment = Experiment.of(word for word in words or [] if "=" in word)
+    if action == "clean":
+        experiment.clean()
+        return
+    plan = Plan(experiment, CommandLine(context.find_root().command))
+    if action == "systems":
+        print(plan.conf.summary(), flush=True)
+    elif action == "rules":
+        experiment.open()
+        print(*plan.rules(targets), flush=True)
+    else:
+        for target in targets:
+            run(plan.step(target), experiment)
+
+
+@dataclass(frozen=True)
+class CommandLine:
+    root: Any  # the command that typer built
+
+    def flags(self, command: Sequence[str]) -> Mapping[str, "Flag"]:
+        from cascade._recipes.commands import Flag
+
+        found = self.root
+        for name in command:
+            found = getattr(found, "commands", {}).get(name)
+        return {
+            name.removeprefix("--"): Flag(
+                takes_value=not option.is_flag,
+                takes_file=any(each in (option.metavar or "") for each in ("FILE", "DIR", "MODEL")),
+                is_repeated=option.multiple,
+                opposite=next(iter(option.secondary_opts), None),
+            )
+            for option in getattr(found, "params", [])
+            for name in option.opts
+            if name.startswith("--")
+        }
+
+    def run(self, words: Sequence[str]) -> int:
+        try:
+            self.root.main(list(words), prog_name="cascade")
+        except SystemExit as exit:
+            return int(exit.code or 0)
+        return 0

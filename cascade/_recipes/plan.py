@@ -1,0 +1,150 @@
+"""All the steps of a recipe, and those of them that Make must run."""
+
+from collections.abc import Iterable, Iterator
+from functools import partial
+from graphlib import CycleError, TopologicalSorter
+from pathlib import Path
+
+from cascade._errors import CascadeError, DataError
+from cascade._recipes.commands import File, Program, Runner, Word, files_of, settings_of
+from cascade._recipes.conf import CORPUS, Conf, Model
+from cascade._recipes.download import corpus_job
+from cascade._recipes.experiment import STAGES, Experiment
+from cascade._recipes.nodes import unknown
+from cascade._recipes.recordings import audio_job
+from cascade._recipes.reporting import PRINTED, Reporter
+from cascade._recipes.sets import set_job, texts_of
+from cascade._recipes.steps import Job, Step, why_stale
+from cascade._recipes.systems import SystemSteps
+
+REPORT = "report/page"
+
+_TRAINING_LINES = 50  # for each line of a SUBSET that is decoded
+
+
+class Plan:
+    def __init__(self, experiment: Experiment, program: Program) -> None:
+        self._experiment = experiment
+        self._run = Runner(program, experiment.resources, experiment.jobs)
+        self.conf = conf = Conf(experiment, program)
+        systems = {name: SystemSteps(name, conf, experiment, self._run) for name in conf.systems}
+        reporter = Reporter(conf, experiment, systems)
+        steps = [
+            *self._data(),
+            *self._training(),
+            *(step for each in systems.values() for step in each),
+            *self._commands(),
+            Step(REPORT, reporter.needs(), reporter.job),
+        ]
+        self._steps = {step.name: step for step in steps}
+
+    def step(self, name: str) -> Step:
+        if name not in self._steps:
+            raise DataError(unknown("step", name, self._steps))
+        return self._steps[name]
+
+    def stale(self, goals: Iterable[str]) -> list[Step]:
+        """In order, the steps that the goals need and that may have to run."""
+        stale: dict[str, Step] = {}
+        for step in self._before(name for goal in goals for name in self._meant(goal)):
+            if any(need in stale for need in step.needs) or self._is_stale(step):
+                stale[step.name] = step
+        return list(stale.values())
+
+    def rules(self, goals: Iterable[str]) -> Iterator[str]:
+        """Lines for Make, each without a space. They name no file, so any path will do."""
+        goals = [goal for goal in goals if goal in STAGES or goal.partition("/")[0] in STAGES]
+        stale = {step.name: step for step in self.stale(goals)}
+        for goal in goals:
+            yield f".PHONY:{goal}"
+            if goal in STAGES:
+                yield from (f"{goal}:{name}" for name in self._meant(goal) if name in stale)
+        for step in stale.values():
+            yield f"stale+={step.name}"
+            yield from (f"{step.name}:{need}" for need in step.needs if need in stale)
+
+    def _meant(self, goal: str) -> list[str]:
+        """A stage means its steps for the chosen systems, and those of the stages before it."""
+        if goal not in STAGES:
+            return [self.step(goal).name]
+        last = STAGES.index(goal)
+        return [each.name for each in self._before([REPORT]) if STAGES.index(each.stage) <= last]
+
+    def _before(self, names: Iterable[str]) -> list[Step]:
+        """These steps and all that they need, each after its needs."""
+        graph: dict[str, tuple[str, ...]] = {}
+        pending = list(names)
+        for name in pending:
+            if name not in graph:
+                graph[name] = self.step(name).needs
+                pending += graph[name]
+        try:
+            return [self._steps[name] for name in TopologicalSorter(graph).static_order()]
+        except CycleError as error:
+            cycle = " needs ".join(reversed(error.args[1]))
+            raise DataError(f"{self._experiment.conf}: {cycle}; break the circle") from None
+
+    def _is_stale(self, step: Step) -> bool:
+        try:
+            return why_stale(step.name, step.job(), self._experiment) is not None
+        except CascadeError:  # running it will report that
+            return True
+
+    def _data(self) -> Iterator[Step]:
+        conf, experiment = self.conf, self._experiment
+        corpus = (f"data/{CORPUS}",) if conf.corpus else ()
+        if conf.corpus:
+            yield Step(f"data/{CORPUS}", (), partial(corpus_job, conf.corpus, experiment))
+        for name, data in conf.sets.items():
+            texts = [path for paths in data.texts.values() for path in paths]
+            others = experiment.producers(filter(None, [data.origin, data.lattices, *texts]))
+            job = partial(set_job, data, conf.languages, conf.folder, self._size(name))
+            yield Step(f"data/{name}", (*corpus, *others), job)
+            needs = f"data/{name}", *experiment.producers([data.audio] if data.audio else [])
+            job = partial(audio_job, data, experiment.output(needs[0]), experiment)
+            yield Step(f"data/{name}.audio", needs, job)
+
+    def _size(self, name: str) -> int | None:
+        first, subset = self.conf.sets[name].first, self._experiment.subset
+        if subset is None:
+            return first
+        if any(f"data/{name}" in self._needs(model) for model in self.conf.models.values()):
+            subset *= _TRAINING_LINES
+        return subset if first is None else min(first, subset)
+
+    def _needs(self, model: Model) -> tuple[str, ...]:
+        files = self._experiment.producers(files_of(model.options))
+        return (f"data/{model.set}", *files) if model.set else files
+
+    def _training(self) -> Iterator[Step]:
+        for name, model in self.conf.models.items():
+            if not model.folder:
+                yield Step(f"train/{name}", self._needs(model), partial(self._train, model))
+
+    def _train(self, model: Model) -> Job:
+        def text(name: str, prefix: str) -> File:
+            return File(texts_of(self._experiment.output(f"data/{model.set}"), name)[0], prefix)
+
+        words: list[Word] = []
+        if model.kind != "asr":
+            words += text(model.source, "--source="), f"--source-language={model.source}"
+            words += (text(each, f"--target={each}=") for each in model.targets)
+        elif model.set:
+            words.append(text(model.source, "--text="))
+        words += model.options
+
+        def make(out: Path) -> None:
+            self._run(f"train {model.kind}", [*words, f"--output={out}"])
+
+        return Job([model.kind, settings_of(words)], files_of(words), make)
+
+    def _commands(self) -> Iterator[Step]:
+        for name, words in self.conf.commands.items():
+            needs = self._experiment.producers(files_of(words))
+            yield Step(f"score/{name}", needs, partial(self._command, words))
+
+    def _command(self, words: tuple[Word, ...]) -> Job:
+        def make(out: Path) -> None:
+            self._run(str(words[0]), words[1:], out / PRINTED)
+
+        return Job(settings_of(words), files_of(words), make)

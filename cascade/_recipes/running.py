@@ -1,0 +1,154 @@
+"""Runs one step: under a lock, into a log, and into a draft that is renamed when it is whole."""
+
+import faulthandler
+import fcntl
+import filecmp
+import os
+import resource
+import sys
+import time
+import traceback
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, redirect_stderr, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import TextIO
+
+from cascade._errors import CascadeError
+from cascade._formats.files import reporting
+from cascade._progress import log
+from cascade._recipes.commands import CommandFailed
+from cascade._recipes.experiment import Experiment, remove
+from cascade._recipes.steps import Job, Record, Step, listing, why_stale
+
+_WORTH_SHARING = 1 << 20  # bytes
+_LINES_SHOWN = 5
+
+
+def run(step: Step, experiment: Experiment) -> None:
+    """Do nothing if the steps before it turned out to change none of its inputs."""
+    with reporting(experiment.folder, "write"), _locked(experiment.state / f"{step.name}.lock"):
+        path = experiment.log(step.name)
+        try:
+            job = step.job()
+            reason = why_stale(step.name, job, experiment)
+        except CascadeError as error:
+            with _logged(path):
+                log.error(error)
+            raise CascadeError(f"{step.name} failed: {error}") from None
+        if reason is None:
+            return
+        _say(sys.stdout, step.name + (f", since {reason}" if reason else ""))
+        try:
+            with _logged(path):
+                message = _attempt(step.name, job, experiment)
+        except _Logged:
+            lines = [line for line in _lines(path) if line and not line.startswith(("$ ", "# "))]
+            _say(sys.stderr, *lines[-_LINES_SHOWN:])
+            raise CascadeError(f"{step.name} failed; see {path}") from None
+        warnings = [line for line in _lines(path) if line.startswith("cascade: warning: ")]
+        for line in list(dict.fromkeys(warnings))[:_LINES_SHOWN]:
+            _say(sys.stderr, line.replace("cascade", step.name, 1))
+        if message:
+            _say(sys.stdout, message)
+
+
+def _say(stream: TextIO, *lines: str) -> None:
+    """In one write, since other steps share the terminal."""
+    stream.write("".join(f"{line}\n" for line in lines))
+    stream.flush()
+
+
+class _Logged(Exception):
+    """A failure whose cause is in the log."""
+
+
+def _attempt(name: str, job: Job, experiment: Experiment) -> str | None:
+    print(
+        f"# {name}, started {time.strftime('%Y-%m-%d %H:%M:%S')} in {Path.cwd()}", file=sys.stderr
+    )
+    try:
+        return _make(name, job, experiment)
+    except CommandFailed:
+        pass
+    except (CascadeError, MemoryError) as error:
+        log.error("out of memory" if isinstance(error, MemoryError) else error)
+    except OSError as error:
+        log.error(f"{error.filename or experiment.folder}: {error.strerror or error}")
+    except Exception:  # such as a fault in the recipe's own script
+        traceback.print_exc()
+    raise _Logged
+
+
+def _make(name: str, job: Job, experiment: Experiment) -> str | None:
+    output, scratch = experiment.output(name), experiment.state / f"{name}.draft"
+    record = Record.of(job, experiment)
+    if record != Record.read(name, experiment):  # else this takes up an interrupted attempt
+        remove(scratch)
+    scratch.mkdir(parents=True, exist_ok=True)
+    for each in scratch.iterdir():
+        if each.is_dir():
+            remove(each)
+    record.write(name, experiment)
+    if output.exists():
+        remove(output.rename(scratch / "old"))
+    draft = scratch / "new"
+    draft.mkdir()
+    start = sum(os.times()[:4])
+    message = job.make(draft)
+    seconds = sum(os.times()[:4]) - start
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    _share_copies(draft, job.inputs, experiment)
+    output.parent.mkdir(exist_ok=True)
+    draft.rename(output)
+    done = replace(record, outputs=listing(output), cpu_seconds=seconds, peak_megabytes=megabytes)
+    done.write(name, experiment)
+    remove(scratch)
+    print(f"# finished in {seconds:.1f} CPU seconds and {megabytes:.0f} MB", file=sys.stderr)
+    return message
+
+
+def _share_copies(draft: Path, inputs: Sequence[Path], experiment: Experiment) -> None:
+    """A tuned or coupled model has the graphs of those that it was made from: store them once."""
+    folders = [path for path in inputs if experiment.producers([path]) and path.is_dir()]
+    for file in draft.rglob("*"):
+        if file.suffix in (".fst", ".npy") and file.stat().st_size > _WORTH_SHARING:
+            twins = (twin for folder in folders for twin in folder.rglob(file.name))
+            if twin := next((each for each in twins if filecmp.cmp(each, file, False)), None):
+                with suppress(OSError):  # not every file system has links
+                    os.link(twin, draft.parent / "link")
+                    (draft.parent / "link").replace(file)
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """Make runs a step once, but there may be two Makes."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("w") as file:
+        with suppress(OSError):  # not every file system has locks
+            fcntl.flock(file, fcntl.LOCK_EX)
+        yield
+
+
+@contextmanager
+def _logged(path: Path) -> Iterator[None]:
+    """Whatever this process and its children print goes to the file."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.unlink(missing_ok=True)
+    saved = {descriptor: os.dup(descriptor) for descriptor in (1, 2)}
+    with path.open("a", 1, "utf-8", "backslashreplace") as file, redirect_stderr(file):
+        if not faulthandler.is_enabled():
+            faulthandler.enable(2)
+        for descriptor in saved:
+            os.dup2(file.fileno(), descriptor)
+        try:
+            yield
+        finally:
+            sys.stdout.flush()
+            for descriptor, copy in saved.items():
+                os.dup2(copy, descriptor)
+                os.close(copy)
+
+
+def _lines(path: Path) -> list[str]:
+    return path.read_text(encoding="utf-8", errors="replace").splitlines()
