@@ -1,0 +1,1 @@
+"""Speech as it arrives, cut at pauses: live captions and subtitles."""
