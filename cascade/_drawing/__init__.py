@@ -1,0 +1,1 @@
+"""Pictures of components, lattices and best paths, by way of Graphviz."""
