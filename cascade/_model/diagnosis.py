@@ -1,0 +1,137 @@
+"""Says where an input died, when no path through a cascade reads it.
+
+The culprit is the first component whose composition with those before it has no path. It is then
+given a way out: from any state, to one that reads all the rest at a high cost for each symbol.
+The best path leaves as late as it can, and so shows the symbol that the component cannot read.
+"""
+
+from collections.abc import Sequence
+from weakref import WeakKeyDictionary
+
+import numpy as np
+
+from cascade._acoustic.scorer import Recording
+from cascade._errors import DataError
+from cascade._fst.graph import Graph
+from cascade._fst.symbols import FAILURE, JOINER, UNKNOWN, unescape
+from cascade._model.parts import Parts
+from cascade._native import _engine
+from cascade._search.component import Component
+from cascade._search.decoders import Beam, FrameDecoder, WordDecoder, Words
+
+_UNREAD = f"{JOINER}unread"  # what the way out writes; no word begins so
+_UNREAD_COST = 1000
+_BEAM = Beam(100 * _UNREAD_COST, 500)
+_CONTEXT = 4  # words shown before the one that failed
+
+# A batch may have many such inputs, and the way out is as large as its component.
+_searches: WeakKeyDictionary[WordDecoder, dict[tuple[int, bool], WordDecoder]] = WeakKeyDictionary()
+
+
+def no_path(search: WordDecoder, words: Words, beam: Beam, name: str) -> DataError:
+    """The error for `words`, which `search` could not read. `name` stands for them in it."""
+    return DataError(f"no path through the cascade reads {name}: {_cause(search, words, beam)}")
+
+
+def dead_speech(
+    parts: Parts, recording: Recording, beam: Beam, partial: _engine.Path | None
+) -> DataError | None:
+    """Why no path fits a recording to its end, unless the speech just breaks off or the beam is
+    to blame. Its words are those that fewer components let through, or the `partial` path's."""
+    assert parts.speech
+    front, search = parts.speech.components, WordDecoder(parts.components)
+
+    def fault(path: _engine.Path | None) -> DataError | None:
+        if path is None or search.decode(words := path.tape(len(front) - 1), parts.beam):
+            return None
+        return no_path(search, words, parts.beam, f"{recording.id!r}, heard as {_text(words)}")
+
+    error = fault(partial)
+    if partial and not error:
+        return None
+    for count in range(len(parts.components) - 1, 0, -1):
+        frames = FrameDecoder(front + parts.components[:count], static=len(front))
+        for utterance in parts.speech.model.utterances(recording):
+            if found := fault(frames.decode(utterance, beam)):
+                return found
+    return error
+
+
+def _cause(search: WordDecoder, words: Words, beam: Beam) -> str:
+    components = search.components
+    last = len(components) - 1
+    # R stops nothing, and no cascade may end with it.
+    suspects = (k for k in range(last) if not components[k]._limits)
+    at = next((k for k in suspects if not _up_to(search, k, False).decode(words, beam)), last)
+    path = _up_to(search, at, True).decode(words, _BEAM)
+    if path is None or not (unread := path.tape(at).count(_UNREAD)):
+        return "the beam lost every one; try a wider --beam"
+    culprit = f"the component {components[at].name!r}"
+    symbols = path.tape(at - 1) if at else path.read
+    if unread == 1:  # it read everything, and only the way out wrote
+        if not path.read:
+            return f"{culprit} cannot end where nothing has been read"
+        return f"{culprit} cannot end after {_words(path, len(path.read) - 1, len(path.read))}"
+    place = len(symbols) - unread + 1
+    symbol = symbols[place]
+    if at == 0:
+        shown = _words(path, place, place + 1)
+    else:
+        positions = path.positions(at - 1)
+        end = max(positions[place], 1)
+        start = min(max((each for each in positions if each < end), default=0), end - 1)
+        if symbol in path.read[start:end]:
+            start = path.read.index(symbol, start)
+            shown = _words(path, start, start + 1)
+        else:
+            source = f" for {_words(path, start, end)}" if path.read else ""
+            writer = components[max(at - 1 - bool(components[at - 1]._limits), 0)]
+            shown = f"{_text([symbol])}, which comes from {writer.name!r}{source}"
+    table = components[at]._graph.native.input_symbols()
+    if symbol in table:
+        return f"{culprit} has no arc at that point for {shown}"
+    if UNKNOWN in table:
+        return f"{culprit} has no {UNKNOWN} arc at that point for the unknown {shown}"
+    return f"{culprit} does not know {shown}; give it that word, or an {UNKNOWN} arc"
+
+
+def _words(path: _engine.Path, start: int, end: int) -> str:
+    """Some of the input's words, with their place and what was read before them."""
+    first, last = min(path.places[start:end]) + 1, max(path.places[start:end]) + 1
+    place = f"word {first}" if first == last else f"words {first} to {last}"
+    before = path.read[max(start - _CONTEXT, 0) : start]
+    return f"{_text(path.read[start:end])} ({place}{f', after {_text(before)}' if before else ''})"
+
+
+def _text(symbols: Sequence[str]) -> str:
+    return repr(" ".join(word for each in symbols for word in map(unescape, each.split())))
+
+
+def _up_to(search: WordDecoder, at: int, has_way_out: bool) -> WordDecoder:
+    known = _searches.setdefault(search, {})
+    if (at, has_way_out) not in known:
+        *before, last = search.components[: at + 1]
+        if has_way_out:
+            last = Component._of(last.name, _with_way_out(last._graph))
+        known[at, has_way_out] = WordDecoder([*before, last])
+    return known[at, has_way_out]
+
+
+def _with_way_out(graph: Graph) -> Graph:
+    """Its own arcs become free. The arc that leaves writes _UNREAD, as does each one after it."""
+    inputs = list(dict.fromkeys([*graph.native.input_symbols(), UNKNOWN]))
+    outputs = [*graph.native.output_symbols(), _UNREAD]
+    labels = [label for label, symbol in enumerate(inputs) if label and symbol != FAILURE]
+    arcs, out = graph.arcs, len(graph.states)
+    added = out + len(labels)
+    return Graph.build(
+        sources=np.concatenate([graph.sources, np.arange(out), np.full(len(labels), out)]),
+        targets=np.append(arcs["target"], np.full(added, out)),
+        ilabels=np.concatenate([arcs["ilabel"], np.zeros(out, int), labels]),
+        olabels=np.append(arcs["olabel"], np.full(added, len(outputs) - 1)),
+        weights=np.append(np.zeros(len(arcs) + out), np.full(len(labels), _UNREAD_COST)),
+        finals=np.append(np.where(np.isfinite(graph.states["final"]), -1, np.inf), 0),
+        start=graph.native.start,
+        input_symbols=inputs,
+        output_symbols=outputs,
+    )
