@@ -1,0 +1,1 @@
+"""Changes a trained model, and rebuilds only the components that depend on the change."""

@@ -1,0 +1,141 @@
+"""Glossary entries: their files, the symbols that keep them, and finding them in a sentence."""
+
+import csv
+from collections import defaultdict
+from collections.abc import Collection, Iterable, Iterator, Mapping
+from dataclasses import dataclass
+from typing import TypeAlias
+
+from cascade._editing.draft import Draft
+from cascade._errors import DataError
+from cascade._formats.text import Text, name_of, read_lines
+from cascade._fst.symbols import EPSILON, FAILURE, unescape
+from cascade._model.text_policy import TextPolicy
+from cascade._search.component import Component
+
+Phrase: TypeAlias = tuple[str, ...]
+Terms: TypeAlias = dict[Phrase, Phrase]
+Glossary: TypeAlias = Mapping[str, str] | Text
+
+# White space, so no token holds it; and not the joiner, so a mark is one word of a phrase.
+_SPACE = "\N{NARROW NO-BREAK SPACE}"
+
+
+def read_glossary(glossary: Glossary, encoding: str | None) -> list[tuple[str, str, str]]:
+    """The place, source and target of each entry."""
+    if isinstance(glossary, Mapping):
+        name = "the glossary"
+        rows = [(f"{name}'s {source!r}", [source, target]) for source, target in glossary.items()]
+    else:
+        name = name_of(glossary, "the glossary")
+        lines = enumerate(read_lines(glossary, encoding), 1)
+        is_csv = name.lower().removesuffix(".gz").endswith(".csv")
+        rows = [
+            (f"{name}, line {number}", cells)
+            for number, line in lines
+            if not line.startswith("# ") and any(cells := _cells(line, is_csv))
+        ]
+    for place, cells in rows:
+        if len(cells) != 2 or not all(isinstance(each, str) and each.strip() for each in cells):
+            raise DataError(f"{place}: not an entry; write a term, a tab and its translation")
+    if not rows:
+        raise DataError(f"{name} has no entries; write a term, a tab and its translation a line")
+    return [(place, source, target) for place, (source, target) in rows]
+
+
+def _cells(line: str, is_csv: bool) -> list[str]:
+    if "\t" in line:
+        cells = [each.strip() for each in line.split("\t") if each.strip()]
+        if all(len(each) > 2 and each[0] == each[-1] == '"' for each in cells):
+            cells = [each[1:-1].replace('""', '"') for each in cells]
+        return cells
+    if not is_csv:
+        return line.split(" ||| ") if " ||| " in line else line.split()
+    line = line.replace("\r", " ")
+    ways = (next(csv.reader([line], delimiter=each, skipinitialspace=True), []) for each in ";,")
+    filled = [[cell.strip() for cell in cells if cell.strip(" ,;")] for cells in ways]
+    return filled[len(filled[0]) != 2]
+
+
+def tokenized(entries: Iterable[tuple[str, str, str]], policy: TextPolicy, language: str) -> Terms:
+    """The source as the model reads it, and the target in its own case."""
+    terms: Terms = {}
+    for place, source, target in entries:
+        words = tuple(unescape(policy.symbol(token)) for token in policy.tokens(source))
+        translation = tuple(policy.target_tokens(target, language))
+        if not (words and translation):
+            raise DataError(f"{place}: not an entry; write a term, a tab and its translation")
+        if terms.setdefault(words, translation) != translation:
+            earlier = " ".join(terms[words])
+            raise DataError(f"{place}: {source!r} is {earlier!r} already; keep one translation")
+    return terms
+
+
+def mark(source: Phrase, target: Phrase) -> str:
+    """The symbol of an entry. A component keeps its entries so, in its output table."""
+    return _SPACE + _SPACE.join([*source, "", *target])
+
+
+INSIDE = _SPACE
+"""Stands for each word of a term but the last."""
+
+
+def terms_in(component: Component | None) -> Terms:
+    symbols = component._graph.native.output_symbols() if component else []
+    marks = (each[1:].partition(2 * _SPACE) for each in symbols if each[:1] == _SPACE != each)
+    return {tuple(f.split(_SPACE)): tuple(e.split(_SPACE)) for f, _, e in marks}
+
+
+def is_marked(symbol: str) -> bool:
+    return _SPACE in symbol
+
+
+@dataclass(frozen=True)
+class Move:
+    """On `word`. `term` has the words of a term so far, and is empty where `word` is in none."""
+
+    source: int
+    target: int
+    word: str
+    term: Phrase = ()
+    is_last: bool = False
+
+
+def leftmost_longest(terms: Collection[Phrase], draft: Draft) -> Iterator[Move]:
+    """The moves of an automaton that has one path for each sentence: it takes the first term, the
+    longest of those that start there, and so on. The draft gets its states and failure arcs.
+
+    A state has the term that it is inside, and the beginnings of terms that it has passed over,
+    which must not be completed. State 0 has neither, and needs a loop for every other word.
+    """
+    children: defaultdict[Phrase, set[str]] = defaultdict(set)
+    for term in terms:
+        for end, word in enumerate(term):
+            children[term[:end]].add(word)
+    states: dict[tuple[Phrase, frozenset[Phrase]], int] = {((), frozenset()): 0}
+    queue, dead = list(states), None
+
+    def state(inside: Phrase, passed: Iterable[Phrase]) -> int:
+        key = inside, frozenset(each for each in passed if each in children)
+        if key not in states:
+            states[key] = draft.state(final=not inside)
+            queue.append(key)
+            if not inside:
+                draft.arc(states[key], 0, FAILURE, EPSILON)
+        return states[key]
+
+    for inside, passed in queue:
+        source = states[inside, passed]
+        awaited = [inside] if inside or not passed else passed
+        for word in sorted(set().union(*(children[each] for each in awaited))):
+            term, longer = (*inside, word), [(*each, word) for each in passed]
+            if any(each in terms for each in longer):
+                dead = dead or draft.state()
+                yield Move(source, dead, word)  # which hides the failure arc
+                continue
+            if term in children:
+                yield Move(source, state(term, longer), word, term)
+            if term in terms:
+                yield Move(source, state((), [*longer, term]), word, term, is_last=True)
+            elif not inside:
+                yield Move(source, state((), [*longer, term]), word)
