@@ -22,7 +22,7 @@ _TRANSLATORS = "phrase", "joint", "hmm", "dictation"
 _METRICS = "bleu", "chrf", "wer", "per", "ser"
 _COUPLINGS = "lattice", "confusion", "nbest", "1best"
 _KEYS = "title about corpus languages sets models systems commands comparisons default templates"
-_SET_KEYS = "about from prepare text audio lattices speak isolated allow-pipes skip first"
+_SET_KEYS = "about from prepare text audio lattices speak isolated allow-pipes skip first encoding"
 _SYSTEM_KEYS = (
     "about model asr coupling matched weights input source test tune decode sweep metrics baseline"
 )
@@ -51,6 +51,7 @@ class DataSet:
     allow_pipes: bool = False
     skip: int = 0
     first: int | None = None
+    encoding: str | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -230,6 +231,7 @@ class Conf:
             allow_pipes=_flag(fields, "allow-pipes"),
             skip=fields["skip"].count() if "skip" in fields else 0,
             first=fields["first"].count() if "first" in fields else None,
+            encoding=_text(fields, "encoding") or None,
         )
 
     def _model(self, node: Node) -> Model:
@@ -239,14 +241,14 @@ class Conf:
             return Model(
                 folder=self._locate(node.fields("folder", "source")["folder"]), source=source
             )
-        kind = node.required("kind").one_of("kind of model", (*_TRANSLATORS, "asr"))
+        kind = node.required("kind").one_of("kind of model", (*_TRANSLATORS, "asr", "lm"))
         options = self._options(
             node, f"train {kind}", "kind set source target", "source target text"
         )
-        if kind == "asr":
+        if kind not in _TRANSLATORS:
             if "target" in fields:
-                raise fields["target"].error("a recogniser has no target; `source` names its text")
-            set = self._set_of(node, "set", "") if "set" in fields else None
+                raise fields["target"].error(f"an {kind} has no target; `source` names its text")
+            set = self._set_of(node, "set", "train") if "set" in fields or kind == "lm" else None
             return Model(kind=kind, set=set, source=source, options=options)
         targets = [each.name() for each in fields["target"].items()] if "target" in fields else []
         return Model(
@@ -269,6 +271,8 @@ class Conf:
         fields = node.fields(*_SYSTEM_KEYS.split())
         model = node.required("model").one_of("model", self.models)
         kind = self.models[model].kind
+        if kind == "lm":
+            raise node.error(f"{model} is an ARPA file; give it to a model of kind asr as its `lm`")
         asr = fields["asr"].one_of("model", self.models) if "asr" in fields else None
         if _flag(fields, "matched") and not asr:
             raise node.error("`matched` shrinks a recogniser; name one with `asr`")

@@ -53,6 +53,8 @@ def read_checksums(path: Path) -> dict[str, str]:
                     f"{path}, line {number}: write a SHA-256 sum and a path inside the corpus"
                 )
             sums[match[2]] = match[1].lower()
+    if not sums:
+        raise DataError(f"{path} lists no files; write it with `sha256sum`")
     return sums
 
 

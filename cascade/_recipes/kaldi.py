@@ -28,10 +28,10 @@ def is_data_folder(path: Path) -> bool:
     return (path / "text").is_file() or (path / "wav.scp").is_file()
 
 
-def read_table(path: Path) -> dict[str, str]:
+def read_table(path: Path, encoding: str | None = None) -> dict[str, str]:
     """The rest of each line, by its first word."""
     table: dict[str, str] = {}
-    for number, line in enumerate(read_lines(path), 1):
+    for number, line in enumerate(read_lines(path, encoding), 1):
         if words := line.split(maxsplit=1):
             if words[0] in table:
                 raise DataError(f"{path}, line {number}: the id {words[0]!r} is repeated; keep one")

@@ -37,6 +37,8 @@ class Node:
     def read(cls, file: Path) -> Self:
         try:
             raw = yaml.compose(read_text(file), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
+        except DataError as error:  # whose advice is an option that Make lacks
+            raise DataError(f"{str(error).rpartition('; ')[0]}; save it as UTF-8") from None
         except yaml.MarkedYAMLError as error:
             line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
             raise DataError(f"{file}{line}: not valid YAML: {error.problem}") from None

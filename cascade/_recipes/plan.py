@@ -1,6 +1,7 @@
 """All the steps of a recipe, and those of them that Make must run."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
@@ -51,9 +52,10 @@ class Plan:
                 stale[step.name] = step
         return list(stale.values())
 
-    def rules(self, goals: Iterable[str]) -> Iterator[str]:
+    def rules(self, goals: Sequence[str]) -> Iterator[str]:
         """Lines for Make, each without a space. They name no file, so any path will do."""
-        goals = [goal for goal in goals if goal in STAGES or goal.partition("/")[0] in STAGES]
+        ours = [goal for goal in goals if goal.partition("/")[0] in STAGES]
+        goals = ours if len(ours) == len(goals) else [*ours, *STAGES]  # a user's own may need any
         stale = {step.name: step for step in self.stale(goals)}
         for goal in goals:
             yield f".PHONY:{goal}"
@@ -98,7 +100,9 @@ class Plan:
         for name, data in conf.sets.items():
             texts = [path for paths in data.texts.values() for path in paths]
             others = experiment.producers(filter(None, [data.origin, data.lattices, *texts]))
-            job = partial(set_job, data, conf.languages, conf.folder, self._size(name))
+            job = partial(
+                set_job, replace(data, first=self._size(name)), conf.languages, conf.folder
+            )
             yield Step(f"data/{name}", (*corpus, *others), job)
             needs = f"data/{name}", *experiment.producers([data.audio] if data.audio else [])
             job = partial(audio_job, data, experiment.output(needs[0]), experiment)
@@ -126,7 +130,9 @@ class Plan:
             return File(texts_of(self._experiment.output(f"data/{model.set}"), name)[0], prefix)
 
         words: list[Word] = []
-        if model.kind != "asr":
+        if model.kind == "lm":
+            words += text(model.source, ""), f"--language={model.source}"
+        elif model.kind != "asr":
             words += text(model.source, "--source="), f"--source-language={model.source}"
             words += (text(each, f"--target={each}=") for each in model.targets)
         elif model.set:
@@ -134,7 +140,8 @@ class Plan:
         words += model.options
 
         def make(out: Path) -> None:
-            self._run(f"train {model.kind}", [*words, f"--output={out}"])
+            output = out / "lm.arpa" if model.kind == "lm" else out
+            self._run(f"train {model.kind}", [*words, f"--output={output}"])
 
         return Job([model.kind, settings_of(words)], files_of(words), make)
 

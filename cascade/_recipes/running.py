@@ -14,7 +14,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
 
-from cascade._errors import CascadeError
+from cascade._errors import CascadeError, FileError
 from cascade._formats.files import reporting
 from cascade._progress import log
 from cascade._recipes.commands import CommandFailed
@@ -82,8 +82,10 @@ def _attempt(name: str, job: Job, experiment: Experiment) -> str | None:
 
 def _make(name: str, job: Job, experiment: Experiment) -> str | None:
     output, scratch = experiment.output(name), experiment.state / f"{name}.draft"
-    record = Record.of(job, experiment)
-    if record != Record.read(name, experiment):  # else this takes up an interrupted attempt
+    record, last = Record.of(job, experiment), Record.read(name, experiment)
+    if last is None and output.exists():
+        raise FileError(f"{output} is not known as this step's output; move or remove it")
+    if record != last:  # else this takes up an interrupted attempt
         remove(scratch)
     scratch.mkdir(parents=True, exist_ok=True)
     for each in scratch.iterdir():

@@ -3,7 +3,7 @@
 import json
 import runpy
 import sys
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Sequence
 from dataclasses import asdict, dataclass
 from itertools import count, takewhile
 from pathlib import Path
@@ -50,7 +50,7 @@ def write_lines(path: Path, lines: Iterable[str]) -> None:
     path.write_bytes("".join(f"{line}\n" for line in lines).encode(errors="replace"))
 
 
-def set_job(data: DataSet, languages: Sequence[str], corpus: Path, first: int | None) -> Job:
+def set_job(data: DataSet, languages: Sequence[str], corpus: Path) -> Job:
     files = _found(data.origin, languages) if data.origin else {}
     keyed = set(files.values()) if data.origin and kaldi.is_data_folder(data.origin) else set()
     for name, paths in data.texts.items():
@@ -66,12 +66,14 @@ def set_job(data: DataSet, languages: Sequence[str], corpus: Path, first: int | 
 
     def make(out: Path) -> None:
         made = _prepared(data.prepare, corpus, out / PREPARED) if data.prepare else {}
-        _write(made | files, keyed, data.skip, first, out)
+        _write(made | files, keyed, data, out)
 
     # What a script writes may name the corpus's recordings.
     script = [settings_of(data.prepare), corpus.absolute()] if data.prepare else []
     inputs = [*files.values(), *files_of(data.prepare), *([corpus] if data.prepare else [])]
-    return Job([list(files), len(keyed), script, data.skip, first], inputs, make)
+    return Job(
+        [list(files), len(keyed), script, data.skip, data.first, data.encoding], inputs, make
+    )
 
 
 def _found(origin: Path, languages: Sequence[str]) -> dict[str, Path]:
@@ -127,15 +129,22 @@ def _prepared(command: Sequence[Word], corpus: Path, folder: Path) -> dict[str, 
     return {path.name: path for path in made}
 
 
-def _write(
-    files: dict[str, Path], keyed: set[Path], skip: int, first: int | None, out: Path
-) -> None:
-    tables = {path: kaldi.read_table(path) for path in files.values() if path in keyed}
+def _read(
+    paths: Collection[Path], keyed: set[Path], encoding: str | None
+) -> tuple[dict[Path, list[str]], list[str] | None]:
+    """Each file's lines, and the ids of those that are `keyed`."""
+    try:
+        tables = {path: kaldi.read_table(path, encoding) for path in paths if path in keyed}
+        texts = {path: read_lines(path, encoding) for path in paths if path not in keyed}
+    except DataError as error:
+        raise DataError(str(error).replace("--encoding", "encoding:")) from None
     ids = next(map(list, tables.values()), None)
-    texts = {
-        path: kaldi.in_order(tables[path], ids or [], path) if path in keyed else read_lines(path)
-        for path in files.values()
-    }
+    texts |= {path: kaldi.in_order(table, ids or [], path) for path, table in tables.items()}
+    return texts, ids
+
+
+def _write(files: dict[str, Path], keyed: set[Path], data: DataSet, out: Path) -> None:
+    (texts, ids), skip, first = _read(files.values(), keyed, data.encoding), data.skip, data.first
     check_parallel({str(path): lines for path, lines in texts.items()})
     origin, total = next((path, len(lines)) for path, lines in texts.items())
     stop = total if first is None else min(total, skip + first)

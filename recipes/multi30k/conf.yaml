@@ -13,6 +13,7 @@ default: [phrase, multi-target, dictation]
 sets:
   train: data/task1/tok/train.lc.norm.tok
   val: data/task1/tok/val.lc.norm.tok
+  val-200: {from: data/task1/tok/val.lc.norm.tok, first: 200}
   test: {from: &tokens data/task1/tok/test_2016_flickr.lc.norm.tok, about: test_2016_flickr.}
   test-100: {from: *tokens, first: 100, about: Its first lines.}
   task2: {prepare: [prepare.py, captions]}
@@ -62,6 +63,9 @@ models:
   hmm: &hmm {kind: hmm, target: de, tokenized: true}
   single-best: {<<: *hmm, averaging: single-best}
   forward-backward: {<<: *hmm, averaging: forward-backward}
+
+  kneser-ney: &lm {kind: lm, source: de, tokenized: true}
+  witten-bell: {<<: *lm, smoothing: witten-bell}
 
   joint: &joint {kind: joint, tokenized: true}
   joint-de: {<<: *joint, target: de}
@@ -169,6 +173,8 @@ systems:
   steered-isolated: {<<: *with-source, model: dictation}
 
 commands:
+  kneser-ney: [perplexity, $EXP/train/kneser-ney/lm.arpa, $EXP/data/val-200/text.de, --tokenized]
+  witten-bell: [perplexity, $EXP/train/witten-bell/lm.arpa, $EXP/data/val-200/text.de, --tokenized]
   classes-perplexity: [perplexity, $EXP/train/interpolation, $EXP/data/test-raw/text.en]
   interpolation-perplexity:
     [perplexity, $EXP/train/interpolation, $EXP/data/test-raw/text.en, --source, $EXP/data/test-raw/text.fr]
@@ -193,6 +199,9 @@ comparisons:
   dixon:
     about: Table 1 of Dixon et al., with monotone trigram models
     systems: [de-baseline, de-expansion, de-mert, fr-baseline, fr-expansion, fr-mert]
+  language-models:
+    about: Trigrams of the German, on the first 200 lines of val
+    systems: [kneser-ney, witten-bell]
   mono-target:
     about: A joint model for each language, as in Pérez et al.
     systems: [joint-de, joint-fr, joint-cs, joint-de-speech, joint-fr-speech, joint-cs-speech]
