@@ -9,49 +9,11 @@ from typing import Annotated
 
 import typer
 
-from cascade._cli import (
-    decode,
-    dictation,
-    foreign,
-    lattices,
-    moses,
-    ney,
-    report,
-    sweep,
-    train,
-    tune,
-)
+from cascade._cli.commands import SETTINGS, Commands
 from cascade._errors import CascadeError
 from cascade._progress import log, progress_bars
 
-app = typer.Typer(
-    no_args_is_help=True,
-    add_completion=False,
-    pretty_exceptions_enable=False,
-    rich_markup_mode=None,
-    context_settings={"help_option_names": ["-h", "--help"]},
-)
-train.app.command()(foreign.ctc)
-moses.imports.command()(foreign.kaldi)
-train.app.command()(ney.hmm)
-train.app.command()(dictation.dictation)
-app.add_typer(train.app, name="train")
-app.add_typer(moses.imports, name="import")
-app.add_typer(moses.exports, name="export")
-for command in (
-    decode.transcribe,
-    decode.translate,
-    dictation.dictate,
-    lattices.lattice,
-    tune.tune,
-    sweep.restrict,
-    sweep.sweep,
-    report.score,
-    report.perplexity,
-    report.info,
-    report.demo,
-):
-    app.command()(command)
+app = typer.Typer(cls=Commands, **SETTINGS)
 
 
 def _print_version(wanted: bool) -> None:
@@ -81,6 +43,8 @@ class _Report(logging.Handler):
 
 
 def main() -> None:
+    # NumPy's BLAS would start a thread for each core. `--jobs` says how many to use.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
     log.handlers = [_Report()]

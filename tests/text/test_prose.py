@@ -1,3 +1,5 @@
+import random
+
 import pytest
 
 from cascade._text.casing import capitalize, is_capitalized, truecase
@@ -41,3 +43,20 @@ def test_truecasing_keeps_the_capitals_that_words_own():
     assert list(map(" ".join, cased)) == ["der Hund bellt . hunde auch", "Hund und der Hund", "USA"]
     assert list(map(capitalize, cased)) == sentences
     assert is_capitalized(sentences) and not is_capitalized([["der", "Hund"]])
+
+
+@pytest.mark.parametrize("language", ["en", "de", "fr", "cs", "ru", "fi", "it", "zh", "tr"])
+def test_the_shortcuts_agree_with_sacremoses(language):
+    from sacremoses import MosesDetokenizer, MosesTokenizer
+
+    rng = random.Random(language)
+    tokenizer, detokenizer = MosesTokenizer(language), MosesDetokenizer(language)
+    letters = [each for each in map(chr, range(0x500)) if each.isalnum()]
+    words = [each.split()[0] for each in rng.sample(tokenizer.NONBREAKING_PREFIXES, 15)]
+    words += ["".join(rng.choices(letters, k=2)) for _ in range(150)]
+    words += ["bike", "3", "t-shirt", "3-4", "a-", "No", "ssa", "Straße", "žena", "дом"]
+    for piece in (word + stop for word in words for stop in ".,!?;:"):
+        assert tokenize(piece, language) == tokenizer.tokenize(piece, escape=False)
+    for _ in range(300):
+        tokens = [*rng.choices([*words[-10:], *".,!?:"], k=4), rng.choice(".!")]
+        assert detokenize(tokens, language) == detokenizer.detokenize(tokens, unescape=False)
