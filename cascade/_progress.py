@@ -31,16 +31,16 @@ def progress_bars() -> Iterator[None]:
 @contextmanager
 def task(
     description: str, steps: int | None = None, *, shown: bool = True
-) -> Iterator[Callable[[], None]]:
-    """Announce a piece of work. Call the result after each step."""
+) -> Iterator[Callable[..., None]]:
+    """Announce a piece of work. Call the result after each step, or with a number of steps."""
     bars = _bars.get()
     if bars is None or not shown:
-        yield lambda: None
+        yield lambda steps=1: None
         return
     from rich.markup import escape
 
     bar = bars.add_task(escape(description), total=steps)
     try:
-        yield lambda: bars.advance(bar)
+        yield lambda steps=1: bars.advance(bar, steps)
     finally:
         bars.remove_task(bar)

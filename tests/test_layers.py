@@ -7,7 +7,8 @@ import cascade
 LAYERS = """
     _errors _progress _native _formats _cluster _spill _fst _text _metrics _lm _align _acoustic
     _search _tuples semirings _lattice _joint _phrase _ney _lexicon _units _dictation _model
-    _training _tuning _sweep _live _drawing _editing _demo _report _recipes _public __init__ _cli __main__
+    _training _tuning _sweep _live _drawing _editing _demo _report _recipes
+    _public __init__ _cli __main__
 """
 
 

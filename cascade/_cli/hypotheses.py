@@ -3,18 +3,20 @@
 import json
 import sys
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import asdict, dataclass, replace
 from functools import partial
-from itertools import tee
 
 from typer import Exit
 
+from cascade._acoustic.scorer import Recording
 from cascade._cli.inputs import Batch
 from cascade._cluster import Workers
 from cascade._formats.nbest import nbest_line
 from cascade._model.cascade import Cascade
+from cascade._model.decoder import Input
 from cascade._model.hypothesis import Hypothesis
+from cascade._model.reading import Text
 from cascade._progress import log, task
 
 _MOST_UNKNOWN = 10_000  # distinct words that are remembered, to name the commonest
@@ -82,30 +84,57 @@ def print_hypotheses(
     scheduler: str | None = None,
 ) -> None:
     """An input that fails is reported, keeps its line, and makes the exit status 1."""
-    inputs, decoded = tee(batch.inputs)
-    decode = partial(model._decode_one, beam=beam, nbest=style.nbest, strict=False)
     unknown: Counter[str] = Counter()
     copied, failed = 0, False
     # On a terminal the results themselves show the progress.
     progress = task("Decoding", batch.size, shown=not sys.stdout.isatty())
-    with Workers(jobs, scheduler, most=batch.size) as workers, progress as advance:
-        # The results come first, since they bring any fault in reading the inputs.
-        pairs = zip(workers.map(decode, decoded), inputs, strict=True)
-        for number, (result, input) in enumerate(pairs, 1):
-            found = result if isinstance(result, list) else [result]
-            if error := found[0].error:
-                failed = True
-                log.error(f"line {number}: {error}" if isinstance(input, str) else error)
-            unknown.update(found[0].unknown)
-            copied += len(found[0].unknown)
+    with Workers(jobs, scheduler) as workers, progress as advance:
+        for texts in workers.map(
+            partial(_texts, model, style, beam), _numbered(batch.groups(jobs))
+        ):
+            for text in texts:
+                if text.error:
+                    failed = True
+                    log.error(text.error)
+                if text.unknown:
+                    unknown.update(text.unknown)
+                    copied += len(text.unknown)
             if len(unknown) > _MOST_UNKNOWN:
                 unknown = Counter(dict(unknown.most_common(_MOST_UNKNOWN // 2)))
-            id = str(number) if isinstance(input, str) else input.id
-            for line in style.lines(number, id, found):
-                print(line, flush=True)
-            advance()
+            if lines := [text.line for text in texts if text.line or not style.nbest]:
+                print("\n".join(lines), flush=True)
+            advance(len(texts))
     if unknown:
         examples = " ".join(word for word, _ in unknown.most_common(5))
         log.info(f"unknown words copied through: {copied} (most often: {examples})")
     if failed:
         raise Exit(1)
+
+
+def _numbered(groups: Iterable[list[Input]]) -> Iterator[tuple[int, list[Input]]]:
+    """Each group with the number of its first input."""
+    number = 1
+    for group in groups:
+        yield number, group
+        number += len(group)
+
+
+def _texts(
+    model: Cascade, style: Style, beam: float | None, group: tuple[int, list[Input]]
+) -> list[Text]:
+    first, inputs = group
+    if style == Style() and not isinstance(inputs[0], Recording):
+        texts = model._decoder.texts(inputs, beam)
+    else:
+        texts = [_styled(model, style, beam, *each) for each in enumerate(inputs, first)]
+    for k, text in enumerate(texts):
+        if text.error and isinstance(inputs[k], str):
+            texts[k] = text._replace(error=f"line {first + k}: {text.error}")
+    return texts
+
+
+def _styled(model: Cascade, style: Style, beam: float | None, number: int, input: Input) -> Text:
+    result = model._decode_one(input, beam=beam, nbest=style.nbest, strict=False)
+    found = result if isinstance(result, list) else [result]
+    lines = style.lines(number, str(number) if isinstance(input, str) else input.id, found)
+    return Text("\n".join(lines), found[0].unknown, found[0].error)

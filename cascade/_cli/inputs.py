@@ -2,12 +2,13 @@
 
 from collections.abc import Iterable, Iterator, Sequence, Sized
 from dataclasses import dataclass
-from itertools import chain
+from itertools import chain, islice
 from pathlib import Path
 from typing import Annotated, Literal, TypeAlias
 
 from typer import Option
 
+from cascade._acoustic.scorer import Recording
 from cascade._errors import DataError
 from cascade._formats.audio import find_audio, is_audio
 from cascade._formats.frames import find_frames, is_frames
@@ -19,6 +20,8 @@ from cascade._model.decoder import Input
 from cascade._model.parts import Method
 
 Kind: TypeAlias = Literal["text", "audio", "scores", "plf", "slf", "kaldi"]
+
+_MOST_MORE = 63
 
 From = Annotated[Kind | None, Option("--from", help="By default, told from each file.")]
 Asr = Annotated[
@@ -50,6 +53,16 @@ class Batch:
 
     inputs: Iterator[Input]
     size: int | None
+    runs: Iterator[Iterable[Input]] | None = None  # the same inputs; a pipe waits only between runs
+
+    def groups(self, jobs: int) -> Iterator[list[Input]]:
+        """To be decoded together. They start small, so that a short batch keeps every job busy."""
+        count = 0
+        for run in map(iter, self.runs or [self.inputs]):
+            for first in run:
+                more = 0 if isinstance(first, Recording) else min(count // (4 * jobs), _MOST_MORE)
+                yield (group := [first, *islice(run, more)])
+                count += len(group)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -64,9 +77,17 @@ class InputReader:
 
     def read(self, paths: Sequence[Path]) -> Batch:
         """Every file is opened first, so that a wrong name stops the command before its work."""
-        groups = [self._read(path) for path in paths]
-        sizes = [len(group) for group in groups if isinstance(group, Sized)]
-        return Batch(chain(*groups), sum(sizes) if len(sizes) == len(groups) else None)
+        files = [self._runs(path) for path in paths]
+        sizes = [
+            len(run)
+            for each in files
+            if isinstance(each, list)
+            for run in each
+            if isinstance(run, Sized)
+        ]
+        runs = chain(*files)
+        size = sum(sizes) if len(sizes) == len(files) else None
+        return Batch(chain.from_iterable(runs), size, runs)
 
     def kind_of(self, path: Path) -> Kind:
         if self.kind:
@@ -80,10 +101,13 @@ class InputReader:
             return "scores"
         return "audio" if self.spoken or is_audio(path) else "text"
 
-    def _read(self, path: Path) -> Iterable[Input]:
+    def _runs(self, path: Path) -> Iterable[Iterable[Input]]:
         kind = self.kind_of(path)
-        if kind == "text":
-            return lines_at(path, self.encoding)
+        return lines_at(path, self.encoding) if kind == "text" else [self._read(path, kind)]
+
+    def _read(
+        self, path: Path, kind: Literal["audio", "scores", "plf", "slf", "kaldi"]
+    ) -> Iterable[Input]:
         files = ["/dev/stdin" if str(path) == "-" else path]
         if kind == "audio":
             return find_audio(files, encoding=self.encoding)

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import IO, cast
 
 from cascade._formats.files import GZIP, blocks_of, reporting
-from cascade._formats.text import lines_of
+from cascade._formats.text import line_blocks, lines_of
 
 _BLOCK_BYTES = 1 << 16
 
@@ -71,11 +71,11 @@ class Lines:
         return lines_of(self._content.blocks(), self._content.name, self._encoding)
 
 
-def lines_at(path: Path, encoding: str | None) -> Iterable[str]:
-    """A file's lines, checked first; or a pipe's, each as soon as it arrives."""
+def lines_at(path: Path, encoding: str | None) -> Iterable[Iterable[str]]:
+    """Runs of lines that are at hand: a file's, checked first; or what a pipe has brought."""
     if not _is_stream(path):
-        return Lines(Content(path), encoding)
-    return lines_of(_blocks(path), _name(path), encoding)
+        return [Lines(Content(path), encoding)]
+    return line_blocks(_blocks(path), _name(path), encoding)
 
 
 def _is_stream(path: Path) -> bool:

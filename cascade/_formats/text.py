@@ -88,10 +88,10 @@ def stream_lines(text: Text, encoding: str | None = None) -> Iterator[str]:
 
 def lines_of(blocks: Iterator[bytes], name: StrPath, encoding: str | None) -> Iterator[str]:
     """The last of the blocks, and no other, is empty."""
-    return chain.from_iterable(_line_blocks(blocks, name, encoding))
+    return chain.from_iterable(line_blocks(blocks, name, encoding))
 
 
-def _line_blocks(
+def line_blocks(
     blocks: Iterator[bytes], path: StrPath, encoding: str | None
 ) -> Iterator[list[str]]:
     first = next(blocks)

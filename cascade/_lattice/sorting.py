@@ -23,6 +23,8 @@ def sorted_arcs(
     times: Mapping[int, float] | None = None,
 ) -> Arcs:
     """What lies on a path from `start` to `final`. An infinite cost bars an arc."""
+    if times is None and start == 0 and _is_tidy(links, final):
+        return Arcs.of(links, num_features)
     links = [link for link in links if _is_open(link)]
     reached = _reachable(start, (link[:2] for link in links))
     if final not in reached:
@@ -37,6 +39,16 @@ def sorted_arcs(
         [(numbers[source], numbers[target], word, row) for source, target, word, row in links],
         num_features,
         None if times is None else [times[state] for state in order],
+    )
+
+
+def _is_tidy(links: Sequence[Link], final: int) -> bool:
+    """Whether the states are 0 to `final` in order, and all is of use. Most files are so."""
+    sources, targets = {link[0] for link in links}, {link[1] for link in links}
+    return (
+        len(sources) == len(targets) == final
+        and all(0 <= source < target <= final for source, target, _, _ in links)
+        and all(abs(cost) < _LARGEST for link in links for cost in link[3])
     )
 
 

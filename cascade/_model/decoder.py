@@ -2,23 +2,20 @@
 
 import math
 from collections.abc import Mapping, Sequence
-from dataclasses import replace
 from functools import cached_property
 from typing import TypeAlias
 
-import numpy as np
-
 from cascade._acoustic.scorer import Recording
 from cascade._errors import CascadeError, DataError
-from cascade._fst.symbols import EPSILON, escape
 from cascade._lattice.lattice import Lattice, Unreadable
 from cascade._model import coupling
 from cascade._model.averaged import AveragedSearch
 from cascade._model.branches import best_joined, joined
 from cascade._model.hypothesis import Hypothesis
+from cascade._model.lattice_input import LatticeInput
 from cascade._model.parts import Parts, weights_of
 from cascade._model.query import Query
-from cascade._model.reading import Reader
+from cascade._model.reading import Reader, Text, text_of
 from cascade._model.recognizer import Recognizer
 from cascade._model.unit_recognizer import UnitRecognizer
 from cascade._model.word_lattice import WordLattice
@@ -46,7 +43,7 @@ class Decoder:
         elif isinstance(input, Recording):
             self._hearing().prepare()
         elif isinstance(input, Lattice):
-            (self._averaged or self._lattices[1]).prepare()
+            (self._averaged or self._lattices.search).prepare()
         elif not isinstance(input, Unreadable):
             raise DataError(
                 f"cannot decode a {type(input).__name__}; give a str, an Audio or a Lattice"
@@ -66,6 +63,17 @@ class Decoder:
         words = [word for path in paths for word in path.tape(len(speech.components) - 1)]
         reader = Reader(policy=policy, weights=weights_of(components), last=len(components) - 1)
         return reader.hypothesis(policy.transcript(words), paths)
+
+    def texts(self, inputs: Sequence[Input], beam: float | None) -> list[Text]:
+        """What `best` gives without the features. That is several times faster for
+        sentences and lattices."""
+        for each in {type(each): each for each in inputs}.values():
+            self.prepare(each, beam)
+        try:
+            quick = self._quick_texts(inputs, beam)
+        except CascadeError:  # each input must answer for itself
+            quick = [None] * len(inputs)
+        return [text or self._text(each, beam) for text, each in zip(quick, inputs, strict=True)]
 
     def nbest(self, input: Input, n: int, beam: float | None) -> list[Hypothesis]:
         if self._branches and isinstance(input, str):
@@ -108,6 +116,44 @@ class Decoder:
             error=str(error),
         )
 
+    def _text(self, input: Input, beam: float | None) -> Text:
+        try:
+            best = self.best(input, beam)
+        except CascadeError as error:
+            return Text("", (), str(error))
+        has_words = best.source or any(best.translations.values())
+        return Text(best.text if has_words else "", best.unknown)
+
+    def _quick_texts(self, inputs: Sequence[Input], beam: float | None) -> list[Text | None]:
+        """None where it takes the whole path to tell."""
+        policy, searched = self._parts.text, self._parts.beam.with_width(beam)
+        if policy.languages and all(isinstance(each, str) for each in inputs):
+            lines = [policy.tokens(str(line)) for line in inputs]
+            symbols = [policy.symbols(tokens) for tokens in lines]
+            decoders = self._branches.values() or [self]
+            policies = [each._parts.text for each in decoders]
+            found = [each._sentences.outputs(symbols, searched) for each in decoders]
+            return [
+                text_of(policies, outputs, tokens) if tokens else None
+                for tokens, *outputs in zip(lines, *found, strict=True)
+            ]
+        texts: list[Text | None] = [None] * len(inputs)
+        if not policy.languages or policy.unspoken or self._averaged:
+            return texts
+        # A path of empty arcs is not translated.
+        plain = {
+            k: each
+            for k, each in enumerate(inputs)
+            if isinstance(each, Lattice) and len(labels := each._arcs.labels) and labels.all()
+        }
+        if plain:
+            words = [self._lattices.of(each)[0] for each in plain.values()]
+            for k, output in zip(
+                plain, self._lattices.search.outputs(words, searched), strict=True
+            ):
+                texts[k] = text_of([policy], [output], plain[k]._arcs.words[1:])
+        return texts
+
     def _hearing(self) -> Recognizer | UnitRecognizer:
         if self._recognizer is None:
             raise DataError(
@@ -116,15 +162,8 @@ class Decoder:
         return self._recognizer
 
     @cached_property
-    def _lattices(self) -> tuple[tuple[Component, ...], WordDecoder]:
-        """The components that a lattice passes through, and their search."""
-        parts = coupling.with_matching(self._parts)
-        components = parts.matching + parts.components
-        return components, WordDecoder(components) if parts.matching else self._sentences
-
-    @cached_property
-    def _vocabulary(self) -> frozenset[str]:
-        return frozenset(self._parts.components[0]._graph.native.input_symbols())
+    def _lattices(self) -> LatticeInput:
+        return LatticeInput(self._parts, self._sentences)
 
     @cached_property
     def _averaged(self) -> AveragedSearch | None:
@@ -153,7 +192,7 @@ class Decoder:
         parts = self._parts
         return Query(
             name=line,
-            words=[parts.text.symbol(token) for token in tokens],
+            words=parts.text.symbols(tokens),
             search=self._sentences,
             beam=parts.beam.with_width(beam),
             reader=self._reader(parts.components, {}, tokens),
@@ -162,36 +201,21 @@ class Decoder:
         )
 
     def _lattice_query(self, lattice: Lattice, beam: float | None) -> Query:
-        """A feature that a component here has too, such as a language model's, is replaced."""
         if self._averaged:
             return self._averaged.query(lattice, beam)
-        components, search = self._lattices
-        lattice = lattice._with_derived(self._parts.input_weights)
-        arcs, own = lattice._arcs, weights_of(components)
-        brought = {name: value for name, value in lattice.weights.items() if name not in own}
-        weights = coupling.with_input_weights(self._parts, brought).weights
-        inputs = {name: weights[name] for name in brought}
-        is_matched = search is not self._sentences
-        symbols = [
-            EPSILON,
-            *(escape(word.lower() if is_matched else word) for word in arcs.words[1:]),
-        ]
-        if self._parts.text.free_unknowns and not is_matched:
-            is_known = np.array([symbol in self._vocabulary for symbol in symbols])
-            arcs = replace(arcs, features=arcs.features * is_known[arcs.labels, None])
-        kept = [column for column, name in enumerate(lattice.weights) if name in brought]
+        search, (words, inputs) = self._lattices.search, self._lattices.of(lattice)
         return Query(
             name=lattice.id,
-            words=Component._of("input", arcs.graph(symbols, kept), inputs or None),
+            words=words,
             search=search,
             beam=self._parts.beam.with_width(beam),
-            reader=self._reader(components, inputs, arcs.words[1:]),
+            reader=self._reader(search.components, inputs, lattice._arcs.words[1:]),
             text=None,
-            is_empty=not arcs.labels.any(),
+            is_empty=not lattice._arcs.labels.any(),
         )
 
     def _reader(
-        self, components: tuple[Component, ...], inputs: Mapping[str, float], tokens: Sequence[str]
+        self, components: Sequence[Component], inputs: Mapping[str, float], tokens: Sequence[str]
     ) -> Reader:
         weights = {**inputs, **weights_of(components)}
         return Reader(

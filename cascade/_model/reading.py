@@ -4,11 +4,36 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
+from typing import NamedTuple
 
 from cascade._fst.symbols import unescape
 from cascade._model.hypothesis import Hypothesis, Segment
 from cascade._model.text_policy import TextPolicy
 from cascade._native import _engine
+from cascade._search.decoders import Output
+
+
+class Text(NamedTuple):
+    """As much of a hypothesis as a plain line of output needs."""
+
+    line: str
+    unknown: Sequence[str]
+    error: str | None = None
+
+
+def text_of(
+    policies: Sequence[TextPolicy], outputs: Sequence[Output | None], tokens: Sequence[str]
+) -> Text | None:
+    """From each branch's output for the input with these tokens. None if one has no path."""
+    sentences, unknown = [], []
+    for policy, output in zip(policies, outputs, strict=True):
+        if output is None:
+            return None
+        symbols, copied = output
+        if copied and not sentences:
+            unknown = [unescape(symbols[place]) for place in copied]
+        sentences += policy.sentences(symbols, copied, tokens)
+    return Text("\t".join(sentences), unknown)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -23,11 +23,8 @@ class TextPolicy:
 
     def tokens(self, line: str) -> list[str]:
         """A line's tokens, in their own case."""
-        try:
-            line.encode()
-        except UnicodeEncodeError:
-            raise DataError(f"{line!r} is not valid Unicode; decode its file properly") from None
-        line = unicodedata.normalize("NFC", line)
+        if not line.isascii():
+            line = _normalized(line)
         if self.tokenized:
             return line.split()
         if not self.languages:
@@ -36,6 +33,11 @@ class TextPolicy:
 
     def symbol(self, token: str) -> str:
         return escape(token if self.tokenized else token.lower())
+
+    def symbols(self, tokens: Sequence[str]) -> Sequence[str]:
+        if ">" in "".join(tokens):
+            return [self.symbol(token) for token in tokens]
+        return tokens if self.tokenized else [token.lower() for token in tokens]
 
     def transcript(self, symbols: Sequence[str]) -> str:
         words = [word for word in map(unescape, symbols) if word not in self.unspoken]
@@ -51,6 +53,21 @@ class TextPolicy:
             return phrases
         return [[unescape(symbol)]] * len(self.languages)
 
+    def sentences(
+        self, symbols: Sequence[str], copied: Sequence[int], tokens: Sequence[str]
+    ) -> list[str]:
+        """Each language's text for a path's output, some of which is copied from `tokens`."""
+        if not (self.extended or (copied and not self.tokenized) or ">" in "".join(symbols)):
+            return [self.sentence(symbols, language) for language in self.languages]
+        phrases = [
+            self.phrases(symbol, tokens if place in copied else None)
+            for place, symbol in enumerate(symbols)
+        ]
+        return [
+            self.sentence([token for each in phrases for token in each[column]], language)
+            for column, language in enumerate(self.languages)
+        ]
+
     def target_tokens(self, line: str, language: str) -> list[str]:
         """A reference as the tokens that the model would write for it."""
         return line.split() if self.tokenized else prose.tokenize(line, language)
@@ -60,3 +77,11 @@ class TextPolicy:
             return " ".join(tokens)
         cased = capitalize(tokens) if language in self.capitalized else tokens
         return prose.detokenize(cased, language)
+
+
+def _normalized(line: str) -> str:
+    try:
+        line.encode()
+    except UnicodeEncodeError:
+        raise DataError(f"{line!r} is not valid Unicode; decode its file properly") from None
+    return unicodedata.normalize("NFC", line)

@@ -71,3 +71,26 @@ def test_reserved_spellings_are_ordinary_words():
     assert not {"<eps>", "<s>", "</s>", "<unk>", "<phi>"} & set(symbols)
     assert symbols == list(map(escape, words))
     assert list(map(unescape, symbols)) == words
+
+
+def test_a_symbol_is_refused_just_when_python_cannot_decode_it():
+    rng = random.Random(0)
+    pieces = [b"a", b"abcdefg", "é".encode(), "\xa0".encode(), "語".encode(), "😀".encode()]
+    pieces += [bytes([byte]) for byte in (0x80, 0xBF, 0xC0, 0xC1, 0xC2, 0xDF, 0xE0, 0xED, 0xFF)]
+    refused = 0
+    for _ in range(1500):
+        name = b"".join(rng.choices(pieces, [9] * 6 + [1] * 9, k=rng.randint(1, 6)))
+        symbols = ["<eps>", "@" * len(name)]
+        shape = {"sources": [0], "targets": 0, "ilabels": 1, "olabels": 1, "finals": [0]}
+        data = Graph.build(**shape, input_symbols=symbols, output_symbols=symbols).data
+        graph = Graph(data.replace(symbols[1].encode() + b"\1\0", name + b"\1\0"))
+        try:
+            word = name.decode()
+        except UnicodeDecodeError:
+            refused += 1
+            with pytest.raises(DataError, match="not UTF-8"):
+                graph.native.input_symbols()
+        else:
+            path = WordDecoder([Component._of("copy", graph)]).decode([word], Beam(1, 1))
+            assert path.tape(0) == [word]
+    assert 300 < refused < 1200

@@ -49,14 +49,15 @@ void BindGraphs(nb::module_& m) {
       .def_static(
           "acceptor",
           [](const InArray<int32_t>& sources, const InArray<int32_t>& targets,
-             const InArray<int32_t>& labels, std::vector<std::string> symbols) {
+             const InArray<int32_t>& labels, const std::vector<std::string>& symbols) {
             std::vector<int32_t> order;
-            auto fst = Fst::Acceptor(AsSpan(sources), AsSpan(targets), AsSpan(labels),
-                                     std::move(symbols), order);
+            auto fst =
+                Fst::Acceptor(AsSpan(sources), AsSpan(targets), AsSpan(labels), symbols, order);
             return std::pair(fst, ToNumpy(std::move(order)));
           },
           "sources"_a, "targets"_a, "labels"_a, "symbols"_a)
       .def_prop_ro("is_trie", [](const Fst& fst) { return fst.shape().is_trie; })
+      .def_prop_ro("num_states", [](const Fst& fst) { return fst.states().size(); })
       .def_prop_ro("start", &Fst::start)
       .def_prop_ro("states", [](const Fst& fst) { return RawBytes(fst.states()); })
       .def_prop_ro("arcs", [](const Fst& fst) { return RawBytes(fst.arcs()); })

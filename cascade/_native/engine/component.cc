@@ -23,7 +23,7 @@ Label Component::LookUp(std::string_view name) const {
 }
 
 void Component::SetTolls(std::vector<float> tolls) {
-  if (tolls.size() != fst_->inputs()->names().size()) {
+  if (tolls.size() != static_cast<size_t>(fst_->inputs()->size())) {
     throw DataError("'" + name_ + "' needs a toll for each input symbol");
   }
   tolls_ = std::move(tolls);

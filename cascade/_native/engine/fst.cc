@@ -1,8 +1,11 @@
 #include "engine/fst.h"
 
+#include <cmath>
 #include <numeric>
 #include <string>
 #include <tuple>
+
+#include "support/numbering.h"
 
 namespace cascade {
 namespace {
@@ -15,7 +18,7 @@ bool IsCost(float weight) { return weight > -kInfinity; }
 
 bool InRange(int32_t index, size_t size) { return static_cast<uint32_t>(index) < size; }
 
-[[noreturn]] void Refuse(StateId q, const std::string& fault) {
+[[noreturn]] void Refuse(StateId q, const char* fault) {
   throw DataError("state " + std::to_string(q) + " " + fault);
 }
 
@@ -66,12 +69,13 @@ std::shared_ptr<Fst> Fst::Linear(std::vector<std::string> words) {
   }
   states.push_back({0, static_cast<uint32_t>(arcs.size()), 0, 0, 0});
   words.insert(words.begin(), "<eps>");
-  const auto symbols = std::make_shared<Symbols>(std::move(words));
+  const auto symbols = std::make_shared<Symbols>(words);
   return std::make_shared<Fst>(0, std::move(states), std::move(arcs), symbols, symbols);
 }
 
 std::shared_ptr<Fst> Fst::Acceptor(Span<StateId> sources, Span<StateId> targets, Span<Label> labels,
-                                   std::vector<std::string> symbols, std::vector<int32_t>& order) {
+                                   const std::vector<std::string>& symbols,
+                                   std::vector<int32_t>& order) {
   const auto is_state = [&](StateId q) { return InRange(q, sources.size() + 1); };
   if (targets.size() != sources.size() || labels.size() != sources.size() || symbols.empty() ||
       !std::all_of(sources.begin(), sources.end(), is_state) ||
@@ -97,32 +101,56 @@ std::shared_ptr<Fst> Fst::Acceptor(Span<StateId> sources, Span<StateId> targets,
     states[q].first_arc = states[q - 1].first_arc + states[q - 1].arcs;
   }
   states.back().final = 0;
-  const auto table = std::make_shared<Symbols>(std::move(symbols));
+  const auto table = std::make_shared<Symbols>(symbols);
   return std::make_shared<Fst>(0, std::move(states), std::move(arcs), table, table);
 }
 
+// One pass over the arcs, with hardly a branch, since opening a model waits for it.
 void Fst::Survey() {
   failure_ = inputs_->failure();
-  bool is_acceptor = inputs_->SameAs(*outputs_);
+  const Label failure = failure_, written_failure = outputs_->failure();
+  const uint32_t num_inputs = inputs_->size(), num_outputs = outputs_->size();
+  const uint32_t num_states = states_.size();
+  bool transduces = !inputs_->SameAs(*outputs_), writes_nothing = false, fails_on_pairs = false;
   size_t next_arc = 0;
-  for (StateId q = 0; InRange(q, states_.size()); ++q) {
+  for (StateId q = 0; InRange(q, num_states); ++q) {
     if (states_[q].first_arc != next_arc || (next_arc += states_[q].arcs) > arcs_.size()) {
       Refuse(q, "has its arcs out of place");
     }
-    CheckState(q);
-    has_input_epsilons_ |= states_[q].input_epsilons > 0;
+    uint32_t epsilons = 0, failures = 0;
+    uint64_t last = 0;
+    bool has_targets = true, has_labels = true, has_costs = true, is_sorted = true;
     for (const Arc& arc : Arcs(q)) {
-      if (IsFailure(arc)) {
-        has_failures_ = true;
-        fails_on_pairs_ |= arc.olabel != kEpsilon;
+      has_targets &= InRange(arc.target, num_states);
+      has_labels &= InRange(arc.ilabel, num_inputs) & InRange(arc.olabel, num_outputs);
+      has_costs &= std::abs(arc.weight) < kInfinity;
+      const uint64_t labels = Pack(arc.ilabel, arc.olabel);
+      is_sorted &= std::exchange(last, labels) <= labels;
+      epsilons += arc.ilabel == kEpsilon;
+      if (arc.ilabel == failure) {
+        ++failures;
+        fails_on_pairs |= arc.olabel != kEpsilon;
+        if (arc.olabel != kEpsilon && arc.olabel != written_failure && failure != kNoLabel) {
+          Refuse(q, "has a <phi> arc that writes a symbol");
+        }
       } else {
-        has_output_epsilons_ |= arc.olabel == kEpsilon && (arc.ilabel != kEpsilon || q != start_);
-        is_acceptor &= arc.ilabel == arc.olabel;
+        writes_nothing |= (arc.olabel == kEpsilon) & ((arc.ilabel != kEpsilon) | (q != start_));
+        transduces |= arc.ilabel != arc.olabel;
       }
     }
+    if (!IsCost(states_[q].final)) Refuse(q, "has a final weight that is not a cost");
+    if (!has_targets) Refuse(q, "has an arc to a state that is not there");
+    if (!has_labels) Refuse(q, "has a label that its symbol table lacks");
+    if (!has_costs) Refuse(q, "has an arc of no finite cost");
+    if (failures > 1) Refuse(q, "has several <phi> arcs");
+    if (epsilons != states_[q].input_epsilons) Refuse(q, "miscounts its epsilons");
+    if (!is_sorted) Refuse(q, "has unsorted arcs");
+    has_input_epsilons_ |= epsilons > 0;
+    has_failures_ |= failures > 0;
   }
   if (next_arc != arcs_.size()) throw DataError("some arcs belong to no state");
-  fails_on_pairs_ &= !is_acceptor;  // there the two kinds of failure are one
+  has_output_epsilons_ = writes_nothing;
+  fails_on_pairs_ = fails_on_pairs && transduces;  // in an acceptor the two kinds are one
   if (has_failures_) CheckFailureChains();
   IndexStart();
 }
@@ -135,27 +163,6 @@ void Fst::IndexStart() {
   start_index_[0] = states_[start_].first_arc;
   for (const Arc& arc : arcs) ++start_index_[arc.ilabel + 1];
   std::partial_sum(start_index_.begin(), start_index_.end(), start_index_.begin());
-}
-
-void Fst::CheckState(StateId q) const {
-  const Span<Arc> arcs = Arcs(q);
-  uint32_t epsilons = 0, failures = 0;
-  if (!IsCost(states_[q].final)) Refuse(q, "has a final weight that is not a cost");
-  for (const Arc& arc : arcs) {
-    if (!InRange(arc.target, states_.size())) Refuse(q, "has an arc to a state that is not there");
-    if (!InRange(arc.ilabel, inputs_->size()) || !InRange(arc.olabel, outputs_->size())) {
-      Refuse(q, "has a label that its symbol table lacks");
-    }
-    if (!IsCost(arc.weight) || arc.weight == kInfinity) Refuse(q, "has an arc of no finite cost");
-    if (IsFailure(arc) && arc.olabel != kEpsilon && arc.olabel != outputs_->failure()) {
-      Refuse(q, "has a <phi> arc that writes a symbol");
-    }
-    epsilons += arc.ilabel == kEpsilon;
-    failures += IsFailure(arc);
-  }
-  if (failures > 1) Refuse(q, "has several <phi> arcs");
-  if (epsilons != states_[q].input_epsilons) Refuse(q, "miscounts its epsilons");
-  if (!std::is_sorted(arcs.begin(), arcs.end(), ByLabels)) Refuse(q, "has unsorted arcs");
 }
 
 void Fst::CheckFailureChains() const {
@@ -173,6 +180,32 @@ void Fst::CheckFailureChains() const {
     if (length > kLongestFailureChain)
       Refuse(q, "starts a cycle of <phi> arcs, or over 64 of them");
     lengths[q] = length;
+  }
+}
+
+void Fst::FindAll(std::vector<Query>& queries) const {
+  size_t longest = 0;
+  for (Query& query : queries) {
+    query.arcs = query.state == start_ ? ArcsReading(start_, query.label) : Arcs(query.state);
+    __builtin_prefetch(query.arcs.data());
+    longest |= query.arcs.size();
+  }
+  // Binary searches in step. Each keeps the first arc for its label, or else the arc before it.
+  for (; longest > 2; longest -= longest / 2) {
+    for (Query& query : queries) {
+      const size_t half = query.arcs.size() / 2;
+      const bool is_below = half && query.arcs[half].ilabel < query.label;
+      query.arcs = query.arcs.subspan(is_below * half, query.arcs.size() - half);
+      __builtin_prefetch(query.arcs.data() + query.arcs.size() / 2);
+    }
+  }
+  for (Query& query : queries) {
+    const Arc *first = query.arcs.data(), *end = Arcs(query.state).end();
+    if (query.arcs.empty()) continue;
+    while (first != end && first->ilabel < query.label) ++first;
+    const Arc* last = first;
+    while (last != end && last->ilabel == query.label) ++last;
+    query.arcs = {first, last};
   }
 }
 

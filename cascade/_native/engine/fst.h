@@ -56,7 +56,7 @@ class Fst {
   // An acceptor whose first state is the start, and whose last is final. `order` is filled with the
   // number that each of its arcs has in the columns.
   static std::shared_ptr<Fst> Acceptor(Span<StateId> sources, Span<StateId> targets,
-                                       Span<Label> labels, std::vector<std::string> symbols,
+                                       Span<Label> labels, const std::vector<std::string>& symbols,
                                        std::vector<int32_t>& order);
 
   StateId start() const { return start_; }
@@ -100,6 +100,16 @@ class Fst {
     if (begin + 1 == arcs.end() || begin[1].ilabel != label) return {begin, 1};
     return {begin, FirstFrom({begin, arcs.end()}, label + 1)};
   }
+
+  struct Query {
+    StateId state;
+    Label label;
+    Span<Arc> arcs;
+  };
+
+  // ArcsReading for many at once. In a large graph that is faster, since they wait for the memory
+  // together.
+  void FindAll(std::vector<Query>& queries) const;
 
   const Arc* FirstReading(StateId q, Label label) const {
     const Span<Arc> arcs = Arcs(q);
@@ -152,7 +162,6 @@ class Fst {
   }
 
   void Survey();
-  void CheckState(StateId q) const;
   void CheckFailureChains() const;
   void IndexStart();
 

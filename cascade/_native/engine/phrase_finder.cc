@@ -114,91 +114,115 @@ bool PhraseFinder::Find(const Component& input, Beam beam, PhraseLattice& lattic
   return trellis;
 }
 
-// The lattice's nodes are the input's states, counted from its start.
+// The lattice's nodes are the input's states, counted from its start. All the prefixes grow by an
+// arc at a time, so that their searches in the trie can go together.
 void PhraseFinder::WalkTrie(const Component& input, Beam beam, PhraseLattice& lattice) {
-  const Fst &fst = input.fst(), &trie = front_[0].fst();
-  CheckForward(fst);
-  const StateId start = fst.start(), size = fst.states().size();
+  const bool has_merges = Survey(input);
+  const StateId start = input.fst().start(), size = places_.size();
   lattice.Clear(size - start);
-  places_.assign(size, {});
-  places_[start] = {kNone, 0, 0, true};
-  waiting_.clear();
+  prefixes_.clear();
   for (StateId q = start; q < size; ++q) {
-    interrupt_.Poll();
-    Collect(q, beam);
-    if (places_[q].is_origin) here_.push_back({{0}, q, trie.start(), kNone});
-    if (here_.empty()) continue;
+    if (q == start || (places_[q].follows_word && places_[q].cost != kInfinity))
+      prefixes_.push_back({{0}, q, q, 0});
+  }
+  while (!prefixes_.empty()) {
+    Lengthen(input, lattice);
+    if (has_merges) Thin(beam);
+  }
+}
+
+// Returns whether any paths meet.
+bool PhraseFinder::Survey(const Component& input) {
+  const Fst& fst = input.fst();
+  CheckForward(fst);
+  places_.assign(fst.states().size(), {});
+  places_[fst.start()].cost = 0;
+  labels_.clear();
+  bool has_merges = false;
+  for (size_t q = 0; q < places_.size(); ++q) {
     for (const Arc& arc : fst.Arcs(q)) {
-      Place& next = places_[arc.target];
-      next.cost = std::min(next.cost, places_[q].cost + input.Cost(arc));
-      ++next.arrivals;
-      Continue(input, arc, lattice);
-    }
-    if (!fst.IsFinal(q)) continue;
-    for (Prefix prefix : here_) {
-      if (prefix.state != trie.start()) continue;
-      prefix.cost += input.FinalCost(q) + front_[0].FinalCost(prefix.state);
-      prefix.trail = lattice.Extend(prefix.trail, {Step::kInput, fst.FinalRow(q)});
-      prefix.trail = lattice.Extend(prefix.trail, {0, trie.FinalRow(prefix.state)});
-      lattice.AddEnding(prefix.origin - start, prefix);
+      float& cost = places_[arc.target].cost;
+      has_merges |= cost != kInfinity;
+      places_[arc.target].follows_word |= arc.olabel != kEpsilon;
+      cost = std::min(cost, places_[q].cost + input.Cost(arc));
+      labels_.push_back(arc.olabel ? front_[0].InputLabel(input.Output(arc, {})) : kEpsilon);
     }
   }
+  return has_merges;
 }
 
-// Keeps the cheapest of the prefixes that have one origin and the same words.
-void PhraseFinder::Collect(StateId q, Beam beam) {
-  here_.clear();
-  for (int32_t k = places_[q].first_prefix; k != kNone; k = waiting_[k].next) {
-    here_.push_back(waiting_[k]);
-  }
-  if (places_[q].arrivals < 2) return;
-  std::sort(here_.begin(), here_.end(), [](const Prefix& a, const Prefix& b) {
-    return std::tie(a.origin, a.state, a.cost, a.trail) <
-           std::tie(b.origin, b.state, b.cost, b.trail);
-  });
-  const auto is_same = [](const Prefix& a, const Prefix& b) {
-    return a.origin == b.origin && a.state == b.state;
-  };
-  here_.erase(std::unique(here_.begin(), here_.end(), is_same), here_.end());
-
-  beam.size = std::max(kPrefixesPerHypothesis * beam.size, kFewestPrefixes);
-  if (!beam.IsOverfull(here_.size())) return;
-  std::stable_sort(here_.begin(), here_.end(), [&](const Prefix& a, const Prefix& b) {
-    return places_[a.origin].cost + a.cost < places_[b.origin].cost + b.cost;
-  });
-  here_.resize(beam.size);
-}
-
-void PhraseFinder::Continue(const Component& input, const Arc& arc, PhraseLattice& lattice) {
+void PhraseFinder::Lengthen(const Component& input, PhraseLattice& lattice) {
+  const Fst& fst = input.fst();
   const Component& trie = front_[0];
-  const Word word = input.Output(arc, {});
-  const Label label = arc.olabel == kEpsilon ? kEpsilon : trie.InputLabel(word);
-  if (label == kNoLabel) return;
-  const StateId start = input.fst().start();
-  for (Prefix prefix : here_) {
-    const Span<Arc> arcs = trie.fst().ArcsReading(prefix.state, label);
-    if (arcs.empty() && label != kEpsilon) continue;
-    prefix.cost += input.Cost(arc);
-    prefix.trail = lattice.Extend(prefix.trail, {Step::kInput, input.fst().Row(arc)});
-    if (label == kEpsilon) Push(arc.target, prefix);
-    for (const Arc& own : arcs) {
-      const PhraseLattice::Stretch longer{prefix.cost + trie.Cost(own), prefix.words + 1,
-                                          lattice.Extend(prefix.trail, {0, trie.fst().Row(own)})};
-      if (own.olabel == kEpsilon) {
-        __builtin_prefetch(&trie.fst().states()[own.target]);
-        Push(arc.target, {longer, prefix.origin, own.target, kNone});
-      } else {
-        lattice.AddPhrase(longer, prefix.origin - start, arc.target - start,
-                          trie.Output(own, word));
-        places_[arc.target].is_origin = true;
+  queries_.clear();
+  for (const Prefix& prefix : prefixes_) {
+    for (const Arc& arc : fst.Arcs(prefix.place)) {
+      queries_.push_back({prefix.state, labels_[fst.Row(arc)], {}});
+    }
+  }
+  trie.fst().FindAll(queries_);
+
+  const Fst::Query* query = queries_.data();
+  longer_.clear();
+  for (const Prefix& prefix : prefixes_) {
+    interrupt_.Poll();
+    if (prefix.state == 0 && fst.IsFinal(prefix.place)) End(input, prefix, lattice);
+    for (const Arc& arc : fst.Arcs(prefix.place)) {
+      const auto [state, label, arcs] = *query++;
+      if (arcs.empty() && label != kEpsilon) continue;
+      const PhraseLattice::Stretch read{prefix.cost + input.Cost(arc), prefix.words,
+                                        lattice.Extend(prefix.trail, {Step::kInput, fst.Row(arc)})};
+      if (label == kEpsilon) longer_.push_back({read, prefix.origin, arc.target, state});
+      for (const Arc& own : arcs) {
+        const PhraseLattice::Stretch taken{read.cost + trie.Cost(own), read.words + 1,
+                                           lattice.Extend(read.trail, {0, trie.fst().Row(own)})};
+        if (own.olabel == kEpsilon) {
+          __builtin_prefetch(&trie.fst().states()[own.target]);
+          longer_.push_back({taken, prefix.origin, arc.target, own.target});
+        } else {
+          lattice.AddPhrase(taken, prefix.origin - fst.start(), arc.target - fst.start(),
+                            trie.Output(own, input.Output(arc, {})));
+        }
       }
     }
   }
+  prefixes_.swap(longer_);
 }
 
-void PhraseFinder::Push(StateId q, Prefix prefix) {
-  prefix.next = std::exchange(places_[q].first_prefix, waiting_.size());
-  waiting_.push_back(prefix);
+void PhraseFinder::End(const Component& input, Prefix prefix, PhraseLattice& lattice) const {
+  prefix.cost += input.FinalCost(prefix.place) + front_[0].FinalCost(0);
+  prefix.trail = lattice.Extend(prefix.trail, {Step::kInput, input.fst().FinalRow(prefix.place)});
+  prefix.trail = lattice.Extend(prefix.trail, {0, front_[0].fst().FinalRow(0)});
+  lattice.AddEnding(prefix.origin - input.fst().start(), prefix);
+}
+
+// Of prefixes with the same words between the same places the cheapest is kept. A place has room
+// for only so many, or a long run of empty arcs would join everything to everything.
+void PhraseFinder::Thin(Beam beam) {
+  const auto key = [](const Prefix& a) { return std::tie(a.place, a.origin, a.state); };
+  std::sort(prefixes_.begin(), prefixes_.end(), [&](const Prefix& a, const Prefix& b) {
+    return key(a) != key(b) ? key(a) < key(b)
+                            : std::tie(a.cost, a.trail) < std::tie(b.cost, b.trail);
+  });
+  const auto is_same = [&](const Prefix& a, const Prefix& b) { return key(a) == key(b); };
+  prefixes_.erase(std::unique(prefixes_.begin(), prefixes_.end(), is_same), prefixes_.end());
+
+  beam.size = std::max(kPrefixesPerHypothesis * beam.size, kFewestPrefixes);
+  const auto is_cheaper = [&](const Prefix& a, const Prefix& b) {
+    return places_[a.origin].cost + a.cost < places_[b.origin].cost + b.cost;
+  };
+  longer_.clear();
+  for (auto first = prefixes_.begin(), last = first; first != prefixes_.end(); first = last) {
+    while (last != prefixes_.end() && last->place == first->place) ++last;
+    size_t &taken = places_[first->place].prefixes, count = last - first;
+    if (beam.IsOverfull(taken + count)) {
+      std::stable_sort(first, last, is_cheaper);
+      count = beam.size - taken;
+    }
+    longer_.insert(longer_.end(), first, first + count);
+    taken += count;
+  }
+  prefixes_.swap(longer_);
 }
 
 }  // namespace cascade

@@ -17,34 +17,33 @@ class PhraseFinder {
   bool Find(const Component& input, Beam beam, PhraseLattice& lattice);
 
  private:
-  static constexpr int32_t kNone = -1;
-
-  // The beginning of a phrase, at some state of the input.
+  // The beginning of a phrase.
   struct Prefix : PhraseLattice::Stretch {
-    int32_t origin;
-    StateId state;  // of the trie
-    int32_t next;   // at the same state of the input
+    StateId origin, place;  // in the input
+    StateId state;          // of the trie
+  };
+
+  // What is known of each state of the input.
+  struct Place {
+    float cost = kInfinity;  // of the cheapest way there
+    size_t prefixes = 0;
+    bool follows_word = false;
   };
 
   // Where the front is one trie, as M is, it is walked directly.
   void WalkTrie(const Component& input, Beam beam, PhraseLattice& lattice);
-  void Collect(StateId q, Beam beam);
-  void Continue(const Component& input, const Arc& arc, PhraseLattice& lattice);
-  void Push(StateId q, Prefix prefix);
+  bool Survey(const Component& input);
+  void Lengthen(const Component& input, PhraseLattice& lattice);
+  void End(const Component& input, Prefix prefix, PhraseLattice& lattice) const;
+  void Thin(Beam beam);
 
   const Cascade& front_;
   Interrupt& interrupt_;
   std::optional<MonotoneSearch> search_;
-
-  // What is known of each state of the input.
-  struct Place {
-    int32_t first_prefix = kNone;
-    int32_t arrivals = 0;
-    float cost = kInfinity;  // of the cheapest way there
-    bool is_origin = false;
-  };
   std::vector<Place> places_;
-  std::vector<Prefix> waiting_, here_;
+  std::vector<Label> labels_;  // that the trie has for the input's arcs
+  std::vector<Prefix> prefixes_, longer_;
+  std::vector<Fst::Query> queries_;
 };
 
 }  // namespace cascade

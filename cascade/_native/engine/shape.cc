@@ -30,7 +30,7 @@ bool BranchesAsTrie(Span<Arc> arcs) {
 bool IsScorer(const Fst& fst) {
   if (!fst.has_failures() || fst.fails_on_pairs() || fst.has_input_epsilons()) return false;
   const Span<Arc> root = fst.Arcs(fst.RootOf(fst.start()));
-  if (!IsDeterministic(root) || root.size() + 2 != fst.inputs()->names().size()) return false;
+  if (!IsDeterministic(root) || Label(root.size()) + 2 != fst.inputs()->size()) return false;
   std::vector<Label> outputs(fst.inputs()->size());
   for (const Arc& arc : root) outputs[arc.ilabel] = arc.olabel;
   return AllStates(fst, 0, [&](StateId q) {

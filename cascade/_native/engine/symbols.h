@@ -17,13 +17,17 @@ constexpr Label kNoLabel = -1;
 // A symbol table with the labels 0, 1, 2, ... Label 0 is epsilon, whatever it is called.
 class Symbols {
  public:
-  explicit Symbols(std::vector<std::string> names);
+  explicit Symbols(const std::vector<std::string>& names);
   // Reads OpenFst's binary form. The names stay in the reader's memory.
   explicit Symbols(ByteReader& reader);
 
-  Label size() const { return names_.size(); }
-  const std::vector<std::string_view>& names() const { return names_; }
-  std::string_view Name(Label label) const { return names_[label]; }
+  Label size() const { return entries_.size(); }
+  const std::vector<std::string_view>& names() const;
+  std::string_view Name(Label label) const {
+    uint32_t size;
+    std::memcpy(&size, entries_[label], sizeof size);
+    return {entries_[label] + sizeof size, size};
+  }
   // kNoLabel if absent. Never finds epsilon.
   Label Find(std::string_view name) const;
   bool SameAs(const Symbols& other) const;
@@ -32,17 +36,25 @@ class Symbols {
   Label failure() const { return failure_; }
 
  private:
-  void Add(std::string_view name);
-  size_t Locate(std::string_view name) const;
+  // Most large tables are only compared whole, so an index waits for the first Find.
+  struct Index {
+    std::once_flag built;
+    std::vector<Label> slots;
+  };
 
-  std::vector<std::string> owned_;
+  void Add(std::string_view name, bool may_be_phrase);
+  size_t Locate(const Index& index, std::string_view name) const;
+
+  std::string owned_;
   std::string_view serialized_;
-  std::vector<std::string_view> names_;
+  std::vector<const char*> entries_;  // a length, and then that many bytes
   Label unknown_ = kNoLabel;
   Label failure_ = kNoLabel;
-  // Most large tables are only compared whole, so the index waits for the first Find.
-  mutable std::once_flag indexed_;
-  mutable std::vector<Label> index_;
+  // A table of phrases is searched for single words, which are a small part of it.
+  std::vector<Label> words_;
+  mutable Index of_words_, of_all_;
+  mutable std::once_flag listed_;
+  mutable std::vector<std::string_view> names_;
 };
 
 // A symbol on its way through a cascade. It keeps its table because a word that a component does
