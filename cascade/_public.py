@@ -1,6 +1,8 @@
 """The public interface, which the package offers under its own name."""
 
 from cascade._demo import demo_data
+from cascade._drawing.drawing import draw
+from cascade._editing.editing import edit
 from cascade._errors import CascadeError, DataError, FileError
 from cascade._formats.audio import Audio
 from cascade._formats.frames import Frames, read_frames
@@ -8,6 +10,8 @@ from cascade._lattice.lattice import Lattice
 from cascade._lattice.reading import read_lattices
 from cascade._lattice.results import LatticePath, LatticeWord
 from cascade._lattice.writing import write_lattices
+from cascade._live.stream import Caption, Stream
+from cascade._live.subtitles import write_subtitles
 from cascade._lm import Perplexity
 from cascade._metrics import Score, score
 from cascade._model.cascade import Cascade, load
@@ -31,6 +35,7 @@ from cascade._tuning.tuning import tune, tune_on_nbest
 
 __all__ = [
     "Audio",
+    "Caption",
     "Cascade",
     "CascadeError",
     "Component",
@@ -45,9 +50,12 @@ __all__ = [
     "Perplexity",
     "Score",
     "Segment",
+    "Stream",
     "SweepPoint",
     "demo_data",
+    "draw",
     "draw_sweep",
+    "edit",
     "import_kaldi",
     "import_moses",
     "load",
@@ -68,4 +76,5 @@ __all__ = [
     "tune_on_nbest",
     "write_lattices",
     "write_phrase_table",
+    "write_subtitles",
 ]

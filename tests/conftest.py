@@ -63,3 +63,13 @@ def weather_spanish(tmp_path_factory):
     folder = tmp_path_factory.mktemp("weather") / "es"
     cascade.train_phrase(_demo.DATA / "train.en", {"es": _demo.DATA / "train.es"}).save(folder)
     return folder
+
+
+@pytest.fixture(scope="session")
+def graphviz():
+    require(shutil.which("dot"), "Debian's graphviz")
+
+
+@pytest.fixture(scope="session")
+def flite():
+    require(shutil.which("flite"), "Debian's flite")

@@ -9,7 +9,7 @@ from typing import Annotated
 
 import typer
 
-from cascade._cli.commands import SETTINGS, Commands
+from cascade._cli.commands import FOR_MAKE, SETTINGS, Commands
 from cascade._errors import CascadeError
 from cascade._progress import log, progress_bars
 
@@ -49,8 +49,9 @@ def main() -> None:
         sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
     log.handlers = [_Report()]
     log.setLevel(logging.INFO)
+    is_step = sys.argv[1:2] == [FOR_MAKE]  # which writes to a log
     try:
-        with progress_bars() if sys.stderr.isatty() else nullcontext():
+        with progress_bars() if sys.stderr.isatty() and not is_step else nullcontext():
             app(prog_name="cascade")
     except (CascadeError, MemoryError) as error:
         log.error("out of memory" if isinstance(error, MemoryError) else error)

@@ -14,12 +14,19 @@ SETTINGS: dict[str, Any] = {
     "context_settings": {"help_option_names": ["-h", "--help"]},
 }
 
+FOR_MAKE = "for-make"
+"""The hidden command by which a recipe runs its steps."""
+
 # A function; or a group, and the functions of other modules that join it.
 _COMMANDS = {
     "transcribe": "decode.transcribe",
     "translate": "decode.translate",
     "dictate": "dictation.dictate",
+    "subtitles": "live.subtitles",
+    "live": "live.live",
     "lattice": "lattices.lattice",
+    "draw": "draw.draw",
+    "edit": "edit.edit",
     "tune": "tune.tune",
     "restrict": "sweep.restrict",
     "sweep": "sweep.sweep",
@@ -27,6 +34,8 @@ _COMMANDS = {
     "perplexity": "report.perplexity",
     "info": "report.info",
     "demo": "report.demo",
+    "recipe": "recipe.recipe",
+    FOR_MAKE: "recipe.for_make",
     "train": "train.app foreign.ctc ney.hmm dictation.dictation",
     "import": "moses.imports foreign.kaldi",
     "export": "moses.exports",
@@ -35,7 +44,7 @@ _COMMANDS = {
 
 class Commands(TyperGroup):
     def list_commands(self, ctx: Any) -> list[str]:
-        return list(_COMMANDS)
+        return [name for name in _COMMANDS if name != FOR_MAKE]
 
     def get_command(self, ctx: Any, cmd_name: str) -> Any:
         # A misspelt name is compared with them all.
@@ -55,7 +64,7 @@ def _built(name: str) -> Any:
             group.command()(function)
         holder.add_typer(group, name=name)
     else:
-        holder.command(name)(first)
+        holder.command(name, hidden=name == FOR_MAKE)(first)
     return typer.main.get_group(holder).commands[name]
 
 

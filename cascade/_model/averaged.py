@@ -9,6 +9,7 @@ from cascade._fst.symbols import EPSILON, escape
 from cascade._lattice.arcs import Arcs
 from cascade._lattice.lattice import Lattice
 from cascade._model.coupling import with_matching
+from cascade._model.diagnosis import no_path
 from cascade._model.hypothesis import Segment
 from cascade._model.parts import Parts, weights_of
 from cascade._model.query import Query
@@ -70,7 +71,7 @@ class AveragedSearch:
         source = _input(lattice._arcs, self._symbols(lattice._arcs.words[1:]), lattice.weights)
         found = self._front.lattice(source, self._parts.beam.with_width(math.inf), math.inf)
         if found is None:
-            raise DataError(f"no path through the cascade reads {lattice.id!r}")
+            raise no_path(self._front, source, self._parts.beam, repr(lattice.id))
         weights = [*lattice.weights.items(), *weights_of(self._before).items()]
         return Lattice._of(Arcs.from_native(found), dict(weights), lattice.id)
 

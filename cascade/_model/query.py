@@ -8,6 +8,7 @@ import numpy as np
 from cascade._errors import DataError
 from cascade._fst.symbols import unescape
 from cascade._lattice.arcs import Arcs
+from cascade._model.diagnosis import no_path
 from cascade._model.hypothesis import Hypothesis
 from cascade._model.reading import Reader
 from cascade._model.word_lattice import WordLattice
@@ -108,4 +109,4 @@ class Query:
         return self.reader.hypothesis(self.reader.policy.transcript(words), [path])
 
     def _no_path(self) -> DataError:
-        return DataError(f"no path through the cascade reads {self.name!r}")
+        return no_path(self.search, self.words, self.beam, repr(self.name))

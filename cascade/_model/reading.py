@@ -25,7 +25,8 @@ def text_of(
     policies: Sequence[TextPolicy], outputs: Sequence[Output | None], tokens: Sequence[str]
 ) -> Text | None:
     """From each branch's output for the input with these tokens. None if one has no path."""
-    sentences, unknown = [], []
+    sentences: list[str] = []
+    unknown = []
     for policy, output in zip(policies, outputs, strict=True):
         if output is None:
             return None

@@ -6,11 +6,11 @@ from itertools import chain
 import numpy as np
 
 from cascade._acoustic.scorer import Recording
-from cascade._errors import DataError
 from cascade._fst.symbols import EPSILON, escape
 from cascade._lattice.arcs import Arc, Arcs
 from cascade._lattice.lattice import Lattice
 from cascade._model.coupling import NBEST
+from cascade._model.diagnosis import no_path
 from cascade._model.parts import UNIT_LM, Parts, Speech, weights_of
 from cascade._model.recognizer import LATTICE_WIDTH, Recognizer
 from cascade._search.component import Component
@@ -56,11 +56,10 @@ class UnitRecognizer:
         graph = units.graph(
             [EPSILON, *map(escape, units.words[1:])], range(len(self._unit_weights))
         )
-        found = self._words.lattice(
-            Component._of("input", graph, self._unit_weights), self._beam, width
-        )
+        source = Component._of("input", graph, self._unit_weights)
+        found = self._words.lattice(source, self._beam, width)
         if found is None:
-            raise DataError(f"no path through the cascade reads the units of {name!r}")
+            raise no_path(self._words, source, self._beam, f"the units of {name!r}")
         return Arcs.from_native(found)
 
     def _aligned(self, units: Arcs, macronemes: Macronemes, n: int) -> Arcs:

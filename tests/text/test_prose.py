@@ -58,5 +58,6 @@ def test_the_shortcuts_agree_with_sacremoses(language):
     for piece in (word + stop for word in words for stop in ".,!?;:"):
         assert tokenize(piece, language) == tokenizer.tokenize(piece, escape=False)
     for _ in range(300):
-        tokens = [*rng.choices([*words[-10:], *".,!?:"], k=4), rng.choice(".!")]
+        # In Czech, sacremoses wrongly joins every number to its word if the line ends in one.
+        tokens = [*rng.choices([*words[-10:], *".,!?:"], k=4), "end", rng.choice(".!")]
         assert detokenize(tokens, language) == detokenizer.detokenize(tokens, unescape=False)

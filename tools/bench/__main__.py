@@ -11,7 +11,7 @@ from pathlib import Path
 from tools.bench.page import section, with_section
 from tools.bench.running import Setup
 
-TOPICS = ("speech", "text", "training")
+TOPICS = ("speech", "text", "training", "live")
 """Each is a module with `measure(setup) -> Iterator[Result]`."""
 
 
