@@ -2,7 +2,8 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, lru_cache
+from itertools import starmap
 from typing import Literal, TypeAlias
 
 import numpy as np
@@ -19,6 +20,7 @@ Vector: TypeAlias = NDArray[np.float64]
 
 _METRICS = {"bleu": _mert.Metric.BLEU, "chrf": _mert.Metric.CHRF, "wer": _mert.Metric.WER}
 _IN_NO_REFERENCE = -1
+_CACHED_PHRASES = 1 << 15
 _LEAST_SHARED = 0.05  # of the references' words; two languages share a few by chance
 
 
@@ -53,8 +55,9 @@ class Pool:
         units = cache(lambda token: _units(token, metric, text.tokenized))
         known = sorted({unit for own in self._unmet for token in own for unit in units(token)})
         numbers = {unit: number for number, unit in enumerate(known)}
-        self._numbers = cache(
-            lambda token: [numbers.get(unit, _IN_NO_REFERENCE) for unit in units(token)]
+        numbers_of = cache(lambda token: [numbers.get(u, _IN_NO_REFERENCE) for u in units(token)])
+        self._numbers = lru_cache(_CACHED_PHRASES)(
+            lambda *tokens: [number for token in tokens for number in numbers_of(token)]
         )
         numbered = [self._numbered(own) for own in segments]
         self.native = _mert.Pool(_METRICS[metric], num_features, numbered)
@@ -98,8 +101,7 @@ class Pool:
         return sum(any(map(str.isalnum, token)) for own in self._unmet for token in own)
 
     def _numbered(self, phrases: Iterable[Sequence[str]]) -> list[list[int]]:
-        numbers = self._numbers
-        return [[number for token in phrase for number in numbers(token)] for phrase in phrases]
+        return list(starmap(self._numbers, phrases))
 
 
 def _units(token: str, metric: TuningMetric, tokenized: bool) -> list[str]:

@@ -41,77 +41,112 @@ std::vector<double> ExcessCosts(const Arcs& arcs, Span<double> weights) {
 }
 
 Lattice::Lattice(const Arcs& arcs, Span<int32_t> labels, const std::vector<Tokens>& phrases)
-    : num_features_(arcs.num_features),
-      arcs_(arcs.size()),
-      first_arcs_(arcs.CountStates() + 1),
-      features_(arcs.features.size()) {
+    : num_features_(arcs.num_features), first_edges_(1) {
+  const size_t num_states = arcs.CountStates();
   if (labels.size() != arcs.size()) throw DataError("each arc of a lattice needs one label");
-  std::vector<uint32_t> offsets = {0};
-  for (const Tokens& phrase : phrases) {
-    tokens_.insert(tokens_.end(), phrase.begin(), phrase.end());
-    offsets.push_back(tokens_.size());
+  std::vector<int32_t> first_in(num_states + 1), arcs_in(arcs.size()), out_degrees(num_states);
+  for (size_t i = 0; i < arcs.size(); ++i) {
+    if (size_t(labels[i]) >= phrases.size()) throw DataError("a lattice's label has no phrase");
+    ++first_in[arcs.targets[i]];
+    ++out_degrees[arcs.sources[i]];
   }
-  for (const int32_t target : arcs.targets) ++first_arcs_[target];
-  std::partial_sum(first_arcs_.begin(), first_arcs_.end(), first_arcs_.begin());
-  for (size_t i = arcs.size(); i-- > 0;) {
-    const size_t label = labels[i], place = --first_arcs_[arcs.targets[i]];
-    if (label >= phrases.size()) throw DataError("a lattice's label has no phrase");
-    arcs_[place] = {arcs.sources[i], offsets[label], offsets[label + 1]};
-    std::copy_n(arcs.FeaturesOf(i), num_features_, features_.data() + place * num_features_);
+  std::partial_sum(first_in.begin(), first_in.end(), first_in.begin());
+  for (size_t i = arcs.size(); i-- > 0;) arcs_in[--first_in[arcs.targets[i]]] = i;
+  const auto is_inner = [&](int32_t state) {
+    return first_in[state + 1] - first_in[state] == 1 && out_degrees[state] == 1;
+  };
+
+  std::vector<int32_t> numbers(num_states), chain;
+  std::vector<double> rows;
+  for (size_t state = 0; state < num_states; ++state) {
+    if (is_inner(state)) continue;
+    numbers[state] = first_edges_.size() - 1;
+    for (int32_t k = first_in[state]; k < first_in[state + 1]; ++k) {
+      chain = {arcs_in[k]};
+      while (is_inner(arcs.sources[chain.back()])) {
+        chain.push_back(arcs_in[first_in[arcs.sources[chain.back()]]]);
+      }
+      const uint32_t first_token = tokens_.size();
+      rows.resize(rows.size() + num_features_);
+      double* row = rows.data() + edges_.size() * num_features_;
+      for (auto arc = chain.rbegin(); arc != chain.rend(); ++arc) {
+        for (const int32_t token : phrases[labels[*arc]]) tokens_.push_back(token);
+        for (size_t i = 0; i < num_features_; ++i) row[i] += arcs.FeaturesOf(*arc)[i];
+      }
+      edges_.push_back(
+          {numbers[arcs.sources[chain.back()]], first_token, uint32_t(tokens_.size())});
+    }
+    first_edges_.push_back(edges_.size());
+  }
+
+  for (size_t feature = 0; feature < num_features_; ++feature) {
+    std::vector<double> values(edges_.size());
+    for (size_t i = 0; i < values.size(); ++i) values[i] = rows[i * num_features_ + feature];
+    if (std::any_of(values.begin(), values.end(), [](double value) { return value != 0; })) {
+      columns_.push_back({feature, std::move(values)});
+    }
   }
 }
 
-// A state's envelope is that of its predecessors' envelopes, each moved by its arc's line.
-void Lattice::VisitEnvelope(const Section& section,
+void Lattice::Weigh(Span<double> weights, std::vector<double>& costs) const {
+  costs.assign(edges_.size(), 0);
+  for (const auto& [feature, values] : columns_) {
+    const double weight = weights[feature];
+    if (weight == 0) continue;
+    for (size_t i = 0; i < costs.size(); ++i) costs[i] += weight * values[i];
+  }
+}
+
+// A state's envelope is that of its predecessors' envelopes, each moved by its edge's line.
+void Lattice::VisitEnvelope(const Section& section, Scratch& scratch,
                             const std::function<void(Span<int32_t>)>& visit) const {
-  struct Link {
-    int32_t arc, previous;
-  };
-  const size_t num_states = first_arcs_.size() - 1;
-  std::vector<Link> links = {{}};  // the lines' owners; the first is the empty path
-  std::vector<Line> envelopes = {{0, 0, 0}}, incoming;
-  std::vector<size_t> first_lines = {0, 1};
-  links.reserve(4 * arcs_.size());
-  envelopes.reserve(4 * num_states);
+  auto& [intercepts, slopes, links, envelopes, incoming, first_lines, path] = scratch;
+  Weigh(section.origin, intercepts);
+  Weigh(section.direction, slopes);
+  const size_t num_states = first_edges_.size() - 1;
+  links.assign(1, {});
+  envelopes.assign(1, {});
+  first_lines = {0, 1};
   for (size_t state = 1; state < num_states; ++state) {
-    const bool is_junction = first_arcs_[state + 1] - first_arcs_[state] > 1;
+    const bool is_junction = first_edges_[state + 1] - first_edges_[state] > 1;
     std::vector<Line>& moved = is_junction ? incoming : envelopes;
     incoming.clear();
-    for (int32_t arc = first_arcs_[state]; arc < first_arcs_[state + 1]; ++arc) {
-      const Line own = section.LineOf(features_.data() + arc * num_features_, arc);
-      const int32_t source = arcs_[arc].source;
+    for (int32_t edge = first_edges_[state]; edge < first_edges_[state + 1]; ++edge) {
+      const int32_t source = edges_[edge].source;
       for (size_t i = first_lines[source]; i < first_lines[source + 1]; ++i) {
-        const Line line = envelopes[i];
-        moved.push_back({line.intercept + own.intercept, line.slope + own.slope,
-                         static_cast<int32_t>(links.size())});
-        links.push_back({arc, line.owner});
+        Line& line = moved.emplace_back();
+        line.intercept = envelopes[i].intercept + intercepts[edge];
+        line.slope = envelopes[i].slope + slopes[edge];
+        line.owner = links.size();
+        links.push_back({edge, envelopes[i].owner});
       }
     }
     if (is_junction) AppendEnvelope(incoming, section.reach, envelopes);
     first_lines.push_back(envelopes.size());
   }
-  std::vector<int32_t> path;
   for (size_t i = first_lines[num_states - 1]; i < envelopes.size(); ++i) {
     path.clear();
-    for (int32_t k = envelopes[i].owner; k; k = links[k].previous) path.push_back(links[k].arc);
+    for (int32_t k = envelopes[i].owner; k; k = links[k].previous) path.push_back(links[k].edge);
     std::reverse(path.begin(), path.end());
     visit(path);
   }
 }
 
 std::vector<float> Lattice::FeaturesOf(Span<int32_t> path) const {
-  std::vector<double> sums(num_features_);
-  for (const int32_t arc : path) {
-    for (size_t i = 0; i < num_features_; ++i) sums[i] += features_[arc * num_features_ + i];
+  std::vector<float> features(num_features_);
+  for (const auto& [feature, values] : columns_) {
+    double sum = 0;
+    for (const int32_t edge : path) sum += values[edge];
+    features[feature] = sum;
   }
-  return {sums.begin(), sums.end()};
+  return features;
 }
 
 Tokens Lattice::TokensOf(Span<int32_t> path) const {
   Tokens tokens;
-  for (const int32_t arc : path) {
-    tokens.insert(tokens.end(), tokens_.begin() + arcs_[arc].first_token,
-                  tokens_.begin() + arcs_[arc].last_token);
+  for (const int32_t edge : path) {
+    tokens.insert(tokens.end(), tokens_.begin() + edges_[edge].first_token,
+                  tokens_.begin() + edges_[edge].last_token);
   }
   return tokens;
 }

@@ -61,9 +61,10 @@ void Pool::SetLattice(size_t index, Lattice lattice) {
 
 void Pool::AddEnvelopes(const Section& section) {
   Check(section);
+  Lattice::Scratch scratch;
   for (Segment& segment : segments_) {
     if (!segment.lattice) continue;
-    segment.lattice->VisitEnvelope(section, [&](Span<int32_t> path) {
+    segment.lattice->VisitEnvelope(section, scratch, [&](Span<int32_t> path) {
       if (!AddFeatures(segment, segment.lattice->FeaturesOf(path).data())) return;
       AddStatistics(segment, segment.references.Compare(segment.lattice->TokensOf(path)).data());
     });
