@@ -1,13 +1,15 @@
 """N-gram models as files."""
 
+from collections.abc import Iterator
+
 from cascade import _lm
 from cascade._formats.files import StrPath
-from cascade._formats.text import Text, name_of, read_lines
+from cascade._formats.text import Text, name_of, stream_lines
 from cascade._fst.corpus import Corpus
 from cascade._lm import Perplexity, Smoothing
 from cascade._progress import task
 from cascade._text.prose import lower_tokens
-from cascade._training.corpora import without_empty
+from cascade._training.corpora import nonempty
 
 
 def train_lm(
@@ -39,7 +41,9 @@ def perplexity(
     return _lm.perplexity(_lm.read_lm(lm, encoding=encoding), sentences)
 
 
-def _sentences(text: Text, tokenized: bool, language: str, encoding: str | None) -> list[list[str]]:
-    lines = read_lines(text, encoding)
+def _sentences(
+    text: Text, tokenized: bool, language: str, encoding: str | None
+) -> Iterator[list[str]]:
+    lines = stream_lines(text, encoding)
     sentences = (line.split() if tokenized else lower_tokens(line, language) for line in lines)
-    return without_empty(sentences, name_of(text, "the text"))
+    return nonempty(sentences, name_of(text, "the text"))
