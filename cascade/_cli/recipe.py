@@ -10,8 +10,6 @@ from typer import Argument, BadParameter, Context
 if TYPE_CHECKING:
     from cascade._recipes.commands import Flag
 
-FOR_MAKE = "for-make"
-
 
 def recipe(
     name: Annotated[str | None, Argument(metavar="NAME", help="Without it, list them.")] = None,
@@ -64,7 +62,7 @@ class CommandLine:
 
         found = self.root
         for name in command:
-            found = getattr(found, "commands", {}).get(name)
+            found = found.get_command(None, name) if hasattr(found, "commands") else None
         return {
             name.removeprefix("--"): Flag(
                 takes_value=not option.is_flag,

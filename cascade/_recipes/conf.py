@@ -205,7 +205,7 @@ class Conf:
 
     def _options(self, node: Node, command: str, own: str, given: str) -> tuple[Word, ...]:
         pairs = [pair for pair in node.pairs() if pair[0].text() not in own.split()]
-        flags = self._program.flags(command.split())
+        flags = self._program.flags(command.split()) if pairs else {}
         return read_options(pairs, flags, given.split(), self._locate)
 
     def _set(self, node: Node) -> DataSet:
