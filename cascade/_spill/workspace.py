@@ -72,6 +72,11 @@ class Workspace:
     def is_limited(self) -> bool:
         return self._limit is not None
 
+    @property
+    def threads(self) -> int:
+        """For the work that stays in this process."""
+        return self._workers.threads
+
     def shelf(self) -> Shelf:
         self._stores.add(shelf := Shelf(self._may_hold))
         return shelf
@@ -128,7 +133,7 @@ class Workspace:
         under way at once than there is room for.
         """
         sizes = np.asarray(needs, np.int64)
-        is_serial = self._workers.threads == 1 and not self._workers.is_remote
+        is_serial = self.threads == 1 and not self._workers.is_remote
         copies = _COPIES_IN_FLIGHT if self._workers.is_remote else 1
         begin = 0
         with task(stage.capitalize(), len(sizes)) as advance:
