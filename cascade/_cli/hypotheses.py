@@ -88,7 +88,7 @@ def print_hypotheses(
     copied, failed = 0, False
     # On a terminal the results themselves show the progress.
     progress = task("Decoding", batch.size, shown=not sys.stdout.isatty())
-    with Workers(jobs, scheduler) as workers, progress as advance:
+    with Workers(jobs, scheduler, most=batch.size) as workers, progress as advance:
         for texts in workers.map(
             partial(_texts, model, style, beam), _numbered(batch.groups(jobs))
         ):
