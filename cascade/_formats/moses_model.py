@@ -36,7 +36,14 @@ _FEATURES: dict[str, dict[str, str | None]] = {
 # Word-based and phrase-based tables differ only in how they were counted.
 _ORIENTATION_TYPE = re.compile(r"((wbe|phrase)-)?msd-bidirectional-fe(-allff)?")
 
-_MODEL_SETTINGS = ("feature", "weight", "max-phrase-length", "distortion-limit")
+_MODEL_SETTINGS = (
+    "feature",
+    "weight",
+    "max-phrase-length",
+    "distortion-limit",
+    "stack",
+    "cube-pruning-pop-limit",
+)
 _SUPPORTED_VALUES = {
     "input-factors": ("0",),
     "output-factors": ("0",),
@@ -48,9 +55,7 @@ _SEARCH_SETTINGS = (
     "beam-threshold",
     "cube-pruning-diversity",
     "cube-pruning-lazy-scoring",
-    "cube-pruning-pop-limit",
     "early-discarding-threshold",
-    "stack",
     "stack-diversity",
     "threads",
     "v",
@@ -89,6 +94,8 @@ class MosesModel:
     phrase_penalty: float
     unknown_word_penalty: float
     lattice_weight: float | None  # None for a model of text
+    stack: int | None  # None where the file leaves it to Moses
+    pop_limit: int | None  # the same, or if there is no cube pruning
 
     @classmethod
     def read(cls, ini: StrPath, encoding: str | None) -> Self:
@@ -103,14 +110,12 @@ class MosesModel:
         _check_settings(sections, ini)
         table, folder = _only_table(features, ini), Path(ini).parent
         limit = table.arguments.get("table-limit", str(_DEFAULT_TABLE_LIMIT))
-        length = sections.get("max-phrase-length")
+        is_cube = "search-algorithm" in sections and sections["search-algorithm"].value == "1"
         return cls(
             table=_path(table, folder),
             table_weights=_weights(table),
             table_limit=_whole(limit, "table-limit", table.line, least=0),
-            max_phrase_length=_whole(length.value, "[max-phrase-length]", length.heading)
-            if length
-            else _DEFAULT_PHRASE_LENGTH,
+            max_phrase_length=_setting(sections, "max-phrase-length") or _DEFAULT_PHRASE_LENGTH,
             lms=tuple(
                 LanguageModel(_path(each, folder), *_weights(each))
                 for each in features
@@ -125,6 +130,8 @@ class MosesModel:
             lattice_weight=_total_weight(features, "InputFeature")
             if "inputtype" in sections and sections["inputtype"].value == "2"
             else None,
+            stack=_setting(sections, "stack", least=0) or None,
+            pop_limit=_setting(sections, "cube-pruning-pop-limit", least=0) if is_cube else None,
         )
 
 
@@ -158,6 +165,11 @@ def _only_table(features: Sequence[Feature], ini: StrPath) -> Feature:
     if len(tables) != 1:
         raise DataError(f"{ini} has {len(tables)} {_TABLE} features; exactly one is supported")
     return tables[0]
+
+
+def _setting(sections: Mapping[str, Section], name: str, least: int = 1) -> int | None:
+    section = sections.get(name)
+    return _whole(section.value, f"[{name}]", section.heading, least) if section else None
 
 
 def _distortion_limit(section: Section | None) -> int | None:

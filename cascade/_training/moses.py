@@ -31,6 +31,7 @@ from cascade._search.reordering import DISTORTION, Limits
 _MISSING_UNKNOWN_COST = 100 * math.log(10)  # KenLM's
 _MONOTONE_BEAM = Beam(2.5, 20)
 _REORDERING_BEAM = Beam(2, 400)
+_POPS_PER_HYPOTHESIS = 9
 
 
 def import_moses(ini: StrPath, *, language: str = "target", encoding: str | None = None) -> Cascade:
@@ -64,7 +65,7 @@ def import_moses(ini: StrPath, *, language: str = "target", encoding: str | None
     # A beam is a cost, so it grows with the weights. Moses' tuning makes their sizes add up to 1.
     used = weights.keys() & weights_of(components).keys() - {graphs.UNKNOWN_WORDS}
     scale = math.fsum(abs(weights[name]) for name in used)
-    beam = _REORDERING_BEAM if moses.distortion_limit != 0 else _MONOTONE_BEAM
+    beam = _beam(moses)
     beam = replace(beam, width=round(beam.width * scale, 2) or beam.width)
     inputs = {} if moses.lattice_weight is None else {"lattice": moses.lattice_weight}
     policy = TextPolicy(languages=(language,), free_unknowns=True)
@@ -79,6 +80,18 @@ def write_phrase_table(model: Cascade, path: StrPath) -> None:
     if not isinstance(model, Cascade):
         raise DataError(f"a {type(model).__name__} has no table; open the model with cascade.load")
     write_table(model[graphs.TABLE], path)
+
+
+def _beam(moses: MosesModel) -> Beam:
+    """One that translates as well as the file's own search does, by development sets."""
+    widest = _REORDERING_BEAM if moses.distortion_limit != 0 else _MONOTONE_BEAM
+    if moses.pop_limit:
+        size = moses.pop_limit // _POPS_PER_HYPOTHESIS + 2
+    elif moses.stack:
+        size = moses.stack + 1
+    else:
+        return widest
+    return replace(widest, size=min(size, widest.size))
 
 
 def _limits(moses: MosesModel) -> Limits | None:

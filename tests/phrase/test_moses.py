@@ -238,9 +238,9 @@ def test_files_saved_in_other_ways_give_the_same_model(ini, saved):
 
 
 def test_a_table_survives_import_and_export_from_the_shell(ini, tmp_path):
-    ini.write_text(INI + "[stack]\n200\n")
+    ini.write_text(INI + "[threads]\n200\n")
     _, notes = run("import", "moses", ini, "-o", tmp_path / "model")
-    assert "[stack]" in notes
+    assert "[threads]" in notes
     expected = cascade.load(tmp_path / "model").decode("c a b b")
     assert expected.text == "é y z b"
     assert expected.features["unknown_words"] == 100
@@ -274,3 +274,18 @@ def test_a_model_needs_no_language_model_and_no_usable_entry(ini):
     lines = [line for line in INI.replace("limit=0", "limit=1").splitlines() if "LM0" not in line]
     ini.write_text("\n".join([*lines, "[max-phrase-length]", "1"]))
     assert cascade.import_moses(ini).decode("a b").text == "a b"
+
+
+@pytest.mark.parametrize(
+    ("settings", "size"),
+    [
+        ("", 20),
+        ("[stack]\n1\n", 2),
+        ("[stack]\n0\n", 20),
+        ("[cube-pruning-pop-limit]\n90\n", 20),
+        ("[search-algorithm]\n1\n[cube-pruning-pop-limit]\n90\n[stack]\n1\n", 12),
+    ],
+)
+def test_the_beam_follows_the_file_s_own_search(ini, settings, size):
+    ini.write_text(INI + settings)
+    assert cascade.import_moses(ini)._parts.beam.size == size

@@ -1,6 +1,7 @@
 """The command line of the benchmark."""
 
 import argparse
+import compileall
 import importlib
 import os
 import platform
@@ -8,10 +9,11 @@ import re
 import tempfile
 from pathlib import Path
 
+import cascade
 from tools.bench.page import section, with_section
 from tools.bench.running import Setup
 
-TOPICS = ("speech", "text", "training", "live")
+TOPICS = ("speech", "text", "scaling", "training", "live")
 """Each is a module with `measure(setup) -> Iterator[Result]`."""
 
 
@@ -32,6 +34,7 @@ def main() -> None:
     if unknown := set(given.topics) - set(TOPICS):
         parser.error(f"no such topic: {', '.join(sorted(unknown))}")
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
+    compileall.compile_dir(Path(cascade.__file__).parent, quiet=1)  # as an installer does
     moses, moses2 = (each and each.resolve() for each in (given.moses, given.moses2))
     machine = f"Measured on {_processor()}; medians of {given.repeats} runs."
     for topic in given.topics or TOPICS:

@@ -1,10 +1,13 @@
 """Runs and measures processes."""
 
+import re
 import subprocess
 import sys
 import tempfile
-from collections.abc import Callable
-from dataclasses import dataclass
+import threading
+import time
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from tools.bench.results import Measurement
@@ -67,3 +70,46 @@ def run(*command: object, input: str = "") -> Run:
             raise SystemExit(f"{errors[-2000:]}\nfailed: {' '.join(words)}")
         cpu, wall, kilobytes = map(float, usage.read().split())
     return Run(done.stdout.decode().split("\n")[:-1], errors, cpu, wall, kilobytes / 1024)
+
+
+def fed(*command: object, lines: Sequence[str]) -> Run:
+    """A program that answers each line with a line. Its times start once it has answered a
+    one-word line, so they leave out its loading."""
+    words = [str(word) for word in command]
+    pipe, text = subprocess.PIPE, "".join(f"{line}\n" for line in lines).encode()
+    with (
+        tempfile.TemporaryFile() as errors,
+        subprocess.Popen(words, stdin=pipe, stdout=pipe, stderr=errors) as process,
+    ):
+        source, results = process.stdin, process.stdout
+        assert source and results
+        clock = ~process.pid << 3 | 2  # Linux's number for the process's CPU clock
+
+        def send(data: bytes) -> None:
+            source.write(data)
+            source.flush()
+
+        def receive() -> str:
+            if not (line := results.readline()):
+                errors.seek(0)
+                raise SystemExit(f"{errors.read()[-2000:]!r}\nfailed: {' '.join(words)}")
+            return line.decode().strip("\n ")
+
+        send(b"a\n")
+        receive()
+        cpu, wall = time.clock_gettime(clock), time.perf_counter()
+        threading.Thread(target=send, args=[text], daemon=True).start()
+        answers = [receive() for _ in lines]
+        cpu, wall = time.clock_gettime(clock) - cpu, time.perf_counter() - wall
+        peak = re.findall(r"VmHWM:\s*(\d+)", Path(f"/proc/{process.pid}/status").read_text())
+        process.kill()
+    return Run(answers, "", cpu, wall, int(peak[0]) / 1024)
+
+
+def beyond_loading(whole: Run, first: Run) -> Run:
+    """`first` is the same command on its first input alone."""
+    return replace(
+        whole,
+        cpu_seconds=whole.cpu_seconds - first.cpu_seconds,
+        wall_seconds=whole.wall_seconds - first.wall_seconds,
+    )

@@ -7,7 +7,7 @@ namespace cascade {
 namespace {
 
 // Past this the options are made anew, so that memory stays flat however long the input is.
-constexpr size_t kMostRemembered = 1 << 19;
+constexpr size_t kMostRemembered = 1 << 18;
 
 }  // namespace
 
