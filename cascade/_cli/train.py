@@ -130,6 +130,7 @@ def joint(
     lexicon: Lexicon = None,
     encoding: Encoding = None,
     jobs: Jobs = 1,
+    scheduler: Scheduler = None,
 ) -> None:
     """Infer one transducer from speech or text to several languages."""
     targets, alignments = by_language(target, "--target"), by_language(alignment, "--alignment")
@@ -147,6 +148,7 @@ def joint(
         lexicon=lexicon,
         encoding=encoding,
         jobs=jobs,
+        scheduler=scheduler,
     ).save(output)
 
 

@@ -44,11 +44,12 @@ class Content:
             return mmap.mmap(plain.fileno(), 0, access=mmap.ACCESS_READ)
 
     def _file(self) -> Path:
-        return Path(self._copy.name) if self._copy else self._path
+        """A copy has no name, so that it is gone even if the process is killed."""
+        return Path(f"/proc/self/fd/{self._copy.fileno()}") if self._copy else self._path
 
     def _copied(self, blocks: Iterable[bytes]) -> IO[bytes]:
         with reporting(tempfile.gettempdir(), f"write a copy of {self.name}"):
-            copy = tempfile.NamedTemporaryFile()  # noqa: SIM115 (it lasts as long as the content)
+            copy = tempfile.TemporaryFile()  # noqa: SIM115 (it lasts as long as the content)
             copy.writelines(blocks)
             copy.flush()
         return copy

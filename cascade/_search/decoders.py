@@ -1,6 +1,7 @@
 """The two loops of the engine. Each prepares its graphs once, and threads share them."""
 
 import math
+import mmap
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
@@ -17,6 +18,7 @@ from cascade._native import _engine
 from cascade._search.component import NO_FEATURES, Component
 from cascade._search.layout import PhraseLayout, word_cascade
 from cascade._search.parallel import check_stopped
+from cascade._spill.memory import release_freed
 
 Prepared = TypeVar("Prepared")
 Search = TypeVar("Search")
@@ -156,8 +158,7 @@ class FrameDecoder:
 
     def __init__(self, components: Sequence[Component], static: int) -> None:
         self._searches = _Searches(
-            lambda: _engine.SpeechCascade(_monotone(components), static),
-            _engine.FrameSearch.create,
+            lambda: _speech_cascade(components, static), _engine.FrameSearch.create
         )
 
     def with_lazy(
@@ -209,6 +210,18 @@ class FrameDecoder:
                 check_stopped()
                 search.advance(chunk)
             yield search
+
+
+def _speech_cascade(components: Sequence[Component], static: int) -> _engine.SpeechCascade:
+    """H and C are read only while they are composed ahead, so they leave memory before G enters."""
+    if static < 3:
+        return _engine.SpeechCascade(_monotone(components), static)
+    ahead = _engine.SpeechCascade(_monotone(components[:static]), static)
+    for component in components[:2]:
+        if isinstance(component._graph.data, mmap.mmap):
+            component._graph.data.madvise(mmap.MADV_DONTNEED)
+    release_freed()
+    return _engine.SpeechCascade(ahead, _monotone(components[static:]))
 
 
 def _monotone(components: Sequence[Component]) -> list[_engine.Component]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 
+from cascade._cluster import Scheduler
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
 from cascade._formats.text import Text
@@ -11,6 +12,7 @@ from cascade._model.cascade import Cascade
 from cascade._model.parts import Parts
 from cascade._model.text_policy import TextPolicy
 from cascade._progress import log, task
+from cascade._spill import Workspace
 from cascade._text.casing import is_capitalized, truecase
 from cascade._training.asr import Voice
 from cascade._training.corpora import ParallelText
@@ -33,15 +35,18 @@ def train_joint(
     lexicon: Text | None = None,
     encoding: str | None = None,
     jobs: int = 1,
+    scheduler: Scheduler = None,
 ) -> Cascade:
     """Infer one transducer from a source text to all of its translations, by language.
 
     `alignments` are Pharaoh links for any of the targets. Unless `speech` is false the model also
-    takes audio: English by default, or the language of `acoustic` and `lexicon`.
+    takes audio: English by default, or the language of `acoustic` and `lexicon`. Words are
+    aligned on `jobs` threads, or on the workers of a `scheduler`.
     """
     own_voice = acoustic is not None or lexicon is not None
     if own_voice and not speech:
         raise DataError("an acoustic model or a lexicon is of no use with --no-speech; drop one")
+    workspace = Workspace(jobs, scheduler)
     text = ParallelText.read(
         source,
         targets,
@@ -50,7 +55,7 @@ def train_joint(
         source_language=source_language,
         encoding=encoding,
     )
-    voice = Voice.read(acoustic, lexicon, encoding, jobs) if speech else None
+    voice = Voice.read(acoustic, lexicon, encoding, workspace.threads) if speech else None
     if voice and not own_voice and not voice.speaks(text.source):
         log.warning(
             "the source does not look like English, so the model takes only text; "
@@ -58,13 +63,14 @@ def train_joint(
         )
         voice = None
 
-    aligned = {
-        language: (
-            Corpus.of(sentences if tokenized else truecase(sentences)),
-            text.links(language, "posterior", jobs),
-        )
-        for language, sentences in text.targets.items()
-    }
+    with workspace:
+        aligned = {
+            language: (
+                Corpus.of(sentences if tokenized else truecase(sentences)),
+                text.links(language, "posterior", workspace=workspace),
+            )
+            for language, sentences in text.targets.items()
+        }
     with task("Building J"):
         components, branches = joint_components(text.source, aligned, order, smoothing)
     front, unspoken = voice.speech(text.source.symbols) if voice else (None, ())

@@ -12,7 +12,7 @@ from typing import Self, TypeAlias
 from cascade._errors import DataError
 from cascade._formats.files import reporting
 from cascade._lexicon.dictionary import Pronunciation
-from cascade._progress import task
+from cascade._progress import log, task
 from cascade._units.families import Aligner, Family, Words
 from cascade._units.text import PhoneText
 
@@ -48,6 +48,10 @@ class Macronemes:
                     if found in macronemes:
                         contexts[found][words[begin - 1], words[end]] += 1
                     end += 1
+        log.info(
+            f"macronemes: {len(macronemes):,} obtained, {len(contexts):,} trained, "
+            f"in {sum(map(len, contexts.values())):,} contexts"
+        )
         counts = {**Counter(text.words), EDGE: len(text.sentences)}
         return cls(text.transcriptions, counts, dict(contexts))
 

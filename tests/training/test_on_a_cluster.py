@@ -75,3 +75,6 @@ def test_the_commands_take_a_scheduler(cluster, shards, tmp_path):
     run("tune", model, source, "--reference", target, *remote, "-o", model)
     local = cascade.train_phrase(source, {"x": target}, tokenized=True)
     assert files_of(model) == saved(cascade.tune(local, source, target), tmp_path / "local")
+    run("train", "joint", *text, "--no-speech", *remote, "-o", model)
+    local = cascade.train_joint(source, {"x": target}, tokenized=True, speech=False)
+    assert files_of(model) == saved(local, tmp_path / "local")

@@ -15,6 +15,7 @@ from tools.bench.running import Setup
 
 TOPICS = ("speech", "text", "scaling", "training", "live")
 """Each is a module with `measure(setup) -> Iterator[Result]`."""
+ON_REQUEST = ("training_scale",)
 
 
 def _processor() -> str:
@@ -25,13 +26,13 @@ def _processor() -> str:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Run Cascade and its peers in turn.")
     parser.add_argument("data", type=Path, help="the folder of the corpora")
-    parser.add_argument("topics", nargs="*", help=f"some of {', '.join(TOPICS)}; by default all")
+    parser.add_argument("topics", nargs="*", help=f"by default {', '.join(TOPICS)}")
     parser.add_argument("--moses", type=Path, help="a Moses tree with bin/ and scripts/")
     parser.add_argument("--moses2", type=Path, help="the program")
     parser.add_argument("--repeats", type=int, default=3)
     parser.add_argument("--page", type=Path, help="the page to write the results into")
     given = parser.parse_args()
-    if unknown := set(given.topics) - set(TOPICS):
+    if unknown := set(given.topics) - {*TOPICS, *ON_REQUEST}:
         parser.error(f"no such topic: {', '.join(sorted(unknown))}")
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     compileall.compile_dir(Path(cascade.__file__).parent, quiet=1)  # as an installer does

@@ -56,6 +56,9 @@ class Composition {
   size_t width() const { return start_.size(); }
   Tuple start() const { return start_; }
 
+  // Into component i, which must have a Reach.
+  Lookahead& lookahead(int i) { return *lookaheads_[i]; }
+
   // The pairs that read one label sound the same, so speech needs a narrower beam among them.
   void set_pair_width(float width) { pair_width_ = width; }
 
