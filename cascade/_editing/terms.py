@@ -2,7 +2,7 @@
 
 import csv
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TypeAlias
 
@@ -28,13 +28,8 @@ def read_glossary(glossary: Glossary, encoding: str | None) -> list[tuple[str, s
         rows = [(f"{name}'s {source!r}", [source, target]) for source, target in glossary.items()]
     else:
         name = name_of(glossary, "the glossary")
-        lines = enumerate(read_lines(glossary, encoding), 1)
-        is_csv = name.lower().removesuffix(".gz").endswith(".csv")
-        rows = [
-            (f"{name}, line {number}", cells)
-            for number, line in lines
-            if not line.startswith("# ") and any(cells := _cells(line, is_csv))
-        ]
+        numbered = _rows(read_lines(glossary, encoding), name)
+        rows = [(f"{name}, line {number}", cells) for number, cells in numbered if cells]
     for place, cells in rows:
         if len(cells) != 2 or not all(isinstance(each, str) and each.strip() for each in cells):
             raise DataError(f"{place}: not an entry; write a term, a tab and its translation")
@@ -43,18 +38,30 @@ def read_glossary(glossary: Glossary, encoding: str | None) -> list[tuple[str, s
     return [(place, source, target) for place, (source, target) in rows]
 
 
-def _cells(line: str, is_csv: bool) -> list[str]:
-    if "\t" in line:
-        cells = [each.strip() for each in line.split("\t") if each.strip()]
-        if all(len(each) > 2 and each[0] == each[-1] == '"' for each in cells):
-            cells = [each[1:-1].replace('""', '"') for each in cells]
-        return cells
-    if not is_csv:
-        return line.split(" ||| ") if " ||| " in line else line.split()
-    line = line.replace("\r", " ")
-    ways = (next(csv.reader([line], delimiter=each, skipinitialspace=True), []) for each in ";,")
-    filled = [[cell.strip() for cell in cells if cell.strip(" ,;")] for cells in ways]
-    return filled[len(filled[0]) != 2]
+def _rows(lines: Sequence[str], name: str) -> Iterator[tuple[int, list[str]]]:
+    """Each entry's line and cells. The first entry shows how they are separated."""
+    lines = ["" if each.startswith(("# ", "sep=")) else each.replace("\r", " ") for each in lines]
+    first = next(filter(str.strip, lines), "")
+    is_csv = name.lower().removesuffix(".gz").endswith(".csv")
+    if is_csv or (first.startswith('"') and '"\t' in first):  # as a spreadsheet writes it
+        marks = (each for each in "\t;," if len(next(_quoted_rows([first], each, name))[1]) == 2)
+        yield from _quoted_rows(lines, next(marks, ","), name)
+        return
+    separator = next((each for each in ("\t", " ||| ") if any(each in e for e in lines)), None)
+    yield from enumerate((_filled(line.split(separator)) for line in lines), 1)
+
+
+def _quoted_rows(lines: Sequence[str], mark: str, name: str) -> Iterator[tuple[int, list[str]]]:
+    reader = csv.reader((f"{each}\n" for each in lines), delimiter=mark, skipinitialspace=True)
+    try:
+        for cells in reader:
+            yield reader.line_num, _filled(cells)
+    except csv.Error as error:
+        raise DataError(f"{name}, line {reader.line_num}: {error}; close each quote") from None
+
+
+def _filled(cells: Iterable[str]) -> list[str]:
+    return [each.strip() for each in cells if each.strip()]
 
 
 def tokenized(entries: Iterable[tuple[str, str, str]], policy: TextPolicy, language: str) -> Terms:
