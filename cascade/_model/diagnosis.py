@@ -21,7 +21,7 @@ from cascade._search.decoders import Beam, FrameDecoder, WordDecoder, Words
 
 _UNREAD = f"{JOINER}unread"  # what the way out writes; no word begins so
 _UNREAD_COST = 1000
-_BEAM = Beam(100 * _UNREAD_COST, 500)
+_BEAM = Beam(100 * _UNREAD_COST, 100)
 _CONTEXT = 4  # words shown before the one that failed
 
 # A batch may have many such inputs, and the way out is as large as its component.
@@ -58,14 +58,19 @@ def dead_speech(
 
 
 def _cause(search: WordDecoder, words: Words, beam: Beam) -> str:
-    components = search.components
-    last = len(components) - 1
-    # R stops nothing, and no cascade may end with it.
-    suspects = (k for k in range(last) if not components[k]._limits)
-    at = next((k for k in suspects if not _up_to(search, k, False).decode(words, beam)), last)
-    path = _up_to(search, at, True).decode(words, _BEAM)
-    if path is None or not (unread := path.tape(at).count(_UNREAD)):
-        return "the beam lost every one; try a wider --beam"
+    source = words._native() if isinstance(words, Component) else words
+    for at, component in enumerate(search.components):
+        # R stops nothing. One narrow search clears most others; a wide one that fails is slow.
+        if component._limits or _up_to(search, at, False).outputs([source], beam) != [None]:
+            continue
+        path = _up_to(search, at, True).decode(words, _BEAM)
+        if path and _UNREAD in path.tape(at):
+            return _described(search.components, at, path)
+    return "the beam lost every one; try a wider --beam"
+
+
+def _described(components: Sequence[Component], at: int, path: _engine.Path) -> str:
+    unread = path.tape(at).count(_UNREAD)
     culprit = f"the component {components[at].name!r}"
     symbols = path.tape(at - 1) if at else path.read
     if unread == 1:  # it read everything, and only the way out wrote
@@ -96,10 +101,11 @@ def _cause(search: WordDecoder, words: Words, beam: Beam) -> str:
 
 
 def _words(path: _engine.Path, start: int, end: int) -> str:
-    """Some of the input's words, with their place and what was read before them."""
+    """Some of the input's words, with their place and those before them."""
     first, last = min(path.places[start:end]) + 1, max(path.places[start:end]) + 1
     place = f"word {first}" if first == last else f"words {first} to {last}"
-    before = path.read[max(start - _CONTEXT, 0) : start]
+    ordered = [word for _, word in sorted(zip(path.places, path.read, strict=True))]
+    before = ordered[max(first - 1 - _CONTEXT, 0) : first - 1]
     return f"{_text(path.read[start:end])} ({place}{f', after {_text(before)}' if before else ''})"
 
 
