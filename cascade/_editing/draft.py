@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable, Sequence
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import ArrayLike
 
 from cascade._fst.graph import Graph
 from cascade._fst.symbols import EPSILON
@@ -38,15 +38,18 @@ class Draft:
         """A row for each of the old arcs, which may be changed."""
         self._finals: list[float] = []
         self._arcs: list[tuple[int, int, int, int]] = []
-        self._costs: list[NDArray[np.float32]] = []
+        self._costs: dict[int, ArrayLike] = {}  # of the new arcs that have any
 
     def state(self, *, final: bool = False) -> int:
         self._finals.append(0 if final else math.inf)
         return len(self.graph.states) + len(self._finals) - 1
 
-    def arc(self, source: int, target: int, read: str, written: str, costs: ArrayLike = 0) -> None:
+    def arc(
+        self, source: int, target: int, read: str, written: str, costs: ArrayLike | None = None
+    ) -> None:
+        if costs is not None:
+            self._costs[len(self._arcs)] = costs
         self._arcs.append((source, target, self.inputs(read), self.outputs(written)))
-        self._costs.append(np.broadcast_to(np.asarray(costs, np.float32), self.costs.shape[1]))
 
     def chain(self, source: int, target: int, pairs: Sequence[tuple[str, str]]) -> None:
         """Free arcs through new states, each reading and writing a pair."""
@@ -56,15 +59,14 @@ class Draft:
 
     def arcs_from(self, state: int) -> range:
         """The numbers of its old arcs."""
-        first, count = self.graph.states[["first_arc", "arcs"]][state].tolist()
-        return range(first, first + count)
+        own = self.graph.states[state]
+        return range(own["first_arc"], own["first_arc"] + own["arcs"])
 
     def build(self, summed: int | None = None) -> Graph:
-        old, columns = self.graph, self.costs.shape[1]
-        new = np.array(self._arcs, np.int64).reshape(-1, 4).T
-        costs = np.concatenate(
-            [self.costs, np.reshape(self._costs, (-1, columns))], dtype=np.float32
-        )
+        old, new = self.graph, np.array(self._arcs, np.int64).reshape(-1, 4).T
+        costs = np.pad(self.costs, [(0, len(self._arcs)), (0, 0)])
+        for arc, row in self._costs.items():
+            costs[len(self.costs) + arc] = row
         finals = np.append(old.states["final"], self._finals)
         if old.features is not None:
             rows = np.pad(old.features[len(old.arcs) :], [(0, len(self._finals)), (0, 0)])

@@ -95,6 +95,7 @@ class _UsualWords:
 
     def __init__(self, joint: Component) -> None:
         self._draft, self._root = Draft(joint._graph), unigram_state(joint)
+        self._arcs = joint._graph.arcs
         self._frequencies: defaultdict[str, float] = defaultdict(float)
         for _, symbol, p in unigrams(joint):
             for word in _lower_phrase(symbol):
@@ -103,9 +104,10 @@ class _UsualWords:
 
     def _of(self, word: str) -> frozenset[str]:
         """A greedy cover of its phrases by the words that are most specific to it."""
-        arcs = np.array(self._draft.arcs_from(self._root))
+        own = self._draft.arcs_from(self._root)
+        arcs = np.arange(own.start, own.stop)
         label = self._draft.inputs.labels[escape(word)]
-        phrases = list(self._phrases(arcs[self._draft.graph.arcs["ilabel"][arcs] == label], 1, 0))
+        phrases = list(self._phrases(arcs[self._arcs["ilabel"][arcs] == label], 1, 0))
         usual: dict[str, float] = {}
         while phrases:
             shares: defaultdict[str, float] = defaultdict(float)
@@ -127,13 +129,13 @@ class _UsualWords:
         shares = np.exp(-draft.costs[arcs, 0].astype(np.float64))
         shares *= p / shares.sum()
         for k in np.flatnonzero(shares >= _LEAST_PROBABILITY).tolist():
-            label, target = draft.graph.arcs[["olabel", "target"]][arcs[k]].tolist()
-            if (symbol := draft.outputs.symbols[label]) in RESERVED:
+            arc = self._arcs[arcs[k]]
+            if (symbol := draft.outputs.symbols[arc["olabel"]]) in RESERVED:
                 continue
             if phrase := _lower_phrase(symbol):
                 yield phrase, shares[k]
             elif delay < _LONGEST_DELAY:
-                yield from self._phrases(draft.arcs_from(target), shares[k], delay + 1)
+                yield from self._phrases(draft.arcs_from(arc["target"]), shares[k], delay + 1)
 
 
 def _lower_phrase(symbol: str) -> set[str]:

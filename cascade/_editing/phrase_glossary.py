@@ -145,6 +145,7 @@ class _Table:
     def __init__(self, table: Component, terms: Terms, lower: Mapping[str, str]) -> None:
         self.draft, self._features, self._terms = Draft(table._graph), list(table.weights), terms
         self._ilabels = self.draft.graph.arcs["ilabel"].astype(np.int64)
+        self._olabels = self.draft.graph.arcs["olabel"]
         self._targets = {
             source: tuple(lower.get(word, word) for word in map(escape, target))
             for source, target in terms.items()
@@ -182,7 +183,7 @@ class _Table:
     def _pairs(self, source: str) -> Iterator[tuple[Phrase, NDArray[np.float32]]]:
         draft, label = self.draft, self.draft.inputs.labels.get(source, -1)
         for arc in range(*self._ilabels.searchsorted([label, label + 1])):
-            target = draft.outputs.symbols[draft.graph.arcs["olabel"][arc]]
+            target = draft.outputs.symbols[self._olabels[arc]]
             yield tuple(target.split(JOINER)), draft.costs[arc]
 
     def _likeliest(self, term: Phrase) -> Phrase:
