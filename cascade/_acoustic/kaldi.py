@@ -102,7 +102,8 @@ class KaldiScorer:
             self._has_warned = True
             log.warning(
                 f"{frames._name}: the model has no CMVN statistics for it; "
-                "raw features without any are normalised by their own mean"
+                "raw features without any are normalised by their own mean",
+                extra={"once": "no CMVN"},  # of all a cluster's workers
             )
         own: Matrix = matrix.mean(axis=0, dtype=np.float64)
         return own

@@ -108,7 +108,8 @@ class AcousticModel:
             self._narrow_rates.add(signal.rate)
             log.warning(
                 f"{signal.name}: narrow-band audio ({signal.rate} Hz) for a model of "
-                f"{self._settings.samprate} Hz; expect more errors in all audio at this rate"
+                f"{self._settings.samprate} Hz; expect more errors in all audio at this rate",
+                extra={"once": ("narrow-band", signal.rate)},  # of all a cluster's workers
             )
 
 

@@ -106,6 +106,13 @@ def test_recordings_with_relative_names_faults_and_warnings(both, weather_asr, h
     assert json.loads(output.splitlines()[0])["source"]
 
 
+def test_a_warning_about_a_whole_batch_comes_once(both, weather_asr, here):
+    for name in "abcd":
+        soundfile.write(f"{name}.wav", np.zeros(800), 8000)
+    _, _, [message] = both("transcribe", weather_asr, *(f"{name}.wav" for name in "abcd"))
+    assert message.startswith("a.wav: narrow-band")
+
+
 def test_speech_from_memory_and_from_a_pipe_into_a_coupled_model(
     cluster, weather_asr, spanish, here
 ):
