@@ -10,9 +10,11 @@ from cascade._acoustic.scorer import Recording
 from cascade._errors import DataError
 from cascade._lattice.arcs import Arcs
 from cascade._lattice.lattice import Lattice
+from cascade._model.diagnosis import dead_speech
 from cascade._model.parts import Parts, Speech, weights_of
 from cascade._native import _engine
-from cascade._search.decoders import FrameDecoder
+from cascade._progress import log
+from cascade._search.decoders import Beam, FrameDecoder
 
 LATTICE_WIDTH = 6.0
 
@@ -26,10 +28,18 @@ class Recognizer:
         self.frames.prepare()
 
     def paths(self, recording: Recording, beam: float | None) -> Iterator[_engine.Path]:
+        """Where none ends properly, the best that breaks off; a component at fault is named."""
+        searched, fault = self._speech.beam.with_width(beam), None
         for utterance in self._speech.model.utterances(recording):
-            path = self.frames.decode(utterance, self._speech.beam.with_width(beam))
+            with self.frames._searched(utterance, searched, None) as search:
+                complete = search.best_complete()
+                path = complete or search.best_partial()
             if path is None:
-                raise _no_path(recording)
+                raise self._no_path(recording, searched)
+            if not (complete or fault) and (
+                fault := dead_speech(self._parts, recording, searched, path)
+            ):
+                log.warning(fault)
             yield path
 
     def lattice(self, recording: Recording, beam: float | None, width: float | None) -> Lattice:
@@ -46,7 +56,7 @@ class Recognizer:
         for utterance in self._speech.model.utterances(recording):
             found = self.frames.lattice(utterance, searched, width, self._starts_unit)
             if found is None:
-                raise _no_path(recording)
+                raise self._no_path(recording, searched)
             times = (utterance.first_frame + np.array(found.frames)) / self._speech.model.frame_rate
             arcs = Arcs.from_native(found)
             silent = np.isin(arcs.words, self._parts.text.unspoken)
@@ -61,6 +71,6 @@ class Recognizer:
             return []
         return [not phone.endswith(("_I", "_E")) and phone[0] not in "#<" for phone in phones]
 
-
-def _no_path(recording: Recording) -> DataError:
-    return DataError(f"no path through the cascade fits {recording.id!r}; try a wider --beam")
+    def _no_path(self, recording: Recording, beam: Beam) -> DataError:
+        lost = DataError(f"no path through the cascade fits {recording.id!r}; try a wider --beam")
+        return dead_speech(self._parts, recording, beam, None) or lost
