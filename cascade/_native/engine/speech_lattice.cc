@@ -7,6 +7,14 @@
 #include "engine/disambiguate.h"
 
 namespace cascade {
+namespace {
+
+// The ways between two starts multiply where L writes several labels in between, as it does with
+// lexical units. Past this many steps along them, the lattice is made again, narrower.
+constexpr size_t kFewSteps = 500'000, kStepsPerLink = 50;
+constexpr float kWidest = 16, kNarrowest = 0.05, kNarrowing = 0.7;
+
+}  // namespace
 
 // Each edge that starts a unit becomes a state, and each way from there to the next becomes an arc.
 class SpeechLattice::Builder {
@@ -15,21 +23,24 @@ class SpeechLattice::Builder {
           const std::vector<bool>& starts_unit, SpeechLattice& lattice)
       : trellis_(trellis), cascade_(cascade), starts_unit_(starts_unit), lattice_(lattice) {}
 
-  void Build(float width) {
+  // False if the lattice would be too large.
+  bool Build(float width) {
     const Trellis::Pruned pruned = trellis_.Prune(width);
     graph_ = Disambiguate(trellis_, pruned, DescribeLinks(pruned), width);
     ranks_ = pruned.ranks;
+    budget_ = kFewSteps + kStepsPerLink * trellis_.links.size();
 
     states_ = {{nullptr, -1, 0}, {nullptr, INT32_MAX, trellis_.frames.back()}};
     Follow(kStart, 0, {{}, std::vector<float>(lattice_.num_features)});
-    for (size_t state = kEnd + 1; state < states_.size(); ++state) {
+    for (size_t state = kEnd + 1; state < states_.size() && budget_ > 0; ++state) {
       if (!states_[state].edge) continue;
       const Unambiguous::Edge& edge = *states_[state].edge;
       Unit unit = links_[edge.link].unit;
       if (!IsDelayed()) AddFrames(edge, unit);
       Follow(state, edge.target, unit);
     }
-    Write();
+    if (budget_ > 0) Write();
+    return budget_ > 0;
   }
 
  private:
@@ -96,11 +107,12 @@ class SpeechLattice::Builder {
 
   void Follow(int32_t source, int32_t first_vertex, Unit first_unit) {
     std::vector<std::pair<int32_t, Unit>> stack = {{first_vertex, std::move(first_unit)}};
-    while (!stack.empty()) {
+    while (!stack.empty() && budget_ > 0) {
       const auto [vertex, so_far] = std::move(stack.back());
       stack.pop_back();
       if (graph_.edges[vertex].empty()) AddArcs(source, kEnd, so_far);
       for (const Unambiguous::Edge& edge : graph_.edges[vertex]) {
+        --budget_;
         const Link& link = links_[edge.link];
         Unit unit = so_far;
         if (IsDelayed() || !link.starts_unit) AddFrames(edge, unit);
@@ -164,11 +176,16 @@ class SpeechLattice::Builder {
   std::vector<State> states_;
   std::map<const Unambiguous::Edge*, int32_t> edge_states_;
   std::vector<WordArc> arcs_;
+  int64_t budget_ = 0;
 };
 
 SpeechLattice::SpeechLattice(const TimedTrellis& trellis, float width, const SpeechCascade& cascade,
                              const std::vector<bool>& starts_unit) {
-  Builder(trellis, cascade, starts_unit, *this).Build(width);
+  while (!Builder(trellis, cascade, starts_unit, *this).Build(width)) {
+    if (width == 0) throw DataError("too many word sequences tie for best to make a lattice");
+    width = width < kNarrowest ? 0 : kNarrowing * std::min(width, kWidest);
+    symbols.resize(1);
+  }
 }
 
 }  // namespace cascade

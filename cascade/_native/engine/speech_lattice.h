@@ -14,6 +14,7 @@ class SpeechLattice : public LatticeArcs {
  public:
   // `starts_unit` marks L's input labels that begin a word or a silence. C writes a phone one HMM
   // early, so the unit starts after that move's HMM. With no marks, a word starts at its label.
+  // Where the lattice would be huge, it is narrower than `width`.
   SpeechLattice(const TimedTrellis& trellis, float width, const SpeechCascade& cascade,
                 const std::vector<bool>& starts_unit);
 
