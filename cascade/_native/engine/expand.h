@@ -12,23 +12,28 @@ namespace cascade {
 struct Expansion {
   // The components' steps behind a row of the FST.
   Span<Step> Origin(uint32_t row) const {
-    return Span(steps).subspan(origins[row].first, origins[row].size);
+    return {steps.data() + first_steps[row], steps.data() + first_steps[row + 1]};
   }
 
   // For each row in turn, the features of all the components: unweighted, and not pushed.
   std::vector<double> Features() const;
 
-  struct Range {
-    size_t first, size;
-  };
-
   const Cascade* cascade = nullptr;
   std::shared_ptr<Fst> fst;
-  std::vector<Range> origins;
+  std::vector<uint32_t> first_steps = {0};  // of each row
   std::vector<Step> steps;
 };
 
 // Refuses a composition of more than `max_arcs` arcs.
 Expansion Expand(const Cascade& cascade, size_t max_arcs, Interrupt& interrupt);
+// The same FST, in less time and memory for having no origins.
+std::shared_ptr<Fst> ExpandWithoutOrigins(const Cascade& cascade, size_t max_arcs,
+                                          Interrupt& interrupt);
+
+inline void CountArc(const Arc& arc, State& state) {
+  ++state.arcs;
+  state.input_epsilons += arc.ilabel == kEpsilon;
+  state.output_epsilons += arc.olabel == kEpsilon;
+}
 
 }  // namespace cascade

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <memory>
+#include <stdexcept>
 
 #include "engine/beam.h"
 #include "engine/speech_cascade.h"
@@ -25,6 +26,13 @@ class FrameSearch {
   virtual std::optional<Path> BestPartial() = 0;
   // Complete paths where there are any, and else those that have just left an HMM.
   virtual std::optional<SpeechLattice> GoodPaths(const std::vector<bool>& starts_unit) = 0;
+  // How many arcs, of H and of what follows it, have been tried since the search was made.
+  virtual uint64_t arcs() const = 0;
+
+ protected:
+  [[noreturn]] static void RefuseLattice() {
+    throw std::logic_error("the search was started without a lattice width");
+  }
 };
 
 }  // namespace cascade

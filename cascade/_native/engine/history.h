@@ -3,38 +3,39 @@
 #include <algorithm>
 #include <vector>
 
-#include "engine/beam.h"
+#include "engine/trail.h"
 #include "engine/tuple_table.h"
 
 namespace cascade {
 
-// The back-pointers of a frame search. They name only states, which keeps the search light: the
-// arcs between them are found again for the one path that wins.
+// A trail through a composition. It names only states and the labels read between them, which keeps
+// the search light: the arcs are found again for the one path that wins.
 class History {
  public:
-  static constexpr int32_t kNone = -1;
+  static constexpr int32_t kNone = Trail::kNone;
+  using Entry = Trail::Entry;
 
-  struct Entry {
-    int32_t previous;
-    Label label;  // that was read on the way
-  };
+  explicit History(const Cascade& cascade) : width_(cascade.size() + 1) {}
 
-  explicit History(const Cascade& cascade) : tuples_(cascade) {}
-
-  int32_t Add(Tuple tuple) {
-    tuples_.Append(tuple);
-    entries_.push_back({kNone, kEpsilon});
-    return entries_.size() - 1;
+  // The tuple is the caller's to write.
+  int32_t Add() {
+    trail_.Add({kNone, kEpsilon});
+    if (states_.size() < width_ * size()) states_.resize(width_ * (size() + size() / 4));
+    return size() - 1;
   }
-  Entry& operator[](int32_t i) { return entries_[i]; }
+  Entry& operator[](int32_t i) { return trail_[i]; }
+  StateId* states(int32_t i) { return &states_[i * width_]; }
+  Tuple tuple(int32_t i) const { return {&states_[i * width_], width_}; }
+  int32_t size() const { return trail_.size(); }
+  void Clear() { trail_.Clear(); }
 
-  void Clear() {
-    tuples_.Clear();
-    entries_.clear();
+  template <class RenumberLive>
+  void SweepIfDue(RenumberLive renumber_live) {
+    if (!trail_.IsDueForSweep()) return;
+    trail_.Sweep(renumber_live, [&](int32_t from, int32_t to) {
+      for (size_t i = 0; i < width_; ++i) states(to)[i] = states(from)[i];
+    });
   }
-
-  Tuple tuple(int32_t i) const { return tuples_[i]; }
-  int32_t size() const { return entries_.size(); }
 
   struct Way {
     float cost = kInfinity;
@@ -43,15 +44,15 @@ class History {
 
   // The moves that lead to entry `target` as `entry` says, cheapest first. Homophones have several.
   std::vector<Way> WaysTo(int32_t target, Entry entry, Composition& composition) const {
-    return WaysTo(tuples_[target], entry, composition);
+    return WaysTo(tuple(target), entry, composition);
   }
 
   std::vector<Way> WaysTo(Tuple target, Entry entry, Composition& composition) const {
     Finder finder(target);
     if (entry.label == kEpsilon) {
-      composition.MoveOnEpsilon(tuples_[entry.previous], 0, finder);
+      composition.MoveOnEpsilon(tuple(entry.previous), 0, finder);
     } else {
-      composition.MoveOn({}, entry.label, tuples_[entry.previous], 0, finder);
+      composition.MoveOn({}, entry.label, tuple(entry.previous), 0, finder);
     }
     std::stable_sort(finder.ways.begin(), finder.ways.end(),
                      [](const Way& a, const Way& b) { return a.cost < b.cost; });
@@ -60,13 +61,10 @@ class History {
 
   std::vector<Step> StepsTo(int32_t last, Composition& composition) const {
     std::vector<Step> steps;
-    size_t length = 0;
-    for (int32_t i = last; entries_[i].previous != kNone; i = entries_[i].previous) {
-      if (++length > entries_.size()) RefuseNegativeCycle();
-      const Way way = WaysTo(i, entries_[i], composition).at(0);
-      steps.insert(steps.end(), way.steps.rbegin(), way.steps.rend());
+    for (const int32_t i : trail_.WayTo(last)) {
+      const Way way = WaysTo(i, trail_[i], composition).at(0);
+      steps.insert(steps.end(), way.steps.begin(), way.steps.end());
     }
-    std::reverse(steps.begin(), steps.end());
     return steps;
   }
 
@@ -84,8 +82,9 @@ class History {
     std::vector<Way> ways;
   };
 
-  Tuples tuples_;
-  std::vector<Entry> entries_;
+  const size_t width_;
+  Trail trail_;
+  std::vector<StateId> states_;
 };
 
 }  // namespace cascade

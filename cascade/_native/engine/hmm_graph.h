@@ -1,3 +1,7 @@
+// What HmmSearch walks: a composition with pushed costs, worked out as it is met.
+//
+// HmmGraph serves any cascade, and FanGraph, which is faster and has the same members, serves
+// C ∘ L with one G. Hypotheses leave a state frame after frame, so both keep their work.
 #pragma once
 
 #include <vector>
@@ -7,66 +11,90 @@
 
 namespace cascade {
 
-// The part of a composition that a frame search has met, with pushed costs. Hypotheses leave a
-// state frame after frame, so its arcs are worked out once and kept.
+// A state of the composition.
+struct Place {
+  uint64_t key() const { return Pack(first, rest); }
+
+  StateId first;  // the first component's state
+  int32_t rest;   // the graph's own number for the others'
+};
+
+// The part of an arc that decides whether to take it.
+struct Choice {
+  float cost;
+  int32_t rest;  // of the target
+  uint32_t link;
+};
+
+// The remainder, which belongs to the first component alone.
+struct Link {
+  Label label;
+  int32_t column;  // that scores the HMM's first frame
+  StateId target;
+};
+
 class HmmGraph final : private MoveSink {
  public:
-  static constexpr int32_t kIdle = -1;
+  static constexpr Composition::Chains kChains = Composition::Chains::kInOneMove;
 
-  struct State {
-    float potential;
-    float budget = -kInfinity;  // every arc that costs less has been kept
-    uint32_t first_arc = 0, first_emitting = 0, last_arc = 0;
-    int32_t token = kIdle;  // for the search to use
-  };
-
-  struct Arc {
-    float cost;
-    int32_t column;  // that scores the HMM's first frame
-    int32_t target;  // a model, or for an epsilon arc a state
-  };
-
-  // An HMM that leads to a state. Arcs from different states share it, and so merge early.
-  struct Model {
-    Label label;
-    int32_t target;
-    int32_t instance = kIdle;  // for the search to use
+  // A state's arcs, until the next Trim. Those that read an HMM come last, the cheapest first.
+  struct Outlet {
+    uint32_t first = 0, first_emitting = 0, last = 0;
   };
 
   HmmGraph(const SpeechCascade& cascade, Composition& composition);
 
-  int32_t AddState(Tuple tuple, float potential);
-  int32_t AddModel(Label label, int32_t target);
-  State& state(int32_t q) { return states_[q]; }
-  Tuple tuple(int32_t q) const { return tuples_[q]; }
-  Model& model(int32_t i) { return models_[i]; }
-  size_t size() const { return arcs_.size(); }
-  void Clear();
+  Place Start();
+  // Has at least the arcs that cost less than `budget`.
+  Outlet Open(Place place, float budget) {
+    if (budget > states_[place.rest].budget) Grow(place.rest, budget);
+    return states_[place.rest].outlet;
+  }
+  Choice ChoiceAt(const Outlet&, uint32_t i) const { return choices_[i]; }
+  const Link& link(uint32_t i) const { return links_[i]; }
+  // Asks the memory for what Open will need.
+  void Prefetch(Place place) const {
+    __builtin_prefetch(choices_.data() + states_[place.rest].outlet.first);
+  }
 
-  // Makes sure of the state's arcs that cost less than `budget`.
-  void Expand(int32_t q, float budget) {
-    if (budget > states_[q].budget) Grow(q, budget);
+  float Potential(Place place) const { return states_[place.rest].potential; }
+  void WriteTuple(Place place, StateId* tuple) const {
+    for (const StateId q : tuples_[place.rest]) *tuple++ = q;
   }
-  Span<Arc> EpsilonArcs(int32_t q) const {
-    return {arcs_.data() + states_[q].first_arc, arcs_.data() + states_[q].first_emitting};
-  }
-  // Cheapest first.
-  Span<Arc> EmittingArcs(int32_t q) const {
-    return {arcs_.data() + states_[q].first_emitting, arcs_.data() + states_[q].last_arc};
+
+  // Bounds the memory: past a size, forgets all but the places of the `live`, which are renumbered.
+  template <class Live>
+  void Trim(Live& live) {
+    if (links_.size() <= kMostArcs + kArcsPerHypothesis * live.size()) return;
+    const Tuples tuples = tuples_;
+    const std::vector<State> states = states_;
+    Clear();
+    for (auto& each : live)
+      each.place = Add(tuples[each.place.rest], states[each.place.rest].potential);
   }
 
  private:
+  static constexpr size_t kMostArcs = 1 << 17;
+  static constexpr size_t kArcsPerHypothesis = 16;
+
+  struct State {
+    float potential;
+    float budget = -kInfinity;  // every arc that costs less has been kept
+    Outlet outlet{};
+  };
+
+  Place Add(Tuple tuple, float potential);
+  void Clear();
   void Grow(int32_t q, float budget);
   void Accept(const Move& move) override;
 
   const Hmms& hmms_;
   Composition& composition_;
-  TupleNumbering state_numbers_;
+  TupleNumbering numbers_;
   Tuples tuples_;
   std::vector<State> states_;
-  Numbering model_numbers_;
-  std::vector<Model> models_;
-  std::vector<Arc> arcs_;
+  std::vector<Choice> choices_;
+  std::vector<Link> links_;
 };
 
 }  // namespace cascade

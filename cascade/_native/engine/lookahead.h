@@ -1,9 +1,9 @@
 #pragma once
 
-#include <utility>
+#include <algorithm>
 #include <vector>
 
-#include "engine/reach.h"
+#include "engine/ranked_arcs.h"
 #include "support/numbering.h"
 
 namespace cascade {
@@ -13,6 +13,11 @@ namespace cascade {
 class Lookahead {
  public:
   struct Outlook {
+    // The outlook from a state that fails to this one at a cost, and has arcs of its `own`.
+    Outlook Behind(float failure, Outlook own) const {
+      return {std::min(own.cost, failure + cost), own.cost == kInfinity ? state : own.state};
+    }
+
     // A lower bound on the right component's next step. Infinite at a dead end.
     float cost;
     // Where failure arcs are sure to lead before that step. Taking them early changes no path's
@@ -26,17 +31,14 @@ class Lookahead {
     return LookUp(reach_.SetOf(left_state), right_state);
   }
 
+  RankedArcs& ranked() { return ranked_; }
+
  private:
   static constexpr size_t kMemoSize = 1 << 15;
 
   struct Memo {
     uint64_t key = ~uint64_t{0};
     Outlook outlook{};
-  };
-
-  // A state's arcs by rank: `size` ranks at `offset`, and a tree of minima at twice that.
-  struct Table {
-    uint32_t offset, size;
   };
 
   Outlook LookUp(int32_t set, StateId q) {
@@ -47,18 +49,11 @@ class Lookahead {
   }
 
   Outlook Compute(int32_t set, StateId q);
-  float Cheapest(Span<Interval> intervals, Table table) const;
-  float RangeMinimum(Table table, size_t begin, size_t end) const;
-  Table TableOf(StateId q);
 
   const Reach& reach_;
   const Component& right_;
   std::vector<Memo> memos_;
-  Numbering tabled_;
-  std::vector<Table> tables_;
-  std::vector<int32_t> ranks_;
-  std::vector<float> minima_;
-  std::vector<std::pair<int32_t, float>> entries_;
+  RankedArcs ranked_;
 };
 
 }  // namespace cascade

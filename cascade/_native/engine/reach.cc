@@ -11,7 +11,7 @@ namespace {
 
 constexpr int32_t kUnreached = -1;
 // Each rank of a label is an entry in the tables of the right component's states.
-constexpr size_t kMostRanks = 4;
+constexpr int32_t kMostRanks = 4;
 
 }  // namespace
 
@@ -19,7 +19,12 @@ constexpr size_t kMostRanks = 4;
 class Reach::Builder {
  public:
   Builder(const Component& left, const Component& right, Reach& reach)
-      : left_(left), right_(right), fst_(left.fst()), reach_(reach), order_(fst_.states().size()) {}
+      : left_(left),
+        right_(right),
+        fst_(left.fst()),
+        reach_(reach),
+        order_(fst_.states().size()),
+        ranked_(right.fst().inputs()->size()) {}
 
   void Visit(StateId root) {
     if (order_[root]) return;
@@ -40,7 +45,19 @@ class Reach::Builder {
     }
   }
 
+  void ListRanks() {
+    reach_.first_ranks_ = {0};
+    for (const auto& [count, ranks] : ranked_) {
+      reach_.ranks_.insert(reach_.ranks_.end(), ranks, ranks + count);
+      reach_.first_ranks_.push_back(reach_.ranks_.size());
+    }
+  }
+
  private:
+  struct Ranked {
+    int32_t count, ranks[kMostRanks];
+  };
+
   struct Call {
     StateId state;
     const Arc* arc;
@@ -69,9 +86,9 @@ class Reach::Builder {
 
   int32_t RankOf(int32_t leaf) {
     if (leaf <= kFinalRank) return leaf;
-    std::vector<int32_t>& ranks = reach_.ranks_[leaf - kFinalRank];
-    if (ranks.size() < kMostRanks) ranks.push_back(next_rank_++);
-    return ranks.back();
+    Ranked& ranked = ranked_[leaf - kFinalRank];
+    if (ranked.count < kMostRanks) ranked.ranks[ranked.count++] = next_rank_++;
+    return ranked.ranks[ranked.count - 1];
   }
 
   void Enter(StateId q) {
@@ -141,6 +158,7 @@ class Reach::Builder {
   const Fst& fst_;
   Reach& reach_;
   std::vector<int32_t> order_;  // of first visits, from 1
+  std::vector<Ranked> ranked_;  // by label
   int32_t visited_ = 0;
   int32_t next_rank_ = kFinalRank + 1;
   std::vector<Call> calls_;
@@ -151,10 +169,11 @@ class Reach::Builder {
 };
 
 Reach::Reach(const Component& left, const Component& right)
-    : sets_(left.fst().states().size(), kUnreached), ranks_(right.fst().inputs()->size()) {
+    : sets_(left.fst().states().size(), kUnreached) {
   Builder builder(left, right, *this);
   builder.Visit(left.fst().start());
   for (size_t q = 0; q < sets_.size(); ++q) builder.Visit(q);
+  builder.ListRanks();
 }
 
 }  // namespace cascade

@@ -28,13 +28,18 @@ class Reach {
   Span<Interval> Intervals(int32_t set) const {
     return {intervals_.data() + offsets_[set], intervals_.data() + offsets_[set + 1]};
   }
-  Span<int32_t> Ranks(Label right_label) const { return ranks_[right_label]; }
+  Span<int32_t> Ranks(Label right_label) const {
+    const int32_t* ranks = ranks_.data();
+    return {ranks + first_ranks_[right_label], ranks + first_ranks_[right_label + 1]};
+  }
+  int32_t num_sets() const { return offsets_.size() - 1; }
+  int32_t num_ranks() const { return kFinalRank + 1 + ranks_.size(); }
 
  private:
   class Builder;
 
   std::vector<int32_t> sets_;
-  std::vector<std::vector<int32_t>> ranks_;
+  std::vector<int32_t> ranks_, first_ranks_;  // by label
   std::vector<size_t> offsets_ = {0};
   std::vector<Interval> intervals_;
 };

@@ -1,6 +1,50 @@
 #include "engine/speech_cascade.h"
 
+#include <algorithm>
+#include <numeric>
+#include <utility>
+
+#include "engine/fans.h"
+
 namespace cascade {
+namespace {
+
+// Component `i` of an expansion without the arcs that it never took, to which its steps then refer.
+Component WithUsedArcs(const Component& whole, int i, Expansion& expansion) {
+  const Fst& fst = whole.fst();
+  std::vector<uint32_t> rows(fst.rows());
+  for (const Step& step : expansion.steps) {
+    if (step.component == i) rows[step.row] = true;
+  }
+  std::vector<State> states;
+  std::vector<Arc> arcs;
+  for (StateId q = 0; q < static_cast<StateId>(fst.states().size()); ++q) {
+    State state{fst.IsFinal(q) ? whole.Feature(fst.FinalRow(q), 0) : kInfinity,
+                static_cast<uint32_t>(arcs.size()), 0, 0, 0};
+    for (const Arc& arc : fst.Arcs(q)) {
+      if (!std::exchange(rows[fst.Row(arc)], arcs.size())) continue;
+      arcs.push_back({arc.ilabel, arc.olabel, whole.Feature(fst.Row(arc), 0), arc.target});
+      CountArc(arc, state);
+    }
+    states.push_back(state);
+  }
+  arcs.shrink_to_fit();
+  std::iota(rows.begin() + fst.arcs().size(), rows.end(), arcs.size());
+  for (Step& step : expansion.steps) {
+    if (step.component == i) step.row = rows[step.row];
+  }
+  const auto used = std::make_shared<Fst>(fst.start(), std::move(states), std::move(arcs),
+                                          fst.inputs(), fst.outputs());
+  return {whole.name(), used, {}, whole.weights()};
+}
+
+}  // namespace
+
+bool ReadsEachLabelOnce(Span<Arc> arcs) {
+  Label last = kEpsilon;
+  return std::all_of(arcs.begin(), arcs.end(),
+                     [&](const Arc& arc) { return std::exchange(last, arc.ilabel) != arc.ilabel; });
+}
 
 SpeechCascade::SpeechCascade(std::vector<Component> components, int first_lazy,
                              Interrupt& interrupt)
@@ -20,7 +64,10 @@ SpeechCascade::SpeechCascade(std::vector<Component> components, int first_lazy,
     positions_.push_back(i);
     if (i == 1 && first_lazy > 2) {
       const Cascade ahead({components_.begin() + 1, components_.begin() + first_lazy});
-      composed_ = std::make_shared<Expansion>(Expand(ahead, INT32_MAX, interrupt));
+      Expansion expansion = Expand(ahead, INT32_MAX, interrupt);
+      // C has every triphone, and L needs few of them. The file is then never read again.
+      if (ahead[0].weights().size() == 1) components_[1] = WithUsedArcs(ahead[0], 0, expansion);
+      composed_ = std::make_shared<Expansion>(std::move(expansion));
       i = first_lazy - 1;
       searched.push_back({components_[i].name(), composed_->fst, {}, {1}});
     } else {
@@ -29,6 +76,7 @@ SpeechCascade::SpeechCascade(std::vector<Component> components, int first_lazy,
   }
   hmms_ = std::make_shared<Hmms>(expanded ? std::move(*expanded) : Hmms::OneFrameEach(h));
   searched_.emplace(std::move(searched));
+  fans_ = Fans::Of(*searched_, *hmms_);
 }
 
 SpeechCascade::SpeechCascade(const SpeechCascade& like, const std::vector<Component>& lazy)
@@ -48,6 +96,14 @@ SpeechCascade::SpeechCascade(const SpeechCascade& like, const std::vector<Compon
     searched.push_back(component);
   }
   searched_.emplace(std::move(searched), &like.searched());
+  fans_ = Fans::Of(*searched_, *hmms_);
+}
+
+void SpeechCascade::CheckColumns(size_t columns) const {
+  const size_t read = components_[0].fst().inputs()->size() - 1;
+  if (columns == read) return;
+  throw DataError("the scores have " + std::to_string(columns) + " columns, but H reads " +
+                  std::to_string(read));
 }
 
 std::vector<Step> SpeechCascade::OriginalSteps(Span<Step> steps) const {

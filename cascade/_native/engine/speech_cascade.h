@@ -11,6 +11,11 @@
 
 namespace cascade {
 
+class Fans;
+
+// Whether a state with these arcs has at most one way to read a label, and none to read nothing.
+bool ReadsEachLabelOnce(Span<Arc> arcs);
+
 // A cascade that begins with H, arranged as Dixon et al. do: HMMs inside the search, C and L
 // composed ahead of it, and the rest on the fly. Threads share it.
 class SpeechCascade {
@@ -25,7 +30,10 @@ class SpeechCascade {
   // If so, the first component that is searched knows which sounds come next.
   bool expands_hmms() const { return positions_[0] > 0; }
   const Cascade& searched() const { return *searched_; }
-  size_t columns() const { return components_[0].fst().inputs()->size() - 1; }
+  // Null unless what is searched is C ∘ L and one deterministic G.
+  const Fans* fans() const { return fans_.get(); }
+  // Refuses scores that do not have a column for each input label of H.
+  void CheckColumns(size_t columns) const;
   // Frame scores count towards H's feature.
   float acoustic_weight() const { return components_[0].weights()[0]; }
 
@@ -44,6 +52,7 @@ class SpeechCascade {
   std::shared_ptr<const Hmms> hmms_;
   std::shared_ptr<const Expansion> composed_;
   std::optional<Cascade> searched_;
+  std::shared_ptr<const Fans> fans_;
   std::vector<int> positions_;  // of each searched component among components_
 };
 
