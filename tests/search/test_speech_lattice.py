@@ -126,13 +126,13 @@ def test_a_long_recording_has_one_lattice_with_running_times(speech):
 
 
 def test_a_lattice_whose_ways_between_word_starts_multiply_is_narrowed():
-    """Each of 30 frames may be any of three words, and no phone is marked as starting one."""
+    """Each of 40 frames may be any of three words, and no phone is marked as starting one."""
     arcs = [(0, q, f"s{q}", word, 0) for q, word in enumerate(WORDS, 1)]
     h = make_fst(arcs + [(q, 0, "<eps>", "<eps>", 0) for q in (1, 2, 3)], {0: 0}, SENONES, WORDS)
     lexicon = make_fst([(0, 0, word, word, 0) for word in WORDS], {0: 0})
     decoder = FrameDecoder([Component("acoustic", h), Component("lexicon", lexicon)], 2)
-    scores = np.random.default_rng(0).uniform(0, 0.1, (30, 4)).astype(np.float32)
-    lattice = decoder.lattice([scores], Beam(math.inf, 1), 0.08, [False] * 4)
-    sources, _, _, features = lattice.arcs()
-    assert 100 < (sources == 0).sum() < 100_000
-    assert features[sources == 0, 0].min() == pytest.approx(scores[:, :3].min(axis=1).sum())
+    scores = np.random.default_rng(0).uniform(0, 1, (40, 4)).astype(np.float32)
+    sources, _, _, features = decoder.lattice([scores], Beam(math.inf, 1), 0.4, [False] * 4).arcs()
+    costs = features[sources == 0, 0]
+    assert costs.min() == pytest.approx(scores[:, :3].min(axis=1).sum())
+    assert 100 < len(costs) < 200_000
