@@ -25,25 +25,15 @@ class GraphWriter:
         self._width = 0
 
     def add(
-        self,
-        first: int,
-        *,
-        sources: ArrayLike,
-        targets: ArrayLike,
-        ilabels: ArrayLike,
-        olabels: ArrayLike,
-        weights: ArrayLike = 0.0,
-        finals: ArrayLike,
-        summed: int | None = None,
+        self, first: int, *, weights: ArrayLike = 0, summed: int | None = None, **columns: ArrayLike
     ) -> None:
-        """A state for each of `finals`, numbered from `first`, as are `sources` but not `targets`.
+        """Takes the columns that `Graph.build` does, for a stretch of states.
 
-        The rest is as in `Graph.build`. Pieces may come in any order. The arcs of a single state
-        may come as several pieces, in the order of their labels.
+        They are numbered from `first`, and `sources` count from there, but `targets` do not.
+        Pieces may come in any order. The arcs of a single state may come as several pieces, in the
+        order of their labels.
         """
-        states, arcs, features = arranged(
-            sources, targets, ilabels, olabels, weights, finals, summed
-        )
+        states, arcs, features = arranged(**columns, weights=weights, summed=summed)
         if not len(states):
             return
         self._firsts.append(first)
