@@ -1,5 +1,6 @@
 """`cascade train dictation` and `cascade dictate`."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated
 
@@ -17,6 +18,7 @@ from cascade._cli.options import (
     Language,
     Model,
     Output,
+    Scheduler,
     Tokenized,
     by_language,
     text_at,
@@ -26,6 +28,8 @@ from cascade._formats.audio import find_audio
 from cascade._formats.text import name_of, read_lines
 from cascade._model.parts import DictationMethod
 from cascade._model.storage import check_destination
+
+Isolated = Annotated[bool, Option("--isolated", help="A pause follows every word.")]
 
 
 def dictation(
@@ -71,18 +75,33 @@ def dictate(
     source: Annotated[
         Path, Option(metavar="FILE", help="Line i goes with recording i; - is standard input.")
     ],
-    isolated: Annotated[bool, Option("--isolated", help="A pause follows every word.")] = False,
+    isolated: Isolated = False,
     nbest: Nbest = None,
     beam: Beam = None,
     jobs: Jobs = 1,
+    scheduler: Scheduler = None,
     as_json: Json = False,
     encoding: Encoding = None,
 ) -> None:
     """Print each spoken translation of a line of the source."""
     loaded = cascade.load(model)
-    if not loaded._parts.dictation:
+    inputs = read_dictations(loaded, model, source, audio, isolated, encoding)
+    style = Style(json=as_json, nbest=nbest)
+    print_hypotheses(loaded, Batch(iter(inputs), len(inputs)), style, beam, jobs, scheduler)
+
+
+def read_dictations(
+    model: cascade.Cascade,
+    folder: Path,
+    source: Path,
+    audio: Sequence[Path],
+    isolated: bool,
+    encoding: str | None,
+) -> list[cascade.Dictation]:
+    """Each recording with its line of the source, for the model that was read from `folder`."""
+    if not model._parts.dictation:
         raise cascade.DataError(
-            f"{model} is not a dictation model; make one with `cascade train dictation`"
+            f"{folder} is not a dictation model; make one with `cascade train dictation`"
         )
     text = text_at(source, encoding)
     lines, recordings = read_lines(text, encoding), find_audio(audio, encoding=encoding)
@@ -91,10 +110,7 @@ def dictate(
             f"{name_of(text, 'standard input')} has {len(lines)} lines for {len(recordings)} "
             "recordings; give a line for each"
         )
-    inputs = (
+    return [
         cascade.Dictation(line, each, isolated=isolated)
         for line, each in zip(lines, recordings, strict=True)
-    )
-    print_hypotheses(
-        loaded, Batch(inputs, len(lines)), Style(json=as_json, nbest=nbest), beam, jobs
-    )
+    ]

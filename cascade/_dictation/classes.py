@@ -1,5 +1,6 @@
 """The pure tri-class language model, learnt by EM from text whose classes are hidden."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Self, TypeAlias
@@ -85,6 +86,14 @@ class ClassModel:
             input_symbols=[EPSILON, UNKNOWN, *class_names(size - 1)],
             output_symbols=[EPSILON, UNKNOWN],
         )
+
+    @staticmethod
+    def contextual_of(graph: Graph) -> Floats:
+        """The parameters that `graph` was made from."""
+        size, arcs = math.isqrt(len(graph.states)), graph.arcs
+        costs = arcs["weight"][arcs["ilabel"] > 1].reshape(size * size, size - 1)
+        costs = np.column_stack([costs, graph.states["final"]]).astype(np.float64)
+        return np.asarray(np.exp(-costs).reshape(size, size, size))
 
     def _batches(self, corpus: Corpus) -> Iterator[Numbers]:
         """The places of the tokens of sentences of one length: positions × sentences."""

@@ -21,6 +21,7 @@ FEATURES = (
     "steered_words",  # counts the words that are scored so
     "source_ignored",  # 1 on the path that leaves every word to the n-gram model
 )
+IGNORED = FEATURES[-1]
 _WORDS, _BIGRAMS, _TRIGRAMS, _STEERED, _IGNORED = range(len(FEATURES))
 
 # The shares in p(f | e) of the translations, the bi-lexical parameters and p(f).
@@ -92,6 +93,20 @@ class Predictions:
                 [0 * alone[every], alone[every], alone[read] + np.array(rows, np.float32)]
             ),
             finals=finals,
+            input_symbols=self._table,
+            output_symbols=self._table,
+        )
+
+    def ignoring(self) -> Graph:
+        """What all the graphs have in common: the paths that ignore their source."""
+        every = np.arange(_FIRST_WORD, len(self._table))
+        return Graph.build(
+            sources=0 * every,
+            targets=0 * every,
+            ilabels=every,
+            olabels=every,
+            weights=np.zeros((len(every), len(FEATURES))),
+            finals=np.eye(len(FEATURES))[[_IGNORED]],
             input_symbols=self._table,
             output_symbols=self._table,
         )

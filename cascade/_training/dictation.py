@@ -10,17 +10,18 @@ from numpy.typing import NDArray
 
 from cascade._dictation.bilexicon import BiLexicon
 from cascade._dictation.classes import ITERATIONS, ClassModel
+from cascade._dictation.perplexity import triclass_perplexity
 from cascade._dictation.predictions import FEATURES, Predictions
 from cascade._dictation.triclass import TriClass
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
-from cascade._formats.text import Text, name_of, read_lines
+from cascade._formats.text import Text, check_parallel, name_of, read_lines
 from cascade._fst.corpus import Corpus
 from cascade._fst.graph import Graph
 from cascade._fst.symbols import unescape
-from cascade._lm import estimate, lm_graph
+from cascade._lm import Perplexity, estimate, lm_graph
 from cascade._lm.classes import class_graphs, word_classes
-from cascade._model.cascade import Cascade
+from cascade._model.cascade import Cascade, load
 from cascade._model.dictation import STEERED
 from cascade._model.parts import DictationMethod, Parts, Steering
 from cascade._model.text_policy import TextPolicy
@@ -104,6 +105,38 @@ def train_dictation(
     )
     built = Cascade._of(Parts(components, policy, _WORD_BEAM, speech, dictation=steering))
     return built.with_weights(_SPEECH_WEIGHTS) if method == "combined" else built
+
+
+def dictation_perplexity(
+    folder: StrPath, text: Text, source: Text | None, encoding: str | None
+) -> Perplexity:
+    """Of a tri-class model. Without a source, that is the pure class model."""
+    model = load(folder)
+    steering, policy = model._parts.dictation, model._parts.text
+    if not (steering and isinstance(steering.predictor, TriClass)):
+        raise DataError(
+            f"{folder} has no perplexity; give an n-gram model's file, "
+            "or a model of `cascade train dictation --method interpolation`"
+        )
+    if source is not None and steering.predictor.smoothing != "interpolation":
+        raise DataError(
+            f"{folder} is smoothed by {steering.predictor.smoothing}, which does not sum to 1; "
+            "only --method interpolation has a perplexity with a source"
+        )
+    name, lines = name_of(text, "the text"), read_lines(text, encoding)
+    sources = [""] * len(lines)
+    if source is not None:
+        sources = read_lines(source, encoding)
+        check_parallel({name_of(source, "the source"): sources, name: lines})
+    [language] = policy.languages
+    pairs = [
+        (list(map(policy.symbol, policy.tokens(given))), list(map(policy.symbol, tokens)))
+        for given, line in zip(sources, lines, strict=True)
+        if (tokens := policy.target_tokens(line, language))
+    ]
+    if not pairs:
+        raise DataError(f"{name} is empty; give it some sentences")
+    return triclass_perplexity(steering.predictor, model["class_lm"]._graph, pairs)
 
 
 def _combined(

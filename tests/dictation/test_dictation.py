@@ -12,10 +12,13 @@ from command_line import run
 import cascade
 from cascade import Audio, DataError, Dictation
 from cascade._acoustic import english_dictionary
-from cascade._dictation import isolated
+from cascade._cluster import Workers
+from cascade._dictation import isolated, pauses
 from cascade._fst.graph import Graph
 from cascade._model.decoder import Decoder
 from cascade._model.dictation import STEERED
+from cascade._model.parts import weights_of
+from cascade._tuning.sources import searchable
 
 DATA = cascade.demo_data()
 FRENCH, ENGLISH = (
@@ -23,6 +26,13 @@ FRENCH, ENGLISH = (
 )
 AUDIO = sorted((DATA / "audio").iterdir())
 TEXTS = "--source", DATA / "train.fr", "--target", f"en={DATA / 'train.en'}"
+SOUNDS = ["serve S ER V", "zoo Z UW", "mirror M IH R ER"]  # with these, the phones are English
+
+
+def listed(words):
+    lines = english_dictionary().read_text(encoding="utf-8").splitlines()
+    wanted = set(words.split())
+    return [line for line in lines if line.split()[0].split("(")[0] in wanted]
 
 
 @pytest.fixture(scope="module")
@@ -72,6 +82,19 @@ def test_the_right_source_makes_the_words_likelier(model):
     assert right.cost == pytest.approx(sum(model.weights[k] * v for k, v in right.features.items()))
 
 
+@pytest.mark.parametrize("spoken", [0, 2])
+def test_a_wrong_source_gives_what_no_source_gives(combined, spoken):
+    inputs = (
+        Dictation("Il neigera demain, mais pas ici.", AUDIO[spoken]),
+        Dictation("", AUDIO[spoken]),
+    )
+    for options in {}, {"nbest": 1}:
+        found = [combined.decode(each, beam=8, **options) for each in inputs]
+        wrong, none = [each[0] for each in found] if options else found
+        assert wrong.text == none.text
+        assert wrong.features == pytest.approx(none.features | {"source_ignored": 1}, abs=0.01)
+
+
 def test_the_shared_graphs_give_what_a_cascade_built_afresh_gives(model):
     afresh = Decoder(model._decoder.given(FRENCH[1])._parts).best(Audio(AUDIO[1]), None)
     found = model.decode(Dictation(FRENCH[1], AUDIO[1]))
@@ -101,14 +124,12 @@ def test_a_saved_model_is_the_same_model(model, tmp_path):
 def test_the_source_chooses_between_words_that_sound_alike(method, source, word):
     """The two words share the sound of "capital"."""
     start = "this afternoon it will be dry in the"
-    listed = english_dictionary().read_text(encoding="utf-8").splitlines()
-    lexicon = [line for line in listed if line.split()[0].split("(")[0] in start.split()]
     model = cascade.train_dictation(
         ["la mer", "la voir"] * 3,
         {"en": [f"{start} sea", f"{start} see"] * 3},
         method=method,
         classes=None if method == "combined" else 1,
-        lexicon=[*lexicon, "sea K AE P AH T AH L", "see K AE P AH T AH L"],
+        lexicon=[*listed(start), "sea K AE P AH T AH L", "see K AE P AH T AH L"],
         tokenized=True,
     )
     assert model.decode(Dictation(f"la {source}", AUDIO[0])).text.split()[-1] == word
@@ -116,8 +137,8 @@ def test_the_source_chooses_between_words_that_sound_alike(method, source, word)
 
 def test_each_token_gets_the_words_that_are_best_when_tried_one_by_one(triclass, spaced):
     decoder, speech = triclass._decoder, triclass._parts.speech
-    token = list(isolated.acoustic_tokens(speech.model, spaced))[-1]
-    weights = [value for each in speech.components for value in each.weights.values()]
+    token = list(pauses.acoustic_tokens(speech.model, spaced))[-1]
+    weights = list(weights_of(speech.components).values())
     symbols = triclass[STEERED]._graph.native.input_symbols()
     costs = {}
     for label, word in enumerate(symbols):
@@ -131,12 +152,16 @@ def test_each_token_gets_the_words_that_are_best_when_tried_one_by_one(triclass,
                 input_symbols=symbols,
                 output_symbols=symbols,
             )
-            search = decoder._frames.with_lazy([cascade.Component._of("word", graph)])
+            search = decoder._lister.frames.with_lazy([cascade.Component._of("word", graph)])
             path = search.decode([token], speech.beam.with_width(math.inf))
-            costs[word] = np.dot(weights, path.features[:-1])
+            features = dict(zip(weights_of(speech.components), path.features, strict=False))
+            features["acoustic"] += isolated._PHONE_COST * path.features[-2]
+            costs[word,] = np.dot(weights, [*(features | {"silence_count": 0}).values()])
     found = decoder.candidates(spaced, math.inf)[-1]
-    assert next(iter(found)) == "capital"
-    assert list(found) == sorted(costs, key=costs.get)[: isolated.CANDIDATES]
+    found = {words: features for words, features in found.items() if len(words) == 1}
+    assert next(iter(found)) == ("capital",)
+    best = sorted(costs.values())[: isolated.CANDIDATES]
+    assert [costs[words] for words in found] == pytest.approx(best, abs=0.01)  # homophones tie
     for word, features in found.items():
         assert np.dot(weights, features) == pytest.approx(costs[word], abs=0.01)
 
@@ -146,6 +171,32 @@ def test_isolated_words_give_a_word_for_each_token(model, spaced):
     assert len(found.split()) == len(ENGLISH[0].split())
     assert found.startswith("This afternoon")
     assert found.endswith("capital.")
+
+
+def test_an_isolated_word_may_have_a_clitic(spaced):
+    start = "this afternoon it will be dry in the"
+    lexicon = [*listed(start), "cap K AE P AH T"]
+    model = cascade.train_dictation(
+        ["la casquette"] * 3,
+        {"en": [f"{start} cap'll"] * 3},
+        method="maximum",
+        lexicon=lexicon + SOUNDS,
+    )
+    assert model.decode(Dictation("", spaced, isolated=True)).text.endswith(" cap'll")
+
+
+def test_a_click_ends_no_pause_and_a_weak_edge_belongs_to_its_word():
+    pause, word, weak = np.full(12, -70.0), np.full(20, -20.0), np.full(5, -45.0)
+    levels = np.concatenate([pause, pause, weak, word, pause, weak, pause, word, pause[:3]])
+    assert pauses.speech_spans(levels, 100).tolist() == [[12, 61], [66, 101]]
+
+
+def test_isolated_words_may_come_through_a_pipe(triclass, spaced):
+    opened = iter([spaced._open])
+    once = Audio("pipe")
+    once._open = lambda: next(opened)()
+    found = triclass.decode(Dictation(FRENCH[0], once, isolated=True))
+    assert found == triclass.decode(Dictation(FRENCH[0], spaced, isolated=True))
 
 
 @pytest.mark.parametrize("is_isolated", [False, True])
@@ -199,6 +250,13 @@ def test_the_weights_can_be_tuned(combined):
     assert [each.text for each in tuned.decode_all(inputs)] == ENGLISH
 
 
+def test_tuning_sees_the_source(combined):
+    inputs = [Dictation(FRENCH[0], AUDIO[0])]
+    model, [lattice] = searchable(combined, inputs, None, Workers())
+    assert model.weights == combined.weights
+    assert model.decode(lattice).cost == pytest.approx(combined.decode(inputs[0]).cost, abs=0.01)
+
+
 def test_the_command_keeps_the_line_of_a_recording_that_fails(folder, tmp_path):
     shutil.copytree(DATA / "audio", tmp_path / "audio")
     (tmp_path / "audio" / AUDIO[1].name).write_text("no sound")
@@ -217,3 +275,10 @@ def test_the_command_refuses_what_does_not_fit(folder, weather_asr):
     arguments = "--source", DATA / "test.fr", AUDIO[0]
     assert "5 lines for 1 recordings" in run("dictate", folder, *arguments, status=1)[1]
     assert "not a dictation model" in run("dictate", weather_asr, *arguments, status=1)[1]
+
+
+def test_a_cluster_gives_the_same_lines(folder, combined, cluster):
+    options = "--source", "-", "--json", "--scheduler", cluster.address
+    [line], _ = run("dictate", folder, AUDIO[0], *options, input=FRENCH[0])
+    remote, local = json.loads(line), combined.decode(Dictation(FRENCH[0], AUDIO[0]))
+    assert (remote["translations"], remote["features"]) == (local.translations, local.features)
