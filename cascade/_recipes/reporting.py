@@ -87,7 +87,7 @@ class Reporter:
                 read_lines(each.hypotheses),
                 each.reference_lines(),
             )
-            for each in steps.outputs()
+            for each in sorted(steps.outputs(), key=lambda each: not each.is_heard)
         ]
         baseline = self.systems[system.baseline].folder("score") if system.baseline else None
         points = read_lines(steps.folder("decode", ".sweep") / POINTS) if system.sweep else []

@@ -11,7 +11,7 @@ _SHARES_SHOWN = 7
 
 def details(result: Result, is_open: bool) -> Html:
     first = result.scores[0]
-    score = tag("span.score", f"{first.title} {first.value:.2f}")
+    score = tag("span.score", f"{first.language}: {first.title} {first.value:.2f}")
     return tag(
         "details.system",
         tag("summary", tag("b", result.name), tag("span.about", result.about), score),
@@ -74,9 +74,9 @@ def _legend() -> Html:
 
 
 def _sentence(sentence: Sentence, means: Mapping[str, float]) -> Html:
-    heading = tag(
-        "h4", sentence.id, tag("span", f"{sentence.errors} errors, {sentence.length} words")
-    )
+    name = f"Line {sentence.id}" if sentence.id.isdecimal() else sentence.id
+    counts = f"word errors: {sentence.errors} in {sentence.length}"
+    heading = tag("h4", name, tag("span", counts))
     lines = [
         _line("source", sentence.source) if sentence.source else None,
         _line("failed", tag("span.worse", sentence.failure)) if sentence.failure else None,

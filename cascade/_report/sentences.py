@@ -100,6 +100,8 @@ def _aligned(text: Text, number: int) -> Alignment:
     if not wanted:
         return Alignment(text.language, [("insert", " ".join(output), "")])
     (chunks,) = jiwer.process_words(" ".join(wanted), " ".join(output)).alignments
+    if not text.tokenized:
+        output, wanted = _as_written(line), _as_written(closest)
     kinds: dict[str, Edit] = {each: each for each in ("equal", "substitute", "insert", "delete")}
     runs = [
         (
@@ -110,3 +112,14 @@ def _aligned(text: Text, number: int) -> Alignment:
         for each in chunks
     ]
     return Alignment(text.language, runs)
+
+
+def _as_written(prose: str) -> list[str]:
+    """One for each of the words that are compared, with its case and punctuation if it has them."""
+    words: list[str] = []
+    for piece in prose.split():
+        parts = spoken_words(piece)
+        if words and not parts:
+            words[-1] += f" {piece}"
+        words += [piece] if len(parts) == 1 else parts
+    return words

@@ -37,6 +37,14 @@ def test_the_worst_come_first_with_edits_against_the_closest_reference():
     ]
 
 
+def test_prose_is_compared_without_case_and_punctuation_but_shown_with_them():
+    text = Text("de", False, ["Yes, a Cat !"], [["yes a well-fed cat."]])
+    (sentence,) = worst_sentences(decoded("Yes, a Cat !"), [text], WEIGHTS, True)
+    assert sentence.alignments[0].runs == [
+        *(("equal", "Yes, a", "yes a"), ("delete", "", "well fed"), ("equal", "Cat !", "cat."))
+    ]
+
+
 def test_the_shares_add_up_to_the_cost():
     (sentence,) = worst(["a"], ["b"])
     assert sentence.shares == pytest.approx({"lm": 4, "penalty": -3, "(input)": 2})
