@@ -1,5 +1,6 @@
 """The `cascade` command. A command parses, calls one library function and prints."""
 
+import gc
 import io
 import logging
 import os
@@ -45,6 +46,7 @@ class _Report(logging.Handler):
 def main() -> None:
     # NumPy's BLAS would start a thread for each core. `--jobs` says how many to use.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    gc.set_threshold(100_000)  # or importing alone starts hundreds of collections
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
     log.handlers = [_Report()]
