@@ -28,6 +28,13 @@ def progress_bars() -> Iterator[None]:
             _bars.reset(token)
 
 
+def end_bars() -> None:
+    """For a command that draws on the terminal itself: even no bars keep clearing the line."""
+    if bars := _bars.get():
+        bars.stop()
+        _bars.set(None)
+
+
 @contextmanager
 def task(
     description: str, steps: int | None = None, *, shown: bool = True

@@ -19,7 +19,7 @@ from cascade._cli.options import Beam, Encoding, Jobs, Model
 from cascade._errors import CascadeError, DataError
 from cascade._model.cascade import Cascade, load
 from cascade._model.parts import Method
-from cascade._progress import log, task
+from cascade._progress import end_bars, log, task
 
 if TYPE_CHECKING:
     from cascade._live.stream import Caption
@@ -121,6 +121,7 @@ def live(
         raise DataError("standard input is no PCM; convert it, as by ffmpeg -i FILE -f wav -")
     stream = Stream(loaded, rate, channels=channels, pause=pause, beam=beam)
     stream.feed(first)
+    end_bars()
     for chunk in _chunks(source):
         _show(stream.feed(chunk), as_json)
     _show(stream.finish(), as_json)

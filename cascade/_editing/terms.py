@@ -9,16 +9,13 @@ from typing import TypeAlias
 from cascade._editing.draft import Draft
 from cascade._errors import DataError
 from cascade._formats.text import Text, name_of, read_lines
-from cascade._fst.symbols import EPSILON, FAILURE, unescape
+from cascade._fst.symbols import EPSILON, FAILURE, TERM_SPACE, unescape
 from cascade._model.text_policy import TextPolicy
 from cascade._search.component import Component
 
 Phrase: TypeAlias = tuple[str, ...]
 Terms: TypeAlias = dict[Phrase, Phrase]
 Glossary: TypeAlias = Mapping[str, str] | Text
-
-# White space, so no token holds it; and not the joiner, so a mark is one word of a phrase.
-_SPACE = "\N{NARROW NO-BREAK SPACE}"
 
 
 def read_glossary(glossary: Glossary, encoding: str | None) -> list[tuple[str, str, str]]:
@@ -80,21 +77,23 @@ def tokenized(entries: Iterable[tuple[str, str, str]], policy: TextPolicy, langu
 
 def mark(source: Phrase, target: Phrase) -> str:
     """The symbol of an entry. A component keeps its entries so, in its output table."""
-    return _SPACE + _SPACE.join([*source, "", *target])
+    return TERM_SPACE + TERM_SPACE.join([*source, "", *target])
 
 
-INSIDE = _SPACE
+INSIDE = TERM_SPACE
 """Stands for each word of a term but the last."""
 
 
 def terms_in(component: Component | None) -> Terms:
     symbols = component._graph.native.output_symbols() if component else []
-    marks = (each[1:].partition(2 * _SPACE) for each in symbols if each[:1] == _SPACE != each)
-    return {tuple(f.split(_SPACE)): tuple(e.split(_SPACE)) for f, _, e in marks}
+    marks = (
+        each[1:].partition(2 * TERM_SPACE) for each in symbols if each[:1] == TERM_SPACE != each
+    )
+    return {tuple(f.split(TERM_SPACE)): tuple(e.split(TERM_SPACE)) for f, _, e in marks}
 
 
 def is_marked(symbol: str) -> bool:
-    return _SPACE in symbol
+    return TERM_SPACE in symbol
 
 
 @dataclass(frozen=True)

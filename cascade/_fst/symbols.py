@@ -10,6 +10,8 @@ END = "</s>"
 
 # Between the words of one symbol. No token holds it, and OpenFst's text formats do not split at it.
 JOINER = "\N{NO-BREAK SPACE}"
+# In the symbol of a glossary's term, which is thus one word of a phrase. No token holds it either.
+TERM_SPACE = "\N{NARROW NO-BREAK SPACE}"
 
 _RESERVED = re.compile(r"\\*(?:<eps>|<phi>|<unk>|</?s>)")
 

@@ -12,7 +12,7 @@ from cascade._errors import DataError
 from cascade._formats.files import StrPath, replacing
 from cascade._formats.text import read_text
 from cascade._fst.corpus import Corpus
-from cascade._fst.symbols import FAILURE, JOINER, UNKNOWN, escape, unescape
+from cascade._fst.symbols import FAILURE, JOINER, TERM_SPACE, UNKNOWN, escape, unescape
 from cascade._lm.model import blocks
 from cascade._native import _phrase
 from cascade._phrase.graphs import UNKNOWN_WORDS, scores_of
@@ -78,7 +78,7 @@ def write_table(component: Component, path: StrPath) -> None:
             "and read a phrase on every arc"
         )
     costs = arcs["weight"][:, None] if graph.features is None else graph.features[: len(arcs)]
-    kept = np.array([symbol != UNKNOWN for symbol in inputs])[arcs["ilabel"]]
+    kept = np.array([each != UNKNOWN and TERM_SPACE not in each for each in inputs])[arcs["ilabel"]]
     if UNKNOWN_WORDS in names:
         kept &= costs[:, names.index(UNKNOWN_WORDS)] == 0
     scores = [name in scores_of(names) for name in names]

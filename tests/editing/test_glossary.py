@@ -84,6 +84,16 @@ def test_a_phrase_model_keeps_its_phrases_that_agree_and_its_other_components(mo
     assert after.features["target_lm"] == pytest.approx(before.features["target_lm"])
 
 
+def test_a_glossary_outlasts_tuning_and_stays_out_of_an_exported_table(models, tmp_path):
+    old = models["monotone"]
+    new = cascade.edit(old, glossary={"de": TERMS})
+    tuned = cascade.tune(new, DATA / "test.en", DATA / "test.de")  # whose references have Hagel
+    assert "Graupel" in tuned.decode(next(iter(SENTENCES))).text
+    for name, model in ("old", old), ("new", new):
+        cascade.write_phrase_table(model, tmp_path / name)
+    assert (tmp_path / "new").read_bytes() == (tmp_path / "old").read_bytes()
+
+
 @pytest.mark.parametrize("seed", range(10))
 def test_terms_are_found_as_by_a_regular_expression_of_the_longest_first(seed):
     rng = random.Random(seed)

@@ -86,7 +86,7 @@ void BindGraphs(nb::module_& m) {
           "expand",
           [](const Cascade& cascade, size_t max_arcs) {
             Interrupt interrupt = Checking({});
-            return Expand(cascade, max_arcs, interrupt).fst;
+            return ExpandWithoutOrigins(cascade, max_arcs, interrupt);
           },
           "max_arcs"_a, nb::keep_alive<0, 1>(), ReleaseGil());
 
@@ -185,6 +185,7 @@ void BindSearches(nb::module_& m) {
             search.Advance(AsSpan(scores), scores.shape(1));
           },
           "scores"_a, ReleaseGil())
+      .def("arcs", &FrameSearch::arcs)
       .def("best_complete", &FrameSearch::BestComplete, ReleaseGil())
       .def("best_partial", &FrameSearch::BestPartial, ReleaseGil());
 }
