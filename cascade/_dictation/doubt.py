@@ -1,17 +1,12 @@
 """Searches with the source, and again without it where the source does not fit what was said."""
 
-from collections.abc import Callable, Mapping, Sequence
-from typing import TypeVar
-
-import numpy as np
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
 
 from cascade._dictation.predictions import FEATURES, IGNORED
-from cascade._lattice.arcs import Arcs
-from cascade._lattice.lattice import Lattice
 from cascade._native import _engine
 from cascade._search.decoders import Beam, Chunks, FrameDecoder
-
-Found = TypeVar("Found")
 
 # A result that the source made this much cheaper than ignoring it would is taken as it is. Any
 # other words would have to gain as much on it without the source.
@@ -29,36 +24,26 @@ class DoubtingDecoder(FrameDecoder):
         self, steered: FrameDecoder, unsteered: FrameDecoder, weights: Mapping[str, float]
     ) -> None:
         self._searches = steered._searches
-        self._steered, self._unsteered, self._weights = steered, unsteered, weights
+        self._unsteered, self._weights = unsteered, weights
 
-    def decode(self, chunks: Chunks, beam: Beam) -> _engine.Path | None:
+    @contextmanager
+    def _searched(
+        self, chunks: Chunks, beam: Beam, width: float | None
+    ) -> Iterator[_engine.FrameSearch]:
         kept = list(chunks)
-        return self._cheaper(lambda each: each.decode(kept, beam), lambda path: path.features)
+        with super()._searched(kept, beam, width) as steered:
+            cost, of_source = self._costs(steered)
+            if of_source < self._weights[IGNORED] - _CONVINCING:
+                yield steered
+                return
+            with self._unsteered._searched(kept, beam, width) as unsteered:
+                yield unsteered if self._costs(unsteered)[0] < cost else steered
 
-    def lattice(
-        self, chunks: Chunks, beam: Beam, width: float, starts_unit: Sequence[bool]
-    ) -> _engine.SpeechLattice | None:
-        def features(found: _engine.SpeechLattice) -> list[float]:
-            best = Lattice._of(Arcs.from_native(found), self._weights).best()
-            return list(best.features.values())
-
-        kept = list(chunks)
-        return self._cheaper(lambda each: each.lattice(kept, beam, width, starts_unit), features)
-
-    def _cheaper(
-        self,
-        search: Callable[[FrameDecoder], Found | None],
-        features: Callable[[Found], Sequence[float]],
-    ) -> Found | None:
-        def costs(found: Found) -> dict[str, float]:
-            weighted = np.multiply(features(found), list(self._weights.values()))
-            return dict(zip(self._weights, weighted.tolist(), strict=True))
-
-        steered = search(self._steered)
-        if steered is None:
-            return search(self._unsteered)
-        first = costs(steered)
-        if sum(first[name] for name in FEATURES) < self._weights[IGNORED] - _CONVINCING:
-            return steered
-        other = search(self._unsteered)
-        return other if other and sum(costs(other).values()) < sum(first.values()) else steered
+    def _costs(self, search: _engine.FrameSearch) -> tuple[float, float]:
+        """That of the best path, and the predictions' part of it."""
+        path = search.best_complete() or search.best_partial()
+        if path is None:
+            return math.inf, math.inf
+        features = zip(self._weights.items(), path.features, strict=True)
+        costs = {name: weight * value for (name, weight), value in features}
+        return sum(costs.values()), sum(costs[name] for name in FEATURES)

@@ -127,13 +127,13 @@ class Predictions:
     def _usable(self, expected: Mapping[Ngram, float]) -> dict[Ngram, float]:
         """What the likely n-grams of known words earn. One silent word earns nothing after
         another, or a loop of them could gain for ever."""
-        labels, silent = self._labels, set(self.silent)
+        known, silent = self._known, set(self.silent)
         return {
             ngram: min(count, 1.0) ** _FLATTENING
             for ngram, count in expected.items()
             if len(ngram) > 1
             and count >= _LEAST_COUNT
-            and all(word in labels or word in (START, END) for word in ngram)
+            and known.issuperset(ngram)
             and not silent.issuperset(ngram[-2:])
         }
 
@@ -150,6 +150,10 @@ class Predictions:
     @cached_property
     def _labels(self) -> dict[str, int]:
         return {word: label for label, word in enumerate(self.words, _FIRST_WORD)}
+
+    @cached_property
+    def _known(self) -> frozenset[str]:
+        return frozenset([*self.words, START, END])
 
     @cached_property
     def _is_silent(self) -> NDArray[np.bool_]:

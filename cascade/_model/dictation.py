@@ -32,8 +32,8 @@ STEERED = "prediction"  # the component that is built anew for each source sente
 _RECASER = "recaser"
 _OUT_OF_REACH = 1e4
 # The tokeniser loads at the first punctuation, and the translator indexes its symbols at the first
-# unknown word. Either would hold up a sentence for a tenth of a second or more.
-_WARM_UP = "qxzjq, qxzjq."
+# unknown word. Each would hold up a sentence for a tenth of a second or more.
+_WARM_UP = "qxzjq, l'qxzjq."
 
 # Chosen on development speech. The scale turns the translator's costs into nats.
 _TRANSLATION_WIDTH = 1.5
@@ -100,7 +100,7 @@ class DictationDecoder(Decoder):
             raise DataError("a dictation model takes recordings; use `cascade dictate`")
         super().prepare(input, beam)
         if not self._is_warm:
-            self.given(_WARM_UP)
+            self.listener(_WARM_UP)._hearing().prepare()
             self._is_warm = True
 
     def best(self, input: Input, beam: float | None) -> Hypothesis:
