@@ -43,7 +43,7 @@ def spellings(lines: Iterable[str], policy: TextPolicy, known: Collection[str]) 
         cased = {each.lower(): each for each in re.findall(r"[\w']+", line)}
         for token in policy.tokens(line):
             word = unescape(policy.symbol(token))
-            word = word if word in known else folded.get(word.lower(), word)
+            word = word if word in known else folded.setdefault(word.lower(), word)
             found[word] = cased.get(token, token)
     return found
 
@@ -67,7 +67,7 @@ def changed(parts: Parts, change: Change) -> tuple[Parts, list[str]]:
     if isinstance(lexicon, CtcLexicon) and pronounced:
         pronounced = lexicon.pronounce(list(pronounced), pronounced, change.jobs)
     required = spellings([*given, *change.words], parts.text, known)
-    wanted = spellings(change.terms, parts.text, known) | required
+    wanted = spellings(change.terms, parts.text, known | required.keys()) | required
 
     missing = [
         w for w in dict.fromkeys([*unsaid, *wanted]) if w not in entries and w not in pronounced
@@ -115,7 +115,7 @@ def _by_word(given: Dictionary, policy: TextPolicy, known: Collection[str]) -> D
                 raise DataError(
                     f"this model reads {entry!r} as {' '.join(tokens)!r}; pronounce each word alone"
                 )
-            word = folded.get(tokens[0].lower(), unescape(policy.symbol(tokens[0])))
+            word = folded.setdefault(tokens[0].lower(), unescape(policy.symbol(tokens[0])))
         found.setdefault(word, []).extend(variants)
     return found
 
