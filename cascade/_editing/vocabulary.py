@@ -10,7 +10,7 @@ from cascade._editing.grammars import with_unigrams, words_in
 from cascade._editing.lexicons import CtcLexicon, lexicon_of
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
-from cascade._formats.text import Text
+from cascade._formats.text import Text, name_of, read_lines
 from cascade._fst.symbols import escape, unescape
 from cascade._lexicon.dictionary import Dictionary, read_dictionary
 from cascade._lm import lm_graph, read_lm
@@ -41,7 +41,8 @@ def spellings(lines: Iterable[str], policy: TextPolicy, known: Collection[str]) 
     found = {}
     for line in lines:
         cased = {each.lower(): each for each in re.findall(r"[\w']+", line)}
-        for token in policy.tokens(line):
+        whole = line.strip().lower() in folded  # as u.s. may be, from a language model's file
+        for token in [line.strip()] if whole else policy.tokens(line):
             word = unescape(policy.symbol(token))
             word = word if word in known else folded.setdefault(word.lower(), word)
             found[word] = cased.get(token, token)
@@ -52,11 +53,7 @@ def changed(parts: Parts, change: Change) -> tuple[Parts, list[str]]:
     """The model, which takes speech, and the lines that name its added words."""
     assert parts.speech
     lexicon = lexicon_of(parts.speech)
-
-    def dictionary(text: Text | None) -> Dictionary:
-        return {} if text is None else read_dictionary(text, lexicon.phones, change.encoding)
-
-    entries, given = dict(lexicon.entries), dictionary(change.pronunciations)
+    entries, given = dict(lexicon.entries), _pronunciations(change, lexicon.phones)
     unsaid: list[str] = []
     if change.lm is not None:
         parts = _with_lm(parts, change.lm, change.encoding)
@@ -73,8 +70,9 @@ def changed(parts: Parts, change: Change) -> tuple[Parts, list[str]]:
         w for w in dict.fromkeys([*unsaid, *wanted]) if w not in entries and w not in pronounced
     ]
     if missing:
-        listed = dictionary(change.lexicon) | pronounced
-        entries |= lexicon.pronounce(missing, listed, change.jobs)
+        text, encoding = change.lexicon, change.encoding
+        listed = {} if text is None else read_dictionary(text, lexicon.phones, encoding)
+        entries |= lexicon.pronounce(missing, listed | pronounced, change.jobs)
     for word, variants in pronounced.items():
         entries[word] = list(dict.fromkeys([*entries.get(word, []), *variants]))
     if mute := [word for word in required if word not in entries]:
@@ -91,6 +89,28 @@ def changed(parts: Parts, change: Change) -> tuple[Parts, list[str]]:
         unspoken = tuple(word for word, variants in entries.items() if variants == [()])
         parts = replace(parts, speech=speech, text=replace(parts.text, unspoken=unspoken))
     return parts, [*change.words, *(each for word, each in required.items() if word not in known)]
+
+
+def _pronunciations(change: Change, phones: Collection[str]) -> Dictionary:
+    """A dictionary may lose an entry with a wrong phone, but a change may not."""
+    if change.pronunciations is None:
+        return {}
+    name = name_of(change.pronunciations, "the pronunciations")
+    found: Dictionary = {}
+    for number, line in enumerate(read_lines(change.pronunciations, change.encoding), 1):
+        if not line.strip() or line.lstrip().startswith((";;", "##", "# ")):
+            continue
+        try:
+            [(word, variants)] = read_dictionary([line], phones).items()
+        except DataError:
+            raise DataError(
+                f"{name}, line {number}: cannot take {line.strip()!r}; "
+                f"write `word PHONE...` in the phones {' '.join(phones)}"
+            ) from None
+        found.setdefault(word, []).extend(variants)
+    if not found:
+        raise DataError(f"{name} has no entries; write `word PHONE...` on each line")
+    return found
 
 
 def _with_lm(parts: Parts, path: StrPath, encoding: str | None) -> Parts:

@@ -148,7 +148,7 @@ def test_models_whose_words_are_fixed_say_why(weather, weather_asr, weather_span
     for model, change, cause in [
         (recognizer, {}, "nothing to change"),
         (recognizer, {"words": [" "]}, "no words"),
-        (recognizer, {"pronunciations": ["a QQ"]}, "'QQ' in line 1"),
+        (recognizer, {"pronunciations": ["a AH", "a QQ"]}, "line 2: cannot take 'a QQ'"),
         (recognizer, {"pronunciations": ["t-rex T IY"]}, "'t rex'"),
         (recognizer, {"glossary": {"de": {"a": "b"}}}, "it is a recogniser"),
         (recognizer.replace("source_lm", grammar), {"pronunciations": lexicon}, "no n-gram model"),
@@ -161,10 +161,12 @@ def test_models_whose_words_are_fixed_say_why(weather, weather_asr, weather_span
             cascade.edit(model, **change)
 
 
-def test_a_dictation_model_takes_pronunciations_of_its_own_words_only():
+def test_a_dictation_model_takes_pronunciations_of_its_own_words_only(say):
     texts = ["regen", "schnee"] * 3, {"en": ["rain", "snow"] * 3}
     old = cascade.train_dictation(*texts, lexicon=["rain R EY N", "snow S N OW"], method="maximum")
-    assert rebuilt(old, cascade.edit(old, pronunciations=["rain R AY N"])) == ["lexicon"]
+    new = cascade.edit(old, pronunciations=["snow T AH M EY T OW"])
+    assert rebuilt(old, new) == ["lexicon"]
+    assert new.decode(cascade.Dictation("schnee", say("tomato"))).text == "snow"
     for change in {"pronunciations": ["hail HH EY L"]}, {"glossary": {"en": {"regen": "drizzle"}}}:
         with pytest.raises(DataError, match=r"dictation.*train again"):
             cascade.edit(old, **change)
