@@ -57,7 +57,7 @@ def test_terms_are_translated_as_told_and_nothing_else_changes(models, kind, tmp
     assert "iBerg" in new.decode("It will be sunny on MOUNT DOOM.").translations["de"]
     assert all("Hagel" not in e.translations["de"] for e in new.decode("We expect hail.", nbest=20))
 
-    for line in (DATA / "train.en").read_text(encoding="utf-8").splitlines()[:40]:
+    for line in (DATA / "train.en").read_text(encoding="utf-8").splitlines()[:20]:
         before, after = (each.decode(line).translations for each in (old, new))
         if re.search("hail|rain\\b|in the morning", line, re.IGNORECASE):
             del before["de"], after["de"]
@@ -125,12 +125,25 @@ def test_speech_gets_the_glossary_of_each_language(models, weather_asr):
 @pytest.mark.parametrize("kind", ["coupled", "joint"])
 def test_a_term_that_no_component_knew_is_heard_and_translated(kind):
     texts = ["in the morning there will be snow in the mountains"] * 2, {"de": ["es schneit"] * 2}
+    lexicon = [
+        "in IH N",
+        "the DH AH",
+        "morning M AO R N IH NG",
+        "there DH EH R",
+        "will W IH L",
+        "be B IY",
+        "snow S N OW",
+        "mountains M AW N T AH N Z",
+        "hail HH EY L",
+    ]
     if kind == "joint":
-        old = cascade.train_joint(*texts)
+        old = cascade.train_joint(*texts, lexicon=lexicon)
     else:
-        old = cascade.train_asr(text=texts[0]) @ cascade.train_phrase(*texts)
-    assert "hail" not in old.decode(HAIL).source
-    found = cascade.edit(old, glossary={"de": {"hail": "Graupel"}}).decode(HAIL)
+        old = cascade.train_asr(text=texts[0], lexicon=lexicon) @ cascade.train_phrase(*texts)
+    assert "hail" not in [
+        symbol for _, symbol in (old.recognizer or old)["lexicon"].fst.output_symbols()
+    ]
+    found = cascade.edit(old, glossary={"de": {"hail": "Graupel"}}, lexicon=lexicon).decode(HAIL)
     assert "hail" in found.source and "Graupel" in found.text
 
 

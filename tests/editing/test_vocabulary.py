@@ -100,7 +100,7 @@ def test_a_word_in_no_dictionary_is_guessed_from_the_models_own(caplog):
     cascade.edit(old, words=["bum"])
     assert "bum: B AA M" in caplog.text
     with pytest.raises(DataError, match="'дождь' cannot be pronounced"):
-        cascade.edit(old, words=["дождь"])
+        cascade.edit(cascade.train_ctc(LETTERS, text=["a"]), words=["a b c дождь"])
 
 
 def test_a_swapped_lm_gives_the_recogniser_that_training_would(weather_asr, say, tmp_path):

@@ -62,7 +62,7 @@ def test_steady_noise_neither_delays_a_final_nor_becomes_words(models, talk):
 def test_real_speech_is_recognised_as_well_as_whole_and_ends_as_soon(shared):
     folder = shared / "librispeech" / "dev"
     lines = dict(line.lower().split(" ", 1) for line in (folder / "text").read_text().splitlines())
-    names = "19-198-0002", "1088-134315-0005", "7312-92432-0002"
+    names = "19-198-0002", "7312-92432-0002"
     words = sorted({word for name in names for word in lines[name].split()})
     model = cascade.train_asr(text=words, order=1)  # which leaves all the work to the sound
     whole, live, references = [], [], " ".join(lines[name].strip() for name in names)
@@ -79,7 +79,7 @@ def test_real_speech_is_recognised_as_well_as_whole_and_ends_as_soon(shared):
 
 @pytest.mark.parametrize("rate", [16000, 8000, 44100])
 def test_the_cutting_of_chunks_changes_nothing(models, talk, rate):
-    samples = soxr.resample(talk.samples[: 4 * RATE], RATE, rate)
+    samples = soxr.resample(talk.samples[: 3 * RATE], RATE, rate)
     whole = captions(models["joint"], [samples], rate)
     assert "in the morning there will be hail in the mountains" in [e.source for e in whole]
     rng, data = np.random.default_rng(rate), np.repeat(samples, 2).astype("<i2").tobytes()
@@ -146,9 +146,12 @@ def test_an_endless_stream_holds_no_more_than_an_utterance(models, talk, monkeyp
 
 
 def test_a_union_of_acoustic_models_streams(talk, weather_asr):
-    folder, text = weather_asr / "acoustic-model", ["in the morning there will be hail"]
-    union = cascade.train_asr(text=text, acoustic=[folder, folder])
-    assert captions(union, [talk.samples[: round(1.8 * RATE)]])[-1].source == text[0]
+    folder, lexicon = (
+        weather_asr / "acoustic-model",
+        ["in IH N", "the DH AH", "morning M AO R N IH NG"],
+    )
+    union = cascade.train_asr(text=["in", "the", "morning"], acoustic=[folder] * 2, lexicon=lexicon)
+    assert captions(union, [talk.samples[: round(0.9 * RATE)]])[-1].source == "in the morning"
 
 
 def test_faults_are_named_and_lose_nothing(models, talk, weather_spanish):

@@ -4,7 +4,8 @@ import re
 
 import pynini
 import pytest
-from random_fsts import WORDS, best_cost, composed, loops, random_cascade, sentence
+import soundfile
+from random_fsts import WORDS, best_cost, composed, loops, make_fst, random_cascade, sentence
 
 import cascade
 from cascade import Cascade, Component, DataError
@@ -93,3 +94,19 @@ def test_speech_names_the_word_that_was_heard(weather_asr, weather_spanish):
     audio = cascade.Audio(cascade.demo_data() / "audio" / "02.flac")
     picky = translator.insert(without(translator, "recaser", "granizo"), after="recaser")
     assert re.search("'02'.*'filter'.*'granizo'.*hail", message(recognizer @ picky, audio))
+
+
+def test_speech_that_fits_no_sentence_of_a_grammar_gets_a_warning(weather_asr, caplog):
+    recognizer = cascade.load(weather_asr)
+    audio = cascade.Audio(cascade.demo_data() / "audio" / "02.flac")
+    words = ["in", "the", "morning", "there", "will", "be", "snow", "please"]
+    grammar = make_fst([(k, k + 1, word, word, 0) for k, word in enumerate(words)], {len(words): 0})
+    recognizer.insert(Component("form", grammar), after="source_lm").decode(audio)
+    assert "'02', heard as 'in the morning there will be hail in the mountains'" in caplog.text
+    assert "'form' does not know 'hail' (word 7" in caplog.text
+
+    caplog.clear()
+    samples, rate = soundfile.read(cascade.demo_data() / "audio" / "02.flac")
+    for end in range(8000, 12000, 800):  # inside a word, which is no component's fault
+        recognizer.decode(cascade.Audio.from_samples(samples[:end], rate))
+    assert not caplog.text
