@@ -1,8 +1,13 @@
-"""How long after a pause a stream's final result comes, and whether its memory grows."""
+"""How long after a pause a stream's final result comes, and whether its memory grows.
+
+`python -m tools.bench.live DATA` gives what streaming costs in word errors, which takes longer.
+"""
 
 import sys
+import tempfile
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
 
 import numpy as np
 import soundfile
@@ -15,7 +20,7 @@ from tools.bench.running import Setup, run
 RATE = 16000
 CHUNK = RATE // 100
 _UTTERANCES = 6
-_MINUTES = 1, 10
+_MINUTES = 1, 6
 
 _ENDLESS = """
 import sys, numpy, soundfile, cascade
@@ -72,3 +77,34 @@ def measure(setup: Setup) -> Iterator[Result]:
         "Peak memory of a stream of synthetic forecasts in noise",
         " and ".join(f"{mb:.0f} MB after {n} min" for mb, n in zip(peaks, _MINUTES, strict=True)),
     )
+
+
+def word_errors(data: Path) -> Iterator[Fact]:
+    """The references are one line, since a stream knows nothing of the recordings' ends."""
+    folder, model = data / "librispeech" / "dev", cascade.train_asr()
+    lines = dict(each.split(" ", 1) for each in (folder / "text").read_text().splitlines())
+    files = sorted((folder / "audio").iterdir())
+    reference = [" ".join(lines[each.stem].lower() for each in files)]
+    samples = np.concatenate([soundfile.read(each, dtype="float32")[0] for each in files])
+
+    def wer(texts: Iterable[str]) -> str:
+        found = cascade.score([" ".join(texts)], [reference], metric="wer", tokenized=True)
+        return f"WER {found.value:.1f}"
+
+    yield Fact("Each recording whole", wer(model.decode(cascade.Audio(e)).text for e in files))
+    stream = cascade.Stream(model)
+    finals = [e for e in stream.feed(samples) + stream.finish() if e.final and e.source]
+    delays = [each.time - each.end for each in finals]
+    timely = f"{sum(each <= 0.3 for each in delays)} of {len(delays)} finals within 300 ms"
+    yield Fact(
+        "One stream", f"{wer(e.source for e in finals)}; {timely}, all in {max(delays):.2f} s"
+    )
+    with tempfile.TemporaryDirectory() as work:
+        written = cascade.write_subtitles(model, cascade.Audio.from_samples(samples, RATE), work)
+        cues = written["en"].read_text(encoding="utf-8").split("\n\n")
+    yield Fact("Subtitles", wer(line for cue in cues for line in cue.split("\n")[2:]))
+
+
+if __name__ == "__main__":
+    for fact in word_errors(Path(sys.argv[1])):
+        print(f"{fact.what}: {fact.value}", flush=True)
