@@ -6,6 +6,7 @@ from typing import Annotated, Any
 from typer import Argument, BadParameter, Option
 
 import cascade
+from cascade._cli.dictation import Isolated, read_dictations
 from cascade._cli.inputs import AllowPipes, Asr, Coupling, From, InputReader, load_translator
 from cascade._cli.options import (
     Beam,
@@ -21,6 +22,7 @@ from cascade._formats.files import reporting
 from cascade._model.storage import check_destination
 from cascade._tuning.decoding import Method
 from cascade._tuning.pool import TuningMetric
+from cascade._tuning.sources import Sources
 from cascade._tuning.tuning import ITERATIONS
 
 
@@ -32,6 +34,11 @@ def tune(
         Path | None,
         Argument(metavar="INPUT", help="Text, recordings or lattices; - is standard input."),
     ] = None,
+    source: Annotated[
+        Path | None,
+        Option(metavar="FILE", help="For a dictation model: line i goes with recording i."),
+    ] = None,
+    isolated: Isolated = False,
     kind: From = None,
     asr: Asr = None,
     coupling: Coupling = None,
@@ -73,6 +80,8 @@ def tune(
             "--nbest-list does not decode; "
             "drop --from, --method, --iterations, --checkpoint, --beam and --scheduler"
         )
+    if (isolated and source is None) or (source and (input is None or kind not in (None, "audio"))):
+        raise BadParameter("--source goes with recordings as INPUT, and --isolated with --source")
     check_destination(output)
     translator = load_translator(model, asr, coupling)
     common: dict[str, Any] = {
@@ -96,10 +105,16 @@ def tune(
         allow_pipes=allow_pipes,
         encoding=encoding,
     )
-    is_text_file = reader.kind_of(input) == "text" and str(input) != "-"  # so errors can name it
+    inputs: Sources
+    if source:
+        inputs = read_dictations(translator, model, source, [input], isolated, encoding)
+    elif reader.kind_of(input) == "text" and str(input) != "-":
+        inputs = input  # so errors can name it
+    else:
+        inputs = reader.read([input]).inputs
     cascade.tune(
         translator,
-        input if is_text_file else reader.read([input]).inputs,
+        inputs,
         method=method,
         iterations=iterations,
         beam=beam,

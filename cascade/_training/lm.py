@@ -1,8 +1,10 @@
 """N-gram models as files."""
 
 from collections.abc import Iterator
+from pathlib import Path
 
 from cascade import _lm
+from cascade._errors import DataError
 from cascade._formats.files import StrPath
 from cascade._formats.text import Text, name_of, stream_lines
 from cascade._fst.corpus import Corpus
@@ -32,11 +34,22 @@ def perplexity(
     lm: StrPath,
     text: Text,
     *,
+    source: Text | None = None,
     tokenized: bool = False,
     language: str = "en",
     encoding: str | None = None,
 ) -> Perplexity:
-    """The perplexity of a text under an ARPA or Sphinx binary model."""
+    """The perplexity of a text under an ARPA or Sphinx binary model.
+
+    `lm` may also be the folder of a tri-class dictation model, which tokenises the text as it was
+    trained to, and predicts each line from that of `source`.
+    """
+    if Path(lm).is_dir():
+        from cascade._training.dictation import dictation_perplexity
+
+        return dictation_perplexity(lm, text, source, encoding)
+    if source is not None:
+        raise DataError(f"{lm} is not a dictation model's folder, so it takes no --source")
     sentences = _sentences(text, tokenized, language, encoding)
     return _lm.perplexity(_lm.read_lm(lm, encoding=encoding), sentences)
 

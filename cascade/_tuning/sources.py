@@ -67,4 +67,6 @@ def identity(input: str | Lattice) -> object:
         return input
     arcs = input._arcs
     columns = arcs.sources, arcs.targets, arcs.labels, arcs.features
-    return hashlib.sha256(b"".join(each.tobytes() for each in columns)).hexdigest(), arcs.words
+    digest = hashlib.sha256(b"".join(each.tobytes() for each in columns)).hexdigest()
+    source = getattr(input, "source", "")  # of a dictation
+    return (digest, arcs.words, source) if source else (digest, arcs.words)
