@@ -6,7 +6,7 @@ from cascade._report.markup import Html, table, tag
 from cascade._report.results import Result, signed
 from cascade._report.sentences import Alignment, Sentence
 
-_SHARES_SHOWN = 7
+_SHARE_ROWS = 8
 
 
 def details(result: Result, is_open: bool) -> Html:
@@ -105,8 +105,9 @@ def _shares(shares: Mapping[str, float], means: Mapping[str, float]) -> Html | N
     names = sorted(filter(shares.__getitem__, shares), key=lambda name: -abs(shares[name]))
     if not names:
         return None
-    rows = {name: (shares[name], means[name]) for name in names[:_SHARES_SHOWN]}
-    if rest := names[_SHARES_SHOWN:]:
+    shown = _SHARE_ROWS if len(names) <= _SHARE_ROWS else _SHARE_ROWS - 1
+    rows = {name: (shares[name], means[name]) for name in names[:shown]}
+    if rest := names[shown:]:
         rows[f"{len(rest)} more"] = sum(map(shares.__getitem__, rest)), sum(means[n] for n in rest)
     values = [0, *(value for pair in rows.values() for value in pair)]
     low, width = min(values), (max(values) - min(values)) / 100
