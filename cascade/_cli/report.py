@@ -42,15 +42,23 @@ def score(
 
 
 def perplexity(
-    lm: Annotated[Path, Argument(metavar="LM", help="An ARPA or Sphinx binary model.")],
+    lm: Annotated[Path, Argument(metavar="LM", help="An ARPA, Sphinx or tri-class model.")],
     text: Annotated[Path, Argument(metavar="TEXT", help="- is standard input.")],
+    source: Annotated[
+        Path | None, Option(metavar="FILE", help="For a tri-class model: what TEXT translates.")
+    ] = None,
     tokenized: Tokenized = False,
     language: Language = "en",
     encoding: Encoding = None,
 ) -> None:
     """Report how well a language model predicts a text."""
     result = cascade.perplexity(
-        lm, text_at(text, encoding), tokenized=tokenized, language=language, encoding=encoding
+        lm,
+        text_at(text, encoding),
+        source=source,
+        tokenized=tokenized,
+        language=language,
+        encoding=encoding,
     )
     print(
         f"perplexity {result.with_oovs:.2f} ({result.without_oovs:.2f} without unknown words); "
