@@ -3,15 +3,18 @@ BIN := .venv/bin
 NATIVE := $(shell find cascade semirings -name '*.cc' -o -name '*.h')
 DATA ?= ../shared/data
 
-.PHONY: demo test bench lint format clean
+.PHONY: demo test check-install bench lint format clean
 
 demo: .venv/installed
 	$(BIN)/cascade demo
 
 test: .venv/installed
-	$(BIN)/pytest
+	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
-# MOSES=tree and MOSES2=program add those peers; TOPICS="speech text training" chooses the rows.
+check-install: .venv/installed
+	tools/check_install.sh
+
+# MOSES=tree and MOSES2=program add those peers; TOPICS="speech text" runs only some rows.
 bench: .venv/peers
 	$(BIN)/python -m tools.bench "$(DATA)" $(TOPICS) --page docs/speed.md \
 		$(if $(MOSES),--moses "$(MOSES)") $(if $(MOSES2),--moses2 "$(MOSES2)")
