@@ -38,11 +38,11 @@ _CLASSES = 15
 _MOST_CLASSES = 64
 _WORD_BEAM = Beam(16, 1000)
 
-# Chosen for the fewest word errors on development speech.
-_WEIGHTS = dict(zip(FEATURES, (0.95, 0.75, 0.7, 0.6, 3.0), strict=True))
-_LM_WEIGHTS = {"target_lm": 0.55, "word_in_class": 0.45}
-_CLASS_LM_WEIGHT = 0.45
-_SPEECH_WEIGHTS = {"acoustic": 0.17, "word_count": 0.7, "silence_count": 1.3}
+# What `cascade tune` found on development speech; docs/dictation.md has the command.
+_WEIGHTS = dict(zip(FEATURES, (0.98, 0.81, 0.73, 0.88, 3.0), strict=True))
+_LM_WEIGHTS = {"target_lm": 0.605, "word_in_class": 0.69}
+_CLASS_LM_WEIGHT = 0.57
+_SPEECH_WEIGHTS = {"acoustic": 0.172, "word_count": 1.81, "silence_count": 1.42}
 _SPEECH_BEAM = Beam(16, 5000)
 _LM_CLASSES = 100
 
