@@ -4,12 +4,19 @@
 #include <utility>
 
 namespace cascade {
+namespace {
+
+// The larger G is, the more of it a search comes back to.
+constexpr size_t kStatesPerNode = 16, kLeastNodes = 4000, kMostNodes = 25000;
+
+}  // namespace
 
 FanGraph::FanGraph(const SpeechCascade& cascade, Composition& composition)
     : fans_(*cascade.fans()),
       left_(cascade.searched()[0].fst()),
       right_(cascade.searched()[1]),
-      lookahead_(composition.lookahead(1)) {}
+      lookahead_(composition.lookahead(1)),
+      room_(std::clamp(right_.fst().states().size() / kStatesPerNode, kLeastNodes, kMostNodes)) {}
 
 float FanGraph::Potential(Place place) {
   const Fans::Fan& fan = fans_.fan(fans_.hub(place.first).fan);

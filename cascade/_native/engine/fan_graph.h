@@ -49,7 +49,7 @@ class FanGraph {
 
   template <class Live>
   void Trim(Live& live) {
-    const size_t most = kMostNodes + 2 * live.size();
+    const size_t most = room_ + live.size() / 2;
     if (num_nodes_ <= most && options_.size() <= kOptionsPerNode * most) return;
     std::fill(nodes_.begin(), nodes_.end(), Node{});
     num_nodes_ = 0;
@@ -60,7 +60,6 @@ class FanGraph {
   static constexpr StateId kUnchanged = -1;
   static constexpr uint64_t kFree = UINT64_MAX;
   static constexpr int32_t kAbsent = -1;
-  static constexpr size_t kMostNodes = 5000;
   static constexpr size_t kOptionsPerNode = 10;
 
   struct Option {
@@ -104,6 +103,7 @@ class FanGraph {
   const Fst& left_;
   const Component& right_;
   Lookahead& lookahead_;
+  const size_t room_;  // in nodes
   // A hash table that holds the nodes themselves, so that one costs a single cache miss.
   std::vector<Node> nodes_ = std::vector<Node>(64);
   size_t mask_ = nodes_.size() - 1, num_nodes_ = 0;
