@@ -52,7 +52,10 @@ class Predictions:
         states = {(): _ROOT} | {history: q for q, history in enumerate(histories, _ROOT + 1)}
 
         def state(words: Ngram) -> int:
-            return states[words] if words in states else state(words[1:])
+            # Recursion would tie all of this into a cycle, for the garbage collector to stall on.
+            while words not in states:
+                words = words[1:]
+            return states[words]
 
         def bonus(ngram: Ngram) -> list[float]:
             row = [0.0] * len(FEATURES)

@@ -38,8 +38,8 @@ sets:
     text: &raw {en: data/task1/raw/test_2016_flickr.en.gz, fr: data/task1/raw/test_2016_flickr.fr.gz}
     prepare: [prepare.py, sources, test_2016_flickr]
     speak: en
-    first: 500
-  word-by-word: {<<: *dictated, first: 200, isolated: true}
+    first: 300
+  word-by-word: {<<: *dictated, first: 150, isolated: true}
   test-raw: {text: *raw}
 
 models:
