@@ -32,9 +32,10 @@ from cascade._model.matching import matching_component
 from cascade._model.parts import Parts
 from cascade._phrase.graphs import PHRASE_COST, PHRASE_PENALTY, TABLE
 from cascade._search.component import Component
+from cascade._search.layout import FINDER, JOINING
 from cascade._search.reordering import ORIENTATIONS, UNCOUNTED
 
-FINDER, JOINING, SPELLER = "glossary_source", "glossary_joining", "glossary_target"
+SPELLER = "glossary_target"
 _SOURCES, _TARGETS = "segmentation", "target_segmentation"
 _DIRECT = "direct_phrase"
 _SAMPLE = 10_000

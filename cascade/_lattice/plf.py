@@ -7,14 +7,17 @@ import math
 import re
 from collections.abc import Iterable, Iterator
 from functools import partial
+from itertools import accumulate
+from operator import add
 from typing import TypeAlias
 
 import numpy as np
 
 from cascade._errors import DataError
+from cascade._lattice.arcs import Arcs
 from cascade._lattice.distances import pushed
 from cascade._lattice.lattice import Lattice, Unreadable, attempt
-from cascade._lattice.sorting import Link, sorted_arcs
+from cascade._lattice.sorting import LARGEST_COST, Link, sorted_arcs
 
 _Node: TypeAlias = list[tuple[str, list[float], int]]
 
@@ -25,6 +28,10 @@ _LAYOUT = "write ((('word', score, jump), ...), ...)"
 _WORD = r"""'(?:[^'\\]|\\.)*'|"(?:[^"\\]|\\.)*\""""
 _ARC = rf"\(\s*({_WORD})\s*,([^()']+),\s*(\d{{1,9}})\s*(?:,\s*)?\)"
 _TOKEN = re.compile(rf"{_ARC}|[^\s,]")
+# Most lines are just as a program printed them, and can be read a column at a time.
+_PLAIN_ARC = r"\('([^'\\*]++)', ?(-?\d++\.?+\d*+(?:e[-+]\d\d)?+), ?([1-9]\d{0,8}+)\),"
+_PLAIN_LINE = re.compile(rf"\((?:\((?:{_PLAIN_ARC})++\),)++\)", re.ASCII)
+_PLAIN_ARCS = re.compile(rf"{_PLAIN_ARC}(\),)?", re.ASCII)
 _OPENING = re.compile(rf"(?:\s*\(\s*\))*\s*\(\s*\(\s*{_ARC}")
 
 
@@ -74,6 +81,36 @@ def _has_probabilities(lines: Iterable[str], name: str) -> bool:
 
 
 def _lattice(line: str, id: str, probabilities: bool) -> Lattice:
+    arcs = _plain_arcs(line, probabilities) or _any_arcs(line, probabilities)
+    return Lattice._of(arcs, {"lattice": 1.0}, id)
+
+
+def _plain_arcs(line: str, probabilities: bool) -> Arcs | None:
+    """None unless the line is plain, and every arc is on a path."""
+    if not _PLAIN_LINE.fullmatch(line):
+        return None
+    words, texts, jumps, ends = zip(*_PLAIN_ARCS.findall(line), strict=True)
+    *sources, final = accumulate(map(bool, ends), initial=0)
+    targets, scores = list(map(add, sources, map(int, jumps))), list(map(float, texts))
+    least = 0 if probabilities else -LARGEST_COST
+    if not (
+        least < min(scores) <= max(scores) < LARGEST_COST
+        and max(targets) == final == len(set(targets))
+    ):
+        return None
+    labels = {word: label for label, word in enumerate(dict.fromkeys(("", *words)))}
+    columns = np.array([sources, targets, [*map(labels.get, words)]], np.int32)
+    costs = 0 - np.array([*map(math.log, scores)] if probabilities else scores, np.float32)
+    return Arcs(
+        sources=columns[0],
+        targets=columns[1],
+        labels=columns[2],
+        features=costs[:, None],
+        words=list(labels),
+    )
+
+
+def _any_arcs(line: str, probabilities: bool) -> Arcs:
     nodes = _nodes(line)
     links: list[Link] = []
     for source, node in enumerate(nodes):
@@ -86,7 +123,7 @@ def _lattice(line: str, id: str, probabilities: bool) -> Lattice:
             cost = 0 - sum(map(_logarithm, scores) if probabilities else scores)
             links.append((source, source + jump, word, (cost,)))
     final = len(nodes) if links else 0
-    return Lattice._of(sorted_arcs(links, 0, final, 1), {"lattice": 1.0}, id)
+    return sorted_arcs(links, 0, final, 1)
 
 
 def _nodes(line: str) -> list[_Node]:

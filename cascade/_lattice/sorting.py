@@ -12,7 +12,7 @@ from cascade._lattice.arcs import Arcs
 Link: TypeAlias = tuple[int, int, str, Sequence[float]]
 """Source, target, word and features. States have any numbers."""
 
-_LARGEST = 1e30  # fits single precision
+LARGEST_COST = 1e30  # fits single precision
 
 
 def sorted_arcs(
@@ -23,8 +23,6 @@ def sorted_arcs(
     times: Mapping[int, float] | None = None,
 ) -> Arcs:
     """What lies on a path from `start` to `final`. An infinite cost bars an arc."""
-    if times is None and start == 0 and _is_tidy(links, final):
-        return Arcs.of(links, num_features)
     links = [link for link in links if _is_open(link)]
     reached = _reachable(start, (link[:2] for link in links))
     if final not in reached:
@@ -42,19 +40,9 @@ def sorted_arcs(
     )
 
 
-def _is_tidy(links: Sequence[Link], final: int) -> bool:
-    """Whether the states are 0 to `final` in order, and all is of use. Most files are so."""
-    sources, targets = {link[0] for link in links}, {link[1] for link in links}
-    return (
-        len(sources) == len(targets) == final
-        and all(0 <= source < target <= final for source, target, _, _ in links)
-        and all(abs(cost) < _LARGEST for link in links for cost in link[3])
-    )
-
-
 def _is_open(link: Link) -> bool:
     for cost in link[3]:
-        if not abs(cost) < _LARGEST and cost != math.inf:
+        if not abs(cost) < LARGEST_COST and cost != math.inf:
             raise DataError(f"an arc has the cost {cost}; mend the scores that made it")
     return math.inf not in link[3]
 

@@ -24,7 +24,7 @@ class LatticeInput:
     def of(self, lattice: Lattice) -> tuple[_engine.Component, Mapping[str, float]]:
         """The search's input, and the weights of its features."""
         lattice = lattice._with_derived(self._parts.input_weights)
-        arcs, weights = lattice._arcs, self._weights_for(lattice.weights)
+        arcs, weights = lattice._arcs, self._weights_for(lattice._weights)
         words = map(str.lower, arcs.words[1:]) if self._is_matched else arcs.words[1:]
         symbols = [EPSILON, *map(escape, words)]
         fst, order = _engine.Fst.acceptor(arcs.sources, arcs.targets, arcs.labels, symbols)
@@ -36,7 +36,7 @@ class LatticeInput:
                 features * np.array([each in self._known for each in symbols])[arcs.labels, None]
             )
         rows = np.zeros((len(order) + fst.num_states, len(weights)), np.float32)
-        rows[: len(order)] = features[order]
+        rows[: len(order)] = features.take(order, axis=0)
         return _engine.Component("input", fst, rows, [*weights.values()] or [1.0]), weights
 
     def _weights_for(self, own: Mapping[str, float]) -> dict[str, float]:

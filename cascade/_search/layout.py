@@ -2,14 +2,15 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from itertools import takewhile
 from typing import Self
 
 from cascade._errors import DataError
 from cascade._native import _engine
 from cascade._search.component import Component
 
-MATCHING = "transcript_matching"
-"""The component that may stand before M."""
+MATCHING, FINDER, JOINING = "transcript_matching", "glossary_source", "glossary_joining"
+"""The components that may stand before M. They offer few choices, so their search needs no beam."""
 RECASER = "recaser"
 """It chooses among spellings of the same words, so it can wait until the words are chosen."""
 
@@ -25,7 +26,8 @@ class PhraseLayout:
     @classmethod
     def of(cls, components: Sequence[Component]) -> Self | None:
         position = _reordering(components)
-        first_of_back = (1 + (components[0].name == MATCHING)) if position is None else position + 1
+        before_m = takewhile(lambda each: each.name in (MATCHING, FINDER, JOINING), components)
+        first_of_back = 1 + (len(list(before_m)) if position is None else position)
         deferred = int(components[-1].name == RECASER)
         back = components[first_of_back : len(components) - deferred]
         # Without R, a front of any other shape would be searched better by the general loop.

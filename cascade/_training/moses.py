@@ -88,7 +88,7 @@ def _beam(moses: MosesModel) -> Beam:
     if moses.pop_limit:
         size = moses.pop_limit // _POPS_PER_HYPOTHESIS + 2
     elif moses.stack:
-        size = moses.stack + 1
+        size = min(moses.stack + 1, moses.stack // 4 + 9)
     else:
         return widest
     return replace(widest, size=min(size, widest.size))

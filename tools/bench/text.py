@@ -141,11 +141,13 @@ def _fisher(setup: Setup) -> Comparison:
     ini = _Ini.read(setup.data / "moses/es-en-lattice").with_file("phrase-table.gz", table)
     ini = ini.searching(20, {"stack": 20})
     references = [fisher_english(setup, f"fisher_dev2.en.{number}") for number in range(4)]
-    lattices = read_lines(corpus / "plf/fisher_dev2.es")
+    every = read_lines(corpus / "plf/fisher_dev2.es")
+    lattices = [each for each in every if "'" in each]  # Moses stops at an empty one
 
     def side(lines: list[str], *command: object) -> Measurement:
         whole, first = (run(*command, input="\n".join([*each, ""])) for each in (lines, lines[:1]))
-        found = [line.strip() for line in whole.lines]
+        answers = iter(whole.lines)
+        found = [next(answers).strip() if "'" in each else "" for each in every]
         return scored(replace(beyond_loading(whole, first), lines=found), *references)
 
     sides = [partial(side, lattices, *CASCADE, "translate", ini.imported(setup), "--from", "plf")]

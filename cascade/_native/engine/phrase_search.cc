@@ -1,13 +1,21 @@
 #include "engine/phrase_search.h"
 
 #include <algorithm>
+#include <cmath>
 
 namespace cascade {
 namespace {
 
 // How many translations a phrase has, and how many are tried for a stack, go by the beam's size.
-size_t MostOptions(Beam beam) { return 2 * beam.size + 6; }
-size_t MostTries(Beam beam) { return 4 * beam.size + 2; }
+size_t MostOptions(size_t size) { return 2 * size + 6; }
+size_t MostTries(size_t size) { return 4 * size + 2; }
+
+// The best paths pass most of a lattice's stacks by. The nearer a stack's best candidate is to the
+// beam's edge, the fewer hypotheses it keeps.
+size_t RoomBelow(Beam beam, float margin) {
+  const double share = margin > 0 ? std::min(margin / beam.width, 1.0f) : 0;
+  return std::max<size_t>(1, std::ceil(beam.size * std::pow(share, 4)));
+}
 
 constexpr size_t kFewestRetaken = 16;
 
@@ -49,11 +57,12 @@ bool PhraseSearch::BestWords(const Component& input, Beam beam, std::vector<Word
 
 bool PhraseSearch::Explore(const Component& input, Beam beam, bool keep_all_links) {
   if (!finder_.Find(input, beam, lattice_)) return false;
-  options_.Prepare(lattice_.found(), MostOptions(beam));
+  options_.Prepare(lattice_.found(), MostOptions(beam.size));
   lattice_.Prune(beam.width);
   permutations_.Start();
 
   beam_ = beam;
+  has_branches_ = input.fst().arcs().size() >= input.fst().states().size();
   keep_all_links_ = keep_all_links;
   links_.clear();
   const int32_t start = PlaceOf(Permutations::kStart, kMonotone);
@@ -68,12 +77,13 @@ void PhraseSearch::Fill(size_t progress) {
   std::vector<Candidate>& heap = agenda_.candidates(progress);
   if (heap.empty()) return;
   const float ceiling = agenda_.Ceiling(progress), hope = kHopeShare * beam_.width;
+  std::make_heap(heap.begin(), heap.end(), kIsWorse);
+  room_ = has_branches_ ? RoomBelow(beam_, ceiling - heap[0].outlook) : beam_.size;
   numbers_.Clear();
   first_node_ = nodes_.size();
   new_nodes_ = 0;
   limit_ = kInfinity;
-  std::make_heap(heap.begin(), heap.end(), kIsWorse);
-  for (size_t tries = MostTries(beam_); tries > 0 && !heap.empty(); --tries) {
+  for (size_t tries = MostTries(room_); tries > 0 && !heap.empty(); --tries) {
     if (heap[0].outlook > std::min(limit_ + hope, ceiling)) break;
     interrupt_.Poll();
     std::pop_heap(heap.begin(), heap.end(), kIsWorse);
@@ -123,7 +133,7 @@ void PhraseSearch::Add(int32_t place, const Histories& histories, float future, 
     link.target = first_node_ + number;
     if (is_new) {
       nodes_.push_back({place, histories, future, link});
-      if (++new_nodes_ > beam_.size) Tighten();
+      if (++new_nodes_ > room_) Tighten();
       break;
     }
     Node& node = nodes_[link.target];
@@ -136,15 +146,15 @@ void PhraseSearch::Add(int32_t place, const Histories& histories, float future, 
 }
 
 void PhraseSearch::Tighten() {
-  new_nodes_ = beam_.size / 2;
-  if (nodes_.size() - first_node_ <= beam_.size) return;
+  new_nodes_ = room_ / 2;
+  if (nodes_.size() - first_node_ <= room_) return;
   costs_.clear();
   for (size_t node = first_node_; node < nodes_.size(); ++node) {
     if (nodes_[node].outlook() <= limit_) costs_.push_back(nodes_[node].outlook());
   }
-  if (costs_.size() <= beam_.size) return;
-  std::nth_element(costs_.begin(), costs_.begin() + beam_.size - 1, costs_.end());
-  limit_ = costs_[beam_.size - 1];
+  if (costs_.size() <= room_) return;
+  std::nth_element(costs_.begin(), costs_.begin() + room_ - 1, costs_.end());
+  limit_ = costs_[room_ - 1];
 }
 
 bool PhraseSearch::Finish() {

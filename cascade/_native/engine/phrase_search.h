@@ -68,13 +68,13 @@ class PhraseSearch final : public WordSearch {
   Agenda agenda_;
 
   Beam beam_{};
-  bool keep_all_links_ = false;
+  bool keep_all_links_ = false, has_branches_ = false;
   std::vector<Node> nodes_;
   std::vector<Link> links_;
 
   // The stack that is open.
   Numbering numbers_;
-  size_t first_node_ = 0, new_nodes_ = 0;
+  size_t first_node_ = 0, new_nodes_ = 0, room_ = 0;
   float limit_ = kInfinity;
   std::vector<float> costs_;
 
