@@ -13,7 +13,7 @@ import cascade
 from tools.bench.page import section, with_section
 from tools.bench.running import Setup
 
-TOPICS = ("speech", "text", "agreement", "joint", "scaling", "training", "live")
+TOPICS = ("speech", "text", "agreement", "joint", "scaling", "training", "dictation", "live")
 """Each is a module with `measure(setup) -> Iterator[Result]`."""
 ON_REQUEST = ("training_scale",)
 
