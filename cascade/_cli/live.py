@@ -53,9 +53,9 @@ def subtitles(
 ) -> None:
     """Write subtitles for each recording: a file for its transcript, and one for each language."""
     from cascade._acoustic.scorer import Recording
+    from cascade._cluster.threads import map_in_order
     from cascade._live.hearing import Hearing
     from cascade._live.subtitles import check_settings, stem_of, write_subtitles
-    from cascade._search.parallel import map_in_order
 
     loaded = load_listener(model, asr, coupling)
     check_settings(loaded, format, source_language, width, pause)

@@ -5,6 +5,7 @@ from dataclasses import replace
 from itertools import islice
 from typing import TypeVar
 
+from cascade._cluster.threads import check_jobs
 from cascade._editing import joint_glossary, phrase_glossary, vocabulary
 from cascade._editing.grammars import with_target_lm, words_in
 from cascade._editing.lexicons import why_fixed
@@ -19,7 +20,6 @@ from cascade._model.diagnosis import no_path
 from cascade._model.parts import Parts
 from cascade._progress import log, task
 from cascade._search.decoders import WordDecoder
-from cascade._search.parallel import check_jobs
 
 T = TypeVar("T")
 

@@ -11,6 +11,7 @@ from pathlib import Path
 from typing import get_args
 
 from cascade._acoustic.scorer import Recording
+from cascade._cluster.threads import check_stopped
 from cascade._errors import DataError
 from cascade._formats.audio import Audio
 from cascade._formats.files import StrPath, replacing
@@ -21,7 +22,6 @@ from cascade._live.stream import check_pause
 from cascade._live.subtitle_files import CueWriter, Format
 from cascade._model.cascade import Cascade
 from cascade._search.component import check_name
-from cascade._search.parallel import check_stopped
 
 WIDTH = 42
 _WIDTHS = range(10, 201)

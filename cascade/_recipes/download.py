@@ -8,13 +8,13 @@ import time
 from pathlib import Path
 from urllib.parse import quote
 
+from cascade._cluster.threads import map_in_order
 from cascade._errors import DataError, FileError
 from cascade._formats.text import read_lines
 from cascade._progress import log
 from cascade._recipes.conf import Corpus
 from cascade._recipes.experiment import Experiment
 from cascade._recipes.steps import Job, sha256
-from cascade._search.parallel import map_in_order
 
 _CONNECTIONS = 4
 _PAUSES = 0, 1, 4  # seconds before each attempt

@@ -9,10 +9,10 @@ from pathlib import Path
 
 import numpy as np
 
+from cascade._cluster.threads import map_in_order
 from cascade._errors import DataError, FileError
 from cascade._formats.files import temporary_name
 from cascade._recipes.download import link_or_copy
-from cascade._search.parallel import map_in_order
 
 _VOICES = "slt", "rms", "awb", "kal16"
 _RATE = 16000

@@ -11,6 +11,7 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
+from cascade._cluster.threads import map_in_order
 from cascade._formats.audio import Audio, find_audio
 from cascade._formats.text import read_lines
 from cascade._metrics import metric_named
@@ -19,7 +20,6 @@ from cascade._progress import log
 from cascade._recipes.commands import File, Runner, Word, files_of, settings_of
 from cascade._recipes.steps import Job
 from cascade._report.results import Curve
-from cascade._search.parallel import map_in_order
 
 _CURVES = "curves.json"
 _NBEST = 100

@@ -12,12 +12,12 @@ from typing import Any, Generic, Self, TypeAlias, TypeVar
 import numpy as np
 from numpy.typing import NDArray
 
+from cascade._cluster.threads import check_stopped
 from cascade._errors import DataError
 from cascade._fst.graph import Graph
 from cascade._native import _engine
 from cascade._search.component import NO_FEATURES, Component
 from cascade._search.layout import PhraseLayout, word_cascade
-from cascade._search.parallel import check_stopped
 from cascade._spill.memory import release_freed
 
 Prepared = TypeVar("Prepared")

@@ -9,6 +9,7 @@ import numpy as np
 
 from cascade._acoustic import AcousticModel, english_dictionary, english_lm
 from cascade._acoustic.union import ModelUnion
+from cascade._cluster.threads import check_jobs
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
 from cascade._formats.text import Text, name_of, read_lines
@@ -25,7 +26,6 @@ from cascade._model.text_policy import TextPolicy
 from cascade._progress import task
 from cascade._search.component import Component
 from cascade._search.decoders import Beam
-from cascade._search.parallel import check_jobs
 from cascade._text.prose import spoken_words
 from cascade._training.corpora import without_empty
 from cascade._training.units import UnitChoice, UnitGraphs, check_unit_options, cut

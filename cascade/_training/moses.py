@@ -31,7 +31,7 @@ from cascade._search.reordering import DISTORTION, Limits
 _MISSING_UNKNOWN_COST = 100 * math.log(10)  # KenLM's
 _MONOTONE_BEAM = Beam(2.5, 20)
 _REORDERING_BEAM = Beam(2, 400)
-_POPS_PER_HYPOTHESIS = 9
+_POPS_PER_HYPOTHESIS = 14
 
 
 def import_moses(ini: StrPath, *, language: str = "target", encoding: str | None = None) -> Cascade:
@@ -88,7 +88,7 @@ def _beam(moses: MosesModel) -> Beam:
     if moses.pop_limit:
         size = moses.pop_limit // _POPS_PER_HYPOTHESIS + 2
     elif moses.stack:
-        size = min(moses.stack + 1, moses.stack // 4 + 9)
+        size = min(moses.stack + 1, moses.stack // 4 + 7)
     else:
         return widest
     return replace(widest, size=min(size, widest.size))

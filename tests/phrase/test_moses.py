@@ -283,7 +283,7 @@ def test_a_model_needs_no_language_model_and_no_usable_entry(ini):
         ("[stack]\n1\n", 2),
         ("[stack]\n0\n", 20),
         ("[cube-pruning-pop-limit]\n90\n", 20),
-        ("[search-algorithm]\n1\n[cube-pruning-pop-limit]\n90\n[stack]\n1\n", 12),
+        ("[search-algorithm]\n1\n[cube-pruning-pop-limit]\n90\n[stack]\n1\n", 8),
     ],
 )
 def test_the_beam_follows_the_file_s_own_search(ini, settings, size):

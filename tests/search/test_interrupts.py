@@ -7,7 +7,7 @@ from pathlib import Path
 
 import pytest
 
-from cascade._search.parallel import map_in_order
+from cascade._cluster.threads import map_in_order
 
 # Two counters with coprime periods have billions of joint states, all reached on epsilon.
 ENDLESS = """

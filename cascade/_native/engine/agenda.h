@@ -18,7 +18,7 @@ inline int32_t StateAt(int32_t place) { return place / kGuesses; }
 inline int GuessAt(int32_t place) { return place % kGuesses; }
 
 // A phrase may do better in its context than its estimate says, by this share of the beam.
-constexpr float kHopeShare = 0.15;
+constexpr float kHopeShare = 0.3;
 
 class Agenda {
  public:

@@ -7,6 +7,7 @@ namespace cascade {
 namespace {
 
 constexpr size_t kOptionsEstimated = 20;
+constexpr float kHope = kHopeShare / 2;  // once for the phrase, and once for its translation
 
 }  // namespace
 
@@ -74,7 +75,7 @@ void ReorderingSearch::Fill(size_t progress) {
   if (candidates.empty() || candidates[0].outlook > ceiling) return;
   stacks_.Open();
   for (const Candidate& candidate : candidates) {
-    if (candidate.outlook > std::min(stacks_.bound() + kHopeShare * beam_.width, ceiling)) break;
+    if (candidate.outlook > std::min(stacks_.bound() + kHope * beam_.width, ceiling)) break;
     Try(candidate);
   }
   Close();
@@ -92,7 +93,7 @@ void ReorderingSearch::Try(const Agenda::Candidate& candidate) {
   const float cost = stacks_.cost(source_) + phrase.cost + cascade_.jump_cost() * arc.jump;
   unseen_ = beam_.width == kInfinity
                 ? 0
-                : candidate.outlook - cost - phrase.estimates[kMonotone] - kHopeShare * beam_.width;
+                : candidate.outlook - cost - phrase.estimates[kMonotone] - kHope * beam_.width;
   limit = stacks_.bound() - unseen_;
   const Label label = cascade_.back()[0].InputLabel(phrase.word);
   composition_.MoveOn(phrase.word, label, stacks_.tuple(source_), cost, *this);
