@@ -29,8 +29,8 @@ from cascade._search.decoders import Beam
 from cascade._search.reordering import DISTORTION, Limits
 
 _MISSING_UNKNOWN_COST = 100 * math.log(10)  # KenLM's
-_MONOTONE_BEAM = Beam(2.5, 20)
-_REORDERING_BEAM = Beam(2, 400)
+_MONOTONE_BEAM = Beam(2.5, 60)
+_REORDERING_BEAM = Beam(2, 800)
 _POPS_PER_HYPOTHESIS = 14
 
 

@@ -51,8 +51,9 @@ class Loop:
         while True:
             to_beat = state.best_score
             state, value = self._evaluate(state)
-            least = _SETTLED_FROM if state.iteration > 1 else 0  # the first pool has most gaps
-            settled = value is not None and least <= value - to_beat < _SETTLED_TO
+            # The first pool has most gaps, so a small gain from it says little.
+            gain = math.inf if value is None or state.iteration < 2 else value - to_beat
+            settled = _SETTLED_FROM <= gain < _SETTLED_TO
             if settled or state.iteration >= min(iterations, state.best_iteration + _PATIENCE):
                 break
             weights = self._retreat(state) if value is None else self._advance(state)

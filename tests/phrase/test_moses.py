@@ -279,10 +279,10 @@ def test_a_model_needs_no_language_model_and_no_usable_entry(ini):
 @pytest.mark.parametrize(
     ("settings", "size"),
     [
-        ("", 20),
+        ("", 60),
         ("[stack]\n1\n", 2),
-        ("[stack]\n0\n", 20),
-        ("[cube-pruning-pop-limit]\n90\n", 20),
+        ("[stack]\n0\n", 60),
+        ("[cube-pruning-pop-limit]\n90\n", 60),
         ("[search-algorithm]\n1\n[cube-pruning-pop-limit]\n90\n[stack]\n1\n", 8),
     ],
 )

@@ -43,7 +43,9 @@ def build(
         *("--alignment", "grow-diag-final-and", "--lm", f"0:3:{lm}:8"),
     )
     ini = work / "model/moses.ini"
-    ini.write_text(re.sub(r"(\[distortion-limit\]\s+)\d+", r"\g<1>0", ini.read_text()))
+    monotone = re.sub(r"(\[distortion-limit\]\s+)\d+", r"\g<1>0", ini.read_text())
+    # MERT could give a feature that is always 0 any weight.
+    ini.write_text(re.sub(r"(?m)^Distortion.*\n", "", monotone))
     steps["mert-moses.pl"] = run(
         *("perl", scripts / "mert-moses.pl", *dev, programs / "moses", ini),
         *("--mertdir", programs, "--working-dir", work / "mert", "--predictable-seeds"),

@@ -8,7 +8,8 @@ namespace {
 
 // How many translations a phrase has, and how many are tried for a stack, go by the beam's size.
 size_t MostOptions(size_t size) { return 2 * size + 6; }
-size_t MostTries(size_t size) { return 6 * size + 2; }
+// A large beam is asked for to find the very best path, so only its width limits the tries.
+size_t MostTries(size_t size) { return size < 200 ? 6 * size + 2 : SIZE_MAX; }
 
 // The best paths pass most of a lattice's stacks by. The nearer a stack's best candidate is to the
 // beam's edge, the fewer hypotheses it keeps.
