@@ -13,6 +13,7 @@ from tools.bench.results import Comparison, Measurement, Result
 from tools.bench.running import CASCADE, Run, Setup, beyond_loading, fed, run
 
 _LANGUAGES = "de", "fr", "cs"
+_RECORDINGS = 40
 _PEER = "Three mono-target models"
 
 
@@ -32,7 +33,7 @@ def measure(setup: Setup) -> Iterator[Result]:
     yield Comparison("Text, in the model's three branches", _PEER, ours, theirs)
     yield Comparison("Text, in one search", _PEER, once, theirs)
 
-    audio = sorted((setup.data / "multi30k-flite/audio").iterdir())
+    audio = sorted((setup.data / "multi30k-flite/audio").iterdir())[:_RECORDINGS]
 
     def heard(command: str, model: Path) -> Run:
         whole, first = (run(*CASCADE, command, model, *each) for each in (audio, audio[:1]))
@@ -45,7 +46,7 @@ def measure(setup: Setup) -> Iterator[Result]:
         return replace(transcripts, lines=found.lines, cpu_seconds=seconds)
 
     side, speech = partial(_together, setup, "val"), partial(heard, "translate")
-    ours, twice, theirs = setup.in_turn(
+    ours, twice, theirs = replace(setup, repeats=1).in_turn(
         partial(side, speech, [every]),
         partial(side, retranslated, [every]),
         partial(side, speech, monos),
