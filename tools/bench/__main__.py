@@ -37,7 +37,8 @@ def main() -> None:
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     compileall.compile_dir(Path(cascade.__file__).parent, quiet=1)  # as an installer does
     moses, moses2 = (each and each.resolve() for each in (given.moses, given.moses2))
-    machine = f"Measured on {_processor()}; medians of {given.repeats} runs."
+    runs = f"medians of {given.repeats} runs" if given.repeats > 1 else "one run"
+    machine = f"Measured on {_processor()}; {runs}."
     for topic in given.topics or TOPICS:
         results = []
         with tempfile.TemporaryDirectory() as work:
