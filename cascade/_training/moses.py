@@ -30,7 +30,8 @@ from cascade._search.reordering import DISTORTION, Limits
 
 _MISSING_UNKNOWN_COST = 100 * math.log(10)  # KenLM's
 _MONOTONE_BEAM = Beam(2.5, 60)
-_REORDERING_BEAM = Beam(2, 800)
+_REORDERING_BEAM = Beam(2, 400)
+_SURE_REORDERING_BEAM = Beam(3, 400)
 _POPS_PER_HYPOTHESIS = 14
 
 
@@ -90,7 +91,7 @@ def _beam(moses: MosesModel) -> Beam:
     elif moses.stack:
         size = min(moses.stack + 1, moses.stack // 4 + 7)
     else:
-        return widest
+        return _SURE_REORDERING_BEAM if moses.distortion_limit != 0 else widest
     return replace(widest, size=min(size, widest.size))
 
 
