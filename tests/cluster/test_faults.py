@@ -113,8 +113,10 @@ def test_the_life_of_an_unlucky_cluster(cluster, tmp_path, monkeypatch, caplog):
         for each in own.workers:
             each.wait(30)
 
-        (tmp_path / "old" / "cascade").mkdir(parents=True)
-        (tmp_path / "old" / "cascade" / "__init__.py").touch()
+        # An empty package on the path would lose to an editable install.
+        (tmp_path / "old").mkdir()
+        empty = "import sys, types\nsys.modules['cascade'] = types.ModuleType('cascade')\n"
+        (tmp_path / "old" / "sitecustomize.py").write_text(empty)
         own.grow_to(1, path=[tmp_path / "old"])
         with pytest.raises(CascadeError, match="a worker cannot run this Cascade"):
             list(run(abs))
