@@ -27,10 +27,15 @@ def measure(setup: Setup) -> Iterator[Result]:
     model, lines = setup.work / "tokenized", other_captions(setup)
     _train(captions(setup, "train", "en"), captions(setup, "train", "de"), model, "--tokenized")
 
-    def translated(lines: Sequence[str], jobs: int = 1) -> Run:
-        return fed(*CASCADE, "translate", model, "--jobs", jobs, lines=lines)
+    def translated(lines: Sequence[str]) -> Run:
+        return fed(*CASCADE, "translate", model, lines=lines)
 
-    yield _two_jobs(setup, "10,000 captions", partial(translated, lines[:10_000]))
+    def on_threads(jobs: int) -> Run:
+        """Several jobs read ahead, so they would not answer a first line alone."""
+        once = partial(run, *CASCADE, "translate", model, "--jobs", jobs)
+        return beyond_loading(once(input="\n".join(lines[:10_000])), once(input="a"))
+
+    yield _two_jobs(setup, "10,000 captions", on_threads)
 
     run(*CASCADE, "train", "asr", "-o", asr := setup.work / "asr")
     audio = sorted((setup.data / "librispeech/dev/audio").iterdir())
