@@ -2,8 +2,9 @@
 
 import logging
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import ExitStack, contextmanager
 from contextvars import ContextVar
+from functools import cached_property
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -11,17 +12,30 @@ if TYPE_CHECKING:
 
 log = logging.getLogger("cascade")
 
-_bars: ContextVar["Progress | None"] = ContextVar("bars", default=None)
+
+class _Bars:
+    """They start with the first task, so that a command without any need not import rich."""
+
+    def __init__(self, stack: ExitStack) -> None:
+        self.stack = stack
+
+    @cached_property
+    def progress(self) -> "Progress":
+        from rich.console import Console
+        from rich.progress import Progress
+
+        bars = Progress(console=Console(stderr=True), transient=True, redirect_stdout=False)
+        return self.stack.enter_context(bars)
+
+
+_bars: ContextVar[_Bars | None] = ContextVar("bars", default=None)
 
 
 @contextmanager
 def progress_bars() -> Iterator[None]:
     """Draw the tasks of the block on standard error."""
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bars:
-        token = _bars.set(bars)
+    with ExitStack() as stack:
+        token = _bars.set(_Bars(stack))
         try:
             yield
         finally:
@@ -31,7 +45,7 @@ def progress_bars() -> Iterator[None]:
 def end_bars() -> None:
     """For a command that draws on the terminal itself: even no bars keep clearing the line."""
     if bars := _bars.get():
-        bars.stop()
+        bars.stack.close()
         _bars.set(None)
 
 
@@ -40,12 +54,13 @@ def task(
     description: str, steps: int | None = None, *, shown: bool = True
 ) -> Iterator[Callable[..., None]]:
     """Announce a piece of work. Call the result after each step, or with a number of steps."""
-    bars = _bars.get()
-    if bars is None or not shown:
+    wanted = _bars.get()
+    if wanted is None or not shown:
         yield lambda steps=1: None
         return
     from rich.markup import escape
 
+    bars = wanted.progress
     bar = bars.add_task(escape(description), total=steps)
     try:
         yield lambda steps=1: bars.advance(bar, steps)

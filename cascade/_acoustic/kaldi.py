@@ -16,12 +16,13 @@ from cascade._acoustic.matrices import (
     saved_arrays,
     write_arrays,
 )
-from cascade._acoustic.scorer import Costs, Recording, Utterance
+from cascade._acoustic.scorer import Costs, Utterance
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
 from cascade._formats.frames import Frames
 from cascade._formats.kaldi_matrix import Matrix
 from cascade._formats.kaldi_model import Gmms
+from cascade._formats.recording import Recording
 from cascade._fst.graph import Graph
 from cascade._fst.symbols import EPSILON
 from cascade._progress import log

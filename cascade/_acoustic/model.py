@@ -14,11 +14,12 @@ from cascade._acoustic.definition import SILENCE, Definition, Integers, read_def
 from cascade._acoustic.english import english_acoustic_model
 from cascade._acoustic.features import Features, cut_at_pauses
 from cascade._acoustic.folder import Folder
-from cascade._acoustic.scorer import Costs, Recording, Utterance
+from cascade._acoustic.scorer import Costs, Utterance
 from cascade._acoustic.settings import Settings, read_settings
 from cascade._errors import DataError
 from cascade._formats.audio import Audio, Signal
 from cascade._formats.files import StrPath
+from cascade._formats.recording import Recording
 from cascade._native._acoustic import BATCH, Mixtures, kernels
 from cascade._progress import log
 
@@ -72,8 +73,9 @@ class AcousticModel:
     def _cepstra(self, audio: Recording) -> Iterator[tuple[int, Matrix]]:
         if not isinstance(audio, Audio):
             raise DataError(
-                f"{audio._name}: this model takes audio, not frames; for scores or features "
-                "make one with `cascade train ctc` or `cascade import kaldi`"
+                f"{audio.id or 'the frames'}: this model takes audio, not frames; "
+                "for scores or features make one with `cascade train ctc` "
+                "or `cascade import kaldi`"
             )
         with audio._open() as signal:
             self._warn_if_narrow(signal)

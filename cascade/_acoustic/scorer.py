@@ -8,11 +8,9 @@ from typing import Protocol, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from cascade._formats.audio import Audio
 from cascade._formats.files import StrPath
-from cascade._formats.frames import Frames
+from cascade._formats.recording import Recording
 
-Recording: TypeAlias = Audio | Frames
 Costs: TypeAlias = NDArray[np.float32]
 
 

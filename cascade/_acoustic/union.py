@@ -13,9 +13,10 @@ from cascade._acoustic.cepstra import is_digital_silence
 from cascade._acoustic.definition import Integers
 from cascade._acoustic.graphs import context_graph, hmm_graph
 from cascade._acoustic.model import AcousticModel
-from cascade._acoustic.scorer import Costs, Recording, Utterance
+from cascade._acoustic.scorer import Costs, Utterance
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
+from cascade._formats.recording import Recording
 from cascade._fst.graph import Graph
 from cascade._fst.symbols import EPSILON
 

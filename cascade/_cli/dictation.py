@@ -87,7 +87,7 @@ def dictate(
     loaded = cascade.load(model)
     inputs = read_dictations(loaded, model, source, audio, isolated, encoding)
     style = Style(json=as_json, nbest=nbest)
-    print_hypotheses(loaded, Batch(iter(inputs), len(inputs)), style, beam, jobs, scheduler)
+    print_hypotheses(loaded, Batch([inputs], len(inputs)), style, beam, jobs, scheduler)
 
 
 def read_dictations(

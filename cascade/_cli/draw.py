@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 
 from typer import Argument, BadParameter, Option
 
-from cascade._acoustic.scorer import Recording
 from cascade._cli.inputs import Asr, From, InputReader, load_translator
 from cascade._cli.options import Encoding, Probabilities
 from cascade._errors import DataError
+from cascade._formats.recording import Recording
 from cascade._lattice.lattice import Lattice, Unreadable
 from cascade._lattice.results import LatticePath
 from cascade._model.cascade import Cascade, load

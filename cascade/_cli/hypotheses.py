@@ -9,10 +9,10 @@ from functools import partial
 
 from typer import Exit
 
-from cascade._acoustic.scorer import Recording
 from cascade._cli.inputs import Batch
 from cascade._cluster import Workers
 from cascade._formats.nbest import nbest_line
+from cascade._formats.recording import Recording
 from cascade._model.cascade import Cascade
 from cascade._model.decoder import Input
 from cascade._model.hypothesis import Hypothesis
@@ -123,18 +123,16 @@ def _texts(
     model: Cascade, style: Style, beam: float | None, group: tuple[int, list[Input]]
 ) -> list[Text]:
     first, inputs = group
-    if style == Style() and not isinstance(inputs[0], Recording):
-        texts = model._decoder.texts(inputs, beam)
-    else:
-        texts = [_styled(model, style, beam, *each) for each in enumerate(inputs, first)]
-    for k, text in enumerate(texts):
-        if text.error and isinstance(inputs[k], str):
-            texts[k] = text._replace(error=f"line {first + k}: {text.error}")
-    return texts
+    is_plain = style == Style() and not isinstance(inputs[0], Recording)
+    quick = model._decoder.texts(inputs, beam) if is_plain else [None] * len(inputs)
+    return [
+        text or _styled(model, style, beam, first + k, inputs[k]) for k, text in enumerate(quick)
+    ]
 
 
 def _styled(model: Cascade, style: Style, beam: float | None, number: int, input: Input) -> Text:
     result = model._decode_one(input, beam=beam, nbest=style.nbest, strict=False)
     found = result if isinstance(result, list) else [result]
-    lines = style.lines(number, str(number) if isinstance(input, str) else input.id, found)
-    return Text("\n".join(lines), found[0].unknown, found[0].error)
+    id, place = (str(number), f"line {number}: ") if isinstance(input, str) else (input.id, "")
+    lines, error = style.lines(number, id, found), found[0].error
+    return Text("\n".join(lines), found[0].unknown, error and place + error)

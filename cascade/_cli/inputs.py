@@ -8,14 +8,10 @@ from typing import Annotated, Literal, TypeAlias
 
 from typer import Option
 
-from cascade._acoustic.scorer import Recording
 from cascade._errors import DataError
-from cascade._formats.audio import find_audio, is_audio
-from cascade._formats.frames import find_frames, is_frames
+from cascade._formats.recording import Recording
 from cascade._formats.rereading import lines_at
-from cascade._lattice.lattice import Lattice
 from cascade._model.cascade import Cascade, load
-from cascade._model.coupling import reduced
 from cascade._model.decoder import Input
 from cascade._model.parts import Method
 
@@ -51,14 +47,17 @@ def load_translator(model: Path, asr: Path | None, coupling: Method | None) -> C
 class Batch:
     """Inputs that are read as they are needed, and their number if it is known before."""
 
-    inputs: Iterator[Input]
+    runs: Iterable[Iterable[Input]]  # a pipe waits only between them
     size: int | None
-    runs: Iterator[Iterable[Input]] | None = None  # the same inputs; a pipe waits only between runs
+
+    @property
+    def inputs(self) -> Iterator[Input]:
+        return chain.from_iterable(self.runs)
 
     def groups(self, jobs: int) -> Iterator[list[Input]]:
         """To be decoded together. They start small, so that a short batch keeps every job busy."""
         count = 0
-        for run in map(iter, self.runs or [self.inputs]):
+        for run in map(iter, self.runs):
             for first in run:
                 more = 0 if isinstance(first, Recording) else min(count // (4 * jobs), _MOST_MORE)
                 yield (group := [first, *islice(run, more)])
@@ -85,18 +84,19 @@ class InputReader:
             for run in each
             if isinstance(run, Sized)
         ]
-        runs = chain(*files)
-        size = sum(sizes) if len(sizes) == len(files) else None
-        return Batch(chain.from_iterable(runs), size, runs)
+        return Batch(chain(*files), sum(sizes) if len(sizes) == len(files) else None)
 
     def kind_of(self, path: Path) -> Kind:
         if self.kind:
             return self.kind
-        if not self.spoken and str(path) != "-":
-            from cascade._lattice.detection import lattice_format
+        if str(path) == "-":
+            return "audio" if self.spoken else "text"
+        from cascade._formats.audio import is_audio
+        from cascade._formats.frames import is_frames
+        from cascade._lattice.detection import lattice_format
 
-            if format := lattice_format(path):
-                return format
+        if not self.spoken and (format := lattice_format(path)):
+            return format
         if is_frames(path):
             return "scores"
         return "audio" if self.spoken or is_audio(path) else "text"
@@ -108,12 +108,17 @@ class InputReader:
     def _read(
         self, path: Path, kind: Literal["audio", "scores", "plf", "slf", "kaldi"]
     ) -> Iterable[Input]:
+        from cascade._formats.audio import find_audio
+        from cascade._formats.frames import find_frames
+
         files = ["/dev/stdin" if str(path) == "-" else path]
         if kind == "audio":
             return find_audio(files, encoding=self.encoding)
         if kind == "scores":
             return list(find_frames(files, allow_pipes=self.allow_pipes, encoding=self.encoding))
+        from cascade._lattice.lattice import Lattice
         from cascade._lattice.reading import each_lattice
+        from cascade._model.coupling import reduced
 
         lattices = each_lattice(
             path, kind, words=self.words, probabilities=self.probabilities, encoding=self.encoding

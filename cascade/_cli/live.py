@@ -52,8 +52,8 @@ def subtitles(
     encoding: Encoding = None,
 ) -> None:
     """Write subtitles for each recording: a file for its transcript, and one for each language."""
-    from cascade._acoustic.scorer import Recording
     from cascade._cluster.threads import map_in_order
+    from cascade._formats.recording import Recording
     from cascade._live.hearing import Hearing
     from cascade._live.subtitles import check_settings, stem_of, write_subtitles
 

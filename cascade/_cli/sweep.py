@@ -10,9 +10,9 @@ from typing import Annotated, cast
 from typer import Argument, BadParameter, Option
 
 import cascade
-from cascade._acoustic.scorer import Recording
 from cascade._cli.inputs import AllowPipes, Asr, Coupling, InputReader, load_translator
 from cascade._cli.options import Encoding, Jobs, Json, Model, Output, Scheduler
+from cascade._formats.recording import Recording
 from cascade._model.storage import check_destination
 from cascade._sweep.figures import picture_format
 

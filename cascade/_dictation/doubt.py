@@ -6,7 +6,8 @@ from contextlib import contextmanager
 
 from cascade._dictation.predictions import FEATURES, IGNORED
 from cascade._native import _engine
-from cascade._search.decoders import Beam, Chunks, FrameDecoder
+from cascade._search.beam import Beam
+from cascade._search.frames import Chunks, FrameDecoder
 
 # A result that the source made this much cheaper than ignoring it would is taken as it is. Any
 # other words would have to gain as much on it without the source.

@@ -13,8 +13,9 @@ from cascade._fst.symbols import EPSILON, FAILURE, escape, unescape
 from cascade._lattice.arcs import Arc, Arcs
 from cascade._lattice.lattice import Lattice
 from cascade._lexicon.english import CLITICS
+from cascade._search.beam import Beam
 from cascade._search.component import Component
-from cascade._search.decoders import Beam, FrameDecoder
+from cascade._search.frames import FrameDecoder
 
 CANDIDATES = 20
 _WITH_CLITICS = 5  # more, which would otherwise crowd out the plain words

@@ -19,7 +19,7 @@ from cascade._model.cascade import Cascade
 from cascade._model.diagnosis import no_path
 from cascade._model.parts import Parts
 from cascade._progress import log, task
-from cascade._search.decoders import WordDecoder
+from cascade._search.words import WordDecoder
 
 T = TypeVar("T")
 

@@ -17,7 +17,7 @@ from cascade._editing.grammars import RESERVED, unigram_state, unigrams, with_un
 from cascade._editing.terms import Phrase, Terms, is_marked, leftmost_longest, mark, terms_in
 from cascade._errors import DataError
 from cascade._fst.symbols import JOINER, UNKNOWN, escape
-from cascade._joint.labelling import BAR, _quote, unlabel
+from cascade._joint.extended import BAR, quote, unlabel
 from cascade._model.parts import JOINT, Parts
 from cascade._search.component import Component
 
@@ -86,7 +86,7 @@ def _joint(chain: Iterable[Component], name: str) -> Component:
 
 def _symbol(phrases: Sequence[Sequence[str]]) -> str:
     """The inverse of `unlabel`."""
-    source, *targets = ("".join(JOINER + _quote(escape(w)) for w in each) for each in phrases)
+    source, *targets = ("".join(JOINER + quote(escape(w)) for w in each) for each in phrases)
     return BAR.join([source[1:], *targets])
 
 

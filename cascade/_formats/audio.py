@@ -18,6 +18,7 @@ from cascade._errors import DataError
 from cascade._formats.files import StrPath, reporting
 from cascade._formats.frames import is_frames
 from cascade._formats.listing import AUDIO_SUFFIXES, files_in, is_scp, locate, scp_entries
+from cascade._formats.recording import Recording
 from cascade._progress import log
 
 _MAGIC = re.compile(
@@ -63,7 +64,7 @@ class Signal:
         return mixed
 
 
-class Audio:
+class Audio(Recording):
     """A recording. Its file is read only when it is decoded, and then a block at a time.
 
     `id` names it in results, and is by default the file's name without its suffix.

@@ -3,7 +3,6 @@
 import gzip
 import io
 import os
-import secrets
 import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -66,7 +65,7 @@ def _unpacking(name: StrPath) -> Iterator[None]:
 
 def temporary_name(path: Path) -> Path:
     """An unused hidden name beside `path`, so that a rename stays on one file system."""
-    return path.with_name(f".{path.name}.{secrets.token_hex(4)}.tmp")
+    return path.with_name(f".{path.name}.{os.urandom(4).hex()}.tmp")
 
 
 @contextmanager

@@ -16,9 +16,10 @@ from cascade._formats.files import StrPath, reporting
 from cascade._formats.kaldi_matrix import Matrix
 from cascade._formats.kaldi_table import Entry, is_table, read_table
 from cascade._formats.listing import AUDIO_SUFFIXES, files_in
+from cascade._formats.recording import Recording
 
 
-class Frames:
+class Frames(Recording):
     """A matrix of frames × values: an array, or a .npy file that is read when it is decoded.
 
     `id` names it in results, and is by default the file's name without its suffix.

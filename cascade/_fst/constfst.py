@@ -1,24 +1,26 @@
 """OpenFst's `ConstFst` format. The engine maps its aligned form without a copy."""
 
+from __future__ import annotations
+
 import struct
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
 from itertools import chain
-from typing import TypeAlias
+from typing import TYPE_CHECKING, TypeAlias
 
-import numpy as np
-from numpy.typing import NDArray
+if TYPE_CHECKING:
+    import numpy as np
+    from numpy.typing import NDArray
 
-ARC = np.dtype([("ilabel", "<i4"), ("olabel", "<i4"), ("weight", "<f4"), ("target", "<i4")])
-STATE = np.dtype(
-    [
-        ("final", "<f4"),
-        ("first_arc", "<u4"),
-        ("arcs", "<u4"),
-        ("input_epsilons", "<u4"),
-        ("output_epsilons", "<u4"),
-    ]
-)
+# As NumPy takes the type of a record.
+ARC = [("ilabel", "<i4"), ("olabel", "<i4"), ("weight", "<f4"), ("target", "<i4")]
+STATE = [
+    ("final", "<f4"),
+    ("first_arc", "<u4"),
+    ("arcs", "<u4"),
+    ("input_epsilons", "<u4"),
+    ("output_epsilons", "<u4"),
+]
 
 Piece: TypeAlias = bytes | memoryview
 
@@ -72,6 +74,8 @@ def pieces(
 
 def arrays_of(data: bytes) -> tuple[NDArray[np.void], NDArray[np.void]]:
     """The states and arcs that OpenFst wrote, unaligned, for an FST with no symbol tables."""
+    import numpy as np
+
     counts = 4 + len(_string("const") + _string("standard")) + struct.calcsize("<iiQq")
     num_states, num_arcs = struct.unpack_from("<qq", data, counts)
     states = np.frombuffer(data, STATE, num_states, counts + 16)

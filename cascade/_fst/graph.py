@@ -1,19 +1,23 @@
-"""An immutable FST: the bytes of an OpenFst file, and any features beside its weights."""
+"""An immutable FST: the bytes of an OpenFst file, and any features beside its weights.
+
+Opening and searching one takes no NumPy, which a command would wait a tenth of a second for.
+"""
+
+from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
 from mmap import mmap
 from typing import TYPE_CHECKING, Self
 
-import numpy as np
-from numpy.typing import ArrayLike, NDArray
-
 from cascade._errors import DataError
 from cascade._fst import constfst
-from cascade._native import _arrays, _engine
+from cascade._native import _engine
 
 if TYPE_CHECKING:
+    import numpy as np
     import pynini
+    from numpy.typing import ArrayLike, NDArray
 
 
 class Graph:
@@ -26,11 +30,11 @@ class Graph:
     def __init__(
         self,
         data: bytes | mmap,
-        features: NDArray[np.float32] | None = None,
+        features: NDArray[np.float32] | memoryview | None = None,
         origin: str = "the FST",
     ) -> None:
         self.data = data
-        self.features = features
+        self.rows = features  # as the engine takes them
         self.origin = origin
 
     @classmethod
@@ -54,6 +58,8 @@ class Graph:
         Two-dimensional `weights` are features, a column each; the FST's weights are their sums,
         or those of the first `summed` columns.
         """
+        from cascade._fst.arranging import arranged
+
         states, arcs, features = arranged(
             sources, targets, ilabels, olabels, weights, finals, summed
         )
@@ -69,9 +75,15 @@ class Graph:
     def native(self) -> _engine.Fst:
         """The engine's view of the bytes. Making it checks them all."""
         try:
-            return _engine.Fst(np.frombuffer(self.data, np.uint8))
+            return _engine.Fst(memoryview(self.data))
         except DataError as error:
             raise DataError(f"{self.origin}: {error}") from None
+
+    @property
+    def features(self) -> NDArray[np.float32] | None:
+        import numpy as np
+
+        return None if self.rows is None else np.asarray(self.rows)
 
     @property
     def arcs(self) -> NDArray[np.void]:
@@ -84,10 +96,14 @@ class Graph:
     @property
     def sources(self) -> NDArray[np.int32]:
         """The state that each arc leaves."""
+        import numpy as np
+
         return np.repeat(np.arange(len(self.states), dtype=np.int32), self.states["arcs"])
 
     def with_arc_features(self, features: ArrayLike) -> Self:
         """The same arcs with a row of features each. Final weights become free."""
+        import numpy as np
+
         return self.build(
             sources=self.sources,
             targets=self.arcs["target"],
@@ -100,42 +116,10 @@ class Graph:
             output_symbols=self.native.output_symbols(),
         )
 
-    def to_pynini(self) -> "pynini.Fst":
+    def to_pynini(self) -> pynini.Fst:
         import pynini
         import pywrapfst
 
         _ = self.native  # OpenFst itself trusts the indices in a file
         constant = pywrapfst.Fst.read_from_string(bytes(self.data))
         return pynini.Fst.from_pywrapfst(pywrapfst.convert(constant, "vector"))
-
-
-def arranged(
-    sources: ArrayLike,
-    targets: ArrayLike,
-    ilabels: ArrayLike,
-    olabels: ArrayLike,
-    weights: ArrayLike,
-    finals: ArrayLike,
-    summed: int | None,
-) -> tuple[NDArray[np.void], NDArray[np.void], NDArray[np.float32] | None]:
-    """The states, the sorted arcs and the features, from the columns that `Graph.build` takes."""
-    sources, finals = np.asarray(sources, np.int32), np.asarray(finals, np.float32)
-    weights = np.asarray(weights, np.float32)
-    arcs = np.empty(len(sources), constfst.ARC)
-    arcs["ilabel"], arcs["olabel"], arcs["target"] = ilabels, olabels, targets
-    arcs["weight"] = sum(weights.T[:summed]) if weights.ndim == 2 else weights
-    order, bounds = _arrays.sorted_groups(sources, len(finals), arcs["ilabel"], arcs["olabel"])
-
-    states = np.empty(len(finals), constfst.STATE)
-    states["final"] = finals.sum(axis=1) if finals.ndim == 2 else finals
-    states["first_arc"], states["arcs"] = bounds[:-1], np.diff(bounds)
-    for count, side in ("input_epsilons", "ilabel"), ("output_epsilons", "olabel"):
-        states[count] = np.bincount(sources[arcs[side] == 0], minlength=len(states))
-
-    features = None
-    if weights.ndim == 2:
-        features = np.zeros((len(arcs) + len(states), weights.shape[1]), np.float32)
-        features[: len(arcs)] = weights.take(order, axis=0)
-        if finals.ndim == 2:
-            features[len(arcs) :] = np.where(np.isfinite(finals), finals, 0)
-    return states, arcs.take(order), features

@@ -8,7 +8,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from cascade._errors import DataError
 from cascade._fst import constfst
-from cascade._fst.graph import Graph, arranged
+from cascade._fst.arranging import arranged
+from cascade._fst.graph import Graph
 from cascade._spill import Workspace
 
 BYTES_PER_ARC = 100
@@ -61,7 +62,7 @@ class GraphWriter:
         if self._width:
             rows = (self._features[i][0].ravel().data for i in order)
             data = self._workspace.joined(chain(rows, [bytes(4 * self._width * num_states)]))
-            graph.features = np.frombuffer(data, np.float32).reshape(-1, self._width)
+            graph.rows = np.frombuffer(data, np.float32).reshape(-1, self._width)
             self._features.clear()
         return graph
 

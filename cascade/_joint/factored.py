@@ -22,7 +22,7 @@ from cascade._joint.conditional import (
     pack,
     ranges,
 )
-from cascade._joint.labelling import BAR, extend
+from cascade._joint.extended import BAR, extend
 
 LEVELS = 3
 _MOST_BITS = 32  # of s; further languages take theirs from an example of the context

@@ -6,7 +6,8 @@ from cascade._align import Alignments
 from cascade._fst.corpus import Corpus
 from cascade._fst.graph import Graph
 from cascade._fst.symbols import JOINER, escape
-from cascade._joint.labelling import label, segment, unlabel
+from cascade._joint.extended import unlabel
+from cascade._joint.labelling import label, segment
 from cascade._lm import Smoothing, estimate, lm_graph
 
 

@@ -1,13 +1,12 @@
 """A lattice's shape, words, features and times, as columns."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from typing import Self, TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cascade._fst.graph import Graph
 from cascade._fst.symbols import EPSILON, escape, unescape
 from cascade._native import _engine
 from cascade._tuples.columns import Columns
@@ -90,18 +89,17 @@ class Arcs:
             output_symbols=symbols,
         )
 
-    def graph(self, symbols: Sequence[str], kept: Sequence[int]) -> Graph:
-        """The engine's input, with a symbol for each word, and only some columns of features."""
-        return Graph.build(
-            sources=self.sources,
-            targets=self.targets,
-            ilabels=self.labels,
-            olabels=self.labels,
-            weights=self.features[:, kept] if kept else 0,
-            finals=np.where(np.arange(self.num_states) == self.num_states - 1, 0, np.inf),
-            input_symbols=symbols,
-            output_symbols=symbols,
-        )
+    def source(
+        self,
+        symbols: Sequence[str],
+        weights: Mapping[str, float],
+        features: NDArray[np.float32] | None = None,
+    ) -> _engine.Component:
+        """As a word search reads it, perhaps with other features than its own."""
+        fst, order = _engine.Fst.acceptor(self.sources, self.targets, self.labels, symbols)
+        rows = np.zeros((len(order) + fst.num_states, len(weights)), np.float32)
+        rows[: len(order)] = (self.features if features is None else features).take(order, axis=0)
+        return _engine.Component("input", fst, rows, [*weights.values()] or [1.0])
 
     def spelled(self, phrases: Sequence[Sequence[str]]) -> Self:
         """With any number of words for each label. The first has the arc's features."""

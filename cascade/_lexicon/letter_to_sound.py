@@ -4,11 +4,12 @@ import unicodedata
 
 from cascade._align import align
 from cascade._fst.corpus import Corpus
-from cascade._joint.labelling import unlabel
+from cascade._joint.extended import unlabel
 from cascade._joint.transducer import joint_graph
 from cascade._lexicon.dictionary import Dictionary, Pronunciation
+from cascade._search.beam import Beam
 from cascade._search.component import Component
-from cascade._search.decoders import Beam, WordDecoder
+from cascade._search.words import WordDecoder
 
 _ORDER = 6
 _BEAM = Beam(8, 100)

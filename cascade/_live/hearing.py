@@ -7,10 +7,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from cascade._acoustic.scorer import Recording
 from cascade._errors import DataError
+from cascade._formats.recording import Recording
 from cascade._fst.symbols import unescape
-from cascade._joint.labelling import unlabel
+from cascade._joint.extended import unlabel
 from cascade._lattice.arcs import Arcs
 from cascade._lattice.lattice import Lattice
 from cascade._model import coupling

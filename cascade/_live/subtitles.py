@@ -10,11 +10,11 @@ from os import PathLike
 from pathlib import Path
 from typing import get_args
 
-from cascade._acoustic.scorer import Recording
 from cascade._cluster.threads import check_stopped
 from cascade._errors import DataError
 from cascade._formats.audio import Audio
 from cascade._formats.files import StrPath, replacing
+from cascade._formats.recording import Recording
 from cascade._live.cues import Cutter, timed_text
 from cascade._live.hearing import Heard, Hearing
 from cascade._live.listener import Listener, Pace

@@ -1,7 +1,7 @@
 """Takes a lattice through local averaging, which stands in for the FSTs of the lexicon."""
 
 import math
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 from cascade._errors import DataError
@@ -17,8 +17,7 @@ from cascade._model.reading import Reader
 from cascade._native import _engine
 from cascade._ney.averaging import Averaging
 from cascade._ney.graphs import PAIR_FEATURES, SOURCE_CONTEXT, WORD_PAIRS
-from cascade._search.component import Component
-from cascade._search.decoders import WordDecoder
+from cascade._search.words import WordDecoder
 
 
 class AveragedSearch:
@@ -47,7 +46,7 @@ class AveragedSearch:
         policy, said = self._parts.text, lattice.best().words if self._before else heard
         return Query(
             name=lattice.id,
-            words=_input(arcs, map(escape, arcs.words[1:]), self._weights),
+            words=arcs.source([EPSILON, *map(escape, arcs.words[1:])], self._weights),
             search=self._search,
             beam=self._parts.beam.with_width(beam),
             reader=_Reader(
@@ -68,7 +67,8 @@ class AveragedSearch:
         """The whole of its composition with the components before the lexicon."""
         if not lattice._arcs.labels.any():
             return lattice
-        source = _input(lattice._arcs, self._symbols(lattice._arcs.words[1:]), lattice.weights)
+        symbols = [EPSILON, *self._symbols(lattice._arcs.words[1:])]
+        source = lattice._arcs.source(symbols, lattice.weights)
         found = self._front.lattice(source, self._parts.beam.with_width(math.inf), math.inf)
         if found is None:
             raise no_path(self._front, source, self._parts.beam, repr(lattice.id))
@@ -87,8 +87,3 @@ class _Reader(Reader):
             replace(each, source=tuple(self.heard[each.start : each.start + len(each.source)]))
             for each in super()._segments(path)
         ]
-
-
-def _input(arcs: Arcs, symbols: Iterable[str], weights: dict[str, float]) -> Component:
-    graph = arcs.graph([EPSILON, *symbols], range(len(weights)))
-    return Component._of("input", graph, weights)

@@ -1,5 +1,7 @@
 """The one way to say what is searched."""
 
+from __future__ import annotations
+
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
 from dataclasses import replace
 from functools import partial
@@ -9,19 +11,20 @@ from typing import TYPE_CHECKING, Self, overload
 from cascade._cluster import Portable, Scheduler, Workers
 from cascade._errors import CascadeError, DataError
 from cascade._formats.files import StrPath
-from cascade._lattice.lattice import Lattice, Unreadable
 from cascade._model import storage
-from cascade._model.coupling import couple
 from cascade._model.decoder import Decoder, Input
 from cascade._model.hypothesis import Hypothesis
 from cascade._model.origin import Origin, opened
 from cascade._model.parts import JOINT, Method, Parts
 from cascade._model.text_policy import TextPolicy
+from cascade._search.beam import Beam
 from cascade._search.component import Component, checked_weights
-from cascade._search.decoders import Beam, WordDecoder
+from cascade._search.words import WordDecoder
 
 if TYPE_CHECKING:
     import pynini
+
+    from cascade._lattice.lattice import Lattice, Unreadable
 
 _CUSTOM_BEAM = Beam(16, 1000)
 
@@ -47,7 +50,7 @@ class Cascade(Portable):
         self._parts, self._origin = parts, origin or Origin(parts)
         self._decoder = _decoder_of(parts)
 
-    def _recipe(self) -> Callable[[], "Cascade"]:
+    def _recipe(self) -> Callable[[], Cascade]:
         return partial(_weighted, self._origin, self.weights)
 
     @property
@@ -69,7 +72,7 @@ class Cascade(Portable):
         return bool(self._parts.speech or self._parts.coupling)
 
     @property
-    def recognizer(self) -> "Cascade | None":
+    def recognizer(self) -> Cascade | None:
         """The first model of `recognizer @ translator`."""
         origin = _recognizer(self._origin) if self._parts.coupling else None
         return self._of(origin.parts, origin) if origin else None
@@ -119,18 +122,20 @@ class Cascade(Portable):
         old = self[name]
         return self._mapped(lambda each: [] if each is old else [each])
 
-    def couple(self, translator: "Cascade", *, by: Method = "lattice") -> "Cascade":
+    def couple(self, translator: Cascade, *, by: Method = "lattice") -> Cascade:
         """This recogniser, followed by a model that translates what it hands over.
 
         That is its `1best`, its 100 `nbest`, a `confusion` network or its `lattice`.
         """
+        from cascade._model.coupling import couple
+
         if not isinstance(translator, Cascade):
             raise DataError(f"cannot couple a {type(translator).__name__}; give a Cascade")
         parts = couple(self._parts, translator._parts, by)
         derived = partial(_coupled, self._recipe(), translator._recipe(), by)
         return self._of(parts, Origin(parts, derived=derived))
 
-    def __matmul__(self, translator: "Cascade") -> "Cascade":
+    def __matmul__(self, translator: Cascade) -> Cascade:
         return self.couple(translator)
 
     @overload
@@ -230,6 +235,8 @@ class Cascade(Portable):
         self, input: Input, *, language: str | None, beam: float | None, width: float | None
     ) -> Lattice | Unreadable:
         """For a batch, which only a fault of the model stops."""
+        from cascade._lattice.lattice import Unreadable
+
         self._decoder.prepare(input, beam)
         try:
             return self._decoder.lattice(input, language, beam, width)
@@ -238,7 +245,7 @@ class Cascade(Portable):
 
     def expand(
         self, first: str | None = None, last: str | None = None, *, max_arcs: int = 20_000_000
-    ) -> "pynini.Fst":
+    ) -> pynini.Fst:
         """The lookahead composition of the components from `first` to `last`, as a static FST.
 
         Its weights are weighted and pushed. It has no failure arcs, so with a large n-gram model

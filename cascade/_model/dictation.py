@@ -8,7 +8,6 @@ from typing import Self
 
 import numpy as np
 
-from cascade._acoustic.scorer import Recording
 from cascade._dictation.doubt import DoubtingDecoder
 from cascade._dictation.expectations import Ngram, expected_ngrams
 from cascade._dictation.isolated import Candidates, WordLister, word_choices
@@ -17,6 +16,7 @@ from cascade._dictation.predictions import IGNORED, Predictions
 from cascade._errors import CascadeError, DataError
 from cascade._formats.audio import Audio
 from cascade._formats.files import StrPath
+from cascade._formats.recording import Recording
 from cascade._fst.graph import Graph
 from cascade._fst.symbols import escape, unescape
 from cascade._lattice.lattice import Lattice
@@ -26,7 +26,7 @@ from cascade._model.parts import Parts, weights_of
 from cascade._model.query import Query
 from cascade._model.recognizer import Recognizer
 from cascade._search.component import Component
-from cascade._search.decoders import FrameDecoder
+from cascade._search.frames import FrameDecoder
 
 STEERED = "prediction"  # the component that is built anew for each source sentence
 _RECASER = "recaser"

@@ -11,9 +11,9 @@ from cascade._errors import DataError
 from cascade._formats.text import read_text
 from cascade._model.parts import DictationMethod, Method, WordsBy
 from cascade._model.text_policy import TextPolicy
-from cascade._ney.averaging import Form
+from cascade._ney.form import Form
+from cascade._search.beam import Beam
 from cascade._search.component import check_name
-from cascade._search.decoders import Beam
 from cascade._search.reordering import Limits
 
 FORMAT_VERSION = 1

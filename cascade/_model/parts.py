@@ -1,20 +1,24 @@
 """Everything that a model consists of."""
 
+from __future__ import annotations
+
 from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import chain
-from typing import Literal, TypeAlias
+from typing import TYPE_CHECKING, Literal, TypeAlias
 
-from cascade._acoustic.scorer import Scorer
-from cascade._dictation.predictions import Predictions
-from cascade._dictation.triclass import TriClass
 from cascade._errors import DataError
 from cascade._model.text_policy import TextPolicy
-from cascade._ney.averaging import Averaging
+from cascade._search.beam import Beam
 from cascade._search.component import Component, check_name
-from cascade._search.decoders import Beam
-from cascade._units.macronemes import Macronemes
+
+if TYPE_CHECKING:
+    from cascade._acoustic.scorer import Scorer
+    from cascade._dictation.predictions import Predictions
+    from cascade._dictation.triclass import TriClass
+    from cascade._ney.averaging import Averaging
+    from cascade._units.macronemes import Macronemes
 
 Method: TypeAlias = Literal["1best", "nbest", "confusion", "lattice"]
 WordsBy: TypeAlias = Literal["lattice", "macronemes"]
@@ -52,7 +56,7 @@ class Speech:
 class Coupling:
     """A recogniser that searches first, with its own weights, and hands over its alternatives."""
 
-    recognizer: "Parts"
+    recognizer: Parts
     method: Method
 
 
@@ -61,7 +65,7 @@ class Steering:
     """What builds a component for the source sentence of each dictation."""
 
     predictor: TriClass | Predictions
-    translator: "Parts | None" = None
+    translator: Parts | None = None
 
 
 @dataclass(frozen=True)
@@ -114,7 +118,7 @@ class Parts:
     def all_components(self) -> tuple[Component, ...]:
         return self.trunk + tuple(chain.from_iterable(self.branches.values()))
 
-    def of_branch(self, language: str) -> "Parts":
+    def of_branch(self, language: str) -> Parts:
         own = self.branches[language]
         chained = (own if each.name == JOINT else [each] for each in self.components)
         text = replace(self.text, languages=(language,))

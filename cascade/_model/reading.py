@@ -4,13 +4,15 @@ import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from itertools import groupby, pairwise
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from cascade._fst.symbols import unescape
 from cascade._model.hypothesis import Hypothesis, Segment
+from cascade._model.parts import weights_of
 from cascade._model.text_policy import TextPolicy
 from cascade._native import _engine
-from cascade._search.decoders import Output
+from cascade._search.component import Component
+from cascade._search.words import Output
 
 
 class Text(NamedTuple):
@@ -43,6 +45,18 @@ class Reader:
     weights: Mapping[str, float]  # of the last features of a path
     last: int  # the component that writes the output
     tokens: Sequence[str] = ()  # of the input, as it spells them
+
+    @classmethod
+    def of(
+        cls,
+        policy: TextPolicy,
+        components: Sequence[Component],
+        tokens: Sequence[str] = (),
+        brought: Mapping[str, float] | None = None,
+    ) -> Self:
+        """`brought` has the weights of the input's own features."""
+        weights = {**(brought or {}), **weights_of(components)}
+        return cls(policy=policy, weights=weights, last=len(components) - 1, tokens=tokens)
 
     def phrases(self, symbol: str, copied: bool) -> list[list[str]]:
         return self.policy.phrases(symbol, self.tokens if copied else None)

@@ -6,15 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
-from cascade._acoustic.scorer import Recording
 from cascade._errors import DataError
+from cascade._formats.recording import Recording
 from cascade._lattice.arcs import Arcs
 from cascade._lattice.lattice import Lattice
 from cascade._model.diagnosis import dead_speech
+from cascade._model.hypothesis import Hypothesis
 from cascade._model.parts import Parts, Speech, weights_of
+from cascade._model.reading import Reader
 from cascade._native import _engine
 from cascade._progress import log
-from cascade._search.decoders import Beam, FrameDecoder
+from cascade._search.beam import Beam
+from cascade._search.frames import FrameDecoder
 
 LATTICE_WIDTH = 6.0
 
@@ -27,7 +30,12 @@ class Recognizer:
     def prepare(self) -> None:
         self.frames.prepare()
 
-    def paths(self, recording: Recording, beam: float | None) -> Iterator[_engine.Path]:
+    def best(self, recording: Recording, beam: float | None) -> Hypothesis:
+        policy, paths = self._parts.text, list(self._paths(recording, beam))
+        words = [word for path in paths for word in path.tape(len(self._speech.components) - 1)]
+        return Reader.of(policy, self._parts.trunk).hypothesis(policy.transcript(words), paths)
+
+    def _paths(self, recording: Recording, beam: float | None) -> Iterator[_engine.Path]:
         """Where none ends properly, the best that breaks off; a component at fault is named."""
         searched, fault = self._speech.beam.with_width(beam), None
         for utterance in self._speech.model.utterances(recording):

@@ -1,19 +1,13 @@
-"""A model as a folder."""
+"""A model as a folder. What only some kinds of model need is imported where it is met."""
 
 import mmap
 import shutil
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
-import numpy as np
-from numpy.typing import NDArray
-
-from cascade._acoustic.scorer import read_scorer
-from cascade._dictation.predictions import Predictions
-from cascade._dictation.storage import read_bilexicon, write_bilexicon
-from cascade._dictation.triclass import TriClass
 from cascade._errors import DataError, FileError
 from cascade._formats.files import StrPath, reporting, temporary_name
+from cascade._fst.feature_file import feature_rows
 from cascade._fst.graph import Graph
 from cascade._model.manifest import (
     Averages,
@@ -27,10 +21,7 @@ from cascade._model.manifest import (
     write_manifest,
 )
 from cascade._model.parts import Coupling, Parts, Speech, Steering, Units
-from cascade._ney.storage import read_averaging, write_averaging
 from cascade._search.component import Component, checked_weights
-from cascade._spill import write_without_holding
-from cascade._units.macronemes import Macronemes
 
 _MANIFEST = "cascade.yaml"
 _ACOUSTIC = "acoustic-model"
@@ -52,16 +43,22 @@ def load(path: StrPath) -> Parts:
     def components(entries: Sequence[Entry]) -> tuple[Component, ...]:
         return tuple(_read_component(entry, manifest.weights, folder) for entry in entries)
 
-    speech = coupling = None
+    speech = coupling = averaging = None
     if front := manifest.speech:
+        from cascade._acoustic.scorer import read_scorer
+
         scorer, units = read_scorer(folder / _ACOUSTIC), _read_units(manifest.units, folder)
         speech = Speech(scorer, components(front.components), front.beam, units)
     if handover := manifest.coupling:
         if read_manifest(folder / _RECOGNIZER / _MANIFEST).speech is None:
             raise DataError(f"{folder / _RECOGNIZER} is not a recogniser; couple the models again")
         coupling = Coupling(load(folder / _RECOGNIZER), handover.method)
+    if averages := manifest.averaging:
+        from cascade._ney.storage import read_averaging
+
+        averaging = read_averaging(averages.form, folder / _AVERAGING)
     inputs = checked_weights({name: manifest.weights[name] for name in manifest.inputs})
-    words, averages = manifest.words, manifest.averaging
+    words = manifest.words
     return Parts(
         components(words.components),
         manifest.text,
@@ -70,7 +67,7 @@ def load(path: StrPath) -> Parts:
         coupling,
         components(manifest.matching),
         inputs,
-        read_averaging(averages.form, folder / _AVERAGING) if averages else None,
+        averaging,
         {language: components(each) for language, each in manifest.branches.items()},
         _read_steering(manifest, folder),
     )
@@ -110,6 +107,8 @@ def _write(parts: Parts, folder: Path) -> None:
         (folder / _RECOGNIZER).mkdir()
         _write(coupling.recognizer, folder / _RECOGNIZER)
     if parts.averaging:
+        from cascade._ney.storage import write_averaging
+
         write_averaging(parts.averaging, folder / _AVERAGING)
     manifest = Manifest(
         weights=parts.weights,
@@ -166,10 +165,15 @@ def _write_units(units: Units, folder: Path) -> LexicalUnits:
 def _read_units(entry: LexicalUnits | None, folder: Path) -> Units | None:
     if entry is None:
         return None
+    from cascade._units.macronemes import Macronemes
+
     return Units(Macronemes.read(folder / _MACRONEMES) if entry.words_by == "macronemes" else None)
 
 
 def _write_steering(steering: Steering, folder: Path) -> Steered:
+    from cascade._dictation.storage import write_bilexicon
+    from cascade._dictation.triclass import TriClass
+
     predictor = steering.predictor
     write_bilexicon(predictor.lexicon, predictor.words, folder / _BILEXICON)
     if steering.translator:
@@ -183,6 +187,10 @@ def _write_steering(steering: Steering, folder: Path) -> Steered:
 def _read_steering(manifest: Manifest, folder: Path) -> Steering | None:
     if (steered := manifest.dictation) is None:
         return None
+    from cascade._dictation.predictions import Predictions
+    from cascade._dictation.storage import read_bilexicon
+    from cascade._dictation.triclass import TriClass
+
     lexicon, words = read_bilexicon(folder / _BILEXICON)
     if steered.method != "combined":
         return Steering(TriClass(words, lexicon, steered.method, steered.constant))
@@ -192,6 +200,10 @@ def _read_steering(manifest: Manifest, folder: Path) -> Steering | None:
 
 
 def _write_component(component: Component, folder: Path) -> Entry:
+    import numpy as np
+
+    from cascade._spill import write_without_holding
+
     graph = component._graph
     with (folder / f"{component.name}.fst").open("wb") as file:
         write_without_holding(file, graph.data)
@@ -211,29 +223,19 @@ def _read_component(entry: Entry, weights: Mapping[str, float], folder: Path) ->
 
 def _read_graph(entry: Entry, folder: Path) -> Graph:
     path = folder / f"{entry.name}.fst"
-    with reporting(path, "read"):
-        size = path.stat().st_size
-        if size != entry.bytes or not size:
-            raise DataError(
-                f"{path} has {size} bytes, not {entry.bytes}: it is cut short or was replaced; "
-                "copy or train the model again"
-            )
-        with path.open("rb") as file:
-            data = mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+    if len(data := _mapped(path)) != entry.bytes:
+        raise DataError(
+            f"{path} has {len(data)} bytes, not {entry.bytes}: it is cut short or was replaced; "
+            "copy or train the model again"
+        )
     if not entry.features:
         return Graph(data, origin=str(path))
-    return Graph(data, _read_features(path.with_suffix(".npy"), len(entry.features)), str(path))
+    beside = path.with_suffix(".npy")
+    return Graph(data, feature_rows(_mapped(beside), len(entry.features), str(beside)), str(path))
 
 
-def _read_features(path: Path, columns: int) -> NDArray[np.float32]:
-    with reporting(path, "read"):
-        try:
-            features: NDArray[np.float32] = np.lib.format.open_memmap(path, "r")
-        except Exception as error:  # NumPy's header parser raises many kinds
-            if isinstance(error, OSError):
-                raise
-            raise DataError(f"{path} is damaged; copy or train the model again") from None
-    fits = features.shape[1:] == (columns,) and len(features) and features.flags.c_contiguous
-    if features.dtype != np.float32 or not fits:
-        raise DataError(f"{path} does not hold the {columns} features that {_MANIFEST} names")
-    return features
+def _mapped(path: Path) -> mmap.mmap:
+    with reporting(path, "read"), path.open("rb") as file:
+        if not path.stat().st_size:
+            raise DataError(f"{path} is empty: it is cut short; copy or train the model again")
+        return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 from cascade._errors import DataError
 from cascade._fst.symbols import escape, unescape
-from cascade._joint.labelling import unlabel
+from cascade._joint.extended import unlabel
 from cascade._text import prose
 from cascade._text.casing import capitalize
 

@@ -5,7 +5,7 @@ from itertools import chain
 
 import numpy as np
 
-from cascade._acoustic.scorer import Recording
+from cascade._formats.recording import Recording
 from cascade._fst.symbols import EPSILON, escape
 from cascade._lattice.arcs import Arc, Arcs
 from cascade._lattice.lattice import Lattice
@@ -14,7 +14,7 @@ from cascade._model.diagnosis import no_path
 from cascade._model.parts import UNIT_LM, Parts, Speech, weights_of
 from cascade._model.recognizer import LATTICE_WIDTH, Recognizer
 from cascade._search.component import Component
-from cascade._search.decoders import WordDecoder
+from cascade._search.words import WordDecoder
 from cascade._units.macronemes import Macronemes
 from cascade._units.text import unit_phones
 
@@ -39,6 +39,10 @@ class UnitRecognizer:
         self._units.prepare()
         self._words.prepare()
 
+    def best(self, recording: Recording, beam: float | None) -> Lattice:
+        """Its words have yet to be read off."""
+        return self.lattice(recording, beam, 0)
+
     def lattice(self, recording: Recording, beam: float | None, width: float | None) -> Lattice:
         """Words, without times: a unit does not say where the words in it begin."""
         width = LATTICE_WIDTH if width is None else width
@@ -53,10 +57,7 @@ class UnitRecognizer:
         return Lattice._of(arcs, self._weights, recording.id)
 
     def _composed(self, units: Arcs, width: float, name: str) -> Arcs:
-        graph = units.graph(
-            [EPSILON, *map(escape, units.words[1:])], range(len(self._unit_weights))
-        )
-        source = Component._of("input", graph, self._unit_weights)
+        source = units.source([EPSILON, *map(escape, units.words[1:])], self._unit_weights)
         found = self._words.lattice(source, self._beam, width)
         if found is None:
             raise no_path(self._words, source, self._beam, f"the units of {name!r}")

@@ -7,7 +7,7 @@ from numpy.typing import NDArray
 UNLIMITED: int
 
 class Fst:
-    def __init__(self, file: NDArray[np.uint8]) -> None: ...
+    def __init__(self, file: memoryview) -> None: ...
     @staticmethod
     def linear(words: Sequence[str]) -> Fst: ...
     @staticmethod
@@ -35,7 +35,7 @@ class Component:
         self,
         name: str,
         fst: Fst,
-        features: NDArray[np.float32],
+        features: NDArray[np.float32] | memoryview | None,
         weights: Sequence[float],
         is_oriented: bool = False,
     ) -> None: ...

@@ -5,7 +5,6 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from itertools import accumulate
-from typing import Literal, TypeAlias
 
 import numpy as np
 
@@ -13,6 +12,7 @@ from cascade._fst.symbols import escape, unescape
 from cascade._lattice.arcs import Arcs
 from cascade._lattice.distances import arc_posteriors
 from cascade._lattice.lattice import Lattice
+from cascade._ney.form import Form
 from cascade._ney.graphs import PAIR_FEATURES
 from cascade._ney.tables import (
     END_WORD,
@@ -24,8 +24,6 @@ from cascade._ney.tables import (
     Mixture,
     Numbers,
 )
-
-Form: TypeAlias = Literal["single-best", "forward-backward"]
 
 _START: Mixture = {START_WORD: 1.0}
 _END: Mixture = {END_WORD: 1.0}

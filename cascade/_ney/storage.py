@@ -7,7 +7,8 @@ import numpy as np
 
 from cascade._errors import DataError
 from cascade._formats.files import reporting
-from cascade._ney.averaging import Averaging, Form
+from cascade._ney.averaging import Averaging
+from cascade._ney.form import Form
 from cascade._ney.tables import UNKNOWN_WORD, Bigram, Floats, Lexicon, Numbers, Sparse
 
 

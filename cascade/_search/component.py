@@ -6,20 +6,14 @@ from collections.abc import Mapping
 from numbers import Real
 from typing import TYPE_CHECKING, Self
 
-import numpy as np
-from numpy.typing import NDArray
-
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
-from cascade._fst.from_pynini import from_pynini
 from cascade._fst.graph import Graph
-from cascade._lm import lm_graph, read_lm
 from cascade._native import _engine
 from cascade._search.reordering import (
     DISTORTION,
     ORIENTATIONS,
     REORDERING,
-    UNCOUNTED,
     Kind,
     Limits,
     copying_graph,
@@ -28,8 +22,6 @@ from cascade._search.reordering import (
 if TYPE_CHECKING:
     import pynini
     import pywrapfst
-
-NO_FEATURES = np.empty((0, 0), np.float32)
 
 # Names become file names, and fields of n-best lists.
 _NAME = re.compile(r"\w[\w-]{0,99}")
@@ -46,6 +38,8 @@ class Component:
     _limits: Limits | None = None  # of R
 
     def __init__(self, name: str, fst: "pywrapfst.Fst", weight: float = 1.0) -> None:
+        from cascade._fst.from_pynini import from_pynini
+
         self._set(name, from_pynini(fst, f"the FST of {name!r}"), {name: weight})
 
     @classmethod
@@ -53,6 +47,8 @@ class Component:
         cls, name: str, path: StrPath, weight: float = 1.0, *, encoding: str | None = None
     ) -> Self:
         """The acceptor of an ARPA or Sphinx binary n-gram model, with exact back-off."""
+        from cascade._lm import lm_graph, read_lm
+
         return cls._of(name, lm_graph(read_lm(path, encoding=encoding)), {name: weight})
 
     @classmethod
@@ -113,22 +109,12 @@ class Component:
         return f"<Component {self._name!r} {self._weights}>"
 
     def _native(self) -> _engine.Component:
-        features = NO_FEATURES if self._graph.features is None else self._graph.features
-        weights = list(self._weights.values())
-        return _engine.Component(
-            self._name, self._graph.native, features, weights, self._is_oriented
-        )
+        graph, weights = self._graph, list(self._weights.values())
+        return _engine.Component(self._name, graph.native, graph.rows, weights, self._is_oriented)
 
     @property
     def _is_oriented(self) -> bool:
         return tuple(self._weights)[-len(ORIENTATIONS) :] == ORIENTATIONS
-
-    def _counted_features(self) -> NDArray[np.float32] | None:
-        """What the arcs cost where nothing is reordered."""
-        features = self._graph.features
-        if features is None or not self._is_oriented:
-            return features
-        return np.where([name in UNCOUNTED for name in self._weights], np.float32(0), features)
 
 
 def check_name(name: str) -> None:

@@ -4,8 +4,6 @@ from dataclasses import dataclass
 from numbers import Integral
 from typing import Literal, Self, TypeAlias, get_args
 
-import numpy as np
-
 from cascade._errors import DataError
 from cascade._fst.graph import Graph
 from cascade._fst.symbols import EPSILON, UNKNOWN
@@ -59,7 +57,7 @@ def copying_graph() -> Graph:
         targets=0,
         ilabels=1,
         olabels=1,
-        weights=np.zeros((1, 1)),
+        weights=[[0]],
         finals=[0],
         input_symbols=[EPSILON, UNKNOWN],
         output_symbols=[EPSILON, UNKNOWN],

@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from itertools import islice, product
 from numbers import Real
 
-from cascade._acoustic.scorer import Recording
 from cascade._cluster import Scheduler, Workers
 from cascade._errors import DataError
+from cascade._formats.recording import Recording
 from cascade._formats.text import Text, name_of
 from cascade._metrics import score
 from cascade._metrics.scoring import check_lengths, read_strings

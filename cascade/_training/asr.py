@@ -24,8 +24,8 @@ from cascade._model.cascade import Cascade
 from cascade._model.parts import Parts, Speech, WordsBy
 from cascade._model.text_policy import TextPolicy
 from cascade._progress import task
+from cascade._search.beam import Beam
 from cascade._search.component import Component
-from cascade._search.decoders import Beam
 from cascade._text.prose import spoken_words
 from cascade._training.corpora import without_empty
 from cascade._training.units import UnitChoice, UnitGraphs, check_unit_options, cut

@@ -14,8 +14,8 @@ from cascade._model.cascade import Cascade
 from cascade._model.parts import Parts, Speech
 from cascade._model.text_policy import TextPolicy
 from cascade._progress import task
+from cascade._search.beam import Beam
 from cascade._search.component import Component
-from cascade._search.decoders import Beam
 from cascade._training.asr import TEXT_BEAM, source_lm, words_of
 
 # With 70,000 words and a beam of 16, the search misses the best path of most utterances.

@@ -26,8 +26,8 @@ from cascade._model.dictation import STEERED
 from cascade._model.parts import DictationMethod, Parts, Steering
 from cascade._model.text_policy import TextPolicy
 from cascade._progress import log
+from cascade._search.beam import Beam
 from cascade._search.component import Component
-from cascade._search.decoders import Beam
 from cascade._text.casing import is_capitalized
 from cascade._training.asr import Voice
 from cascade._training.corpora import ParallelText

@@ -14,8 +14,8 @@ from cascade._joint.scorers import Stream, splitter_graph
 from cascade._lm import Smoothing, estimate, lm_graph
 from cascade._lm.graph import passing_graph
 from cascade._model.parts import JOINT
+from cascade._search.beam import Beam
 from cascade._search.component import Component
-from cascade._search.decoders import Beam
 
 _LM_ORDER = 3
 _OPTIONS = Options(120, 3e-4), Options(16, 0.01), Options(8, 0.02)

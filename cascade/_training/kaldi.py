@@ -21,8 +21,8 @@ from cascade._model.cascade import Cascade
 from cascade._model.parts import Parts, Speech
 from cascade._model.text_policy import TextPolicy
 from cascade._progress import task
+from cascade._search.beam import Beam
 from cascade._search.component import Component
-from cascade._search.decoders import Beam
 from cascade._training.asr import TEXT_BEAM
 
 # Only two thirds of a beam are open between HMMs, and here every frame is one. That leaves 13.

@@ -24,8 +24,8 @@ from cascade._phrase.moses_table import (
 )
 from cascade._phrase.table import STANDARD_SCORES
 from cascade._progress import log
+from cascade._search.beam import Beam
 from cascade._search.component import check_name
-from cascade._search.decoders import Beam
 from cascade._search.reordering import DISTORTION, Limits
 
 _MISSING_UNKNOWN_COST = 100 * math.log(10)  # KenLM's

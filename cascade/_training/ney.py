@@ -10,13 +10,14 @@ from cascade._lm import Smoothing, estimate, lm_graph
 from cascade._model.cascade import Cascade
 from cascade._model.parts import Parts
 from cascade._model.text_policy import TextPolicy
-from cascade._ney.averaging import Averaging, Form
+from cascade._ney.averaging import Averaging
 from cascade._ney.estimation import Events, estimate_jumps, estimate_lexicon
+from cascade._ney.form import Form
 from cascade._ney.graphs import monotone_components
 from cascade._ney.tables import Bigram
 from cascade._progress import task
+from cascade._search.beam import Beam
 from cascade._search.component import Component
-from cascade._search.decoders import Beam
 from cascade._text.casing import is_capitalized
 from cascade._training.corpora import ParallelText
 from cascade._training.recaser import train_recaser

@@ -17,7 +17,7 @@ from cascade._model.text_policy import TextPolicy
 from cascade._phrase.estimation import estimate_table
 from cascade._phrase.graphs import streamed_components
 from cascade._phrase.smoothing import PhraseSmoothing, check_smoothing
-from cascade._search.decoders import Beam
+from cascade._search.beam import Beam
 from cascade._search.reordering import ORIENTATIONS, Limits
 from cascade._spill import Memory, Workspace
 from cascade._text.casing import is_capitalized

@@ -13,8 +13,8 @@ from cascade._lm import Smoothing, estimate, lm_graph
 from cascade._model.parts import UNIT_LM, Parts, Speech, Units, WordsBy
 from cascade._model.text_policy import TextPolicy
 from cascade._progress import log, task
+from cascade._search.beam import Beam
 from cascade._search.component import Component
-from cascade._search.decoders import Beam
 from cascade._units import graphs
 from cascade._units.learning import cut_into, learn_units
 from cascade._units.macronemes import Macronemes

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cascade._lattice.lattice import Lattice
+from cascade._model.alternatives import WordLattice
 from cascade._model.cascade import Cascade
-from cascade._model.word_lattice import WordLattice
 from cascade._native import _mert
 from cascade._tuning.pool import Candidates, Vector
 from cascade._tuples.columns import Columns

@@ -10,8 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cascade._errors import DataError
+from cascade._model.alternatives import WordLattice
 from cascade._model.text_policy import TextPolicy
-from cascade._model.word_lattice import WordLattice
 from cascade._native import _mert
 from cascade._text.prose import spoken_words
 

@@ -6,10 +6,10 @@ from functools import partial
 from os import PathLike
 from typing import TypeAlias
 
-from cascade._acoustic.scorer import Recording
 from cascade._cluster import Workers
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
+from cascade._formats.recording import Recording
 from cascade._formats.text import name_of, read_lines
 from cascade._lattice.lattice import Lattice, Unreadable
 from cascade._model.cascade import Cascade
@@ -25,7 +25,7 @@ def read_sources(sources: Sources, encoding: str | None) -> tuple[str, Sequence[
     if isinstance(sources, str | PathLike):
         return name_of(sources, ""), read_lines(sources, encoding)
     inputs = list(sources)
-    if not all(isinstance(each, Input) for each in inputs):
+    if not all(isinstance(each, str | Recording | Lattice | Unreadable) for each in inputs):
         raise DataError("the list of sources holds something other than strings, audio or lattices")
     return "the list of sources", inputs
 

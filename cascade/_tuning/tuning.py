@@ -9,11 +9,11 @@ from typing import get_args
 
 import numpy as np
 
-from cascade._acoustic.scorer import Recording
 from cascade._cluster import Scheduler, Shared, Workers
 from cascade._cluster.threads import check_jobs
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
+from cascade._formats.recording import Recording
 from cascade._lattice.lattice import Lattice
 from cascade._model.cascade import Cascade
 from cascade._progress import log

@@ -13,6 +13,7 @@ from cascade._errors import DataError
 from cascade._formats.files import StrPath
 from cascade._native import _tuples
 from cascade._search.component import Component
+from cascade._search.reordering import UNCOUNTED
 from cascade._tuples import storage
 from cascade._tuples.columns import Columns
 from cascade._tuples.composition import compose
@@ -44,7 +45,7 @@ class TupleFst:
                 f"a TupleFst is made from a Component, not a {type(component).__name__}; "
                 "for a pynini FST use TupleFst.from_pynini"
             )
-        self._columns = Columns.of_graph(component._graph, component._counted_features())
+        self._columns = Columns.of_graph(component._graph, _counted_features(component))
         self._weights = component.weights
 
     @classmethod
@@ -193,3 +194,11 @@ def _count(value: int, name: str) -> int:
     if not isinstance(value, Integral) or value < 0:
         raise DataError(f"{name} is {value!r}; give a whole number, 0 or more")
     return min(int(value), 2**31 - 1)
+
+
+def _counted_features(component: Component) -> NDArray[np.float32] | None:
+    """What the arcs cost where nothing is reordered."""
+    features = component._graph.features
+    if features is None or not component._is_oriented:
+        return features
+    return np.where([name in UNCOUNTED for name in component.weights], np.float32(0), features)

@@ -15,7 +15,8 @@ from cascade._dictation.expectations import expected_ngrams
 from cascade._dictation.predictions import FEATURES, Predictions
 from cascade._fst.corpus import Corpus
 from cascade._lattice.arcs import Arcs
-from cascade._search.decoders import Beam, WordDecoder
+from cascade._search.beam import Beam
+from cascade._search.words import WordDecoder
 
 PHRASES = [[], ["a"], ["b", "c"], ["a", "b", "a"], ["unheard"], [","]]
 

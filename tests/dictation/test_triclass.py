@@ -16,7 +16,8 @@ from cascade._dictation.isolated import word_choices
 from cascade._dictation.triclass import TriClass, smoothed
 from cascade._fst.corpus import Corpus
 from cascade._fst.symbols import EPSILON
-from cascade._search.decoders import Beam, WordDecoder
+from cascade._search.beam import Beam
+from cascade._search.words import WordDecoder
 
 CLASSES = 3
 
@@ -174,7 +175,7 @@ def test_viterbi_over_word_lists_finds_the_best_words_and_classes(seed, smoothin
         for c in product(range(CLASSES), repeat=3)
     )
     arcs = word_choices(lists, [], 1)
-    choices = Component._of("input", arcs.graph([EPSILON, *arcs.words[1:]], [0]))
+    choices = arcs.source([EPSILON, *arcs.words[1:]], {"input": 1.0})
     g = [Component._of("words", model.graph(["x", "z"])), Component._of("classes", pure.graph())]
     path = WordDecoder(g).decode(choices, Beam(math.inf, 1))
     assert tuple(path.tape(1)) == words

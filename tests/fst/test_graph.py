@@ -11,7 +11,8 @@ from cascade._fst.corpus import Corpus
 from cascade._fst.from_pynini import from_pynini
 from cascade._fst.graph import Graph
 from cascade._fst.symbols import escape, unescape
-from cascade._search.decoders import Beam, WordDecoder
+from cascade._search.beam import Beam
+from cascade._search.words import WordDecoder
 
 
 def test_a_pynini_fst_comes_back_the_same():

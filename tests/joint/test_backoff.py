@@ -13,8 +13,9 @@ from cascade._align import read_pharaoh
 from cascade._fst.corpus import Corpus
 from cascade._joint.backoff import backoff_graph
 from cascade._joint.conditional import DISCOUNT
+from cascade._joint.extended import unlabel
 from cascade._joint.factored import Options
-from cascade._joint.labelling import label, segment, unlabel
+from cascade._joint.labelling import label, segment
 from cascade._lm import estimate, sentence_costs
 from cascade._model.parts import Parts
 from cascade._model.text_policy import TextPolicy

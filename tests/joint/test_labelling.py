@@ -7,7 +7,8 @@ import pytest
 from cascade import Cascade, Component
 from cascade._align import read_pharaoh
 from cascade._fst.corpus import Corpus
-from cascade._joint.labelling import label, segment, unlabel
+from cascade._joint.extended import unlabel
+from cascade._joint.labelling import label, segment
 from cascade._joint.transducer import joint_graph
 from cascade._lm import estimate, sentence_costs
 

@@ -4,6 +4,7 @@ import pytest
 
 import cascade
 from cascade import Lattice, demo_data
+from cascade._cli.hypotheses import Style, _texts
 from cascade._lattice.arcs import Arcs
 
 LINES = [
@@ -31,7 +32,12 @@ def test_they_are_the_same(kind, weather, weather_spanish):
     lattices = [lattice("snow", "in", "Zermatt"), lattice(), lattice("", ""), lattice("<s>", "fog")]
     for inputs in LINES[:-2], LINES, lattices, [*LINES[:2], *lattices]:
         whole = list(model.decode_all(inputs, strict=False))
-        for text, best in zip(model._decoder.texts(inputs, None), whole, strict=True):
+        texts = _texts(model, Style(), None, (1, inputs))
+        for number, (text, best) in enumerate(zip(texts, whole, strict=True), 1):
             assert text.line.strip("\t") == best.text.strip("\t")
-            assert (tuple(text.unknown), text.error) == (best.unknown, best.error)
+            assert (tuple(text.unknown), text.error) == (
+                best.unknown,
+                best.error and f"line {number}: {best.error}",
+            )
         assert any(each.unknown for each in whole)
+    assert all(model._decoder.texts(LINES[:5], None))

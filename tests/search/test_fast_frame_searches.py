@@ -21,7 +21,8 @@ from random_speech import SENONES, frames_fst, random_hmms
 
 import cascade
 from cascade import Cascade, Component, DataError
-from cascade._search.decoders import Beam, FrameDecoder
+from cascade._search.beam import Beam
+from cascade._search.frames import FrameDecoder
 from cascade._spill.memory import resident
 
 EXACT = Beam(math.inf, 1)

@@ -14,7 +14,8 @@ from random_fsts import (
 from random_speech import SENONES, frames_fst, random_hmms
 
 from cascade import Component, DataError
-from cascade._search.decoders import Beam, FrameDecoder
+from cascade._search.beam import Beam
+from cascade._search.frames import FrameDecoder
 
 EXACT = Beam(math.inf, 1)
 

@@ -21,7 +21,8 @@ from random_fsts import (
 
 import cascade
 from cascade import Cascade, Component
-from cascade._search.decoders import Beam, WordDecoder
+from cascade._search.beam import Beam
+from cascade._search.words import WordDecoder
 
 WIDE = Beam(1e4, 10_000)
 EXACT = Beam(math.inf, 1)

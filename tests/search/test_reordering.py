@@ -19,7 +19,8 @@ from random_fsts import (
 
 import cascade
 from cascade import Cascade, Component, DataError
-from cascade._search.decoders import Beam, WordDecoder
+from cascade._search.beam import Beam
+from cascade._search.words import WordDecoder
 
 KINDS = [("mj1", 6), ("mj2", 6), ("window", 2), ("window", 3), ("window", None)]
 

@@ -13,7 +13,8 @@ from cascade import Audio, Component, _demo, _lm
 from cascade._formats.text import read_lines
 from cascade._fst.corpus import Corpus
 from cascade._lm.scoring import _score
-from cascade._search.decoders import Beam, FrameDecoder
+from cascade._search.beam import Beam
+from cascade._search.frames import FrameDecoder
 from cascade._text.prose import spoken_words
 
 

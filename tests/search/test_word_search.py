@@ -18,7 +18,8 @@ from random_fsts import (
 )
 
 from cascade import Cascade, Component, DataError, train_lm
-from cascade._search.decoders import Beam, WordDecoder
+from cascade._search.beam import Beam
+from cascade._search.words import WordDecoder
 
 EXACT = Beam(math.inf, 1)
 

@@ -7,8 +7,8 @@ import pytest
 
 from cascade import DataError
 from cascade._metrics import metric_named
+from cascade._model.alternatives import WordLattice
 from cascade._model.text_policy import TextPolicy
-from cascade._model.word_lattice import WordLattice
 from cascade._native import _mert
 from cascade._tuning.optimizer import best_step
 from cascade._tuning.pool import Candidates, Pool

@@ -82,7 +82,7 @@ def score(report: Report, audio: Sequence[str]) -> None:
 
 def search(report: Report, model: str, beam: float | None, audio: Sequence[str]) -> None:
     import cascade
-    from cascade._search.decoders import FrameDecoder
+    from cascade._search.frames import FrameDecoder
     from cascade._spill.memory import resident
 
     parts = cascade.load(model)._parts
@@ -143,7 +143,7 @@ def expand(report: Report, left: str, right: str, result: str) -> None:
     """From files to a file, as `fstcompose` works."""
     from cascade import Component
     from cascade._fst.graph import Graph
-    from cascade._search.decoders import WordDecoder
+    from cascade._search.words import WordDecoder
 
     report.begin()
     with report.timed():

@@ -69,9 +69,10 @@ void BindGraphs(nb::module_& m) {
           "__init__",
           [](Component* self, std::string name, std::shared_ptr<const Fst> fst,
              const InArray<float, 2>& features, std::vector<float> weights, bool is_oriented) {
-            new (self) Component(name, fst, AsSpan(features), weights, is_oriented);
+            const Span<float> rows = features.is_valid() ? AsSpan(features) : Span<float>();
+            new (self) Component(name, fst, rows, weights, is_oriented);
           },
-          "name"_a, "fst"_a, "features"_a.noconvert(), "weights"_a, "is_oriented"_a = false,
+          "name"_a, "fst"_a, "features"_a.noconvert().none(), "weights"_a, "is_oriented"_a = false,
           nb::keep_alive<1, 4>())
       .def(
           "set_tolls",

@@ -1,0 +1,114 @@
+"""What a word search finds beside its best path: n-best lists and lattices."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cascade._fst.symbols import unescape
+from cascade._lattice.arcs import Arcs
+from cascade._lattice.lattice import Lattice
+from cascade._model.hypothesis import Hypothesis
+from cascade._model.query import Query
+from cascade._model.reading import Reader
+from cascade._native import _engine
+from cascade._tuples.fst import TupleFst
+
+# Different symbols of a joint model may spell the same translations, so more paths are drawn.
+_MOST_PATHS_PER_HYPOTHESIS = 64
+
+
+@dataclass(frozen=True)
+class WordLattice:
+    """Columns of arcs, sorted by source. Every arc leads to a later state, and lies on a path from
+    state 0 to the last state, which is the only final one.
+
+    An arc writes the tokens `phrases[label]`, and has a value of each feature in `names`.
+    """
+
+    sources: NDArray[np.int32]
+    targets: NDArray[np.int32]
+    labels: NDArray[np.int32]
+    phrases: list[list[str]]
+    features: NDArray[np.float32]
+    names: tuple[str, ...]
+
+    @property
+    def arcs(self) -> Arcs:
+        """With no words: the labels still stand for phrases."""
+        return Arcs(
+            sources=self.sources,
+            targets=self.targets,
+            labels=self.labels,
+            features=self.features,
+            words=[],
+        )
+
+
+def nbest(query: Query, n: int) -> list[Hypothesis]:
+    """The best hypotheses that differ in their translations, and in prose by more than case."""
+    if query.is_empty:
+        return [query.best()]
+
+    def folded(text: str) -> str:
+        return text if query.reader.policy.tokenized else text.lower()
+
+    lattice, weights = query.lattice(np.inf), query.reader.weights
+    keys = [
+        folded("\t".join(map(" ".join, phrases))) if any(phrases) else ""
+        for phrases in _phrases(lattice, query.reader)
+    ]
+    fst = TupleFst._of(_merged(lattice, keys, len(weights)).columns(), weights)
+    drawn = n
+    while True:
+        paths = fst._best_arcs(drawn)
+        found: dict[str, Hypothesis] = {}
+        for hypothesis in (query.hypothesis(lattice.path(arcs)) for arcs in paths):
+            found.setdefault(folded(hypothesis.text), hypothesis)
+        if len(found) >= n or len(paths) < drawn or drawn >= n * _MOST_PATHS_PER_HYPOTHESIS:
+            return list(found.values())[:n]
+        drawn *= 4
+
+
+def word_lattice(
+    query: Query, language: str | None, width: float, names: Sequence[str]
+) -> WordLattice:
+    """One language's tokens, with the features in `names`; zeros for those that are absent."""
+    column = 0 if language is None else query.reader.policy.languages.index(language)
+    lattice = query.lattice(width)
+    sources, targets, labels, features = lattice.arcs()
+    own = list(query.reader.weights)
+    features = features[:, -len(own) :] @ np.array(
+        [[a == b for b in names] for a in own], np.float32
+    )
+    phrases = [each[column] for each in _phrases(lattice, query.reader)]
+    return WordLattice(sources, targets, labels, phrases, features, tuple(names))
+
+
+def spelled_lattice(query: Query, language: str | None, width: float | None, id: str) -> Lattice:
+    """The same with a word on each arc, and the search's own features."""
+    weights = query.reader.weights
+    found = word_lattice(query, language, query.beam.width if width is None else width, [*weights])
+    return Lattice._of(found.arcs.spelled(found.phrases), weights, id)
+
+
+def _phrases(lattice: _engine.Lattice, reader: Reader) -> list[list[list[str]]]:
+    """For each label, each language's tokens. A recogniser's one language is the source."""
+    symbols = list(zip(lattice.symbols, lattice.copied, strict=True))[1:]
+    phrases = [reader.phrases(symbol, copied) or [[unescape(symbol)]] for symbol, copied in symbols]
+    return [[[]] * max(len(reader.policy.languages), 1), *phrases]
+
+
+def _merged(lattice: _engine.Lattice, words: Sequence[str], num_features: int) -> Arcs:
+    """With one label for all those that have the same of the `words`."""
+    sources, targets, labels, features = lattice.arcs()
+    numbers: dict[str, int] = {}
+    merged = np.array([numbers.setdefault(word, len(numbers)) for word in words], np.int32)
+    return Arcs(
+        sources=sources,
+        targets=targets,
+        labels=merged[labels],
+        features=features[:, -num_features:],
+        words=list(numbers),
+    )
