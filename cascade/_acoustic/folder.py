@@ -5,7 +5,8 @@ from pathlib import Path
 from typing import Self
 
 from cascade._errors import DataError, FileError
-from cascade._formats.files import read_bytes, replacing, reporting
+from cascade._formats.files import read_bytes, reporting
+from cascade._formats.replacing import replacing
 
 _REQUIRED = ("feat.params", "mdef", "means", "variances", "transition_matrices")
 _WEIGHTS = ("sendump", "mixture_weights")

@@ -10,10 +10,11 @@ from numpy.typing import NDArray
 
 from cascade._acoustic.binary import damaged
 from cascade._errors import DataError
-from cascade._formats.files import replacing, reporting
+from cascade._formats.files import reporting
 from cascade._formats.frames import Frames
 from cascade._formats.kaldi_matrix import Matrix
 from cascade._formats.recording import Recording
+from cascade._formats.replacing import replacing
 
 _CHUNK = 64
 # No score or feature comes near this, and a float holds sums of smaller ones.

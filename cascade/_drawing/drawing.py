@@ -9,8 +9,9 @@ from cascade._drawing.components import cascade_picture, component_picture
 from cascade._drawing.dot import Picture
 from cascade._drawing.paths import lattice_picture, path_picture
 from cascade._errors import DataError
-from cascade._formats.files import StrPath, replacing
+from cascade._formats.files import StrPath
 from cascade._formats.recording import Recording
+from cascade._formats.replacing import replacing
 from cascade._lattice.lattice import Lattice
 from cascade._lattice.results import LatticePath
 from cascade._live.hearing import Hearing, gives_times, joined

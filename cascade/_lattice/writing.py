@@ -9,7 +9,8 @@ from typing import BinaryIO, Literal, TypeAlias, get_args
 from urllib.parse import quote
 
 from cascade._errors import DataError
-from cascade._formats.files import StrPath, replacing
+from cascade._formats.files import StrPath
+from cascade._formats.replacing import replacing
 from cascade._fst.symbols import EPSILON
 from cascade._lattice.kaldi import (
     FRAME_SHIFT,

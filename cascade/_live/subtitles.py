@@ -13,8 +13,9 @@ from typing import get_args
 from cascade._cluster.threads import check_stopped
 from cascade._errors import DataError
 from cascade._formats.audio import Audio
-from cascade._formats.files import StrPath, replacing
+from cascade._formats.files import StrPath
 from cascade._formats.recording import Recording
+from cascade._formats.replacing import replacing
 from cascade._live.cues import Cutter, timed_text
 from cascade._live.hearing import Heard, Hearing
 from cascade._live.listener import Listener, Pace

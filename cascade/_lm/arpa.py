@@ -7,7 +7,8 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from cascade._errors import DataError
-from cascade._formats.files import StrPath, replacing
+from cascade._formats.files import StrPath
+from cascade._formats.replacing import replacing
 from cascade._formats.text import decode
 from cascade._lm.model import NgramModel, blocks, node_ranges
 from cascade._lm.vocabulary import symbols_of, word_of

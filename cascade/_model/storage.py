@@ -6,7 +6,8 @@ from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 from cascade._errors import DataError, FileError
-from cascade._formats.files import StrPath, reporting, temporary_name
+from cascade._formats.files import StrPath, reporting
+from cascade._formats.replacing import temporary_name
 from cascade._fst.feature_file import feature_rows
 from cascade._fst.graph import Graph
 from cascade._model.manifest import (

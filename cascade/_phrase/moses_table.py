@@ -9,7 +9,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cascade._errors import DataError
-from cascade._formats.files import StrPath, replacing
+from cascade._formats.files import StrPath
+from cascade._formats.replacing import replacing
 from cascade._formats.text import read_text
 from cascade._fst.corpus import Corpus
 from cascade._fst.symbols import FAILURE, JOINER, TERM_SPACE, UNKNOWN, escape, unescape

@@ -6,7 +6,8 @@ import sysconfig
 from pathlib import Path
 
 from cascade._errors import DataError, FileError
-from cascade._formats.files import reporting, temporary_name
+from cascade._formats.files import reporting
+from cascade._formats.replacing import temporary_name
 from cascade._recipes.nodes import Node, unknown
 
 _PACKAGE = Path(__file__).parents[1]

@@ -9,7 +9,8 @@ from pathlib import Path
 from typing import Self
 
 from cascade._errors import DataError, FileError
-from cascade._formats.files import replacing, reporting
+from cascade._formats.files import reporting
+from cascade._formats.replacing import replacing
 
 STAGES = "data", "train", "graph", "tune", "decode", "score", "report"
 

@@ -14,8 +14,9 @@ from pathlib import Path
 from typing import Self
 
 from cascade._errors import CascadeError
-from cascade._formats.files import replacing, reporting
+from cascade._formats.files import reporting
 from cascade._formats.listing import files_in, is_scp, locate, scp_entries
+from cascade._formats.replacing import replacing
 from cascade._recipes.experiment import Experiment
 
 

@@ -11,7 +11,7 @@ import numpy as np
 
 from cascade._cluster.threads import map_in_order
 from cascade._errors import DataError, FileError
-from cascade._formats.files import temporary_name
+from cascade._formats.replacing import temporary_name
 from cascade._recipes.download import link_or_copy
 
 _VOICES = "slt", "rms", "awb", "kal16"

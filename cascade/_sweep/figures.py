@@ -7,7 +7,8 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from cascade._errors import DataError
-from cascade._formats.files import StrPath, replacing
+from cascade._formats.files import StrPath
+from cascade._formats.replacing import replacing
 from cascade._sweep.point import SweepPoint
 
 if TYPE_CHECKING:

@@ -9,7 +9,8 @@ from zipfile import BadZipFile
 import numpy as np
 
 from cascade._errors import DataError
-from cascade._formats.files import replacing, reporting
+from cascade._formats.files import reporting
+from cascade._formats.replacing import replacing
 from cascade._model.cascade import Cascade
 from cascade._progress import log
 from cascade._tuning.pool import Pool

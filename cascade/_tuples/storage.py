@@ -7,7 +7,8 @@ So each table is named like `features: lm=0.5 tm=1.0`.
 from collections.abc import Mapping
 
 from cascade._errors import DataError
-from cascade._formats.files import StrPath, read_bytes, replacing
+from cascade._formats.files import StrPath, read_bytes
+from cascade._formats.replacing import replacing
 from cascade._native import _tuples
 from cascade._tuples.columns import Columns
 from cascade._tuples.features import checked_weights

@@ -5,7 +5,7 @@ import pytest
 
 from cascade import DataError, FileError
 from cascade._formats import text
-from cascade._formats.files import replacing
+from cascade._formats.replacing import replacing
 from cascade._formats.text import read_lines
 
 CLEAN = "é a\n\nb ü\n"
