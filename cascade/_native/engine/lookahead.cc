@@ -29,7 +29,7 @@ float Cheapest(Span<Interval> intervals, const RankedArcs::Table& table) {
 }  // namespace
 
 Lookahead::Lookahead(const Reach& reach, const Component& right)
-    : reach_(reach), right_(right), memos_(kMemoSize), ranked_(reach, right) {}
+    : reach_(reach), right_(right), ranked_(reach, right) {}
 
 Lookahead::Outlook Lookahead::Compute(int32_t set, StateId q) {
   const Span<Interval> intervals = reach_.Intervals(set);

@@ -1,10 +1,9 @@
 #pragma once
 
 #include <algorithm>
-#include <vector>
 
+#include "engine/memo.h"
 #include "engine/ranked_arcs.h"
-#include "support/numbering.h"
 
 namespace cascade {
 
@@ -34,25 +33,15 @@ class Lookahead {
   RankedArcs& ranked() { return ranked_; }
 
  private:
-  static constexpr size_t kMemoSize = 1 << 15;
-
-  struct Memo {
-    uint64_t key = ~uint64_t{0};
-    Outlook outlook{};
-  };
-
   Outlook LookUp(int32_t set, StateId q) {
-    const uint64_t key = Pack(set, q);
-    Memo& memo = memos_[Mix(key) % kMemoSize];
-    if (memo.key != key) memo = {key, Compute(set, q)};
-    return memo.outlook;
+    return memo_.Get(set, q, [&] { return Compute(set, q); });
   }
 
   Outlook Compute(int32_t set, StateId q);
 
   const Reach& reach_;
   const Component& right_;
-  std::vector<Memo> memos_;
+  Memo<Outlook, 1 << 15> memo_;
   RankedArcs ranked_;
 };
 

@@ -1,9 +1,7 @@
 #pragma once
 
-#include <vector>
-
 #include "engine/component.h"
-#include "support/numbering.h"
+#include "engine/memo.h"
 
 namespace cascade {
 
@@ -32,10 +30,7 @@ class Scorer {
   bool IsPassing(Label label) const { return label == passing_; }
 
   Scored Read(StateId q, Label label) {
-    const uint64_t key = Pack(q, label);
-    Memo& memo = memos_[Mix(key) % kMemos];
-    if (memo.key != key) memo = {key, Walk(q, label)};
-    return memo.scored;
+    return memo_.Get(q, label, [&] { return Walk(q, label); });
   }
 
   float Finish(StateId q) const {
@@ -48,13 +43,6 @@ class Scorer {
   }
 
  private:
-  static constexpr size_t kMemos = 1 << 14;
-
-  struct Memo {
-    uint64_t key = ~uint64_t{0};
-    Scored scored{};
-  };
-
   Scored Walk(StateId q, Label label) {
     if (const Arc* arc = fst_.FirstReading(q, label)) return {component_.Cost(*arc), arc->target};
     const Arc* failure = fst_.FailureArc(q);
@@ -67,7 +55,7 @@ class Scorer {
   const Fst& fst_;
   const StateId root_;
   Label passing_;
-  std::vector<Memo> memos_ = std::vector<Memo>(kMemos);
+  Memo<Scored, 1 << 14> memo_;
 };
 
 }  // namespace cascade

@@ -32,7 +32,7 @@ void Stacks::Open() {
   queue_.clear();
   first_node_ = nodes_.size();
   new_at_rest_ = 0;
-  limit = kInfinity;
+  bound_ = kInfinity;
 }
 
 void Stacks::AddStart(int32_t place) {
@@ -40,17 +40,29 @@ void Stacks::AddStart(int32_t place) {
 }
 
 void Stacks::Read(const Way& way, Word word, Label label, float cost) {
-  way_ = way;
-  composition_.MoveOn(word, label, tuples_[way.source], trellis_.costs[way.source] + cost, *this);
+  composition_.MoveOn(word, label, tuples_[way.source], trellis_.costs[way.source] + cost,
+                      SinkFor(way));
 }
 
 void Stacks::Take(const Way& way, Word word, const Arc& arc, float cost) {
+  composition_.MoveBy(word, arc, tuples_[way.source], trellis_.costs[way.source] + cost,
+                      SinkFor(way));
+}
+
+// The composition knows nothing of the future, so its limit is less by that much.
+MoveSink& Stacks::SinkFor(const Way& way) {
   way_ = way;
-  composition_.MoveBy(word, arc, tuples_[way.source], trellis_.costs[way.source] + cost, *this);
+  limit = bound_ - way.future;
+  return *this;
+}
+
+void Stacks::Accept(const Move& move) {
+  Add(way_, move);
+  limit = bound_ - way_.future;
 }
 
 void Stacks::Add(const Way& way, const Move& move) {
-  if (move.cost + move.potential + way.future > limit) return;
+  if (move.cost + move.potential + way.future > bound_) return;
   const auto [number, is_new] = numbers_.Insert(Pack(way.place, states_.Insert(move.target).first));
   const int32_t target = first_node_ + number;
   if (is_new) {
@@ -72,7 +84,7 @@ void Stacks::Add(const Way& way, const Move& move) {
     queue_.push_back(target);
   }
   if (node.at_rest) {
-    limit = std::min(limit, Outlook(target) + beam_.width);
+    bound_ = std::min(bound_, Outlook(target) + beam_.width);
     if (is_new && beam_.IsOverfull(++new_at_rest_)) Tighten();
   }
 }
@@ -92,33 +104,21 @@ bool Stacks::AddLink(const Way& way, int32_t target, float cost, Span<Step> step
 }
 
 void Stacks::CloseOverEpsilons() {
-  // The composition knows nothing of the future, so its limit is less by that much.
-  struct Closure final : MoveSink {
-    explicit Closure(Stacks& stacks) : stacks(stacks) {}
-    void Accept(const Move& move) override {
-      stacks.Add(way, move);
-      limit = stacks.limit - way.future;
-    }
-    Stacks& stacks;
-    Way way{};
-  } closure(*this);
-
   for (size_t i = 0; i < queue_.size(); ++i) {
     const int32_t node = queue_[i];
     nodes_[node].queued = false;
-    if (Outlook(node) > limit) continue;
-    closure.way = {node, {}, nodes_[node].place, nodes_[node].future};
-    closure.limit = limit - closure.way.future;
-    composition_.MoveOnEpsilon(tuples_[node], trellis_.costs[node], closure);
+    if (Outlook(node) > bound_) continue;
+    const Way way{node, {}, nodes_[node].place, nodes_[node].future};
+    composition_.MoveOnEpsilon(tuples_[node], trellis_.costs[node], SinkFor(way));
   }
 }
 
 void Stacks::Tighten() {
   costs_.clear();
   for (size_t i = first_node_; i < nodes_.size(); ++i) {
-    if (nodes_[i].at_rest && Outlook(i) <= limit) costs_.push_back(Outlook(i));
+    if (nodes_[i].at_rest && Outlook(i) <= bound_) costs_.push_back(Outlook(i));
   }
-  limit = std::min(limit, beam_.Cutoff(costs_));
+  bound_ = std::min(bound_, beam_.Cutoff(costs_));
   new_at_rest_ = 0;
 }
 
@@ -126,7 +126,7 @@ std::vector<int32_t> Stacks::Close() {
   CloseOverEpsilons();
   std::vector<int32_t> kept;
   for (size_t i = first_node_; i < nodes_.size(); ++i) {
-    if (Outlook(i) <= limit && Outlook(i) != kInfinity) kept.push_back(i);
+    if (Outlook(i) <= bound_ && Outlook(i) != kInfinity) kept.push_back(i);
   }
   if (beam_.width == kInfinity && !keep_all_links_) DropBeaten(kept);
   std::sort(kept.begin(), kept.end(), [&](int32_t a, int32_t b) {

@@ -43,7 +43,7 @@ class Stacks final : private MoveSink {
   void Finish(const Way& way, float cost);
   bool HasPath() const { return trellis_.costs.back() != kInfinity; }
 
-  float bound() const { return limit; }
+  float bound() const { return bound_; }
   const Trellis& trellis() const { return trellis_; }
   Tuple tuple(int32_t node) const { return tuples_[node]; }
   int32_t place(int32_t node) const { return nodes_[node].place; }
@@ -63,7 +63,8 @@ class Stacks final : private MoveSink {
     return trellis_.costs[node] + nodes_[node].potential + nodes_[node].future;
   }
 
-  void Accept(const Move& move) override { Add(way_, move); }
+  MoveSink& SinkFor(const Way& way);
+  void Accept(const Move& move) override;
   bool AddLink(const Way& way, int32_t target, float cost, Span<Step> steps);
   void CloseOverEpsilons();
   void Tighten();
@@ -84,6 +85,7 @@ class Stacks final : private MoveSink {
   Numbering numbers_;  // of its nodes, by place and state
   size_t first_node_ = 0;
   size_t new_at_rest_ = 0;
+  float bound_ = kInfinity;  // of the outlooks that it keeps
   std::vector<int32_t> queue_;
   Way way_{};
   std::vector<float> costs_;
