@@ -5,8 +5,8 @@
 namespace cascade {
 namespace {
 
-constexpr float kMargin = 1e-3;  // for rounding
-constexpr int kDeepest = 64;     // of the recursion, which follows a model's order
+constexpr float kSlack = 1e-3;  // for rounding
+constexpr int kDeepest = 64;    // of the recursion, which follows a model's order
 
 bool IsNgramLike(const Fst& fst) {
   if (!fst.has_failures() || fst.fails_on_pairs() || fst.has_input_epsilons()) return false;
@@ -63,7 +63,7 @@ std::vector<bool> Dominance::Beaten(const std::vector<Hypothesis>& hypotheses) {
   }
   std::vector<bool> beaten;
   for (const auto& [group, at_best] : groups_and_hopes) {
-    beaten.push_back(at_best > at_worst[group] + kMargin);
+    beaten.push_back(at_best > at_worst[group] + kSlack);
   }
   return beaten;
 }

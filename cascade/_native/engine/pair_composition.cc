@@ -23,7 +23,7 @@ PairComposition::PairComposition(const Cascade& cascade, Composition& compositio
       right_(cascade[1]),
       reach_(*cascade.ReachInto(1)),
       lookahead_(composition.lookahead(1)),
-      memos_(right_.fst().states().size()),
+      looked_(right_.fst().states().size()),
       ranges_(left_.fst().states().size(), {kUnlisted, 0}) {}
 
 void PairComposition::MoveAnyhow(Tuple from, std::optional<float> potential, MoveSink& sink) {
@@ -122,9 +122,9 @@ void PairComposition::Arrive(Label input, Word output, StateId left, StateId rig
 }
 
 Lookahead::Outlook PairComposition::LookAfterWord(StateId left, StateId right) {
-  Memo& memo = memos_[right];
-  if (memo.set != reach_.SetOf(left)) memo = {reach_.SetOf(left), lookahead_.Look(left, right)};
-  return memo.outlook;
+  Looked& looked = looked_[right];
+  if (looked.set != reach_.SetOf(left)) looked = {reach_.SetOf(left), lookahead_.Look(left, right)};
+  return looked.outlook;
 }
 
 Span<RankedArcs::Segment> PairComposition::SegmentsOf(StateId left) {

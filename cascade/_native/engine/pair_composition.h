@@ -36,7 +36,7 @@ class PairComposition {
   Span<RankedArcs::Segment> SegmentsOf(StateId left);
 
   // Where a word leads, most states of the left component look for the same set.
-  struct Memo {
+  struct Looked {
     int32_t set = -1;
     Lookahead::Outlook outlook{};
   };
@@ -45,8 +45,8 @@ class PairComposition {
   const Component& right_;
   const Reach& reach_;
   Lookahead& lookahead_;
-  std::vector<Memo> memos_;    // by the right component's state
-  std::vector<Range> ranges_;  // of segments_, by the left component's state
+  std::vector<Looked> looked_;  // by the right component's state
+  std::vector<Range> ranges_;   // of segments_, by the left component's state
   std::vector<RankedArcs::Segment> segments_;
   std::vector<std::pair<int32_t, float>> matches_;  // arcs of the left state, with their outlooks
   std::vector<Step> steps_;
