@@ -6,6 +6,7 @@ from cascade._editing.editing import edit
 from cascade._errors import CascadeError, DataError, FileError
 from cascade._formats.audio import Audio
 from cascade._formats.frames import Frames, read_frames
+from cascade._formats.text import read_lines
 from cascade._lattice.lattice import Lattice
 from cascade._lattice.reading import read_lattices
 from cascade._lattice.results import LatticePath, LatticeWord
@@ -62,6 +63,7 @@ __all__ = [
     "perplexity",
     "read_frames",
     "read_lattices",
+    "read_lines",
     "restrict",
     "score",
     "sweep",
