@@ -86,6 +86,7 @@ class Connection:
                 key,
                 workers=worker and [worker],
                 allow_other_workers=bool(worker),
+                fifo_timeout=0,  # or a worker may take a later shard first
                 sync=False,
             )
 

@@ -7,17 +7,17 @@ from concurrent.futures import FIRST_COMPLETED, Future, wait
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import islice
 from typing import Any
 
 from distributed import KilledWorker
 
 from cascade._cluster.connection import POLL_SECONDS, Connection
+from cascade._cluster.intake import Intake, Item
 from cascade._cluster.packing import Packed, Packer
 from cascade._cluster.shard import Outcome
 from cascade._cluster.sharing import Shared
 from cascade._cluster.targets import Target
-from cascade._cluster.threads import AHEAD_PER_THREAD, Item, ReadAhead, Result
+from cascade._cluster.threads import AHEAD_PER_THREAD, Result
 from cascade._errors import CascadeError
 from cascade._progress import log
 
@@ -51,18 +51,22 @@ class Dispatcher:
         return Packer(self._connection.upload)
 
     def map(
-        self, work: Callable[[Item], Result], items: Iterable[Item]
+        self, work: Callable[[Item], Result], intake: Intake[Item]
     ) -> Generator[Result, None, None]:
-        source, shared = ReadAhead(items), Shared.of(work)
+        shared = Shared.of(work)
         shards: deque[_Shard] = deque()
         first, size = 1, 1
         try:
-            while True:
+            # Taken first, so that nothing is connected or submitted if there are no items.
+            packed = self._packed(intake.take(size, is_idle=True))
+            while packed or shards or not intake.is_over:
                 for worker in self._vacancies(shards):
-                    if not (packed := self._take(source.items, size)):
+                    packed = packed or self._packed(intake.take(size, is_idle=not shards))
+                    if not packed:
                         break
                     numbers = range(first, first := first + len(packed))
                     shards.append(_Shard(numbers, worker, self._submit(shared, packed, worker)))
+                    packed = []
                 if not shards:
                     break
                 if shards[0].future.done():
@@ -73,15 +77,14 @@ class Dispatcher:
                 else:
                     running = [each.future for each in list(shards)[1:] if not each.future.done()]
                     wait([shards[0].future, *running], POLL_SECONDS, FIRST_COMPLETED)
-            source.check()
+            intake.check()
         finally:
+            intake.close()
             for each in shards:
                 each.future.cancel()
 
     def _vacancies(self, shards: Sequence[_Shard]) -> Iterator[str | None]:
         """Workers for further shards, the idlest first. The caller adds a shard for each."""
-        if not shards and "_connection" not in vars(self):
-            yield None  # connect only if there is something to do
         threads = self._connection.threads()
         if not shards and not threads:
             yield None  # a cluster that grows on demand must see some
@@ -93,9 +96,9 @@ class Dispatcher:
             busy[worker] += 1
             yield worker
 
-    def _take(self, items: Iterator[Item], size: int) -> list[Packed]:
+    def _packed(self, items: Iterable[Item]) -> list[Packed]:
         packed, room = [], _MOST_BYTES
-        for item in islice(items, size):
+        for item in items:
             packed.append(self._packer.pack(item))
             if (room := room - len(packed[-1].data)) < 0:
                 break

@@ -2,14 +2,13 @@
 
 import threading
 from collections import deque
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import CancelledError, Future, ThreadPoolExecutor
-from itertools import islice
-from typing import Generic, TypeVar
+from typing import TypeVar
 
+from cascade._cluster.intake import Intake, Item, intake_of
 from cascade._errors import DataError
 
-Item = TypeVar("Item")
 Result = TypeVar("Result")
 
 # Enough to keep the other threads busy behind one long input.
@@ -35,49 +34,31 @@ def check_jobs(jobs: int) -> None:
         raise DataError(f"--jobs is {jobs}; it must be at least 1")
 
 
-class ReadAhead(Generic[Item]):
-    """Items whose failure to be read is held back, until the results before it are out."""
-
-    def __init__(self, items: Iterable[Item]) -> None:
-        self._error: Exception | None = None
-        self.items = self._guarded(items)
-
-    def _guarded(self, items: Iterable[Item]) -> Iterator[Item]:
-        try:
-            yield from items
-        except Exception as error:
-            self._error = error
-
-    def check(self) -> None:
-        if self._error:
-            raise self._error
-
-
 def map_in_order(
-    work: Callable[[Item], Result], items: Iterable[Item], jobs: int
+    work: Callable[[Item], Result], items: Iterable[Item], jobs: int, *, is_piped: bool = False
 ) -> Generator[Result, None, None]:
+    """If the items come from a pipe, a result that is ready never waits for the next of them."""
     check_jobs(jobs)
     if jobs == 1:
         return (work(item) for item in items)
-    return _map_on_threads(work, ReadAhead(iter(items)), jobs)
+    return _map_on_threads(work, intake_of(items, is_piped), jobs)
 
 
 def _map_on_threads(
-    work: Callable[[Item], Result], source: ReadAhead[Item], jobs: int
+    work: Callable[[Item], Result], intake: Intake[Item], jobs: int
 ) -> Generator[Result, None, None]:
     stopped = threading.Event()
     pool = ThreadPoolExecutor(jobs, initializer=stop_when, initargs=(stopped.is_set,))
     pending: deque[Future[Result]] = deque()
-
-    def submit(count: int) -> None:
-        pending.extend(pool.submit(work, item) for item in islice(source.items, count))
-
+    most = jobs * AHEAD_PER_THREAD
     try:
-        submit(jobs * AHEAD_PER_THREAD)
-        while pending:
-            yield pending.popleft().result()
-            submit(1)
-        source.check()
+        while pending or not intake.is_over:
+            taken = intake.take(most - len(pending), is_idle=not pending)
+            pending.extend(pool.submit(work, item) for item in taken)
+            if pending and (pending[0].done() or len(pending) == most or intake.is_over):
+                yield pending.popleft().result()
+        intake.check()
     finally:
+        intake.close()
         stopped.set()
         pool.shutdown(cancel_futures=True)

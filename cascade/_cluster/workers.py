@@ -8,7 +8,8 @@ from importlib.util import find_spec
 from typing import TYPE_CHECKING, Self, TypeAlias
 from weakref import WeakSet
 
-from cascade._cluster.threads import Item, Result, check_jobs, map_in_order
+from cascade._cluster.intake import Item, intake_of
+from cascade._cluster.threads import Result, check_jobs, map_in_order
 from cascade._errors import CascadeError
 
 if TYPE_CHECKING:
@@ -50,12 +51,15 @@ class Workers:
     @property
     def threads(self) -> int:
         """For the work that stays in this process."""
-        return min(self._jobs, len(os.sched_getaffinity(0))) if self.is_remote else self._jobs
+        return min(self._jobs, usable_cores()) if self.is_remote else self._jobs
 
     def map(
-        self, work: Callable[[Item], Result], items: Iterable[Item]
+        self, work: Callable[[Item], Result], items: Iterable[Item], *, is_piped: bool = False
     ) -> Generator[Result, None, None]:
         """`work(item)` for each item, in order, reading only a little ahead.
+
+        If the items come from a pipe, they are read on another thread, so that a result that is
+        ready never waits for the next of them.
 
         On a cluster `work` is pickled once, as is each `Portable` in it or in the items for as
         long as that lives. An item may be worked on twice. Warnings and errors arrive here, at
@@ -69,9 +73,9 @@ class Workers:
             atexit.register(self._stack.close)
             self._stack.callback(atexit.unregister, self._stack.close)
         if self._dispatcher:
-            results = self._dispatcher.map(work, items)
+            results = self._dispatcher.map(work, intake_of(items, is_piped))
         else:
-            results = map_in_order(work, items, self._jobs)
+            results = map_in_order(work, items, self._jobs, is_piped=is_piped)
         self._maps.add(results)
         return results
 
@@ -90,6 +94,10 @@ class Workers:
         with self._stack:
             for each in list(self._maps):  # one that was left halfway ends before its client
                 each.close()
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0))
 
 
 def missing_extra(what: str) -> CascadeError:

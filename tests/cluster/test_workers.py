@@ -1,7 +1,10 @@
 import os
+import sqlite3
+import threading
 import time
 from functools import partial
 from itertools import count, islice
+from queue import Queue
 
 import numpy as np
 import pytest
@@ -25,13 +28,42 @@ def test_results_come_in_order(workers):
     assert list(workers.map(abs, [])) == []
 
 
-def test_an_endless_stream_is_read_only_a_little_ahead(workers):
+@pytest.mark.parametrize("is_piped", [False, True])
+def test_an_endless_stream_is_read_only_a_little_ahead(workers, is_piped):
     items = count()
-    assert list(islice(workers.map(str, items), 3)) == ["0", "1", "2"]
+    assert list(islice(workers.map(str, items, is_piped=is_piped), 3)) == ["0", "1", "2"]
     assert next(items) < 200
 
 
-def test_an_error_comes_after_the_results_before_it(workers):
+def test_a_piped_item_is_answered_before_the_next_comes(workers):
+    pipe = Queue()
+    results = workers.map(abs, iter(partial(pipe.get, timeout=60), None), is_piped=True)
+    for item in range(3):
+        pipe.put(-item)
+        assert next(results) == item
+    pipe.put(None)
+    assert list(results) == []
+
+
+def test_piped_items_are_worked_on_side_by_side_and_left_without_waiting():
+    pipe, both = Queue(), threading.Barrier(2, timeout=60)
+    before = set(threading.enumerate())
+    with Workers(2) as workers:
+        results = workers.map(lambda _: both.wait(), iter(pipe.get, None), is_piped=True)
+        pipe.put("first")
+        threading.Timer(0.05, pipe.put, ["late"]).start()
+        assert {next(results), next(results)} == {0, 1}
+    pipe.put("unwanted")
+    eventually(lambda: set(threading.enumerate()) <= before, 30)
+
+
+def test_other_items_are_read_on_the_callers_thread(workers):
+    rows = sqlite3.connect(":memory:").execute("VALUES (1), (2)")
+    assert list(workers.map(sum, rows)) == [1, 2]
+
+
+@pytest.mark.parametrize("is_piped", [False, True])
+def test_an_error_comes_after_the_results_before_it(workers, is_piped):
     def work(item):
         if item == 40:
             raise DataError("the work fails")
@@ -42,7 +74,7 @@ def test_an_error_comes_after_the_results_before_it(workers):
         raise DataError("the reading fails")
 
     for given, message in (range(100), "the work fails"), (items(), "the reading fails"):
-        results = workers.map(work, given)
+        results = workers.map(work, given, is_piped=is_piped)
         assert list(islice(results, 40)) == list(range(40))
         with pytest.raises(DataError, match=message):
             next(results)
