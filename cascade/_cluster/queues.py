@@ -1,5 +1,6 @@
 """Workers as the jobs of Slurm, SGE or PBS, around a scheduler in this process."""
 
+import re
 import shlex
 import shutil
 import signal
@@ -27,6 +28,8 @@ _MEMORY = "4GiB"
 _TIME = "12:00:00"
 _STOCK_TIME = "00:30:00"  # dask-jobqueue's, which is too short to tune in
 _ANSWER_SECONDS = 60
+# dask-jobqueue quotes no path. Besides, Slurm expands %j, and SGE and PBS read HOST:PATH,PATH.
+_PLAIN_PATH = re.compile(r"[\w@+=./-]+")
 
 
 @dataclass(frozen=True)
@@ -118,7 +121,10 @@ class Jobs:
         cores = queue.num_threads or configured("cores") or 1
         time = None if configured("walltime") == _STOCK_TIME else configured("walltime")
         interface = queue.interface or configured("interface")
+        directives = [*configured("job-extra-directives"), *queue.directives]
         no_dashboard = "127.0.0.1:0"  # Dask serves HTTP in any case
+        # sbatch refuses these beside --mem, which dask-jobqueue always writes.
+        has_memory = any(each.startswith("--mem-per-") for each in directives) and not queue.mem
         own = {"dashboard": False, "dashboard_address": no_dashboard}
         return {
             "job_name": "cascade",
@@ -134,9 +140,9 @@ class Jobs:
             "job_extra_directives": [
                 self._system.environment,
                 *(self._sge_resources(cores) if queue.system == "sge" else []),
-                *configured("job-extra-directives"),
-                *queue.directives,
+                *directives,
             ],
+            "job_directives_skip": [*configured("job-directives-skip"), *["--mem="] * has_memory],
             "worker_extra_args": [
                 # Dask counts mapped graphs as memory, and would pause. The queue keeps the limit.
                 *("--memory-limit", "0", "--no-dashboard", "--dashboard-address", no_dashboard),
@@ -158,7 +164,7 @@ class Jobs:
         configured = dask.config.get(f"jobqueue.{self._queue.system}.log-directory", None)
         named = self._queue.log_dir or configured
         parent = Path(named or ".").expanduser().absolute()
-        if shlex.quote(str(parent)) != str(parent):
+        if not _PLAIN_PATH.fullmatch(str(parent)):
             raise CascadeError(
                 f"a job script cannot name the folder {parent}; give the scheduler a --log-dir "
                 "without spaces or signs"

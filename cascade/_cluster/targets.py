@@ -2,6 +2,7 @@
 
 import argparse
 import math
+import os
 import re
 import shlex
 import sys
@@ -19,6 +20,7 @@ _SYSTEMS = {
     **{"slurm.pl": "slurm", "queue.pl": "sge", "pbs.pl": "pbs"},
 }
 _ADDRESS = re.compile(r"\w+://.+|[^\s/]+:\d+")
+_OPTION = re.compile(r"--?[A-Za-z]")  # and not a negative number
 _WAIT = 120.0
 
 
@@ -56,6 +58,8 @@ def target_of(scheduler: "str | Client") -> Target | None:
                 f"the scheduler is a {type(scheduler).__name__}; give a str or a Dask Client"
             )
         return Running(scheduler)
+    if scheduler.endswith(".json") and os.path.isfile(scheduler):  # noqa: PTH113 (never raises)
+        return Running(scheduler)  # whose name may have spaces or quotes
     try:
         first, *options = shlex.split(scheduler) or ["local"]
     except ValueError as error:
@@ -94,13 +98,24 @@ def _queue(system: str, options: list[str]) -> Queue:
         parser.error("Kaldi's queue.conf is not read; give the queue's own options, such as -q")
     directives: list[str] = []
     for word in others:
-        if word.startswith("-"):
-            directives.append(word)
+        if _OPTION.match(word):
+            directives.append(_directive_word(word))
         elif directives:
-            directives[-1] += f' "{word}"' if " " in word else f" {word}"
+            directives[-1] += f" {_directive_word(word)}"
         else:
             parser.error(f"{word!r} follows no option; the number of jobs is set by --jobs")
+    known.time = known.time and _directive_word(known.time)
     return Queue(system=system, directives=tuple(directives), **vars(known))
+
+
+def _directive_word(word: str) -> str:
+    """As a job script holds it. Each queue has its own idea of escapes and comments."""
+    if not word.isprintable() or re.search(r"""["'\\#]""", word):
+        raise DataError(
+            f"a job script cannot hold the scheduler's {word!r}; "
+            "leave out quotes, backslashes, # and line breaks"
+        )
+    return f'"{word}"' if " " in word or not word else word
 
 
 # argparse names these functions in its messages: "invalid count value".

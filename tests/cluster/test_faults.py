@@ -1,4 +1,5 @@
 import os
+import shutil
 import signal
 import socket
 import subprocess
@@ -51,7 +52,8 @@ def test_a_scheduler_that_is_not_there(cluster):
 
 
 def test_a_scheduler_file(cluster, tmp_path):
-    assert list(Workers(1, str(cluster.file)).map_once(abs, [-1])) == [1]
+    file = shutil.copy(cluster.file, tmp_path / "Bo's scheduler.json")
+    assert list(Workers(1, str(file)).map_once(abs, [-1])) == [1]
     (tmp_path / "other.json").write_text("[]")
     with pytest.raises(DataError, match=r"other\.json names no address"):
         list(Workers(1, str(tmp_path / "other.json")).map_once(abs, [-1]))

@@ -14,8 +14,8 @@ from cascade._cluster.targets import Running, target_of
 
 # A job's id is that of its process group.
 SUBMIT = """
-if grep -q nowhere "$1"; then echo "error: invalid partition: nowhere" >&2; exit 1; fi
 cp "$1" "$QUEUE/$$.sh"
+if grep -q nowhere "$1"; then echo "error: invalid partition: nowhere" >&2; exit 1; fi
 if grep -q broken "$1"; then echo false > "$QUEUE/$$.sh"; fi
 if grep -q crowded "$1"; then echo sleep 100 > "$QUEUE/$$.sh"; fi
 cd /
@@ -104,6 +104,13 @@ def test_jobs_give_the_local_output_and_leave_nothing(
         assert "tls://127.0.0.1:" in script
 
 
+def test_memory_for_each_core_takes_the_place_of_the_default(queue):
+    with pytest.raises(CascadeError, match="nowhere"):
+        list(Workers(1, "slurm --mem-per-cpu 1G -p nowhere --interface lo").map_once(abs, [1]))
+    [script] = queue.scripts()
+    assert [e for e in directives(script, "#SBATCH ") if "--mem" in e] == ["--mem-per-cpu 1G"]
+
+
 def test_a_refusal_is_passed_on(queue, here):
     with pytest.raises(CascadeError, match="slurm refused job 1: error: invalid partition"):
         list(Workers(2, "slurm -p nowhere --interface lo").map_once(abs, [1]))
@@ -164,6 +171,7 @@ def test_reading_the_option():
         '--comment "two words"',
         "--gres=gpu:0",
     )
+    assert target_of("sge -p -10").directives == ("-p -10",)
 
 
 @pytest.mark.parametrize(
@@ -176,6 +184,7 @@ def test_reading_the_option():
         ("queue.pl --config conf/queue.conf", "queue.conf is not read"),
         ("head:8786 --mem 4G", "unrecognized arguments: --mem"),
         ("slurm 'open", "cannot be read"),
+        ("slurm --time '1\ndate'", "a job script cannot hold"),
         (8786, "give a str or a Dask Client"),
     ],
 )
