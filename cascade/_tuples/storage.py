@@ -16,6 +16,7 @@ from cascade._tuples.features import checked_weights
 _PREFIX = "features: "
 # OpenFst's determinisation rounds the cost and each component apart, to 1/1024 at every state.
 _COST_TOLERANCE = 0.05
+_FREE_VALUES = 10_000_000
 
 
 def write(path: StrPath, columns: Columns, weights: Mapping[str, float]) -> None:
@@ -31,6 +32,7 @@ def read(path: StrPath, weights: Mapping[str, float] | None) -> tuple[Columns, M
         file = _tuples.File.parse(data)
         weights = weights or _weights_in(*_decoded(file.table_names()))
         tables = _decoded(file.input_symbols()), _decoded(file.output_symbols())
+        _check_width(file.fst, len(weights), len(data))
         columns = Columns.of_native(file.fst, len(weights), *tables)
         _check_costs(file.fst, list(weights.values()))
     except DataError as error:
@@ -58,6 +60,15 @@ def _weights_in(input_title: str, output_title: str) -> dict[str, float]:
         return checked_weights({name: float(weight) for name, _, weight in fields})
     except ValueError:
         raise DataError(f"its features ({input_title!r}) are damaged; give `weights`") from None
+
+
+def _check_width(fst: _tuples.Fst, width: int, size: int) -> None:
+    """A weight may leave out its last components, so a small file could ask for any memory."""
+    if width * fst.num_weights > _FREE_VALUES + size:
+        raise DataError(
+            f"{width:,} features are named for {fst.num_weights:,} arcs and states, but few are "
+            "used; name only those in `weights`"
+        )
 
 
 def _check_costs(fst: _tuples.Fst, scales: list[float]) -> None:

@@ -121,6 +121,8 @@ void BindFst(nb::module_& m) {
           "columns",
           [](const Fst& fst, size_t width) { return AsDict(ToColumns(fst, width), width); },
           "num_features"_a)
+      .def_prop_ro("num_weights",
+                   [](const Fst& fst) { return fst.arcs().size() + fst.num_states(); })
       .def("largest_cost_error", &LargestCostError, "scales"_a, ReleaseGil())
       .def("connect", &Connect, ReleaseGil())
       .def(

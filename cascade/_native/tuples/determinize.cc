@@ -8,6 +8,7 @@
 
 #include "support/error.h"
 #include "support/numbering.h"
+#include "tuples/budget.h"
 #include "tuples/rmepsilon.h"
 #include "tuples/subset.h"
 
@@ -34,9 +35,12 @@ class Determinizer {
   explicit Determinizer(Fst fst) : fst_(std::move(fst)) {}
 
   Fst Run(size_t max_arcs, Interrupt& interrupt) {
+    Budget budget(fst_, max_arcs, interrupt);
     Number({{fst_.start(), TupleWeight::One()}});
     for (size_t q = 0; q < subsets_.size(); ++q) {
-      interrupt.Poll();
+      for (const Member& member : subsets_[q]) {
+        if (!budget.Visit(fst_, member.state)) GiveUp(max_arcs);
+      }
       AddState(q);
       if (arcs_.size() + members_ > max_arcs) GiveUp(max_arcs);
     }
@@ -88,7 +92,7 @@ class Determinizer {
     }
     const bool repeats = subsets_.size() > size_t{10} * state_sets.size();
     throw DataError(
-        "determinisation passed " + std::to_string(max_arcs) + " arcs, with " +
+        "determinisation passed its budget of " + std::to_string(max_arcs) + " arcs, with " +
         std::to_string(subsets_.size()) + " states for " + std::to_string(state_sets.size()) +
         " sets of the old ones: " +
         (repeats

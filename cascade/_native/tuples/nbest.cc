@@ -10,12 +10,17 @@
 #include <cmath>
 #include <optional>
 #include <queue>
+#include <string>
 
+#include "support/error.h"
 #include "support/numbering.h"
 #include "tuples/distance.h"
 
 namespace cascade::tuples {
 namespace {
+
+// Of the arcs in the paths found and tried, beyond what one best path may need.
+constexpr size_t kMostArcs = 20'000'000;
 
 class Search {
  public:
@@ -35,6 +40,11 @@ class Search {
     const ArcId best = completions_.best_arc(fst_.start());
     if (Claim(kRoot, best)) Follow(kRoot, best);
     while (paths_.size() < n && !queue_.empty()) {
+      if (nodes_.size() + paths_.arcs.size() > kMostArcs + 2 * fst_.arcs().size()) {
+        throw DataError("the search for the " + std::to_string(n) + " best paths passed " +
+                        std::to_string(kMostArcs) + " arcs after " + std::to_string(paths_.size()) +
+                        " of them; ask for fewer, or prune first");
+      }
       const Candidate next = queue_.top();
       queue_.pop();
       Offer(next.node, next.rank + 1);

@@ -16,6 +16,7 @@ struct Paths {
 };
 
 // The n least paths in the semiring's order. If `unique`, only the least for each output string.
+// Refuses to go on once the paths are too many to hold.
 Paths NBest(const Fst& fst, size_t n, bool unique, Interrupt& interrupt);
 
 }  // namespace cascade::tuples

@@ -7,6 +7,7 @@
 
 #include "support/error.h"
 #include "support/numbering.h"
+#include "tuples/budget.h"
 #include "tuples/distance.h"
 #include "tuples/prune.h"
 #include "tuples/subset.h"
@@ -59,11 +60,18 @@ class Closures {
 
 Fst RmEpsilonConnected(const Fst& fst, size_t max_arcs, Interrupt& interrupt) {
   Closures closures(fst, interrupt);
+  Budget budget(fst, max_arcs, interrupt);
   Renumbering states(fst);
   std::vector<Arc> arcs;
   std::vector<TupleWeight> finals;
   for (StateId source = 0; source < states.size(); ++source) {
     const Subset closure = closures.Of(states.Old(source));
+    for (const Member& member : closure) {
+      if (budget.Visit(fst, member.state)) continue;
+      throw DataError(
+          "epsilon removal passed its budget of " + std::to_string(max_arcs) +
+          " arcs: too many states reach each other by epsilons; prune first, or raise max_arcs");
+    }
     finals.push_back(FinalWeight(fst, closure));
     for (Arc& arc : ArcsLeaving(fst, closure)) {
       arcs.push_back(
