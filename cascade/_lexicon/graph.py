@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Collection, Iterator, Sequence
-from itertools import groupby
+from itertools import chain, groupby, pairwise
 from typing import TypeAlias
 
 import numpy as np
@@ -10,23 +10,32 @@ from numpy.typing import NDArray
 
 from cascade._acoustic import AcousticModel, phone_symbols
 from cascade._acoustic.ctc import SEPARATOR
+from cascade._errors import DataError
 from cascade._fst.from_pynini import from_pynini
 from cascade._fst.graph import Graph
 from cascade._fst.symbols import EPSILON, escape
-from cascade._lexicon.dictionary import Dictionary, Pronunciation
+from cascade._lexicon.dictionary import Dictionary, Pronunciation, some_of
 
 FEATURES = "word_count", "silence_count", "noise_count"
 
 _Entry: TypeAlias = tuple[str, list[str]]
+_Labels: TypeAlias = tuple[int, ...]
+
+_MOST_ARCS = 50_000_000
+_MOST_HOMOPHONES = 5000  # C has a loop for each, at thousands of states
 
 
 def lexicon_graph(dictionary: Dictionary, model: AcousticModel) -> tuple[Graph, int]:
     """min(det(L)) with FEATURES, and the number of disambiguation symbols that it reads."""
-    fillers = model.silence, *model.noises
-    entries, disambiguation = _disambiguated(dictionary, fillers)
-    entries += [(EPSILON, [filler]) for filler in fillers]
+    entries, disambiguation = _disambiguated(dictionary, (model.silence, *model.noises))
+    if disambiguation > _MOST_HOMOPHONES:
+        last = [word for word, spelled in entries if f"#{disambiguation}" in spelled]
+        raise DataError(
+            f"{disambiguation:,} words, such as {some_of(last)}, sound alike or make no sound; "
+            f"keep at most {_MOST_HOMOPHONES:,} of them, or tell them apart in the --lexicon"
+        )
     phones = phone_symbols(model, disambiguation)
-    graph = _optimized(_closure(entries, phones, [EPSILON, *map(escape, dictionary)]))
+    graph = _optimized(entries, phones, dictionary)
     counts = phone_features(phones, model)
     return graph.with_arc_features(counts[graph.arcs["ilabel"]]), disambiguation
 
@@ -54,8 +63,7 @@ def prefix_graph(dictionary: Dictionary, phones: Sequence[str]) -> Graph:
         for k, word in enumerate(words)
     ]
     marks = [f"#{k}" for k in range(max(map(len, homophones.values())))]
-    words = [EPSILON, *map(escape, dictionary)]
-    graph = _optimized(_closure(entries, [*phones, *marks], words))
+    graph = _optimized(entries, [*phones, *marks], dictionary)
     return Graph.build(
         sources=graph.sources,
         targets=graph.arcs["target"],
@@ -64,7 +72,7 @@ def prefix_graph(dictionary: Dictionary, phones: Sequence[str]) -> Graph:
         finals=graph.states["final"],
         start=graph.native.start,
         input_symbols=phones,
-        output_symbols=words,
+        output_symbols=graph.native.output_symbols(),
     )
 
 
@@ -75,7 +83,7 @@ def token_lexicon_graph(dictionary: Dictionary, separated: bool) -> Graph:
     """
     entries, _ = _disambiguated(dictionary, ())
     phones = [EPSILON, *sorted({phone for _, spelled in entries for phone in spelled})]
-    graph = _optimized(_closure(entries, phones, [EPSILON, *map(escape, dictionary)]))
+    graph = _optimized(entries, phones, dictionary)
     tokens = [EPSILON, *(phone for phone in phones if phone.endswith(("_B", "_I", "_E", "_S")))]
     labels = {token: label for label, token in enumerate(tokens)}
     arcs, root = graph.arcs, graph.native.start
@@ -108,28 +116,26 @@ def token_lexicon_graph(dictionary: Dictionary, separated: bool) -> Graph:
 
 
 def _disambiguated(dictionary: Dictionary, fillers: Collection[str]) -> tuple[list[_Entry], int]:
-    """Entries that no two word sequences can share, which is what makes L determinisable.
+    """The entries of the words and fillers, and the number of disambiguation symbols in them.
 
-    Position marks already tell a word from a longer one that it begins. Homophones end in #1, #2
-    and so on. A word that is silent, or holds a filler, ends in a symbol of its own.
+    Position marks already tell a word from a longer one that it begins. Homophones gain #1, #2 and
+    so on. A word that holds a filler is a homophone of its first part, and has its symbol there. A
+    silent word is its symbol alone.
     """
-    homophones: defaultdict[Pronunciation, list[str]] = defaultdict(list)
-    silent = []
+    homophones: defaultdict[Pronunciation, list[_Entry]] = defaultdict(list)
+    for filler in fillers:
+        homophones[filler,].append((EPSILON, []))
     for word, variants in dictionary.items():
         for phones in variants:
-            if phones and not any(phone in fillers for phone in phones):
-                homophones[phones].append(escape(word))
-            else:
-                silent.append((escape(word), phones))
-    most = max((len(words) for words in homophones.values() if len(words) > 1), default=0)
-    entries = [
-        (word, [*marked(phones, fillers), *([f"#{k}"] if len(words) > 1 else [])])
-        for phones, words in homophones.items()
-        for k, word in enumerate(words, 1)
-    ]
-    for k, (word, phones) in enumerate(silent, most + 1):
-        entries.append((word, [*marked(phones, fillers), f"#{k}"]))
-    return entries, most + len(silent)
+            end = next((i or 1 for i, phone in enumerate(phones) if phone in fillers), len(phones))
+            homophones[phones[:end]].append((escape(word), [*marked(phones[end:], fillers)]))
+    entries, most = [], 0
+    for first, words in homophones.items():
+        is_plain, spelled = first and len(words) == 1, [*marked(first, fillers)]
+        for k, (word, rest) in enumerate(words, 1):
+            entries.append((word, spelled + rest if is_plain else [*spelled, f"#{k}", *rest]))
+        most = max(most, 0 if is_plain else len(words))
+    return entries, most
 
 
 def marked(phones: Pronunciation, fillers: Collection[str]) -> Iterator[str]:
@@ -139,34 +145,60 @@ def marked(phones: Pronunciation, fillers: Collection[str]) -> Iterator[str]:
         yield from run if is_filler else map("{}_{}".format, run, marks)
 
 
-def _closure(entries: Sequence[_Entry], phones: Sequence[str], words: Sequence[str]) -> Graph:
-    """A loop of arcs from the start state for each entry."""
-    phone_labels = {phone: label for label, phone in enumerate(phones)}
-    word_labels = {word: label for label, word in enumerate(words)}
-    ilabels = [phone_labels[phone] for _, spelled in entries for phone in spelled]
-    ends = np.cumsum([len(spelled) for _, spelled in entries])
+def _optimized(entries: Sequence[_Entry], phones: Sequence[str], dictionary: Dictionary) -> Graph:
+    import pynini
+    import pywrapfst
+
+    labels = {phone: label for label, phone in enumerate(phones)}
+    spellings = [tuple(map(labels.__getitem__, spelled)) for _, spelled in entries]
+    words = [word for word, _ in entries]
+    _check_budget(words, spellings)
+    closure = _closure(words, spellings, phones, [EPSILON, *map(escape, dictionary)])
+    lexicon = pynini.determinize(closure.to_pynini())
+    # As an acceptor of label pairs, so that each word stays on the phone that settles it.
+    pairs = pywrapfst.EncodeMapper(lexicon.arc_type(), encode_labels=True)
+    return from_pynini(lexicon.encode(pairs).minimize().decode(pairs), "the lexicon")
+
+
+def _check_budget(words: Sequence[str], spellings: Sequence[_Labels]) -> None:
+    """OpenFst's determinisation cannot be stopped, so its size is settled before it starts.
+
+    If no spelling begins another, det(L) is their trie, and has no more arcs than L.
+    """
+    if (arcs := sum(map(len, spellings))) > _MOST_ARCS:
+        raise DataError(
+            f"determinising L could take {arcs:,} arcs, over the budget of {_MOST_ARCS:,}; "
+            "use fewer words or pronunciations"
+        )
+    for (short, word), (long, other) in pairwise(sorted(zip(spellings, words, strict=True))):
+        if long[: len(short)] == short:
+            raise DataError(
+                f"L may have no deterministic form, since {word!r} cannot be told from the start "
+                f"of {other!r}; rename any phone that looks like #1 or AA_B"
+            )
+
+
+def _closure(
+    words: Sequence[str],
+    spellings: Sequence[_Labels],
+    inputs: Sequence[str],
+    outputs: Sequence[str],
+) -> Graph:
+    """A loop of arcs from the start state for each word and its spelling."""
+    word_labels = {word: label for label, word in enumerate(outputs)}
+    ilabels = list(chain.from_iterable(spellings))
     inside = np.ones(len(ilabels), bool)
-    inside[ends - 1] = False
+    inside[np.cumsum(list(map(len, spellings))) - 1] = False
     targets = np.cumsum(inside) * inside
     sources = np.roll(targets, 1)
     olabels = np.zeros(len(ilabels), np.int32)
-    olabels[sources == 0] = [word_labels[word] for word, _ in entries]
+    olabels[sources == 0] = [word_labels[word] for word in words]
     return Graph.build(
         sources=sources,
         targets=targets,
         ilabels=ilabels,
         olabels=olabels,
         finals=np.where(np.arange(targets.max() + 1) == 0, 0, np.inf),
-        input_symbols=phones,
-        output_symbols=words,
+        input_symbols=inputs,
+        output_symbols=outputs,
     )
-
-
-def _optimized(graph: Graph) -> Graph:
-    import pynini
-    import pywrapfst
-
-    lexicon = pynini.determinize(graph.to_pynini())
-    # As an acceptor of label pairs, so that each word stays on the phone that settles it.
-    pairs = pywrapfst.EncodeMapper(lexicon.arc_type(), encode_labels=True)
-    return from_pynini(lexicon.encode(pairs).minimize().decode(pairs), "the lexicon")

@@ -7,7 +7,13 @@ from functools import cached_property
 from itertools import chain, islice, product
 
 from cascade._lexicon import english
-from cascade._lexicon.dictionary import Dictionary, Pronunciation
+from cascade._lexicon.dictionary import (
+    LONGEST_PRONUNCIATION,
+    Dictionary,
+    Pronunciation,
+    case_folded,
+    some_of,
+)
 from cascade._lexicon.letter_to_sound import LetterToSound
 from cascade._progress import log, task
 
@@ -44,6 +50,8 @@ class Pronouncer:
         plain = _plain(word)
         if not any(map(str.isalnum, plain)):
             return [*self._folded.get(english.SIGNS.get(plain, ""), []), ()]
+        if len(plain) > LONGEST_PRONUNCIATION:
+            return []
         return _joined([self._part(part[0]) for part in _PART.finditer(plain)])
 
     def _part(self, part: str) -> list[Pronunciation]:
@@ -59,12 +67,7 @@ class Pronouncer:
 
     @cached_property
     def _folded(self) -> Dictionary:
-        folded: Dictionary = {}
-        for word, variants in self._dictionary.items():
-            known = folded.setdefault(word.lower(), variants)
-            if known is not variants:
-                folded[word.lower()] = list(dict.fromkeys(known + variants))
-        return folded
+        return case_folded(self._dictionary)
 
     @cached_property
     def _english_phones(self) -> bool:
@@ -89,4 +92,4 @@ def _joined(parts: Sequence[Sequence[Pronunciation]]) -> list[Pronunciation]:
 
 def _sample(words: Sequence[str]) -> str:
     count = "1 word" if len(words) == 1 else f"{len(words)} words"
-    return f"{count} ({', '.join(words[:3])}{', ...' if len(words) > 3 else ''})"
+    return f"{count} ({some_of(words)})"

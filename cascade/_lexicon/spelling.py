@@ -2,11 +2,18 @@
 
 import heapq
 import math
+import unicodedata
 from collections.abc import Callable, Sequence
 
 from cascade._acoustic.tokens import WORD_START, Tokens
 from cascade._errors import DataError
-from cascade._lexicon.dictionary import Dictionary, Pronunciation
+from cascade._lexicon.dictionary import (
+    LONGEST_PRONUNCIATION,
+    Dictionary,
+    Pronunciation,
+    case_folded,
+    some_of,
+)
 from cascade._progress import log
 
 _SEGMENTATIONS = 3
@@ -14,7 +21,7 @@ _SEGMENTATIONS = 3
 
 def listed(words: Sequence[str], lexicon: Dictionary, tokens: Tokens) -> Dictionary:
     """Case is ignored where it must be. So is a separator at either end of an entry."""
-    folded = {word.lower(): variants for word, variants in lexicon.items()}
+    folded = case_folded(lexicon)
 
     def trimmed(spelling: Pronunciation) -> Pronunciation:
         kept = [i for i, token in enumerate(spelling) if tokens.columns[token] != tokens.separator]
@@ -31,8 +38,12 @@ def spelled(words: Sequence[str], tokens: Tokens) -> Dictionary:
     start = WORD_START if any(name.startswith(WORD_START) for name in pieces) else ""
 
     def spell(word: str) -> list[Pronunciation]:
+        if len(word) > LONGEST_PRONUNCIATION:
+            return []
         plain = start + word.replace("’", "'")
-        for text in dict.fromkeys([start + word, plain, plain.lower(), plain.upper()]):
+        texts = [start + word, plain, plain.lower(), plain.upper()]
+        # Some networks have an accent, or a part of a syllable, as a token of its own.
+        for text in dict.fromkeys(texts + [unicodedata.normalize("NFD", each) for each in texts]):
             if likeliest := _likeliest(text, pieces):
                 merged = _merged(text, pieces)
                 return [merged, *likeliest] if pieces.keys() >= set(merged) else likeliest
@@ -75,7 +86,7 @@ def _dictionary(
 ) -> Dictionary:
     found = {word: list(dict.fromkeys(filter(None, spell(word)))) for word in words}
     lost = [word for word, variants in found.items() if not variants]
-    summary = f"{len(lost)} of {len(found)} words ({', '.join(lost[:3])}) are {fault}"
+    summary = f"{len(lost)} of {len(found)} words ({some_of(lost)}) are {fault}"
     if len(lost) == len(found):
         raise DataError(f"{summary}; give a --lexicon that has them")
     if lost:

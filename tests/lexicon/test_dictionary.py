@@ -19,10 +19,21 @@ PHONES = ["R", "IY", "EH", "D"]
         ["read R IY D", "read(2) R EH D"],
         [";;; a comment", "", "read  R IY1 D", "read(1)\tR EH1 D # past"],
         ["read 1.0 r iy d", "read 0.5 r eh d", "read 0.5 r eh d"],
+        ["# a comment", "#", "read 1 0.2 1.05 1 R IY D", "read 5e-05 0.1 2.0 0.9 R EH D"],
+        ["read 1. R_B IY1_I D_E #1", "read R_B EH_I D_E #12"],
     ],
 )
 def test_dialects_of_the_format(lines):
     assert read_dictionary(lines, PHONES) == {"read": [("R", "IY", "D"), ("R", "EH", "D")]}
+
+
+def test_what_looks_like_a_comment_or_a_probability_may_be_a_token():
+    lines = ["c# c #", "# #", "1c 1 c"]
+    assert read_dictionary(lines, ["c", "#", "1"]) == {
+        "c#": [("c", "#")],
+        "#": [("#",)],
+        "1c": [("1", "c")],
+    }
 
 
 def test_faults_are_named(caplog):

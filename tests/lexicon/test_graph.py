@@ -23,7 +23,7 @@ DICTIONARY = {
 @pytest.fixture(scope="module")
 def lexicon():
     graph, disambiguation = lexicon_graph(DICTIONARY, AcousticModel.read())
-    assert disambiguation == 5
+    assert disambiguation == 2
     return graph
 
 
@@ -39,13 +39,13 @@ def words_for(fst, phones):
     [
         ("R_B EH_I D_E #1", "red"),
         ("R_B EH_I D_E #2", "read"),
-        ("SIL R_B IY_I D_E SIL SIL +NSN+ IY_S", "read e"),
+        ("SIL #1 R_B IY_I D_E SIL #1 SIL #1 +NSN+ IY_S #1", "read e"),
         ("R_B EH_I D_I IY_E", "ready"),
-        ("R_B EH_I D_E #1 IY_S", "red e"),
-        ("SIL #3", "pause"),
-        ("IY_S SIL IY_S", "e e"),
-        ("IY_S SIL IY_S #4", "e-e"),
-        ("EH_S SIL #5", "\\<eps> ,"),
+        ("R_B EH_I D_E #1 IY_S #1", "red e"),
+        ("SIL #2", "pause"),
+        ("IY_S #1 SIL #1 IY_S #1", "e e"),
+        ("IY_S #2 SIL IY_S", "e-e"),
+        ("EH_S SIL #1 #1", "\\<eps> ,"),
     ],
 )
 def test_each_phone_string_has_one_reading(lexicon, phones, words):
@@ -61,5 +61,5 @@ def test_it_is_deterministic(lexicon):
 
 def test_words_and_fillers_are_counted(lexicon):
     model = Cascade([Component._of("lexicon", lexicon, dict.fromkeys(FEATURES, 1))])
-    best = model.decode("SIL R_B IY_I D_E SIL SIL +NSN+ IY_S", beam=math.inf)
+    best = model.decode("SIL #1 R_B IY_I D_E SIL #1 SIL #1 +NSN+ IY_S #1", beam=math.inf)
     assert best.features == {"word_count": 2, "silence_count": 3, "noise_count": 1}
