@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from cascade._errors import DataError
+from cascade._formats.text import decode
 from cascade._native._acoustic import checksum
 
 _BYTE_ORDERS = {b"\x44\x33\x22\x11": False, b"\x11\x22\x33\x44": True}
@@ -18,6 +19,14 @@ _LARGEST = 1e12
 
 def damaged(path: Path, cause: str) -> DataError:
     return DataError(f"{path}: {cause}; copy the model's folder again")
+
+
+def text_of(data: bytes, path: Path) -> str:
+    """A saved model keeps these files as they came, so no --encoding can be named for them."""
+    try:
+        return decode(data, path)
+    except DataError:
+        return decode(data, path, "latin-1")
 
 
 class Cursor:
@@ -44,7 +53,7 @@ class Cursor:
     def string(self) -> str:
         """Text up to a NUL."""
         length = self.data.find(b"\0", self.at) - self.at
-        text = self.array(np.uint8, length).tobytes().decode(errors="replace")
+        text = text_of(self.array(np.uint8, length).tobytes(), self.path)
         self.at += 1
         return text
 

@@ -8,14 +8,15 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from cascade._acoustic.binary import Cursor, damaged
+from cascade._acoustic.binary import Cursor, damaged, text_of
 from cascade._errors import DataError
-from cascade._formats.text import decode, split_lines
+from cascade._formats.text import split_lines
 
 Integers: TypeAlias = NDArray[np.integer]
 
 SILENCE = "SIL"
 _MOST_PHONES = 255
+_MOST_STATES = 32  # of an HMM
 _ENTRY = np.dtype([("sequence", "i4"), ("matrix", "i4"), ("context", "u1", 4)])
 
 
@@ -65,6 +66,8 @@ def read_definition(data: bytes, path: Path) -> Definition:
         raise DataError(f"{path}: no phone is named {SILENCE}; give the silence phone that name")
     if len(mdef.phones) > _MOST_PHONES:
         raise DataError(f"{path}: {len(mdef.phones)} phones; use at most {_MOST_PHONES}")
+    if (states := mdef.sequences.shape[1]) > _MOST_STATES:
+        raise DataError(f"{path}: HMMs of {states} states; use at most {_MOST_STATES}")
     if len(set(mdef.phones)) < len(mdef.phones):
         raise damaged(path, "a phone is defined twice")
     for what, values, limit in (
@@ -108,10 +111,10 @@ def _read_binary(data: bytes, path: Path) -> Definition:
 def _read_text(data: bytes, path: Path) -> Definition:
     lines = [
         (number, fields)
-        for number, line in enumerate(split_lines(decode(data, path)), 1)
+        for number, line in enumerate(split_lines(text_of(data, path)), 1)
         if (fields := line.split()) and not fields[0].startswith("#")
     ]
-    sizes = {f[1]: int(f[0]) for _, f in lines[1:7] if len(f) == 2 and f[0].isdecimal()}
+    sizes = {f[1]: int(f[0]) for _, f in lines[1:7] if len(f) == 2 and _is_count(f[0])}
     if not {"n_base", "n_tri", "n_tied_state"} <= sizes.keys() or lines[0][1] != ["0.3"]:
         raise damaged(path, "not a Sphinx model definition of version 0.3")
     rows, bases = lines[7:], sizes["n_base"]
@@ -143,7 +146,7 @@ def _parse_entries(
             if index >= bases:
                 triphones.append((position[place], phone[base], phone[left], phone[right]))
             hmms.append([int(value) for value in hmm])
-            valid = end == "N" and len(hmm) > 1 and max(map(len, hmm)) < 10
+            valid = end == "N" and len(hmm) > 1 and _is_count(max(hmm, key=len))
         except (KeyError, ValueError):
             valid = False
         if not valid:
@@ -151,6 +154,10 @@ def _parse_entries(
     if len(set(map(len, hmms))) > 1:
         raise _uneven(path)
     return np.array(triphones, np.int32).reshape(-1, 4), np.array(hmms, np.int32)
+
+
+def _is_count(field: str) -> bool:
+    return field.isdecimal() and len(field) < 10
 
 
 def _uneven(path: Path) -> DataError:

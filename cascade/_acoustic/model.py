@@ -31,13 +31,11 @@ class AcousticModel:
     """A phonetically tied, semi-continuous or continuous model. Threads may share one."""
 
     def __init__(self, folder: Folder) -> None:
-        self._folder = folder
-        self._settings = read_settings(*folder["feat.params"])
+        self._folder, has_lda = folder, "feature_transform" in folder
+        self._settings = read_settings(*folder["feat.params"], has_lda=has_lda)
         self._definition = mdef = read_definition(*folder["mdef"])
         self._transitions = _read_transitions(folder, self._settings, mdef)
-        lda = None
-        if "feature_transform" in folder:
-            lda = read_array(*folder["feature_transform"])[0].astype(np.float64)
+        lda = read_array(*folder["feature_transform"])[0].astype(np.float64) if has_lda else None
         self._features = Features(self._settings, lda)
         self._mixtures, self._columns = _read_mixtures(folder, self._features, mdef)
         self._kernel = kernels()[0]
@@ -72,8 +70,11 @@ class AcousticModel:
 
     def _cepstra(self, audio: Recording) -> Iterator[tuple[int, Matrix]]:
         if not isinstance(audio, Audio):
+            from cascade._formats.frames import Frames
+
+            name = audio._name if isinstance(audio, Frames) else audio.id
             raise DataError(
-                f"{audio.id or 'the frames'}: this model takes audio, not frames; "
+                f"{name}: this model takes audio, not frames; "
                 "for scores or features make one with `cascade train ctc` "
                 "or `cascade import kaldi`"
             )

@@ -50,16 +50,18 @@ def read_sendump(data: bytes, path: Path, shape: tuple[int, int, int]) -> NDArra
     if header.get(b"cluster_count"):
         probability = probability[file.array(np.uint8, 16)]
         sizes = [header.get(b"mixture_count", gaussians), header.get(b"model_count", senones)]
+        row = senones
     else:
-        sizes = file.integers(2)
+        rows, row = file.integers(2)  # a row may be padded beyond the last senone
+        sizes = [rows, header.get(b"model_count", senones if 0 <= row - senones < 8 else row)]
     stored = (header.get(b"feature_count", streams), *sizes)
-    if stored != shape:
+    if stored != shape or row < senones:
         raise damaged(path, f"streams × Gaussians × senones is {stored}, but the model has {shape}")
     if header.get(b"cluster_bits") == 4:
-        pairs = file.array(np.uint8, streams, gaussians, (senones + 1) // 2, 1)
+        pairs = file.array(np.uint8, streams, gaussians, (row + 1) // 2, 1)
         codes = np.concatenate([pairs & 15, pairs >> 4], axis=3).reshape(streams, gaussians, -1)
     else:
-        codes = file.array(np.uint8, *shape)
+        codes = file.array(np.uint8, streams, gaussians, row)
     if codes.max() >= len(probability):
         raise damaged(path, "a cluster is out of range")
     weights: NDArray[np.float32] = probability[codes[..., :senones]]

@@ -7,8 +7,9 @@ from dataclasses import dataclass, fields
 from pathlib import Path
 from typing import Any
 
+from cascade._acoustic.binary import text_of
 from cascade._errors import DataError
-from cascade._formats.text import decode, split_lines
+from cascade._formats.text import split_lines
 
 
 @dataclass(frozen=True)
@@ -60,15 +61,20 @@ class Settings:
 
 
 _TYPES = {field.name: field.type for field in fields(Settings)}
-_BOOLEANS = {"yes": True, "true": True, "1": True, "no": False, "false": False, "0": False}
+_SYNONYMS = {
+    **dict.fromkeys(["true", "y", "t"], "yes"),
+    **dict.fromkeys(["false", "n", "f"], "no"),
+    "1s_12c_12d_3p_12dd": "s3_1x39",
+    "cep_dcep": "1s_c_d",
+    "cep": "1s_c",
+}
+_BOOLEANS = {"yes": True, "1": True, "no": False, "0": False}
 _CHOICES = {
     "transform": ("legacy", "dct", "htk"),
     "cmn": ("batch", "current", "live", "prior", "none"),
     "feat": ("1s_c_d_dd", "1s_c_d_ld_dd", "1s_c_d", "1s_c", "s2_4x", "s3_1x39"),
     "agc": ("none",),
-    "doublebw": ("no", "false"),
-    "logspec": ("no", "false"),
-    "smoothspec": ("no", "false"),
+    **dict.fromkeys(["doublebw", "logspec", "smoothspec"], ("no", "0")),
     "topn": ("4",),
 }
 # These concern live input, logging or what the other files show, or need a setting that is refused.
@@ -78,14 +84,17 @@ _IRRELEVANT = re.compile(
 _SVSPEC = re.compile(r"(\d{1,3}(-\d{1,3})?([,/](?!$)|$))*")
 
 
-def read_settings(data: bytes, path: Path) -> Settings:
+def read_settings(data: bytes, path: Path, *, has_lda: bool = False) -> Settings:
     values = {}
     for place, name, text in _pairs(data, path):
-        if name in _CHOICES and text.lower() not in _CHOICES[name]:
+        if name == "lda":  # where the trainer kept the file, which is never opened
+            if not has_lda:
+                raise DataError(f"{place}: copy the -lda file here, as feature_transform")
+        elif name in _CHOICES and text not in _CHOICES[name]:
             choices = ", ".join(_CHOICES[name])
             raise DataError(f"{place}: -{name} {text} is not supported; the choices are {choices}")
-        if name in _TYPES:
-            values[name] = _parse(name, text.lower(), place)
+        elif name in _TYPES:
+            values[name] = _parse(name, text, place)
         elif name not in _CHOICES and not _IRRELEVANT.fullmatch(name):
             raise DataError(f"{place}: -{name} is not supported; use a model trained without it")
     settings = Settings(**values)
@@ -97,13 +106,14 @@ def read_settings(data: bytes, path: Path) -> Settings:
 
 def _pairs(data: bytes, path: Path) -> Iterator[tuple[str, str, str]]:
     """The place, name and value of each setting."""
-    for number, line in enumerate(split_lines(decode(data, path)), 1):
+    for number, line in enumerate(split_lines(text_of(data, path)), 1):
         words, place = line.partition("#")[0].split(), f"{path}, line {number}"
         names, values = words[::2], words[1::2]
         if len(names) != len(values) or not all(name.startswith("-") for name in names):
             raise DataError(f"{place}: not a setting; write `-name value`")
         for name, value in zip(names, values, strict=True):
-            yield place, name[1:], value.strip("\"'")
+            text = value.strip("\"'").lower()
+            yield place, name[1:], _SYNONYMS.get(text, text)
 
 
 def _parse(name: str, text: str, place: str) -> Any:
@@ -133,6 +143,7 @@ def _rules(s: Settings) -> Iterator[tuple[bool, str]]:
     yield s.lowerf < s.upperf, "-lowerf must be below -upperf"
     yield s.upperf <= s.samprate / 2 + 1, "-upperf must be at most half of -samprate"
     yield 0 < s.ncep <= s.nfilt <= 256, "-nfilt must be from -ncep to 256, and -ncep at least 1"
+    yield len(s.svspec) < 1000, "-svspec must be under 1000 characters"
     yield bool(_SVSPEC.fullmatch(s.svspec)), "-svspec must be like 0-12/13-25/26-38"
     yield s.varfloor >= 1e-10, "-varfloor must be at least 1e-10"
 

@@ -2,6 +2,7 @@
 
 import json
 import re
+import unicodedata
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
@@ -13,11 +14,12 @@ from cascade._progress import log
 WORD_START = "▁"  # SentencePiece's
 
 # In order of preference.
-_BLANKS = "<blank>", "<blk>", "<ctc_blank>", "<pad>", "[PAD]", "<eps>"
-_SEPARATORS = "<wb>", "<space>", "|", WORD_START, " "
+_BLANKS = "<blank>", "<blk>", "<ctc_blank>", "<pad>", "[PAD]", "<eps>", ""
+_SEPARATORS = "<wb>", "<space>", "|", WORD_START, " ", "\N{NO-BREAK SPACE}"
 
 _JSON = re.compile(r'\s*[\[{]\s*"[^\n]+"')
-_NUMBERED = re.compile(r"(.+?)[ \t]+(\d{1,9})\s*")
+_STRING_OR_SPACE = re.compile(r'("(?:\\.|[^"\\])*+"?)|\s')  # JSON knows only ASCII's white space
+_NUMBERED = re.compile(r"(.+)\s(\d{1,9})\s*")
 _SCORED = re.compile(r"(.+)\t-?[\d.e+-]+\s*")
 _DISAMBIGUATION = re.compile(r"#\d+")
 
@@ -66,10 +68,11 @@ def read_tokens(
 def _blank(names: Sequence[str], given: str | int | None, name: str) -> int:
     if given is None and (usual := _first_of(_BLANKS, names)) is not None:
         return usual
-    if isinstance(given, str) and given in names:
+    if re.fullmatch(r"\d{1,9}", str(given)):  # a column, though a digit may be a token too
+        if (column := int(str(given))) <= len(names):
+            return column
+    elif isinstance(given, str) and given in names:
         return names.index(given)
-    if str(given).isdecimal() and (column := int(str(given))) <= len(names):
-        return column
     cause = "no token is named as a blank" if given is None else f"there is no token {given!r}"
     raise DataError(
         f"{name}: {cause}; give the blank or its column as --blank, "
@@ -102,25 +105,35 @@ def _parse(lines: Sequence[str], name: str) -> list[str]:
     listed = whole.rstrip("\n").split("\n")
     if "" in listed[:-1]:
         raise DataError(f"{name}, line {listed.index('') + 1}: no token; list one on each line")
-    return [line.strip() or " " for line in listed]
+    return list(map(_token, listed))
 
 
 def _numbered(line: str, place: str) -> tuple[str, int]:
     if not (found := _NUMBERED.fullmatch(line)):
         raise DataError(f"{place}: not a token and its number, as the first line is; mend it")
-    return found[1].strip() or " ", int(found[2])
+    return _token(found[1]), int(found[2])
+
+
+def _token(field: str) -> str:
+    """White space alone is a token too."""
+    return field.strip() or field.strip(" \t")[:1] or " "
 
 
 def _from_json(text: str, name: str) -> list[str]:
     try:
-        content = json.loads(text)
+        content = json.loads(_STRING_OR_SPACE.sub(lambda found: found[1] or " ", text))
     except (ValueError, RecursionError) as error:
         raise DataError(f"{name}: not valid JSON ({error}); copy the file again") from None
     if isinstance(content, list) and all(isinstance(token, str) for token in content):
-        return content
-    if isinstance(content, dict) and all(isinstance(each, int) for each in content.values()):
-        return _in_order(list(content.items()), name)
-    raise DataError(f"{name}: not a list of tokens, or tokens with their numbers; give vocab.json")
+        names = content
+    elif isinstance(content, dict) and all(isinstance(each, int) for each in content.values()):
+        names = _in_order(list(content.items()), name)
+    else:
+        raise DataError(
+            f"{name}: not a list of tokens, or tokens with their numbers; give vocab.json"
+        )
+    # Escapes can hide what opening the text would have mended or refused.
+    return [unicodedata.normalize("NFC", each.encode(errors="replace").decode()) for each in names]
 
 
 def _in_order(pairs: Sequence[tuple[str, int]], name: str) -> list[str]:

@@ -14,6 +14,7 @@ from cascade._acoustic import AcousticModel, context_graph, hmm_graph
 from cascade._acoustic.cepstra import cepstra
 from cascade._errors import CascadeError, DataError, FileError
 from cascade._formats.audio import Audio
+from cascade._formats.frames import Frames
 
 RATE = 16000
 
@@ -60,6 +61,7 @@ def test_a_saved_model_scores_the_same(make_model, tmp_path):
         ("-feat 1s_3c", "-feat 1s_3c is not supported"),
         ("-warp_params 1.1", "-warp_params is not supported"),
         ("-doublebw yes", "-doublebw"),
+        ("-lda /trained/here.mllt", "copy the -lda file here"),
         ("-nfilt many", "-nfilt is many"),
         ("-varnorm perhaps", "yes or no"),
         ("-frate 0", "-frate"),
@@ -75,6 +77,26 @@ def test_settings_are_refused_by_name(make_model, setting, message):
     (folder / "feat.params").write_text(setting)
     with pytest.raises(DataError, match=message):
         AcousticModel.read(folder)
+
+
+def test_sphinx_s_other_ways_to_write_a_model(make_model, parameter_file):
+    made = make_model(binary=True)
+    folder, senones = made.folder, len(made.codebook)
+    expected = costs(AcousticModel.read(folder), noise(0.2))
+    settings = "# für\n-svspec 0-12/13-25/26-38 -varnorm F -unit_area y -lda /trained/here.mllt"
+    (folder / "feat.params").write_bytes(settings.encode("cp1252"))
+    (folder / "feature_transform").write_bytes(parameter_file([1, 39, 39], np.eye(39)))
+    data, size = (folder / "sendump").read_bytes(), made.weights.size
+    padded = np.pad(np.frombuffer(data[-size:], "u1").reshape(-1, senones), [(0, 0), (0, 3)])
+    head = data[: -size - 4] + (senones + 3).to_bytes(4, "little")
+    (folder / "sendump").write_bytes(head + padded.tobytes())
+    np.testing.assert_allclose(costs(AcousticModel.read(folder), noise(0.2)), expected, atol=1e-4)
+
+
+def test_frames_in_place_of_audio_are_named_by_their_file(english, tmp_path):
+    np.save(tmp_path / "u.npy", np.zeros((2, 2)))
+    with pytest.raises(DataError, match=r"u\.npy: this model takes audio, not frames"):
+        next(english.utterances(Frames(tmp_path / "u.npy")))
 
 
 def test_missing_files_are_named(make_model, tmp_path):

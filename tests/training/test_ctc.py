@@ -131,6 +131,27 @@ def test_words_are_spelled_in_pieces_of_another_case():
     assert model.decode(Frames(posteriors(["▁IT", "▁RA", "IN", "S"], pieces))).text == "it rains"
 
 
+def test_an_accent_may_be_a_token_of_its_own():
+    tokens = ["<blk>", "|", *"cafe", "\N{COMBINING ACUTE ACCENT}"]
+    model = cascade.train_ctc(tokens, text=["café", "cafe"])
+    assert model.decode(Frames(posteriors(tokens[2:], tokens))).text == "café"
+
+
+def test_a_number_names_the_blank_s_column_though_it_is_a_token_too():
+    assert read_tokens(["_", "1", "0"], "0", None, None).blank == 0
+
+
+def test_a_no_break_space_is_not_taken_for_the_space_beside_it():
+    assert read_tokens(["<blk>", "\N{NO-BREAK SPACE}", " "], None, None, None).separator == 2
+
+
+def test_escapes_in_json_are_text_like_any_other():
+    assert read_tokens([r'["<blk>", "e\u0301", "\ud800"]'], None, None, None).names[1:] == [
+        "é",
+        "?",
+    ]
+
+
 def test_a_bad_matrix_fails_alone(speller):
     good = posteriors("it|will|rain")
     holed = good.copy()
@@ -154,6 +175,7 @@ def test_a_bad_matrix_fails_alone(speller):
         ["<eps> 0", "<blk> 1", "a 2", "<space> 3"],
         json.dumps({"a": 1, "<pad>": 0, "|": 2}, indent=1).splitlines(),
         ['["<pad>", "a", "|"]'],
+        ['["", "a", " "]'],
         ["<blk>\t0", "a\t-1.5", "▁\t-2"],
     ],
 )
