@@ -1,5 +1,8 @@
 """Takes a user's pynini FST, as bytes and never arc by arc."""
 
+import re
+import unicodedata
+from functools import partial
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -8,7 +11,7 @@ from numpy.typing import NDArray
 from cascade._errors import DataError
 from cascade._fst import constfst
 from cascade._fst.graph import Graph
-from cascade._fst.symbols import EPSILON
+from cascade._fst.symbols import EPSILON, respelled
 
 if TYPE_CHECKING:
     import pywrapfst
@@ -27,6 +30,11 @@ def from_pynini(fst: "pywrapfst.Fst", name: str) -> Graph:
     bare = pywrapfst.convert(fst, "vector")
     assert isinstance(bare, pywrapfst.MutableFst)
     bare.set_input_symbols(None).set_output_symbols(None)
+    if not bare.verify():  # whatever else OpenFst does with such an FST may end the process
+        raise DataError(
+            f"{name} has an arc to a state that is not there, a negative label or a weight that "
+            "is no number; mend the arc that OpenFst has named"
+        )
     states, arcs = constfst.arrays_of(pywrapfst.convert(bare, "const").write_to_string())
     sources = np.repeat(np.arange(len(states)), states["arcs"])
     possible = arcs["weight"] != np.inf
@@ -54,8 +62,13 @@ def _dense(
 ) -> tuple[list[str], NDArray[np.intp]]:
     if table is None:
         raise DataError(f"{name} has no {side} symbol table; give it one with set_{side}_symbols")
-    symbols = dict(sorted({0: EPSILON, **dict(table)}.items()))
-    if symbols[0] != EPSILON and symbols[0][:1].isalnum() and "eps" not in symbols[0].lower():
+    try:
+        symbols = {0: EPSILON} | {label: symbol for label, symbol in sorted(table) if label >= 0}
+    except UnicodeDecodeError:
+        raise DataError(
+            f"{name} has an {side} symbol that is not UTF-8; convert its table"
+        ) from None
+    if symbols[0][:1].isalnum() and not re.search("eps|^[εϵ]$", symbols[0], re.IGNORECASE):
         raise DataError(
             f"{name} has {symbols[0]!r} as {side} label 0, which means epsilon; "
             f"add {EPSILON} to the table first"
@@ -63,4 +76,5 @@ def _dense(
     keys = np.array(list(symbols))
     if len(missing := labels[~np.isin(labels, keys)]):
         raise DataError(f"{name} has the {side} label {missing[0]}, which its symbol table lacks")
-    return list(symbols.values()), np.searchsorted(keys, labels)
+    names = respelled(list(symbols.values()), partial(unicodedata.normalize, "NFC"))  # as text is
+    return names, np.searchsorted(keys, labels)

@@ -1,6 +1,7 @@
 """The symbols with a meaning of their own, and how words that look like them stay words."""
 
 import re
+from collections.abc import Callable, Sequence
 
 EPSILON = "<eps>"
 FAILURE = "<phi>"
@@ -23,3 +24,12 @@ def escape(word: str) -> str:
 
 def unescape(symbol: str) -> str:
     return symbol[1:] if symbol.startswith("\\") and _RESERVED.fullmatch(symbol) else symbol
+
+
+def respelled(words: Sequence[str], usual: Callable[[str], str]) -> list[str]:
+    """Each word of a model in its usual spelling, unless another word has that spelling."""
+    taken, spellings = set(words), []
+    for word in words:
+        spellings.append(word if (spelling := usual(word)) in taken else spelling)
+        taken.add(spelling)
+    return spellings

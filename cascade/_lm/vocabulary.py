@@ -5,21 +5,14 @@ from collections.abc import Sequence
 
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
-from cascade._fst.symbols import END, EPSILON, FAILURE, START, UNKNOWN, escape, unescape
+from cascade._fst.symbols import END, EPSILON, FAILURE, START, UNKNOWN, escape, respelled, unescape
 
 
 def symbols_of(words: Sequence[str], name: StrPath) -> list[str]:
-    """A word takes its usual spelling, unless another word of the model has that spelling."""
-    taken = set(words)
-    symbols = []
-    for word in words:
-        usual = _usual_spelling(word)
-        spelling = word if usual in taken else usual
-        taken.add(spelling)
-        symbols.append(escape(spelling) if _only_reserved_by_graphs(spelling) else spelling)
-    if END not in taken:
+    spellings = respelled(words, _usual_spelling)
+    if END not in spellings:
         raise DataError(f"{name}: the model has no {END}, so no sentence can end; add that 1-gram")
-    return symbols
+    return [escape(each) if _only_reserved_by_graphs(each) else each for each in spellings]
 
 
 def word_of(symbol: str) -> str:
