@@ -15,7 +15,7 @@ exports = Typer(help="Write part of a model for another toolkit.", no_args_is_he
 
 @imports.command()
 def moses(
-    ini: Annotated[Path, Argument(metavar="MOSES.INI", help="Of a monotone phrase-based model.")],
+    ini: Annotated[Path, Argument(metavar="MOSES.INI", help="Of a phrase-based model.")],
     output: Output,
     language: Annotated[str, Option(metavar="LANG", help="What to call the output.")] = "target",
     encoding: Encoding = None,

@@ -5,7 +5,7 @@ OpenFst trusts the sizes and indices in a file, so a damaged one could end the p
 
 import struct
 from array import array
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
@@ -16,6 +16,7 @@ from cascade._formats.text import Text, name_of, read_lines
 
 _MAGIC = struct.pack("<i", 2125659606)
 _HAS_INPUTS, _HAS_OUTPUTS, _IS_ALIGNED = 1, 2, 4
+_VERSIONS = {"vector": (2,), "const": (1, 2)}
 _ALIGNED_VERSION = 1
 _ARC_WORDS, _CONST_STATE_WORDS, _VECTOR_STATE_WORDS = 4, 5, 3
 
@@ -29,10 +30,11 @@ class Hclg:
     olabels: NDArray[np.int32]
     weights: NDArray[np.float32]
     targets: NDArray[np.int32]
+    words: dict[int, str] = field(default_factory=dict)  # its output symbols; Kaldi writes none
 
 
 def read_hclg(path: StrPath) -> Hclg:
-    """A vector or const FST in the tropical semiring. Any symbol tables are passed over."""
+    """A vector or const FST in the tropical semiring."""
     data = read_bytes(path)
     if not data.startswith(_MAGIC):
         raise DataError(f"{path}: not a binary OpenFst file; give the graph folder's HCLG.fst")
@@ -47,15 +49,19 @@ def read_hclg(path: StrPath) -> Hclg:
 def _parse(data: bytes, path: StrPath) -> Hclg:
     kind, at = _string(data, len(_MAGIC))
     arc_type, at = _string(data, at)
-    if kind not in ("vector", "const") or arc_type != "standard":
+    if kind not in _VERSIONS or arc_type != "standard":
         raise DataError(
             f"{path}: a {kind[:40]!r} FST with {arc_type[:40]!r} arcs; "
             "give a whole HCLG as a vector or const FST with standard arcs"
         )
     version, flags, _, start, num_states, num_arcs = struct.unpack_from("<iiQqqQ", data, at)
+    if version not in _VERSIONS[kind]:
+        raise DataError(
+            f"{path}: version {version} of the {kind} format is unknown; write it with OpenFst 1.8"
+        )
     at += 40
-    for table in _HAS_INPUTS, _HAS_OUTPUTS:
-        at = _after_symbols(data, at) if flags & table else at
+    _, at = _symbols(data, at) if flags & _HAS_INPUTS else ({}, at)
+    words, at = _symbols(data, at) if flags & _HAS_OUTPUTS else ({}, at)
     if kind == "vector":
         finals, counts, arcs = _vector(data, at, num_states)
     else:
@@ -67,21 +73,24 @@ def _parse(data: bytes, path: StrPath) -> Hclg:
         raise ValueError
     ilabels, olabels, weights, targets = arcs.T
     sources = np.repeat(np.arange(len(finals)), counts)
-    return Hclg(start, finals.view("<f4"), sources, ilabels, olabels, weights.view("<f4"), targets)
+    costs = weights.view("<f4")
+    return Hclg(start, finals.view("<f4"), sources, ilabels, olabels, costs, targets, words)
 
 
 def _string(data: bytes, at: int) -> tuple[str, int]:
     end = at + 4 + struct.unpack_from("<I", data, at)[0]
-    return data[at + 4 : end].decode("latin-1"), end
+    return data[at + 4 : end].decode(errors="replace"), end
 
 
-def _after_symbols(data: bytes, at: int) -> int:
+def _symbols(data: bytes, at: int) -> tuple[dict[int, str], int]:
     _, at = _string(data, at + len(_MAGIC))
     _, count = struct.unpack_from("<qq", data, at)
-    at += 16
+    symbols, at = {}, at + 16
     for _ in range(count):
-        at = _string(data, at)[1] + 8
-    return at
+        symbol, at = _string(data, at)
+        symbols[struct.unpack_from("<q", data, at)[0]] = symbol
+        at += 8
+    return symbols, at
 
 
 def _vector(data: bytes, at: int, num_states: int) -> tuple[NDArray[np.int32], ...]:
@@ -105,7 +114,9 @@ def _const(
     states = np.frombuffer(data, "<i4", num_states * _CONST_STATE_WORDS, at)
     at += states.nbytes + -states.nbytes % alignment
     arcs = np.frombuffer(data, "<i4", num_arcs * _ARC_WORDS, at)
-    finals, _, counts, _, _ = states.reshape(-1, _CONST_STATE_WORDS).T
+    finals, firsts, counts, _, _ = states.reshape(-1, _CONST_STATE_WORDS).T
+    if len(finals) != num_states or (firsts != np.cumsum(counts) - counts).any():
+        raise ValueError
     return finals, counts, arcs.reshape(-1, _ARC_WORDS)
 
 

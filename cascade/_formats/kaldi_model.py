@@ -1,7 +1,7 @@
 """A Kaldi final.mdl, text or binary: its transition model, and its diagonal GMMs if it has any."""
 
 import re
-from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, TypeAlias
 
@@ -10,10 +10,13 @@ from numpy.typing import NDArray
 
 from cascade._errors import DataError
 from cascade._formats.files import StrPath, read_bytes
+from cascade._formats.text import decode
 
 _Hmm: TypeAlias = list[list[int]]
 """The targets of each state's transitions."""
 
+_BINARY = b"\0B"
+_ODD_SPACE = re.compile(r"[^\S\t-\r ]")
 _WORD = re.compile(rb"\s*(\S+)\s?")
 _BRACKETED = re.compile(rb"\s*\[([^\]]*)\]")
 _TYPES = {"F": "<f4", "D": "<f8"}
@@ -34,18 +37,23 @@ class Gmms:
 @dataclass(frozen=True)
 class KaldiModel:
     pdfs: NDArray[np.integer]  # of transition ids 1, 2, ...
+    is_loop: NDArray[np.bool_]  # of the same
     is_chain: bool  # a state's loop has a pdf of its own
     gmms: Gmms | None
 
 
 def read_model(path: StrPath) -> KaldiModel:
-    file = _Reader(read_bytes(path), path)
+    data = read_bytes(path)
+    if not data.startswith(_BINARY):
+        with suppress(DataError):  # then it is no model either
+            data = _ODD_SPACE.sub(" ", decode(data, path)).encode()
+    file = _Reader(data, path)
     if file.peek() != "<TransitionModel>":
         raise DataError(f"{path}: no Kaldi transition model is here; give the system's final.mdl")
     file.expect("<TransitionModel>", "<Topology>")
     hmms = _binary_topology(file) if file.is_binary else _text_topology(file)
     file.expect("</Topology>")
-    pdfs, is_chain = _pdfs(file, hmms)
+    pdfs, is_loop, is_chain = _pdfs(file, hmms)
     file.expect("<LogProbs>")
     if len(file.floats()) != len(pdfs) + 1:
         raise file.damaged()
@@ -53,14 +61,18 @@ def read_model(path: StrPath) -> KaldiModel:
     gmms = _gmms(file) if file.peek() == "<DIMENSION>" else None
     if gmms and len(gmms.sizes) != max(pdfs) + 1:
         raise file.damaged()
-    return KaldiModel(np.array(pdfs), is_chain, gmms)
+    return KaldiModel(np.array(pdfs), np.array(is_loop), is_chain, gmms)
 
 
 class _Reader:
     def __init__(self, data: bytes, path: StrPath) -> None:
         self._data, self._path = data, path
-        self.is_binary = data.startswith(b"\0B")
-        self._at = 2 if self.is_binary else 3 if data.startswith(b"\xef\xbb\xbf") else 0
+        self.is_binary = data.startswith(_BINARY)
+        self._at = len(_BINARY) if self.is_binary else 0
+
+    @property
+    def remaining(self) -> int:
+        return len(self._data) - self._at
 
     def damaged(self) -> DataError:
         return DataError(f"{self._path}: cut short or damaged at byte {self._at}; copy it again")
@@ -114,7 +126,7 @@ class _Reader:
         return values
 
     def _array(self, dtype: np.dtype[Any], count: int) -> NDArray[Any]:
-        if not 0 <= count * dtype.itemsize <= len(self._data) - self._at:
+        if not 0 <= count * dtype.itemsize <= self.remaining:
             raise self.damaged()
         values = np.frombuffer(self._data, dtype, count, self._at)
         self._at += values.nbytes
@@ -160,21 +172,24 @@ def _transition(file: _Reader) -> int:
     return target
 
 
-def _pdfs(file: _Reader, hmms: dict[int, _Hmm]) -> tuple[Sequence[int], bool]:
+def _pdfs(file: _Reader, hmms: dict[int, _Hmm]) -> tuple[list[int], list[bool], bool]:
     """Transition ids count the transitions of each listed state in turn."""
     section = file.token("<Triples>", "<Tuples>")
-    pdfs, is_chain = [], False
+    pdfs, is_loop, is_chain = [], [], False
     for _ in range(count := file.integer()):
         hmm, state, forward = hmms.get(file.integer(), []), file.integer(), file.integer()
         loop = file.integer() if section == "<Tuples>" else forward
         if not (0 <= state < len(hmm) and 0 <= forward < 2 * count and 0 <= loop < 2 * count):
             raise file.damaged()
         pdfs += [loop if target == state else forward for target in hmm[state]]
+        is_loop += [target == state for target in hmm[state]]
         is_chain |= loop != forward
+        if len(pdfs) > file.remaining:  # each has a probability further on
+            raise file.damaged()
     file.expect(section.replace("<", "</"))
     if not pdfs:
         raise file.damaged()
-    return pdfs, is_chain
+    return pdfs, is_loop, is_chain
 
 
 def _gmms(file: _Reader) -> Gmms:

@@ -1,9 +1,8 @@
 """The syntax of Moses' configuration file."""
 
-import math
 import re
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 from cascade._errors import DataError
@@ -11,6 +10,7 @@ from cascade._formats.files import StrPath
 from cascade._formats.text import read_lines
 
 _HEADING = re.compile(r"\[\s*([^\[\]\s]+)\s*\]")
+_LARGEST_WEIGHT = 1e9  # costs are floats
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def parse_features(features: Sequence[Line], weight_lines: Sequence[Line]) -> li
     parsed: dict[str, Feature] = {}
     for line in features:
         kind, *words = line.text.split()
-        arguments = dict(_arguments(words, line))
+        arguments = _arguments(words, line)
         unnamed[kind] += "name" not in arguments
         name = arguments.pop("name", f"{kind}{unnamed[kind] - 1}")
         if name in parsed:
@@ -72,17 +72,23 @@ def parse_features(features: Sequence[Line], weight_lines: Sequence[Line]) -> li
         values = _numbers(weights[name]) if name in weights else None
         parsed[name] = Feature(line, kind, name, arguments, values)
     for name, line in weights.items():
+        if name not in parsed and name.partition("_")[0] in parsed:
+            raise line.error(f"{name} is a sparse feature, which is not supported; remove it")
         if name not in parsed:
             raise line.error(f"there is no feature {name} for this weight; remove it or add one")
     return list(parsed.values())
 
 
-def _arguments(words: Sequence[str], line: Line) -> Iterator[tuple[str, str]]:
+def _arguments(words: Sequence[str], line: Line) -> dict[str, str]:
+    arguments: dict[str, str] = {}
     for word in words:
         key, _, value = word.partition("=")
         if not key or not value:
             raise line.error(f"{word!r} is not KEY=VALUE; a path cannot have spaces here")
-        yield key, value
+        if key in arguments:
+            raise line.error(f"{key}= is given twice; remove one")
+        arguments[key] = value
+    return arguments
 
 
 def _by_name(lines: Sequence[Line]) -> dict[str, Line]:
@@ -102,6 +108,6 @@ def _numbers(line: Line) -> tuple[float, ...]:
         values = tuple(map(float, line.text.split()))
     except ValueError:
         values = ()
-    if not values or not all(map(math.isfinite, values)):
+    if not values or not all(abs(value) < _LARGEST_WEIGHT for value in values):
         raise line.error(f"the weights {line.text!r} are not all numbers such as -0.25")
     return values

@@ -15,7 +15,10 @@ _TABLE, _LM, _UNKNOWN = "PhraseDictionaryMemory", "KENLM", "UnknownWordPenalty"
 _ORIENTATIONS = "LexicalReordering"
 
 # The arguments that each feature may have. A value is the only one that is supported.
-_ANY_FEATURE: dict[str, str | None] = {"num-features": "1", "tuneable": None, "verbosity": None}
+_ANY_FEATURE: dict[str, str | None] = {
+    **dict.fromkeys(["tuneable", "tuneable-components", "filterable", "verbosity"]),
+    "num-features": "1",
+}
 _FEATURES: dict[str, dict[str, str | None]] = {
     _TABLE: {
         **dict.fromkeys(["path", "num-features", "table-limit", "cache-size"]),
@@ -42,6 +45,7 @@ _MODEL_SETTINGS = (
     "max-phrase-length",
     "distortion-limit",
     "stack",
+    "factor-delimiter",  # a word has one factor, whatever is in it
     "cube-pruning-pop-limit",
 )
 _SUPPORTED_VALUES = {
@@ -51,17 +55,45 @@ _SUPPORTED_VALUES = {
     "mapping": ("0 T 0", "T 0"),
     "search-algorithm": ("0", "1"),
 }
+# Any of these would change the best translation. A file may list one that is off.
+_SWITCHES = (
+    "always-create-direct-transopt",
+    "consensus-decoding",
+    "drop-unknown",
+    "early-distortion-cost",
+    "lminimum-bayes-risk",
+    "lmodel-oov-feature",
+    "mark-unknown",
+    "minimum-bayes-risk",
+    "monotone-at-punctuation",
+    "phrase-drop-allowed",
+)
+# How hard Moses searches, and what it prints. None changes the score of a translation.
 _SEARCH_SETTINGS = (
     "beam-threshold",
+    "cube-pruning-deterministic-search",
     "cube-pruning-diversity",
     "cube-pruning-lazy-scoring",
+    "description",
+    "disable-discarding",
     "early-discarding-threshold",
+    "max-partial-trans-opt",
+    "max-trans-opt-per-coverage",
+    "minlexr-memory",
+    "minphr-memory",
+    "n-best-factor",
+    "n-best-list",
+    "no-cache",
+    "print-alignment-info",
+    "report-segmentation",
     "stack-diversity",
     "threads",
+    "translation-option-threshold",
     "v",
     "verbose",
 )
 
+_MOST_SCORES = 1000
 _DEFAULT_TABLE_LIMIT = 20
 _DEFAULT_PHRASE_LENGTH = 20
 
@@ -142,22 +174,32 @@ def _check_feature(feature: Feature) -> None:
         )
     supported = _ANY_FEATURE | _FEATURES[feature.kind]
     for key, value in feature.arguments.items():
-        if key not in supported or supported[key] not in (None, value):
+        if key not in supported or supported[key] not in (None, "0" if _is_off(value) else value):
             fix = f"it must be {supported[key]}" if key in supported else "remove it"
             raise feature.line.error(f"{key}={value} of {feature.kind} is not supported; {fix}")
+    tuned = (feature.arguments.get(key, "") for key in ("tuneable", "tuneable-components"))
+    if feature.kind != _UNKNOWN and any(map(_is_off, ",".join(tuned).split(","))):
+        log.info(f"{feature.line.place}: to keep {feature.name} from tuning, use `tune --freeze`")
+
+
+def _is_off(value: str) -> bool:
+    return value.lower() in ("0", "false", "no", "n")
 
 
 def _check_settings(sections: Mapping[str, Section], ini: StrPath) -> None:
     for name, section in sections.items():
-        if name in _SUPPORTED_VALUES and section.value not in _SUPPORTED_VALUES[name]:
+        if name in _SUPPORTED_VALUES and section.value not in ("", *_SUPPORTED_VALUES[name]):
             raise section.heading.error(
                 f"[{name}] {section.value} is not supported; "
                 f"it must be {' or '.join(_SUPPORTED_VALUES[name])}"
             )
-        if name not in (*_MODEL_SETTINGS, *_SUPPORTED_VALUES, *_SEARCH_SETTINGS):
+        is_known = name in (*_MODEL_SETTINGS, *_SUPPORTED_VALUES, *_SEARCH_SETTINGS)
+        if not (is_known or (name in _SWITCHES and _is_off(section.value))):
             raise section.heading.error(f"the setting [{name}] is not supported; remove it")
     if unused := [f"[{name}]" for name in sections if name in _SEARCH_SETTINGS]:
-        log.info(f"{ini}: not using {', '.join(unused)}; the search has its own --beam and --jobs")
+        log.info(
+            f"{ini}: not using {', '.join(unused)}; decoding has its own --beam, --jobs and --nbest"
+        )
 
 
 def _only_table(features: Sequence[Feature], ini: StrPath) -> Feature:
@@ -168,12 +210,13 @@ def _only_table(features: Sequence[Feature], ini: StrPath) -> Feature:
 
 
 def _setting(sections: Mapping[str, Section], name: str, least: int = 1) -> int | None:
-    section = sections.get(name)
-    return _whole(section.value, f"[{name}]", section.heading, least) if section else None
+    if not ((section := sections.get(name)) and section.lines):
+        return None
+    return _whole(section.value, f"[{name}]", section.heading, least)
 
 
 def _distortion_limit(section: Section | None) -> int | None:
-    if section is None or section.value == "-1":
+    if section is None or re.fullmatch(r"(-[1-9]\d*)?", section.value):
         return None
     return _whole(section.value, "[distortion-limit]", section.heading, least=0)
 
@@ -196,6 +239,10 @@ def _weights(feature: Feature) -> tuple[float, ...]:
     weights = feature.weights or ((1.0,) if feature.kind == _UNKNOWN else ())
     if not weights:
         raise feature.line.error(f"{feature.name} has no weights; add them under [weight]")
+    if len(weights) > _MOST_SCORES:
+        raise feature.line.error(
+            f"{feature.name} has {len(weights)} weights; use at most {_MOST_SCORES}"
+        )
     usual = {_TABLE: len(weights), _ORIENTATIONS: 6}.get(feature.kind, 1)
     count = feature.arguments.get("num-features", str(usual))
     if _whole(count, "num-features", feature.line) != len(weights):

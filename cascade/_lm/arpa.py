@@ -10,7 +10,7 @@ from cascade._errors import DataError
 from cascade._formats.files import StrPath
 from cascade._formats.replacing import replacing
 from cascade._formats.text import decode
-from cascade._lm.model import NgramModel, blocks, node_ranges
+from cascade._lm.model import HIGHEST_ORDER, NgramModel, blocks, node_ranges
 from cascade._lm.vocabulary import symbols_of, word_of
 from cascade._native import _ngram
 
@@ -19,13 +19,8 @@ _BYTES_PER_PIECE = 1 << 23
 
 def parse_arpa(data: bytes, name: StrPath, encoding: str | None) -> NgramModel:
     data = _as_utf8(data, name, encoding)
-    if b"\\data\\" not in data:
-        raise DataError(
-            f"{name}: not a language model, since it has no \\data\\ line; "
-            "give an ARPA file or a Sphinx .lm.bin, or make one with `cascade train lm`"
-        )
     builder = _ngram.TrieBuilder()
-    parser = _ngram.ArpaParser(builder)
+    parser = _ngram.ArpaParser(builder, HIGHEST_ORDER)
     file = io.BytesIO(data)
     try:
         while piece := file.read(_BYTES_PER_PIECE) + file.readline():

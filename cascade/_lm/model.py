@@ -6,10 +6,11 @@ from dataclasses import dataclass, field
 import numpy as np
 from numpy.typing import NDArray
 
-from cascade._fst.symbols import END, START
+from cascade._fst.symbols import END, START, UNKNOWN
 from cascade._native import _ngram
 
 NO_WORD = -1
+HIGHEST_ORDER = 64  # the engine follows no more failure arcs in a row
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,6 +44,16 @@ class NgramModel:
 
     def trie(self) -> _ngram.Trie:
         return _ngram.Trie(self.words, self.costs, self.backoffs, self.first_child)
+
+    def with_unknown(self, cost: float) -> "NgramModel":
+        """The same with a last unigram, <unk>, which is the context of nothing."""
+        word, node = len(self.symbols), len(self.symbols) + 1
+        first_child, backoffs = self.first_child + (self.first_child >= node), self.backoffs
+        if self.order > 1:
+            first_child = np.insert(first_child, node, first_child[node])
+            backoffs = np.insert(backoffs, node, 0)
+        words, costs = np.insert(self.words, node, word), np.insert(self.costs, node, cost)
+        return NgramModel(self.order, [*self.symbols, UNKNOWN], words, costs, backoffs, first_child)
 
 
 def node_ranges(first_child: NDArray[np.int32], order: int) -> Iterator[range]:

@@ -1,16 +1,26 @@
 """Tells the formats of language models apart by their content."""
 
+import math
+import re
+
 from cascade._errors import DataError
 from cascade._formats.files import StrPath, read_bytes
+from cascade._fst.symbols import UNKNOWN
 from cascade._lm import arpa, sphinx
 from cascade._lm.model import NgramModel
-from cascade._progress import task
+from cascade._progress import log, task
 
-# A mark within the first bytes, what it marks, and the way out.
+_MISSING_UNKNOWN_COST = 100 * math.log(10)  # KenLM's
+
+_COMPILE = "convert it with compile-lm --text=yes"
+# A mark at the start, perhaps after its length, what it marks, and the way out.
 _FOREIGN = (
     (b"mmap lm http://kheafield.com", "a KenLM binary", "give the ARPA file it was built from"),
     (b"Darpa Trigram LM", "a Sphinx DMP model", "convert it with sphinx_lm_convert"),
     (b"SRILM_BINARY_NGRAM", "an SRILM binary", "convert it with ngram -write-lm"),
+    (b"blmt ", "an IRSTLM binary", _COMPILE),
+    (b"iARPA", "IRSTLM's intermediate form", _COMPILE),  # it looks like ARPA, with other numbers
+    (b"qARPA", "quantised by IRSTLM", "give the ARPA file it was built from"),
     (b"\xd6\xfd\xb2\x7e", "an OpenFst file", "give the ARPA file it was built from"),
     (b"BZh9", "compressed by bzip2", "unpack it with bunzip2"),
     (b"\xfd7zXZ", "compressed by xz", "unpack it with unxz"),
@@ -22,7 +32,16 @@ def read_lm(path: StrPath, *, encoding: str | None = None) -> NgramModel:
     with task("Reading the language model"):
         data = read_bytes(path)
         for mark, kind, fix in _FOREIGN:
-            if mark in data[:32]:
+            if re.match(rb"(Q|.{4})?" + re.escape(mark), data[:64], re.DOTALL):
                 raise DataError(f"{path}: this is {kind}, which Cascade cannot read; {fix}")
         parse = sphinx.parse_sphinx if data.startswith(sphinx.MAGIC) else arpa.parse_arpa
         return parse(data, path, encoding)
+
+
+def read_open_lm(path: StrPath, encoding: str | None) -> NgramModel:
+    """A model with no <unk> gets one, or else it would lose every sentence with an unknown word."""
+    lm = read_lm(path, encoding=encoding)
+    if UNKNOWN in lm.symbols:
+        return lm
+    log.warning(f"{path} has no {UNKNOWN}; as in Moses, unknown words get a log10 of -100")
+    return lm.with_unknown(_MISSING_UNKNOWN_COST)

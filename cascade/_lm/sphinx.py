@@ -15,7 +15,7 @@ from numpy.typing import DTypeLike, NDArray
 
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
-from cascade._lm.model import NgramModel, blocks
+from cascade._lm.model import HIGHEST_ORDER, NgramModel, blocks
 from cascade._lm.vocabulary import symbols_of
 from cascade._native import _ngram
 
@@ -68,9 +68,10 @@ def parse_sphinx(data: bytes, name: StrPath, encoding: str | None) -> NgramModel
     cursor, builder = _Cursor(data), _ngram.TrieBuilder()
     try:
         counts = [cursor.number("<u4") for _ in range(cursor.number("u1"))]
-        if not counts:
-            raise DataError("its order is 0")
-        _add_ngrams(_read_records(cursor, counts), counts[0], builder)
+        if not 0 < len(counts) <= HIGHEST_ORDER:
+            raise DataError(f"its order is {len(counts)}, not from 1 to {HIGHEST_ORDER}")
+        with np.errstate(invalid="ignore"):  # the builder refuses NaN
+            _add_ngrams(_read_records(cursor, counts), counts[0], builder)
         words = cursor.take("u1", cursor.number("<u4")).tobytes().split(b"\0")[:-1]
         if not len(words) == len(set(words)) == counts[0]:
             raise DataError("its words do not match its 1-grams")

@@ -1,7 +1,7 @@
 """A Kaldi system as the cascade H ∘ HCLG."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
@@ -9,9 +9,9 @@ import numpy as np
 from cascade._acoustic.kaldi import EVERYONE, KaldiScorer, transition_graph
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
-from cascade._formats.kaldi_graph import read_hclg, read_pairs, read_words
+from cascade._formats.kaldi_graph import Hclg, read_hclg, read_pairs, read_words
 from cascade._formats.kaldi_matrix import Matrix
-from cascade._formats.kaldi_model import Gmms, read_model
+from cascade._formats.kaldi_model import Gmms, KaldiModel, read_model
 from cascade._formats.kaldi_table import Entry, read_table
 from cascade._formats.text import Text, name_of
 from cascade._fst.graph import Graph
@@ -20,7 +20,7 @@ from cascade._lattice.fillers import is_filler
 from cascade._model.cascade import Cascade
 from cascade._model.parts import Parts, Speech
 from cascade._model.text_policy import TextPolicy
-from cascade._progress import task
+from cascade._progress import log, task
 from cascade._search.beam import Beam
 from cascade._search.component import Component
 from cascade._training.asr import TEXT_BEAM
@@ -58,7 +58,10 @@ def import_kaldi(
         scorer = KaldiScorer(int(system.pdfs.max()) + 1, frame_rate, system.gmms, means)
         h = transition_graph(system.pdfs)
     with task("Reading HCLG"):
-        graph = _graph(hclg, h.native.output_symbols(), words, encoding)
+        arcs = read_hclg(hclg)
+        _check_transitions(arcs, system, hclg)
+        graph = _graph(arcs, h.native.output_symbols(), _names(arcs, words, hclg, encoding))
+        graph.origin = str(hclg)
     components = (
         Component._of("acoustic", h, {"acoustic": acoustic_scale}),
         Component._of("source_lm", graph),
@@ -69,36 +72,49 @@ def import_kaldi(
     return Cascade._of(Parts((penalty,), policy, TEXT_BEAM, Speech(scorer, components, _BEAM)))
 
 
-def _graph(path: StrPath, ids: Sequence[str], words: Text, encoding: str | None) -> Graph:
-    hclg, names = read_hclg(path), read_words(words, encoding)
-    kept = hclg.weights != np.inf
-    if (most := hclg.ilabels.max(initial=0)) >= len(ids):
+def _check_transitions(hclg: Hclg, model: KaldiModel, path: StrPath) -> None:
+    if (most := hclg.ilabels.max(initial=0)) > len(model.pdfs):
         raise DataError(
-            f"{path} reads the transition id {most}, but the model has {len(ids) - 1}; "
+            f"{path} reads the transition id {most}, but the model has {len(model.pdfs)}; "
             "give the final.mdl that the graph was made for"
         )
-    table, labels = {EPSILON: 0}, [0]
-    used = np.union1d(hclg.olabels, 0)
-    for label in used[used != 0].tolist():
-        if label not in names:
+    # mkgraph.sh adds the HMMs' loops last, so they are loops of the graph too.
+    loops = np.append(False, model.is_loop)[hclg.ilabels.clip(0)]
+    if model.is_loop.any() and not (loops.any() and (hclg.sources == hclg.targets)[loops].all()):
+        log.warning(
+            f"{path} does not have the loops of the model's HMMs; "
+            "check that it is the HCLG.fst that was made for this final.mdl"
+        )
+
+
+def _names(hclg: Hclg, words: Text, path: StrPath, encoding: str | None) -> dict[int, str]:
+    """The word of each label that the graph writes, in their order."""
+    listed, name = read_words(words, encoding), name_of(words, "the list of words")
+    labels = np.setdiff1d(hclg.olabels, 0).tolist()
+    for label in labels:
+        own = hclg.words.get(label, "")  # only ASCII is spelled alike in every encoding
+        if label not in listed or (own.isascii() and own not in ("", listed[label])):
             raise DataError(
-                f"{path} writes the word {label}, which {name_of(words, 'the list of words')} "
-                "lacks; give the graph's own words.txt"
+                f"{path} writes the word {label}{own and f' ({own[:40]!r})'}, which {name} lacks; "
+                "give the graph's own words.txt"
             )
-        labels.append(table.setdefault(escape(names[label]), len(table)))
-    graph = Graph.build(
+    return {label: listed[label] for label in labels}
+
+
+def _graph(hclg: Hclg, ids: Sequence[str], names: Mapping[int, str]) -> Graph:
+    kept, table = hclg.weights != np.inf, {EPSILON: 0}
+    labels = [0, *(table.setdefault(escape(word), len(table)) for word in names.values())]
+    return Graph.build(
         sources=hclg.sources[kept],
         targets=hclg.targets[kept],
         ilabels=hclg.ilabels[kept],
-        olabels=np.take(labels, np.searchsorted(used, hclg.olabels[kept])),
+        olabels=np.take(labels, np.searchsorted([0, *names], hclg.olabels[kept])),
         weights=hclg.weights[kept],
         finals=hclg.finals,
         start=hclg.start,
         input_symbols=ids,
         output_symbols=list(table),
     )
-    graph.origin = str(path)
-    return graph
 
 
 def _counter(graph: Graph) -> Graph:

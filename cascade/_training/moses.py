@@ -4,13 +4,10 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
-import numpy as np
-
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
 from cascade._formats.moses_model import MosesModel
-from cascade._fst.symbols import UNKNOWN
-from cascade._lm import NgramModel, read_lm
+from cascade._lm import NgramModel, read_open_lm
 from cascade._model.cascade import Cascade
 from cascade._model.parts import Parts, weights_of
 from cascade._model.text_policy import TextPolicy
@@ -22,13 +19,12 @@ from cascade._phrase.moses_table import (
     with_orientations,
     write_table,
 )
-from cascade._phrase.table import STANDARD_SCORES
+from cascade._phrase.table import STANDARD_SCORES, PhraseTable
 from cascade._progress import log
 from cascade._search.beam import Beam
 from cascade._search.component import check_name
 from cascade._search.reordering import DISTORTION, Limits
 
-_MISSING_UNKNOWN_COST = 100 * math.log(10)  # KenLM's
 _MONOTONE_BEAM = Beam(2.5, 60)
 _REORDERING_BEAM = Beam(2, 400)
 _SURE_REORDERING_BEAM = Beam(3, 400)
@@ -43,7 +39,7 @@ def import_moses(ini: StrPath, *, language: str = "target", encoding: str | None
     """
     check_name(language)
     moses = MosesModel.read(ini, encoding)
-    columns = _column_names(len(moses.table_weights))
+    columns, limits = _column_names(len(moses.table_weights)), _limits(moses)
     names = [f"target_lm_{n + 1}" if n else "target_lm" for n in range(len(moses.lms))]
     weights = {
         **dict(zip(columns, moses.table_weights, strict=True)),
@@ -53,15 +49,16 @@ def import_moses(ini: StrPath, *, language: str = "target", encoding: str | None
         graphs.WORD_PENALTY: moses.word_penalty,
         DISTORTION: moses.distortion,
     }
-    lms = {name: _read_lm(lm.path, encoding) for name, lm in zip(names, moses.lms, strict=True)}
+    lms = {name: read_open_lm(lm.path, encoding) for name, lm in zip(names, moses.lms, strict=True)}
     table = read_table(moses.table, columns, encoding)
+    for name, lm in zip(names, moses.lms, strict=True):
+        _warn_if_unrelated(table, lms[name], lm.path)
     table = table.select(table.source.lengths <= moses.max_phrase_length)
     if moses.table_limit:
         table = limited(table, moses.table_limit, lms, weights)
     if moses.orientations:
         table = with_orientations(table, moses.orientations.path, encoding)
         weights |= zip(MOSES_ORIENTATIONS, moses.orientations.weights, strict=True)
-    limits = _limits(moses)
     components = graphs.phrase_components(table, lms, weights, limits)
     # A beam is a cost, so it grows with the weights. Moses' tuning makes their sizes add up to 1.
     used = weights.keys() & weights_of(components).keys() - {graphs.UNKNOWN_WORDS}
@@ -108,16 +105,15 @@ def _column_names(count: int) -> tuple[str, ...]:
     return tuple(f"table_{number + 1}" for number in range(count))
 
 
-def _read_lm(path: Path, encoding: str | None) -> NgramModel:
-    """A model with no <unk> gets one, or else it would lose every sentence with an unknown word."""
-    lm = read_lm(path, encoding=encoding)
-    if UNKNOWN in lm.symbols:
-        return lm
-    log.warning(f"{path} has no {UNKNOWN}; as in Moses, unknown words get a log10 of -100")
-    word, node = len(lm.symbols), len(lm.symbols) + 1
-    first_child, backoffs = lm.first_child + (lm.first_child >= node), lm.backoffs
-    if lm.order > 1:
-        first_child = np.insert(first_child, node, first_child[node])
-        backoffs = np.insert(backoffs, node, 0)
-    words, costs = np.insert(lm.words, node, word), np.insert(lm.costs, node, _MISSING_UNKNOWN_COST)
-    return NgramModel(lm.order, [*lm.symbols, UNKNOWN], words, costs, backoffs, first_child)
+def _warn_if_unrelated(table: PhraseTable, lm: NgramModel, path: Path) -> None:
+    """The model would still translate, with nearly every word scored as <unk>."""
+    words, known = table.target.phrases.symbols, set(lm.symbols)
+    missing = [word for word in words if word not in known]
+    if 2 * len(missing) > len(words):
+        log.warning(
+            f"{path} lacks {len(missing)} of the table's {len(words)} target words, such as "
+            f"{', '.join(missing[:3])}; check its language, case and tokenisation"
+        )
+
+
+_read_lm = read_open_lm

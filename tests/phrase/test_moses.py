@@ -1,4 +1,3 @@
-import codecs
 import gzip
 import math
 import random
@@ -8,34 +7,11 @@ from itertools import pairwise
 import pynini
 import pytest
 from command_line import run
+from model_files import INI, TABLE
 
 import cascade
 from cascade._phrase.moses_table import MOSES_ORIENTATIONS
 
-INI = """\
-# A made-up model.
-[input-factors]
-0
-[mapping]
-0 T 0
-[distortion-limit]
-0
-[feature]
-UnknownWordPenalty
-WordPenalty
-PhrasePenalty
-Distortion
-PhraseDictionaryMemory name=TM num-features=2 path=table input-factor=0 table-limit=0
-KENLM name=LM0 factor=0 path=lm.arpa order=2
-[weight]
-LM0= 0.5
-WordPenalty0= -0.7
-PhrasePenalty0= 0.2
-Distortion0= 0.3
-TM= 0.3 0.1
-UnknownWordPenalty0= 1
-"""
-TABLE = "a ||| x ||| 0.5 0.5 ||| 0-0\na b ||| y z ||| 0.5 0\nc ||| é ||| 1 2.718\n"
 UNIGRAMS = {"<s>": (-99, -0.3), "</s>": (-1, 0), "x": (-0.6, -0.2), "y": (-0.9, -0.1), "b": (-2, 0)}
 BIGRAMS = {("<s>", "y"): -0.1, ("x", "y"): -0.2, ("y", "y"): -1.9, ("y", "</s>"): -0.3}
 UNKNOWN = {"<unk>": (-2.5, 0)}
@@ -175,13 +151,8 @@ def test_totals_on_lattices_equal_moses(shared, name):
     ("old", "new", "message"),
     [
         ("limit]\n0", "limit]\nsix", r"line 6: \[distortion-limit\] is 'six'"),
-        ("Distortion\n", "Distortion\nLexicalReordering type=hier-mslr-backward-fe\n", "type=hier"),
-        ("[mapping]", "[drop-unknown]", r"\[drop-unknown\] is not supported"),
-        ("0 T 0", "0 T 0\n1 T 1", r"\[mapping\] 0 T 0 1 T 1"),
-        ("Memory", "Compact", "line 13: the feature PhraseDictionaryCompact"),
-        ("input-factor=0", "input-factor=0,1", "input-factor=0,1 of"),
-        ("order=2", "oov-feature=1", "oov-feature=1 of KENLM"),
-        ("order=2", "colour=red", "colour=red of KENLM"),
+        ("order=2", "path=table", "line 14: path= is given twice"),
+        ("LM0= 0.5", "LM0= 1e308", "the weights '1e308'"),
         ("path=table", "path=my table", "'table' is not KEY=VALUE"),
         ("path=table", "path=absent", "line 13: there is no file .*absent"),
         ("path=table", "", "TM has no file"),
@@ -208,7 +179,6 @@ def test_an_ini_is_refused_by_its_fault(ini, old, new, message):
     ("line", "message"),
     [
         ("a ||| x", "not a phrase pair"),
-        (" ||| x ||| 1 1", "the source phrase is empty"),
         ("a ||| x ||| 1", "1 scores, but num-features is 2"),
         ("a ||| x ||| 1 -2.3", "'-2.3' is no probability"),
         ("a ||| x ||| 1 0,5", "'0,5' is no probability"),
@@ -222,19 +192,31 @@ def test_a_table_is_refused_by_its_line(ini, line, message):
 
 
 @pytest.mark.parametrize(
-    "saved",
+    ("old", "new"),
     [
-        lambda text: codecs.BOM_UTF8 + text.replace("\n", "\r\n").encode(),
-        lambda text: text.replace("\n", "\r").encode(),
-        lambda text: text.replace(" ", " \t").replace("é", "e\u0301").strip().encode("utf-16"),
-        lambda text: gzip.compress(text.encode()),
+        ("order=2", "oov-feature=false filterable=true tuneable-components=1"),
+        ("[mapping]", "[drop-unknown]\nfalse\n[stack]\n[inputtype]\n[mapping]"),
+        ("[mapping]", "[n-best-list]\nnbest.txt\n10\n[factor-delimiter]\n~\n[mapping]"),
     ],
 )
-def test_files_saved_in_other_ways_give_the_same_model(ini, saved):
+def test_what_changes_no_score_in_moses_is_passed_over(ini, old, new):
     expected = cascade.import_moses(ini).decode("c a b a")
-    ini.write_bytes(saved(INI))
-    ini.with_name("table").write_bytes(saved(TABLE))
+    ini.write_text(INI.replace(old, new))
+    more = " ||| x ||| 1 1\nd ||| x ||| +1 1 ||| 0-0 ||| 1 1 1 ||| unweighted 1 ||| {{Tree x}}\n"
+    ini.with_name("table").write_text(TABLE + more, encoding="utf-8")
     assert cascade.import_moses(ini).decode("c a b a") == expected
+
+
+def test_any_negative_distortion_limit_is_none(ini):
+    ini.write_text(INI.replace("limit]\n0", "limit]\n-5"))
+    assert cascade.import_moses(ini)["reordering"]._limits.distance is None
+
+
+def test_a_feature_that_moses_would_not_tune_gets_a_note(ini, caplog):
+    caplog.set_level("INFO")
+    ini.write_text(INI.replace("order=2", "tuneable=false"))
+    cascade.import_moses(ini)
+    assert "line 14: to keep LM0 from tuning, use `tune --freeze`" in caplog.text
 
 
 def test_a_table_survives_import_and_export_from_the_shell(ini, tmp_path):

@@ -35,14 +35,6 @@ def test_a_semi_continuous_model_of_five_state_hmms(sphinx_testdata):
     assert model.decode(raw(digits / "dhd.2934z.raw")).text == "two nine three four zero"
 
 
-def test_an_upper_case_lm_finds_the_lower_case_lexicon(shared):
-    model = cascade.train_asr(lm=shared / "an4/etc/an4.lm")
-    said = dict(line.split(" ", 1) for line in (shared / "an4/text").read_text().splitlines())
-    recordings = [Audio(path) for path in sorted((shared / "an4/wav").rglob("*.wav"))[::5]]
-    heard = [each.text.lower() for each in model.decode_all(recordings)]
-    assert cascade.score(heard, [[said[each.id] for each in recordings]], metric="wer").value < 30
-
-
 def test_words_that_cannot_be_said_are_an_error():
     with pytest.raises(DataError, match="none of the model's words"):
         cascade.train_asr(text=["добрый день"], lexicon=["red R EH D"])

@@ -8,21 +8,13 @@ import pynini
 import pytest
 import pywrapfst
 from command_line import run
+from model_files import CHAIN, PLAIN
 from random_fsts import best_cost, make_fst
 
 import cascade
 from cascade import CascadeError, DataError, Frames
 from cascade._formats.kaldi_model import read_model
 
-# Two phones of one state, whose transitions are a loop and an exit.
-TRANSITIONS = """<TransitionModel> <Topology> <TopologyEntry> <ForPhones> 1 2 </ForPhones>
-<State> 0 {} <Transition> 0 0.5 <Transition> 1 0.5 </State> <State> 1 </State>
-</TopologyEntry> </Topology> {} <LogProbs> [ 0 -0.7 -0.7 -0.7 -0.7 ] </LogProbs> </TransitionModel>
-"""
-PLAIN = TRANSITIONS.format("<PdfClass> 0", "<Triples> 2 1 0 1 2 0 0 </Triples>")
-CHAIN = TRANSITIONS.format(
-    "<ForwardPdfClass> 0 <SelfLoopPdfClass> 1", "<Tuples> 2 1 0 0 1 2 0 2 3 </Tuples>"
-)
 CHAIN_PDFS = [1, 0, 3, 2]
 IDS, WORDS = ["1", "2", "3", "4"], ["rain", "snow", "[noise]"]
 ARCS = [
@@ -125,10 +117,12 @@ def test_files_that_do_not_belong_together_are_named(system):
         cascade.import_kaldi(words, model, words)
     with pytest.raises(DataError, match="no Kaldi transition model"):
         cascade.import_kaldi(hclg, hclg, words)
-    with pytest.raises(DataError, match="writes the word 2"):
+    with pytest.raises(DataError, match="writes the word 2 "):
         cascade.import_kaldi(hclg, model, ["rain 1"])
     with pytest.raises(DataError, match="takes no features"):
         cascade.import_kaldi(hclg, model, words, cmvn=words)
+    with pytest.raises(DataError, match=r"writes the word 1 \('rain'\)"):
+        cascade.import_kaldi(hclg, model, ["snow 1", "rain 2", "[noise] 3"])
     pynini.accep("z").write(str(hclg))
     with pytest.raises(DataError, match="transition id 122, but the model has 4"):
         cascade.import_kaldi(hclg, model, words)

@@ -1,10 +1,10 @@
 #include "ngram/arpa_parser.h"
 
 #include <algorithm>
-#include <charconv>
 #include <cmath>
 
 #include "support/error.h"
+#include "support/fields.h"
 
 namespace cascade::ngram {
 namespace {
@@ -12,30 +12,18 @@ namespace {
 using std::to_string;
 
 constexpr double kLogZero = -99;
+constexpr double kLargestLog = 1e9;  // some toolkits write the lowest float for log 0
 constexpr double kRoundingError = 1e-3;
 
-bool IsSpace(char c) { return c == ' ' || ('\t' <= c && c <= '\r'); }
-
+template <size_t (*Space)(std::string_view)>
 void Split(std::string_view line, std::vector<std::string_view>& fields) {
   fields.clear();
-  for (auto at = line.begin(); (at = std::find_if_not(at, line.end(), IsSpace)) != line.end();) {
-    const auto end = std::find_if(at, line.end(), IsSpace);
-    fields.push_back(line.substr(at - line.begin(), end - at));
-    at = end;
-  }
+  for (std::string_view field; !(field = TakeField<Space>(line)).empty();) fields.push_back(field);
 }
 
-template <class Number>
-bool ParseNumber(std::string_view text, Number& number) {
-  if (text.size() > 1 && text[0] == '+') text.remove_prefix(1);
-  const auto [end, error] = std::from_chars(text.data(), text.data() + text.size(), number);
-  return error == std::errc() && end == text.data() + text.size();
-}
-
-std::string Quote(std::string_view text) {
-  std::string shown(text.substr(0, 40));
-  std::replace_if(shown.begin(), shown.end(), [](unsigned char c) { return c < ' '; }, '?');
-  return "'" + shown + (shown.size() < text.size() ? "...'" : "'");
+// By the first bytes of the no-break space, and of U+2000 and those after it.
+bool MayHaveOddSpace(std::string_view line) {
+  return line.find("\u00a0") != line.npos || line.find("\xe2\x80") != line.npos;
 }
 
 std::string Heading(size_t length) { return "\\" + to_string(length) + "-grams:"; }
@@ -47,15 +35,34 @@ void ArpaParser::Feed(std::string_view piece) {
     const std::string_view line = piece.substr(0, piece.find('\n'));
     piece.remove_prefix(std::min(line.size() + 1, piece.size()));
     ++line_;
-    Split(line, fields_);
+    Split<AsciiSpace>(line, fields_);
+    // Toolkits keep a space beyond ASCII inside a word. Where that makes no n-gram, it parts
+    // fields.
+    if (MayHaveOddSpace(line) && !IsNgram()) Split<AnySpace>(line, fields_);
     if (!fields_.empty() && fields_[0][0] != '#') ParseLine();
   }
 }
 
 int ArpaParser::Finish() const {
-  if (part_ == Part::kPreamble) Fail("the file ends with no line that is just \\data\\");
+  if (part_ == Part::kPreamble) {
+    Fail(
+        "the file ends with no \\data\\ line, so it is not a language model; give an ARPA file or "
+        "a Sphinx .lm.bin, or make one with `cascade train lm`");
+  }
   if (part_ != Part::kEnded) Fail("the file is cut short before \\end\\; copy it again");
   return declared_.size();
+}
+
+bool ArpaParser::IsNgram() const {
+  if (part_ != Part::kNgrams || fields_.size() <= length_) return false;
+  for (size_t i = 0; i < fields_.size(); ++i) {
+    double number = 0;
+    const bool is_word = 0 < i && i <= length_;
+    if (is_word ? length_ > 1 && !words_.count(fields_[i]) : !ParseNumber(fields_[i], number)) {
+      return false;
+    }
+  }
+  return true;
 }
 
 void ArpaParser::ParseLine() {
@@ -81,6 +88,9 @@ void ArpaParser::ParseCount() {
   if (line.rfind(prefix, 0) != 0 ||
       !ParseNumber(line.substr(prefix.size()), declared_.emplace_back())) {
     Fail("expected 'ngram " + length + "=COUNT' or " + Heading(1));
+  }
+  if (declared_.size() > highest_order_) {
+    Fail("the order is over " + to_string(highest_order_) + "; give a model of shorter n-grams");
   }
 }
 
@@ -117,7 +127,8 @@ void ArpaParser::ParseNgram() {
   }
   const float cost = ParseCost(fields_[0]);
   if (cost < -kRoundingError) {
-    Fail(Quote(fields_[0]) + " is positive, so it is not the logarithm of a probability");
+    Fail(Quote(fields_[0]) +
+         " is positive, so it is no log probability; if it is nearly 0, write 0");
   }
   const float backoff = fields_.size() == length_ + 2 ? ParseCost(fields_.back()) : 0;
   ngram_.clear();
@@ -131,12 +142,11 @@ void ArpaParser::ParseNgram() {
 float ArpaParser::ParseCost(std::string_view field) const {
   double log10 = 0;
   const bool parsed = ParseNumber(field, log10);
-  if (std::isinf(log10) && log10 < 0) log10 = kLogZero;
-  const float cost = -log10 * M_LN10;
-  if (!parsed || !std::isfinite(cost)) {
+  if (log10 < -kLargestLog) log10 = kLogZero;
+  if (!parsed || !(log10 < kLargestLog)) {
     Fail(Quote(field) + " stands where a number such as -1.5 must be");
   }
-  return cost;
+  return -log10 * M_LN10;
 }
 
 Word ArpaParser::ParseWord(std::string_view field) {

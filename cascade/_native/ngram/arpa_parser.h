@@ -14,7 +14,8 @@ namespace cascade::ngram {
 // Parses an ARPA file piece by piece. An error's message starts with its line.
 class ArpaParser {
  public:
-  explicit ArpaParser(TrieBuilder& builder) : builder_(builder) {}
+  ArpaParser(TrieBuilder& builder, size_t highest_order)
+      : builder_(builder), highest_order_(highest_order) {}
 
   // Each piece holds whole lines.
   void Feed(std::string_view piece);
@@ -27,6 +28,7 @@ class ArpaParser {
  private:
   enum class Part { kPreamble, kCounts, kNgrams, kEnded };
 
+  bool IsNgram() const;
   void ParseLine();
   void ParseCount();
   void ParseHeading();
@@ -37,6 +39,7 @@ class ArpaParser {
   [[noreturn]] void Fail(const std::string& cause) const;
 
   TrieBuilder& builder_;
+  const size_t highest_order_;
   Part part_ = Part::kPreamble;
   size_t line_ = 0;
   std::vector<std::string_view> fields_;

@@ -80,7 +80,7 @@ void BindReaders(nb::module_& m) {
       });
 
   nb::class_<ArpaParser>(m, "ArpaParser")
-      .def(nb::init<TrieBuilder&>(), nb::keep_alive<1, 2>())
+      .def(nb::init<TrieBuilder&, size_t>(), nb::keep_alive<1, 2>())
       .def("feed",
            [](ArpaParser& parser, const nb::bytes& piece) {
              const std::string_view text(piece.c_str(), piece.size());

@@ -1,17 +1,16 @@
 #include "phrase/table_parser.h"
 
-#include <charconv>
 #include <cmath>
 
 #include "support/error.h"
+#include "support/fields.h"
 
 namespace cascade::phrase {
 namespace {
 
 constexpr std::string_view kSeparator = "|||";
 constexpr double kHighestCost = 100;
-
-bool IsSpace(char c) { return c == ' ' || c == '\t' || c == '\r'; }
+constexpr size_t kLongestPhrase = 1000;
 
 // Removes what it returns from `text`, and the separator with it.
 std::string_view TakeUntil(std::string_view separator, std::string_view& text) {
@@ -20,14 +19,8 @@ std::string_view TakeUntil(std::string_view separator, std::string_view& text) {
   return taken;
 }
 
-// Empty where no word is left.
-std::string_view TakeWord(std::string_view& text) {
-  text.remove_prefix(std::find_if_not(text.begin(), text.end(), IsSpace) - text.begin());
-  const std::string_view word =
-      text.substr(0, std::find_if(text.begin(), text.end(), IsSpace) - text.begin());
-  text.remove_prefix(word.size());
-  return word;
-}
+// Input is split at any white space, so a word that held some could never be read.
+std::string_view TakeWord(std::string_view& text) { return TakeField<AnySpace>(text); }
 
 bool IsBlank(std::string_view text) { return TakeWord(text).empty(); }
 
@@ -42,14 +35,14 @@ void TableParser::Feed(std::string_view text) {
 }
 
 void TableParser::ParseLine(std::string_view line) {
-  const std::string_view source = TakeField(line), target = TakeField(line);
-  if (IsBlank(source)) Refuse("the source phrase is empty; remove the line");
+  const std::string_view source = TakePhrase(line), target = TakePhrase(line);
+  if (IsBlank(source)) return;  // as in Moses
   ParsePhrase(source, source_);
   ParsePhrase(target, target_);
   ParseScores(TakeUntil(kSeparator, line));
 }
 
-std::string_view TableParser::TakeField(std::string_view& line) const {
+std::string_view TableParser::TakePhrase(std::string_view& line) const {
   const std::string_view field = TakeUntil(kSeparator, line);
   if (line.empty()) Refuse("not a phrase pair; write `source ||| target ||| probabilities`");
   return field;
@@ -58,6 +51,9 @@ std::string_view TableParser::TakeField(std::string_view& line) const {
 void TableParser::ParsePhrase(std::string_view field, TableSide& side) {
   words_.clear();
   for (std::string_view word; !(word = TakeWord(field)).empty();) {
+    if (words_.size() == kLongestPhrase) {
+      Refuse("a phrase has over " + std::to_string(kLongestPhrase) + " words; remove the line");
+    }
     words_.push_back(side.vocabulary.Number({word.data(), word.size()}));
   }
   side.entries.push_back(side.phrases.Number(words_));
@@ -66,11 +62,10 @@ void TableParser::ParsePhrase(std::string_view field, TableSide& side) {
 void TableParser::ParseScores(std::string_view field) {
   size_t count = 0;
   for (std::string_view word; !(word = TakeWord(field)).empty(); ++count) {
-    const char* end = word.data() + word.size();
     double p = NAN;
-    if (std::from_chars(word.data(), end, p).ptr != end || !std::isfinite(p) || p < 0) {
-      Refuse("'" + std::string(word.substr(0, 40)) +
-             "' is no probability; scores are plain numbers from 0 up, not logarithms");
+    if (!ParseNumber(word, p) || !std::isfinite(p) || p < 0) {
+      Refuse(Quote(word) +
+             " is no probability; scores are plain numbers from 0 up, not logarithms");
     }
     costs_.push_back(std::min(-std::log(p), kHighestCost));
   }

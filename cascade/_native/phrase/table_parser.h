@@ -30,7 +30,7 @@ class TableParser {
 
  private:
   void ParseLine(std::string_view line);
-  std::string_view TakeField(std::string_view& line) const;
+  std::string_view TakePhrase(std::string_view& line) const;
   void ParsePhrase(std::string_view field, TableSide& side);
   void ParseScores(std::string_view field);
   [[noreturn]] void Refuse(const std::string& cause) const;
