@@ -30,7 +30,7 @@ class Hclg:
     olabels: NDArray[np.int32]
     weights: NDArray[np.float32]
     targets: NDArray[np.int32]
-    words: dict[int, str] = field(default_factory=dict)  # its output symbols; Kaldi writes none
+    words: dict[int, str] = field(default_factory=dict, kw_only=True)  # Kaldi leaves them out
 
 
 def read_hclg(path: StrPath) -> Hclg:
@@ -74,7 +74,7 @@ def _parse(data: bytes, path: StrPath) -> Hclg:
     ilabels, olabels, weights, targets = arcs.T
     sources = np.repeat(np.arange(len(finals)), counts)
     costs = weights.view("<f4")
-    return Hclg(start, finals.view("<f4"), sources, ilabels, olabels, costs, targets, words)
+    return Hclg(start, finals.view("<f4"), sources, ilabels, olabels, costs, targets, words=words)
 
 
 def _string(data: bytes, at: int) -> tuple[str, int]:
