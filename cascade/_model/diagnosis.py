@@ -24,6 +24,7 @@ from cascade._search.words import WordDecoder, Words
 _UNREAD = f"{JOINER}unread"  # what the way out writes; no word begins so
 _UNREAD_COST = 1000
 _BEAM = Beam(100 * _UNREAD_COST, 100)
+_LONGEST_NAME = 300
 _CONTEXT = 4  # words shown before the one that failed
 
 # A batch may have many such inputs, and the way out is as large as its component.
@@ -32,6 +33,8 @@ _searches: WeakKeyDictionary[WordDecoder, dict[tuple[int, bool], WordDecoder]] =
 
 def no_path(search: WordDecoder, words: Words, beam: Beam, name: str) -> DataError:
     """The error for `words`, which `search` could not read. `name` stands for them in it."""
+    if len(name) > _LONGEST_NAME:
+        name = f"{name[: _LONGEST_NAME // 2]} ... {name[-_LONGEST_NAME // 2 :]}"
     return DataError(f"no path through the cascade reads {name}: {_cause(search, words, beam)}")
 
 

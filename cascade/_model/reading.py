@@ -3,6 +3,7 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import groupby, pairwise
 from typing import NamedTuple, Self
 
@@ -59,7 +60,11 @@ class Reader:
         return cls(policy=policy, weights=weights, last=len(components) - 1, tokens=tokens)
 
     def phrases(self, symbol: str, copied: bool) -> list[list[str]]:
-        return self.policy.phrases(symbol, self.tokens if copied else None)
+        return self.policy.phrases(symbol, self._spellings if copied else None)
+
+    @cached_property
+    def _spellings(self) -> dict[str, str]:
+        return self.policy.spellings(self.tokens)
 
     def hypothesis(self, source: str, paths: Sequence[_engine.Path]) -> Hypothesis:
         """`paths` follow each other, as the utterances of a long recording do."""
@@ -78,9 +83,13 @@ class Reader:
             translations=translations,
             cost=math.fsum(self.weights[name] * value for name, value in features.items()),
             features=features,
-            unknown=tuple(unescape(path.tape(self.last)[i]) for path in paths for i in path.copied),
+            unknown=tuple(word for path in paths for word in self._copied(path)),
             segments=tuple(segments) if any(each.source for each in segments) else (),
         )
+
+    def _copied(self, path: _engine.Path) -> list[str]:
+        symbols = path.tape(self.last)
+        return [unescape(symbols[place]) for place in path.copied]
 
     def _segments(self, path: _engine.Path) -> list[Segment]:
         """What is written after one word is read, with the words read since the last output."""

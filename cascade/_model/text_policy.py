@@ -1,7 +1,7 @@
 """How a model turns text into symbols, and the symbols of a path into text."""
 
 import unicodedata
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from cascade._errors import DataError
@@ -9,6 +9,9 @@ from cascade._fst.symbols import escape, unescape
 from cascade._joint.extended import unlabel
 from cascade._text import prose
 from cascade._text.casing import capitalize
+
+MOST_WORDS = 20_000  # two hours of speech on one line
+MOST_CHARACTERS = 1_000_000
 
 
 @dataclass(frozen=True)
@@ -23,6 +26,14 @@ class TextPolicy:
 
     def tokens(self, line: str) -> list[str]:
         """A line's tokens, in their own case."""
+        if len(line) > MOST_CHARACTERS or len(tokens := self._split(line)) > MOST_WORDS:
+            raise DataError(
+                f"the sentence has over {MOST_WORDS:,} words or "
+                f"{MOST_CHARACTERS:,} characters; put a sentence on each line"
+            )
+        return tokens
+
+    def _split(self, line: str) -> list[str]:
         if not line.isascii():
             line = _normalized(line)
         if self.tokenized:
@@ -43,11 +54,14 @@ class TextPolicy:
         words = [word for word in map(unescape, symbols) if word not in self.unspoken]
         return " ".join(words) if self.tokenized else prose.join_spoken(words)
 
-    def phrases(self, symbol: str, copied_from: Sequence[str] | None) -> list[list[str]]:
+    def spellings(self, tokens: Sequence[str]) -> dict[str, str]:
+        """For each symbol of an input, the first of its tokens that it stands for."""
+        return {self.symbol(token): token for token in reversed(tokens)}
+
+    def phrases(self, symbol: str, copied_from: Mapping[str, str] | None) -> list[list[str]]:
         """Each language's tokens for an output symbol. A copied word is spelled as it came."""
         if copied_from is not None:
-            spellings = (token for token in copied_from if self.symbol(token) == symbol)
-            return [[next(spellings, unescape(symbol))]] * len(self.languages)
+            return [[copied_from.get(symbol) or unescape(symbol)]] * len(self.languages)
         phrases = unlabel(symbol)[1:] if self.extended else []
         if len(phrases) == len(self.languages):
             return phrases
@@ -59,10 +73,8 @@ class TextPolicy:
         """Each language's text for a path's output, some of which is copied from `tokens`."""
         if not (self.extended or (copied and not self.tokenized) or ">" in "".join(symbols)):
             return [self.sentence(symbols, language) for language in self.languages]
-        phrases = [
-            self.phrases(symbol, tokens if place in copied else None)
-            for place, symbol in enumerate(symbols)
-        ]
+        copied_from = dict.fromkeys(copied, self.spellings(tokens)) if copied else {}
+        phrases = [self.phrases(symbol, copied_from.get(k)) for k, symbol in enumerate(symbols)]
         return [
             self.sentence([token for each in phrases for token in each[column]], language)
             for column, language in enumerate(self.languages)

@@ -1,7 +1,7 @@
 """The search of sentences and word lattices."""
 
 import math
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence, Sized
 from functools import cached_property
 from typing import Any, TypeAlias, TypeVar
 
@@ -14,6 +14,8 @@ from cascade._search.layout import PhraseLayout, word_cascade
 from cascade._search.searches import Searches
 
 Found = TypeVar("Found")
+
+_LONGEST_WIDENED = 500  # words
 
 Words: TypeAlias = Sequence[str] | Component | _engine.Component
 """The symbols of a sentence, or a lattice whose arcs all lead to later states."""
@@ -43,7 +45,7 @@ class WordDecoder:
         self, inputs: Sequence[Sequence[str] | _engine.Component], beam: Beam
     ) -> list[Output | None]:
         """What each input's best path writes. None where the first attempt finds no path."""
-        searches, _ = next(self._attempts(beam))
+        searches, _ = next(self._attempts(beam, 1))
         with searches.borrow() as search:
             return search.best_outputs(inputs, beam.native())
 
@@ -54,22 +56,27 @@ class WordDecoder:
         run: Callable[[_engine.WordSearch, _engine.Component, _engine.Beam], Found | None],
     ) -> Found | None:
         source = _source(words)
-        for searches, width in self._attempts(beam):
+        for searches, width in self._attempts(beam, len(words) if isinstance(words, Sized) else 1):
             with searches.borrow() as search:
                 if found := run(search, source, beam.with_width(width).native()):
                     return found
         return None
 
-    def _attempts(self, beam: Beam) -> Iterator[tuple[Searches[Any, _engine.WordSearch], float]]:
+    def _attempts(
+        self, beam: Beam, length: int
+    ) -> Iterator[tuple[Searches[Any, _engine.WordSearch], float]]:
         """Where the beam loses every path it is widened, so that no result means no path.
 
-        Only with R does the widening stop short of an exact search, which could take hours.
+        Only with R does the widening stop short of an exact search, which could take hours,
+        and for a long sentence it stops sooner, since memory goes by length times width.
         """
         if beam.width < math.inf:
             yield self._fast or self._general, beam.width
             yield self._general, 4 * beam.width
-        is_monotone = not any(each._limits for each in self.components)
-        yield self._general, math.inf if is_monotone else 64 * beam.width
+        if beam.width == math.inf or not any(each._limits for each in self.components):
+            yield self._general, math.inf
+        elif length <= _LONGEST_WIDENED:
+            yield self._general, 64 * beam.width
 
     @cached_property
     def _fast(self) -> Searches[_engine.PhraseCascade, _engine.WordSearch] | None:

@@ -35,16 +35,17 @@ void PhraseLattice::Prune(float width) {
     float& cost = to_end_[phrase->source];
     cost = std::min(cost, phrase->outlook() + to_end_[phrase->target]);
   }
-  from_start_.assign(size(), kInfinity);
-  from_start_[0] = 0;
+  // A loss is what the best path through a node or phrase costs more than the best of all. On that
+  // path it is exactly 0, however long the input is and however the sums are rounded.
+  losses_.assign(size(), kInfinity);
+  losses_[0] = 0;
   first_phrases_.assign(size() + 1, 0);
-  const float limit = to_end_[0] + width;
   size_t kept = 0;
   for (const Phrase& phrase : phrases_) {
-    const float cost = from_start_[phrase.source] + phrase.outlook();
-    const float total = cost + to_end_[phrase.target];
-    if (total > limit || total == kInfinity) continue;
-    from_start_[phrase.target] = std::min(from_start_[phrase.target], cost);
+    const float detour = phrase.outlook() + to_end_[phrase.target] - to_end_[phrase.source];
+    const float loss = losses_[phrase.source] + detour;
+    if (!(loss <= width && loss < kInfinity)) continue;
+    losses_[phrase.target] = std::min(losses_[phrase.target], loss);
     ++first_phrases_[phrase.source + 1];
     phrases_[kept++] = phrase;
   }

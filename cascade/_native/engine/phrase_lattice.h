@@ -69,7 +69,7 @@ class PhraseLattice {
   std::vector<Phrase> found_, phrases_;
   std::vector<uint32_t> first_phrases_;
   std::vector<Stretch> endings_;
-  std::vector<float> from_start_, to_end_;
+  std::vector<float> losses_, to_end_;
   std::vector<Footprint> trails_;
 };
 
