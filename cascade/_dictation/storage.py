@@ -7,6 +7,8 @@ from pathlib import Path
 import numpy as np
 
 from cascade._dictation.bilexicon import BiLexicon
+from cascade._dictation.predictions import Predictions
+from cascade._dictation.triclass import Smoothing, TriClass
 from cascade._errors import DataError
 from cascade._formats.files import reporting
 
@@ -20,7 +22,19 @@ def write_bilexicon(lexicon: BiLexicon, spoken: Sequence[str], path: Path) -> No
     np.savez(path, **arrays)
 
 
-def read_bilexicon(path: Path) -> tuple[BiLexicon, list[str]]:
+def read_triclass(path: Path, smoothing: Smoothing, constant: float) -> TriClass:
+    lexicon, words = _read(path)
+    return TriClass(words, lexicon, smoothing, constant)
+
+
+def read_predictions(path: Path, silent: Sequence[str]) -> Predictions:
+    lexicon, words = _read(path)
+    if len(lexicon.words) != len(words):
+        raise DataError(f"{path} is of a tri-class model; train the model again")
+    return Predictions(words, silent, lexicon)
+
+
+def _read(path: Path) -> tuple[BiLexicon, list[str]]:
     damaged = DataError(f"{path} is damaged; copy or train the model again")
     with reporting(path, "read"), path.open("rb") as file:
         try:

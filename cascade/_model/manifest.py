@@ -1,5 +1,6 @@
 """`cascade.yaml`: what a model folder holds, checked against these classes as it is read."""
 
+from contextlib import suppress
 from dataclasses import MISSING, asdict, dataclass, field, fields, is_dataclass
 from pathlib import Path
 from types import UnionType
@@ -8,15 +9,25 @@ from typing import Any, Literal, get_args, get_origin
 import yaml
 
 from cascade._errors import DataError
-from cascade._formats.text import read_text
+from cascade._formats.yaml_file import fault, read_yaml_nodes
 from cascade._model.parts import DictationMethod, Method, WordsBy
 from cascade._model.text_policy import TextPolicy
 from cascade._ney.form import Form
 from cascade._search.beam import Beam
-from cascade._search.component import check_name
+from cascade._search.component import check_name, checked_weights
 from cascade._search.reordering import Limits
 
 FORMAT_VERSION = 1
+
+_LONGEST_NUMBER = 100  # characters
+_KEYS = "keys with values"
+_WANTED = {
+    float: "a number",
+    int: "a whole number",
+    bool: "true or false",
+    str: "text",
+    tuple: "a list",
+}
 
 
 @dataclass(frozen=True)
@@ -95,6 +106,9 @@ class Manifest:
     def __post_init__(self) -> None:
         if self.speech and (self.coupling or self.matching):
             raise DataError("a model with `speech` has no `coupling` or `matching`")
+        if self.dictation and not self.speech:
+            raise DataError("a model with `dictation` needs `speech`")
+        checked_weights(self.weights)
         features = [*self.inputs, *(name for entry in self.entries for name in entry.feature_names)]
         for name in self.weights:
             if name not in features:
@@ -115,55 +129,59 @@ def write_manifest(manifest: Manifest, path: Path) -> None:
 
 
 def read_manifest(path: Path) -> Manifest:
-    try:
-        content = yaml.safe_load(read_text(path))
-    except (yaml.YAMLError, RecursionError) as error:
-        raise DataError(f"{path}: not valid YAML: {' '.join(str(error).split())}") from None
-    version = content.get("format_version") if isinstance(content, dict) else None
-    if not isinstance(version, int) or version < 1:
+    root = read_yaml_nodes(path)
+    pairs = root.value if isinstance(root, yaml.MappingNode) else []
+    version = next((_scalar(node) for key, node in pairs if key.value == "format_version"), None)
+    if root is None or type(version) is not int or version < 1:
         raise DataError(f"{path}: no format_version; this is not a Cascade model")
     if version > FORMAT_VERSION:
         raise DataError(
             f"{path}: format version {version} is newer than {FORMAT_VERSION}; upgrade cascade-fst"
         )
-    try:
-        manifest: Manifest = _parse(content, Manifest, "the top level")
-    except DataError as error:
-        raise DataError(f"{path}: {error}") from None
+    manifest: Manifest = _parse(path, root, Manifest, "the top level")
     return manifest
 
 
-def _parse(value: Any, kind: Any, place: str) -> Any:
+def _parse(path: Path, node: yaml.Node, kind: Any, place: str) -> Any:
     origin, arguments = get_origin(kind), get_args(kind)
     if origin is UnionType:
-        return None if value is None else _parse(value, arguments[0], place)
-    if origin is Literal:
-        if value not in arguments:
-            raise DataError(f"{place} is {value!r}, not one of {', '.join(arguments)}")
-        return value
-    if is_dataclass(kind):
-        return _parse_class(_parse(value, dict, place), kind, place)
-    if origin is tuple:
-        return tuple(_parse(item, arguments[0], place) for item in _parse(value, list, place))
-    if origin is dict:
-        items = _parse(value, dict, place).items()
-        return {_parse(key, str, place): _parse(item, arguments[1], key) for key, item in items}
+        return None if node.tag.endswith(":null") else _parse(path, node, arguments[0], place)
+    if origin is tuple and isinstance(node, yaml.SequenceNode):
+        return tuple(_parse(path, item, arguments[0], place) for item in node.value)
+    if origin is dict and isinstance(node, yaml.MappingNode):
+        items = ((_parse(path, key, str, place), item) for key, item in node.value)
+        return {key: _parse(path, item, arguments[1], key) for key, item in items}
+    if is_dataclass(kind) and isinstance(node, yaml.MappingNode):
+        return _parse_class(path, node, kind, place)
+    value = node.value if kind is str and isinstance(node, yaml.ScalarNode) else _scalar(node)
     if kind is float and type(value) in (int, str):
-        try:
+        with suppress(ValueError, OverflowError):
             return float(value)  # YAML takes 1e-3 and inf for strings
-        except (ValueError, OverflowError):
-            pass
-    if type(value) is not kind:
-        raise DataError(f"{place} has a {type(value).__name__} where a {kind.__name__} belongs")
-    return value
+    if value in arguments if origin is Literal else type(value) is kind:
+        return value
+    wanted = " or ".join(arguments) if origin is Literal else _WANTED.get(origin or kind, _KEYS)
+    raise fault(path, node, f"{place} takes {wanted}")
 
 
-def _parse_class(content: dict[Any, Any], kind: Any, place: str) -> Any:
-    known = {each.name: each for each in fields(kind)}
-    for key in content:
-        if key not in known:
-            raise DataError(f"unknown key {key!r} in {place}; the keys are {', '.join(known)}")
-    for key, each in known.items():
-        if key not in content and each.default is MISSING and each.default_factory is MISSING:
-            raise DataError(f"{place} lacks the key {key!r}")
-    return kind(**{key: _parse(item, known[key].type, key) for key, item in content.items()})
+def _parse_class(path: Path, node: yaml.MappingNode, kind: Any, place: str) -> Any:
+    known, given = {each.name: each for each in fields(kind)}, {}
+    for key, item in node.value:
+        if (name := _parse(path, key, str, f"a key of {place}")) not in known:
+            keys = ", ".join(known)
+            raise fault(path, key, f"unknown key {name!r} in {place}; the keys are {keys}")
+        given[name] = _parse(path, item, known[name].type, name)
+    for name, each in known.items():
+        if name not in given and each.default is MISSING and each.default_factory is MISSING:
+            raise fault(path, node, f"{place} lacks the key {name!r}")
+    try:
+        return kind(**given)
+    except DataError as error:
+        raise DataError(f"{path}: {error}") from None
+
+
+def _scalar(node: yaml.Node) -> Any:
+    """None for anything else."""
+    with suppress(Exception):  # PyYAML raises many kinds for a value that does not fit its tag
+        if isinstance(node, yaml.ScalarNode) and len(node.value) < _LONGEST_NUMBER:
+            return yaml.constructor.SafeConstructor().construct_object(node)
+    return None

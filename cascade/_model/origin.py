@@ -9,8 +9,10 @@ from functools import partial
 from pathlib import Path
 
 from cascade._cluster import Portable, SharedFile
+from cascade._errors import FileError
 from cascade._formats.files import StrPath, reporting
-from cascade._model import storage
+from cascade._model import loading, storage
+from cascade._model.folder import MANIFEST, Folder, read_steadily
 from cascade._model.parts import Parts
 
 
@@ -32,12 +34,19 @@ class Origin(Portable):
         return self.derived or partial(_unpacked, _files(self.parts))
 
 
-def opened(folder: StrPath) -> Origin:
-    return Origin(storage.load(folder), SharedFile(Path(folder, "cascade.yaml")))
+def opened(path: StrPath) -> Origin:
+    def read(folder: Folder | None) -> Origin:
+        parts = loading.read(folder, Path(path))
+        return Origin(parts, SharedFile(folder.path / MANIFEST) if folder else None)
+
+    return read_steadily(Path(path), read)
 
 
 def _beside(manifest: SharedFile) -> Origin:
-    return Origin(storage.load(Path(manifest).parent))
+    parts = storage.load(folder := Path(manifest).parent)
+    if manifest.fault():
+        raise FileError(f"{folder} was replaced while a worker opened it; run the command again")
+    return Origin(parts)
 
 
 def _files(parts: Parts) -> dict[Path, bytes]:

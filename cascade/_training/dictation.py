@@ -38,7 +38,9 @@ _CLASSES = 15
 _MOST_CLASSES = 64
 _WORD_BEAM = Beam(16, 1000)
 
-# What `cascade tune` found on development speech; docs/dictation.md has the command.
+# Rounded from `cascade tune --metric wer --freeze source_ignored` on the first 500 sentences of
+# Multi30k's val in synthetic speech, the last 100 without a source. A run ends near its start, so
+# one from these weights gives similar ones, and not the same.
 _WEIGHTS = dict(zip(FEATURES, (0.98, 0.81, 0.73, 0.88, 3.0), strict=True))
 _LM_WEIGHTS = {"target_lm": 0.605, "word_in_class": 0.69}
 _CLASS_LM_WEIGHT = 0.57

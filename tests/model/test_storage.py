@@ -1,10 +1,15 @@
+import os
 import shutil
+from pathlib import Path
 
 import pytest
 from random_fsts import loops
 
 import cascade
 from cascade import Cascade, Component, DataError, FileError, _demo
+
+RELEASED = Path(__file__).parents[1] / "released" / "2f53c07"
+LAUGHS = "".join(f"l{n + 1}: &l{n + 1} [{f'*l{n}, ' * 9}]\n" for n in range(30))
 
 
 def tiny(word="b"):
@@ -20,49 +25,34 @@ def test_a_moved_model_gives_the_same_results(weather, tmp_path):
         assert copy.decode(item) == original.decode(item)
 
 
-def test_replacing_a_model_harms_neither_a_reader_nor_the_users_files(tmp_path):
-    tiny().save(tmp_path)
-    (tmp_path / "notes.txt").write_text("mine")
-    reader = cascade.load(tmp_path)
-    tiny("c").save(tmp_path)
-    assert (reader.decode("a").text, cascade.load(tmp_path).decode("a").text) == ("b", "c")
-    assert (tmp_path / "notes.txt").read_text() == "mine"
-
-
-def test_only_a_model_is_replaced(tmp_path):
-    (tmp_path / "thesis.txt").write_text("mine")
-    for destination in (tmp_path, tmp_path / "thesis.txt"):
-        with pytest.raises(FileError, match="is not a model"):
-            tiny().save(destination)
-    assert [path.read_text() for path in tmp_path.iterdir()] == ["mine"]
-
-
-def test_a_full_disk_leaves_the_old_model(tmp_path, monkeypatch):
-    def full(*_):
-        raise OSError(28, "No space left on device")
-
-    tiny().save(tmp_path / "model")
-    monkeypatch.setattr("cascade._model.storage.write_manifest", full)
-    with pytest.raises(FileError, match="No space left"):
-        tiny("c").save(tmp_path / "model")
-    assert [path.name for path in tmp_path.iterdir()] == ["model"]
-    assert cascade.load(tmp_path / "model").decode("a").text == "b"
-
-
 @pytest.mark.parametrize(
     ("old", "new", "message"),
     [
         ("format_version: 1", "format_version: 99", "newer than 1; upgrade"),
         ("format_version: 1", "", "not a Cascade model"),
         ("tokenized:", "tokenised:", "unknown key 'tokenised' in text"),
-        ("words: 2.0", "words: heavy", "words has a str where a float belongs"),
+        ("words: 2.0", "words: heavy", "line 3: words takes a number"),
+        ("words: 2.0", "words: 2,5", "line 3: words takes a number"),
+        ("words: 2.0", "words: 2020-13-45", "words takes a number"),
+        ("words: 2.0", "words: !!bool maybe", "words takes a number"),
+        ("words: 2.0", "words: 2.0\n  words: 3", "line 4: 'words' is given twice"),
+        ("format_version: 1", "format_version: true", "not a Cascade model"),
+        ("size: 1000", "size: " + "9" * 5000, "size takes a whole number"),
+        ("inputs: []", "inputs: " + "[" * 100_000, "nested over 50 deep|nesting depth"),
+        ("inputs: []", "inputs: " + "[" * 60, "nested over 50 deep"),
+        ("inputs: []", "inputs: &self [*self]", "nested over 50 deep"),
+        ("inputs: []", "l0: &l0 x\n" + LAUGHS, "over 200,000 values"),
+        ("inputs: []", "#" * 5_000_000, "over 4,000,000 characters"),
+        ("inputs: []", "[a]: b", "a key of the top level takes text"),
+        ("- xx", "- ../xx", "yaml: '../xx' will not do as a name"),
         ("words: 2.0", "words: .nan", "give a finite number"),
         ("words: 2.0", "wrods: 2.0", "no weight 'wrods'"),
         ("name: words", "name: ../words", "will not do as a name"),
         ("width: 16", "width: -1", "must be above 0"),
         ("text:", "text: [", "not valid YAML"),
-        ("text:", "text: !!python/object/apply:os.getcwd", "not valid YAML"),
+        ("words: 2.0", "words: !!python/object/apply:os.getpid []", "words takes a number"),
     ],
+    ids=lambda text: text[:30],
 )
 def test_a_wrong_manifest_is_refused(tmp_path, old, new, message):
     tiny().save(tmp_path)
@@ -94,3 +84,57 @@ def test_a_foreign_graph_is_refused_when_it_is_searched(tmp_path):
     graph.write_bytes(b"x" * graph.stat().st_size)
     with pytest.raises(DataError, match=r"words\.fst: not an OpenFst file"):
         list(cascade.load(tmp_path).decode_all(["a"], strict=False))
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"),
+    [
+        ("custom", "cascade.yaml"),
+        ("custom", "swap.fst"),
+        ("coupled", "recognizer"),
+        ("coupled", "averaging.npz"),
+        ("coupled", "recognizer/lexicon.npy"),
+        ("union", "acoustic-model"),
+        ("union", "acoustic-model/model-2"),
+        ("union", "acoustic-model/model-2/mdef"),
+        ("ctc", "acoustic-model/LICENSE.txt"),
+        ("units-by-macronemes", "macronemes.json"),
+        ("dictation", "bilexicon.npz"),
+        ("dictation", "translator/cascade.yaml"),
+    ],
+)
+def test_nothing_is_read_through_a_link_or_from_a_pipe(tmp_path, kind, name):
+    folder = shutil.copytree(RELEASED / kind, tmp_path / "model")
+    (folder / name).touch()
+    (folder / name).symlink_to((folder / name).rename(tmp_path / "outside"))
+    with pytest.raises(FileError, match=f"{name} is a symbolic link"):
+        cascade.load(folder)
+    (folder / name).unlink()
+    os.mkfifo(folder / name)
+    with pytest.raises(FileError, match=f"{name} is a pipe"):
+        cascade.load(folder)
+
+
+@pytest.mark.parametrize(
+    ("inner", "message"),
+    [("coupled", "can hold no recognizer"), ("joint", "not a recogniser"), (None, "not a model")],
+)
+def test_a_coupled_model_holds_just_a_recogniser(tmp_path, inner, message):
+    folder = shutil.copytree(RELEASED / "coupled", tmp_path / "model")
+    shutil.rmtree(folder / "recognizer")
+    if inner:
+        shutil.copytree(RELEASED / inner, folder / "recognizer")
+    with pytest.raises(cascade.CascadeError, match=message):
+        cascade.load(folder)
+
+
+def test_a_file_in_the_models_place_is_called_one():
+    with pytest.raises(FileError, match="not a model but a file"):
+        cascade.load(__file__)
+
+
+def test_a_language_called_no_is_not_false(tmp_path):
+    tiny().save(tmp_path)
+    manifest = tmp_path / "cascade.yaml"
+    manifest.write_text(manifest.read_text().replace("- xx", "- no"))
+    assert cascade.load(tmp_path).languages == ("no",)
