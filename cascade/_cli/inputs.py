@@ -4,18 +4,19 @@ from collections.abc import Iterable, Iterator, Sequence, Sized
 from dataclasses import dataclass
 from itertools import chain, islice
 from pathlib import Path
-from typing import Annotated, Literal, TypeAlias
+from typing import Annotated, Literal
 
 from typer import Option
 
 from cascade._errors import DataError
+from cascade._formats import kinds
+from cascade._formats.files import Content, file_name, is_stream, read_blocks
+from cascade._formats.kinds import Kind, LatticeFormat
 from cascade._formats.recording import Recording
-from cascade._formats.rereading import lines_at
+from cascade._formats.text import Lines, line_blocks
 from cascade._model.cascade import Cascade, load
 from cascade._model.decoder import Input
 from cascade._model.parts import Method
-
-Kind: TypeAlias = Literal["text", "audio", "scores", "plf", "slf", "kaldi"]
 
 _MOST_MORE = 63
 
@@ -27,7 +28,7 @@ Coupling = Annotated[
     Method | None, Option(help="How much of each lattice is translated; by default, all of it.")
 ]
 AllowPipes = Annotated[
-    bool, Option("--allow-pipes", help="Let a shell run the commands in an scp of matrices.")
+    bool, Option("--allow-pipes", help="Let a shell run the commands in an scp list.")
 ]
 
 
@@ -77,44 +78,34 @@ class InputReader:
     def read(self, paths: Sequence[Path]) -> Batch:
         """Every file is opened first, so that a wrong name stops the command before its work."""
         files = [self._runs(path) for path in paths]
-        sizes = [
-            len(run)
-            for each in files
-            if isinstance(each, list)
-            for run in each
-            if isinstance(run, Sized)
-        ]
+        whole = (runs[0] for runs in files if isinstance(runs, list))
+        sizes = [len(run) for run in whole if isinstance(run, Sized)]
         return Batch(chain(*files), sum(sizes) if len(sizes) == len(files) else None)
 
     def kind_of(self, path: Path) -> Kind:
-        if self.kind:
-            return self.kind
-        if str(path) == "-":
-            return "audio" if self.spoken else "text"
-        from cascade._formats.audio import is_audio
-        from cascade._formats.frames import is_frames
-        from cascade._lattice.detection import lattice_format
-
-        if not self.spoken and (format := lattice_format(path)):
-            return format
-        if is_frames(path):
-            return "scores"
-        return "audio" if self.spoken or is_audio(path) else "text"
+        kind = self.kind or kinds.kind_of(path)
+        return "audio" if self.spoken and kind != "scores" else kind
 
     def _runs(self, path: Path) -> Iterable[Iterable[Input]]:
         kind = self.kind_of(path)
-        return lines_at(path, self.encoding) if kind == "text" else [self._read(path, kind)]
+        if kind != "text":
+            return [self._read(path, kind)]
+        if not is_stream(path):
+            return [Lines(Content(path), self.encoding)]
+        blocks = read_blocks(path) if self.kind else _text_only(path)
+        return line_blocks(blocks, file_name(path), self.encoding)
 
     def _read(
-        self, path: Path, kind: Literal["audio", "scores", "plf", "slf", "kaldi"]
+        self, path: Path, kind: Literal["audio", "scores"] | LatticeFormat
     ) -> Iterable[Input]:
-        from cascade._formats.audio import find_audio
-        from cascade._formats.frames import find_frames
-
-        files = ["/dev/stdin" if str(path) == "-" else path]
+        files = ["/dev/stdin" if str(path) == "-" else path]  # which gives it an id
         if kind == "audio":
-            return find_audio(files, encoding=self.encoding)
+            from cascade._formats.audio import find_audio
+
+            return find_audio(files, allow_pipes=self.allow_pipes, encoding=self.encoding)
         if kind == "scores":
+            from cascade._formats.frames import find_frames
+
             return list(find_frames(files, allow_pipes=self.allow_pipes, encoding=self.encoding))
         from cascade._lattice.lattice import Lattice
         from cascade._lattice.reading import each_lattice
@@ -125,3 +116,13 @@ class InputReader:
         )
         method = self.coupling or "lattice"
         return (reduced(each, method) if isinstance(each, Lattice) else each for each in lattices)
+
+
+def _text_only(pipe: Path) -> Iterator[bytes]:
+    """A pipe is taken for text, but lattices must not be translated as if they were words."""
+    blocks = read_blocks(pipe)
+    first = next(blocks)
+    if kind := kinds.kind_in(first):
+        raise DataError(f"{file_name(pipe)} holds {kind}, not text; give --from {kind}")
+    yield first
+    yield from blocks

@@ -13,11 +13,11 @@ from typer import Argument, BadParameter, Exit, Option
 
 from cascade._cli.options import Encoding, Probabilities, Words
 from cascade._errors import CascadeError, DataError
+from cascade._formats.kinds import LatticeFormat
 from cascade._formats.nbest import nbest_line
 from cascade._formats.text import read_lines
 from cascade._fst.symbols import UNKNOWN
 from cascade._lattice import kaldi
-from cascade._lattice.detection import Format
 from cascade._lattice.lattice import Lattice, Unreadable, attempt
 from cascade._lattice.lines import confusion_line, ctm_lines
 from cascade._lattice.reading import each_lattice
@@ -38,7 +38,7 @@ def lattice(
         Argument(metavar="[INPUT]...", help="Files or folders of SLF; else standard input."),
     ] = None,
     kind: Annotated[
-        Format | None, Option("--from", help="By default, told from each file.")
+        LatticeFormat | None, Option("--from", help="By default, told from each file.")
     ] = None,
     words: Words = None,
     probabilities: Probabilities = None,

@@ -1,14 +1,13 @@
 """The arguments that several commands share."""
 
-import sys
 from pathlib import Path
 from typing import Annotated
 
 from typer import Argument, BadParameter, Option
 
 from cascade._errors import DataError
-from cascade._formats.files import decompress
-from cascade._formats.text import Text, decode, split_lines
+from cascade._formats.files import Content
+from cascade._formats.text import Text
 
 
 def _positive(beam: float | None) -> float | None:
@@ -35,7 +34,7 @@ Tokenized = Annotated[
 ]
 Encoding = Annotated[
     str | None,
-    Option(metavar="NAME", help="Of text files without a byte-order mark; UTF-8 if unset."),
+    Option(metavar="NAME", help="Of text files that are not UTF-8 or UTF-16, such as cp1252."),
 ]
 Language = Annotated[str, Option(metavar="LANG", help="Whose rules tokenise the prose.")]
 Jobs = Annotated[int, Option("--jobs", "-j", min=1, help="Threads.")]
@@ -63,11 +62,8 @@ Beam = Annotated[
 
 
 def text_at(path: Path, encoding: str | None) -> Text:
-    """The file, or for `-` the lines of standard input."""
-    if str(path) != "-":
-        return path
-    name = "standard input"
-    return split_lines(decode(decompress(sys.stdin.buffer.read(), name), name, encoding))
+    """The file, or for `-` standard input, to be read any number of times."""
+    return Content(path)
 
 
 def by_language(values: list[str] | None, option: str) -> dict[str, Path]:

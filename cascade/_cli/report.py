@@ -11,7 +11,8 @@ from typer import Argument, Option
 
 import cascade
 from cascade import _demo
-from cascade._cli.options import Encoding, Json, Language, Model, Tokenized, text_at
+from cascade._cli.options import Encoding, Json, Language, Model, Tokenized
+from cascade._formats.files import Content
 from cascade._model.storage import check_destination
 
 
@@ -31,10 +32,10 @@ def score(
     encoding: Encoding = None,
 ) -> None:
     """Score output against references, in percent."""
-    text = text_at(hypotheses, encoding)
+    text, references = Content(hypotheses), list(map(Content, reference))  # read for each metric
     for each in metric or [Metric.BLEU]:
         result = cascade.score(
-            text, reference, metric=each.value, tokenized=tokenized, encoding=encoding
+            text, references, metric=each.value, tokenized=tokenized, encoding=encoding
         )
         name = "chrF" if each is Metric.CHRF else each.name
         line = f"{name} {result.value:.2f} {result.signature}"
@@ -54,7 +55,7 @@ def perplexity(
     """Report how well a language model predicts a text."""
     result = cascade.perplexity(
         lm,
-        text_at(text, encoding),
+        text,
         source=source,
         tokenized=tokenized,
         language=language,

@@ -2,35 +2,36 @@
 
 import os
 import re
-import shutil
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from typing import Any, NoReturn, Self
+from typing import IO, Any, Self
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cascade._errors import DataError
-from cascade._formats.files import StrPath, reporting
-from cascade._formats.frames import is_frames
-from cascade._formats.listing import AUDIO_SUFFIXES, files_in, is_scp, locate, scp_entries
+from cascade._formats.commands import output_of
+from cascade._formats.files import Content, StrPath, file_name
+from cascade._formats.listing import (
+    AUDIO_SUFFIXES,
+    files_in,
+    is_scp,
+    locate,
+    scp_entries,
+    target_of,
+)
 from cascade._formats.recording import Recording
 from cascade._progress import log
-
-_MAGIC = re.compile(
-    rb"(RIFF|RIFX|RF64)....WAVE|FORM....AIF[FC]|fLaC[\0\x80]|OggS\0|NIST_1A\n|\.snd\0|caff\0"
-    rb"|riff\.\x91|ID3[\2-\4]|\xff[\xe2\xe3\xf2\xf3\xfa\xfb]",
-    re.DOTALL,
-)
 
 _BLOCK = 1 << 15
 _RATES = range(1000, 768_001)
 _MOST_CHANNELS = 64
 _LOUDEST = 2.0**32
+_OPPOSED = -0.5  # a correlation
+_FEWEST_FOR_PHASE = 64  # frames
 # Programs that write to a pipe cannot know the length, and put about 2 or 4 GB in the header.
 _UNKNOWN_LENGTH = 0x7F000000
 
@@ -60,8 +61,19 @@ class Signal:
             raise DataError(
                 f"{self.name}: some samples are NaN, infinite or huge; export the audio again"
             )
-        mixed: NDArray[np.float32] = block.mean(axis=1, dtype=np.float32)
+        mixed: NDArray[np.float32] = _in_phase(block).mean(axis=1, dtype=np.float32)
         return mixed
+
+
+def _in_phase(block: NDArray[np.floating]) -> NDArray[np.floating]:
+    """A channel that is wired the other way round would cancel the first, so it is inverted."""
+    if block.shape[1] == 1 or len(block) < _FEWEST_FOR_PHASE:
+        return block
+    channels = np.array(block.T, np.float64, order="C")
+    channels -= channels.mean(axis=1, keepdims=True)
+    norms = np.linalg.norm(channels, axis=1)
+    is_opposed = channels @ channels[0] < _OPPOSED * norms * norms[0]
+    return np.where(is_opposed, -block, block) if is_opposed.any() else block
 
 
 class Audio(Recording):
@@ -114,6 +126,27 @@ def _open_samples(name: str, rate: int, frames: NDArray[Any]) -> AbstractContext
 
 @contextmanager
 def _open_file(path: StrPath) -> Iterator[Signal]:
+    with Content(path).open() as file, _decoding(file, file_name(path)) as signal:
+        yield signal
+
+
+@contextmanager
+def _open_part(archive: Path, offset: int) -> Iterator[Signal]:
+    """A recording inside a Kaldi archive."""
+    with Content(archive).open() as file:
+        os.lseek(file.fileno(), offset, os.SEEK_SET)
+        with _decoding(file, f"{archive}, byte {offset}") as signal:
+            yield signal
+
+
+@contextmanager
+def _open_output(command: str, place: str, is_allowed: bool) -> Iterator[Signal]:
+    with output_of(command, place, is_allowed=is_allowed) as file, _decoding(file, place) as signal:
+        yield signal
+
+
+@contextmanager
+def _decoding(file: IO[bytes], name: str) -> Iterator[Signal]:
     import soundfile
 
     class Stream(soundfile.SoundFile):  # type: ignore[misc]
@@ -122,35 +155,25 @@ def _open_file(path: StrPath) -> Iterator[Signal]:
             return False
 
     try:
-        with Stream(_descriptor(path)) as sound:
-            yield Signal(str(path), _checked_rate(sound.samplerate, path), _blocks(sound, path))
+        # libsndfile closes a descriptor that it cannot read, so it gets its own.
+        with Stream(os.dup(file.fileno())) as sound:
+            yield Signal(name, _checked_rate(sound.samplerate, name), _blocks(sound, name))
     except soundfile.LibsndfileError as error:
         cause = error.error_string.removeprefix("Error : ").rstrip(".") or "damaged data"
         raise DataError(
-            f"{path}: cannot read it as audio ({cause}); "
+            f"{name}: cannot read it as audio ({cause}); "
             "copy it again, or convert it to WAV or FLAC, for example with ffmpeg"
         ) from None
 
 
-def _descriptor(path: StrPath) -> int:
-    """An open file for libsndfile to own. A pipe is copied first: most formats need to seek."""
-    with reporting(path, "read"), Path(path).open("rb") as file:
-        if file.seekable():
-            return os.dup(file.fileno())
-        with tempfile.TemporaryFile() as copy:
-            shutil.copyfileobj(file, copy)
-            copy.seek(0)
-            return os.dup(copy.fileno())
-
-
-def _blocks(sound: Any, path: StrPath) -> Iterator[NDArray[np.float32]]:
-    frames = 0
-    while len(block := sound.read(_BLOCK, dtype="float32", always_2d=True)):
+def _blocks(sound: Any, name: str) -> Iterator[NDArray[np.float32]]:
+    frames, size = 0, _BLOCK // max(sound.channels // 2, 1)
+    while len(block := sound.read(size, dtype="float32", always_2d=True)):
         frames += len(block)
         yield block
     if _is_truncated(sound, frames):
         seconds = frames / sound.samplerate
-        log.warning(f"{path}: the file is cut short; using the {seconds:.1f} s that it holds")
+        log.warning(f"{name}: the file is cut short; using the {seconds:.1f} s that it holds")
 
 
 def _is_truncated(sound: Any, frames: int) -> bool:
@@ -165,31 +188,16 @@ def _is_truncated(sound: Any, frames: int) -> bool:
     return bool(frames / 0.9 < sound.frames < _UNKNOWN_LENGTH)  # an MP3's is only an estimate
 
 
-def is_audio(path: StrPath) -> bool:
-    """Whether an input is a recording, a folder or a wav.scp, and not text. Pipes stay unread."""
-    path = Path(path)
-    with reporting(path, "read"):
-        if is_scp(path) or path.is_dir():
-            return not is_frames(path)
-        if path.suffix.lower() in AUDIO_SUFFIXES:
-            return True
-        if not path.is_file():
-            return False
-        with path.open("rb") as file:
-            start = file.tell()  # /dev/stdin may share its position with standard input
-            head = file.read(12)
-            file.seek(start)
-    return _MAGIC.match(head) is not None
-
-
-def find_audio(paths: Iterable[StrPath], *, encoding: str | None = None) -> list[Audio]:
+def find_audio(
+    paths: Iterable[StrPath], *, allow_pipes: bool = False, encoding: str | None = None
+) -> list[Audio]:
     """The recordings in files, folders and Kaldi wav.scp lists. None of them is opened yet."""
-    found = []
+    found: list[Audio] = []
     for path in map(Path, paths):
         if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises where access is denied)
             found += _in_folder(path)
         elif is_scp(path):
-            found += _in_scp(path, encoding)
+            found += _in_scp(path, allow_pipes, encoding)
         else:
             found.append(Audio(path))
     return found
@@ -202,19 +210,11 @@ def _in_folder(folder: Path) -> list[Audio]:
     return found
 
 
-def _in_scp(scp: Path, encoding: str | None) -> list[Audio]:
-    found = []
-    for place, id, target in scp_entries(scp, encoding):
-        if target.endswith("|"):
-            found.append(Audio(scp, id=id))
-            found[-1]._open = partial(_refuse_command, place)
-        else:
-            found.append(Audio(locate(target, scp.parent), id=id))
-    return found
-
-
-def _refuse_command(place: str) -> NoReturn:
-    raise DataError(
-        f"{place}: this entry is a shell command, which is never run; "
-        "run it yourself and list the file that it writes"
-    )
+def _in_scp(scp: Path, allow_pipes: bool, encoding: str | None) -> Iterator[Audio]:
+    for place, id, listed in scp_entries(scp, encoding):
+        audio, target = Audio(locate(listed, scp.parent), id=id), target_of(listed)
+        if target.command is not None:
+            audio._open = partial(_open_output, target.command, place, allow_pipes)
+        elif target.offset and (archive := locate(target.name, scp.parent)).suffix == ".ark":
+            audio._open = partial(_open_part, archive, target.offset)
+        yield audio

@@ -2,20 +2,19 @@
 
 import os
 from collections.abc import Callable, Iterable, Iterator
-from contextlib import contextmanager
 from functools import partial
 from pathlib import Path
 from typing import Any, Self
-from zipfile import ZipFile
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cascade._errors import CascadeError, DataError
-from cascade._formats.files import StrPath, reporting
+from cascade._formats.arrays import Npz, map_npy
+from cascade._formats.files import StrPath
 from cascade._formats.kaldi_matrix import Matrix
-from cascade._formats.kaldi_table import Entry, is_table, read_table
-from cascade._formats.listing import AUDIO_SUFFIXES, files_in
+from cascade._formats.kaldi_table import Entry, read_table
+from cascade._formats.listing import files_in
 from cascade._formats.recording import Recording
 
 
@@ -29,7 +28,7 @@ class Frames(Recording):
         self._read: Callable[[], NDArray[Any]]
         if isinstance(source, str | os.PathLike):
             self.id = Path(source).stem if id is None else id
-            self._name, self._read = str(source), partial(_mapped, Path(source))
+            self._name, self._read = str(source), partial(map_npy, Path(source))
             return
         self.id, self._name = id or "", id or "the frames"
         try:
@@ -59,39 +58,11 @@ class Frames(Recording):
         return f"<Frames {self.id!r}>"
 
 
-@contextmanager
-def _numpy_file(path: Path, fault: str) -> Iterator[None]:
-    with reporting(path, "read"):
-        try:
-            yield
-        except OSError:
-            raise
-        except Exception:  # zipfile and NumPy's header parser raise many kinds
-            raise DataError(fault) from None
-
-
-def _mapped(path: Path) -> NDArray[Any]:
-    fix = "write one with numpy.save, or open an .npz file or a Kaldi table with read_frames"
-    with _numpy_file(path, f"{path}: not a whole .npy file of numbers; {fix}"):
-        return np.asarray(np.lib.format.open_memmap(path, "r"))
-
-
 def _in_npz(path: Path) -> list[Entry]:
-    def read(member: str, place: str) -> Matrix:
-        fault = f"{place}: not a whole array of numbers; write it again with numpy.savez"
-        with _numpy_file(path, fault), ZipFile(path) as archive, archive.open(member) as file:
-            return np.lib.format.read_array(file, allow_pickle=False)
-
-    def entry(member: str) -> Entry:
-        key = member.removesuffix(".npy")
-        return Entry(key, place := f"{path}, {key}", partial(read, member, place))
-
-    fault = f"{path}: not a whole .npz file; write one with numpy.savez"
-    with _numpy_file(path, fault), ZipFile(path) as archive:
-        members = archive.namelist()
-    if not members:
+    npz = Npz(path)
+    if not npz.names:
         raise DataError(f"{path}: no arrays are here; save one for each recording")
-    return [entry(member) for member in members]
+    return [Entry(name, f"{path}, {name}", partial(npz.read, name)) for name in npz.names]
 
 
 def read_frames(
@@ -122,18 +93,6 @@ def find_frames(
             yield from read_frames(path, allow_pipes=allow_pipes, encoding=encoding)
         except CascadeError as error:
             yield Frames._of(Entry.failing(Path(path).stem, str(path), error))
-
-
-def is_frames(path: StrPath) -> bool:
-    """Whether an input holds matrices. A folder that has audio too is audio. Pipes stay unread."""
-    path = Path(path)
-    with reporting(path, "read"):
-        if path.is_dir():
-            suffixes = set(map(_suffix, files_in(path)))
-            return ".npy" in suffixes and not suffixes & AUDIO_SUFFIXES
-        if _suffix(path) in (".npy", ".npz"):
-            return True
-        return is_table(path) if path.is_file() else _suffix(path) == ".ark"
 
 
 def _suffix(path: Path) -> str:

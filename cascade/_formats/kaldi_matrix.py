@@ -16,8 +16,6 @@ from cascade._errors import DataError
 
 Matrix: TypeAlias = NDArray[np.floating]
 
-MATRIX_START = re.compile(rb"\0B[FDC][MV]|[ \t]*\[\s*(\]|[-+.\d]|nan|inf)")
-
 # The layout of the sizes, and the bytes for each column and for each value.
 _BINARY = {
     b"\0BFM ": ("<xixi", 0, 4),
@@ -27,6 +25,8 @@ _BINARY = {
     b"\0BCM3 ": ("<8xii", 0, 1),
 }
 _HEAD = 32
+_BLOCK = 1 << 13
+_MOST_COLUMNS = 1_000_000
 _IMPORTING = threading.Lock()
 
 
@@ -41,8 +41,10 @@ def skip_matrix(file: IO[bytes], place: str) -> None:
         file.seek(end)
     elif head.lstrip().startswith(b"["):
         file.seek(start)
-        if not any(b"]" in line for line in file):
-            raise _cut_short(place)
+        while (end := (block := file.read(_BLOCK)).find(b"]")) < 0:
+            if not block:
+                raise _cut_short(place)
+        file.seek(end + 1 - len(block), os.SEEK_CUR)
     else:
         raise _no_matrix(place) if head else _cut_short(place)
 
@@ -56,16 +58,22 @@ def read_matrix(file: IO[bytes], place: str) -> Matrix:
     if data.startswith(b"\0BCM"):
         return _decompressed(data)
     if not data.startswith(b"\0B"):
-        data = b" [" + data.lstrip()[1:].replace(b"]", b" ]")
+        data = _as_kaldi_writes(data)
     try:
         # Given a name instead, kaldi_io might run it in a shell.
-        matrix: Matrix = _kaldi_io().read_mat(io.BytesIO(data))
+        with np.errstate(all="ignore"):
+            matrix: Matrix = _kaldi_io().read_mat(io.BytesIO(data))
     except Exception:  # it raises many kinds
         raise DataError(
             f"{place}: the rows differ in length or hold other things than numbers; "
             "write the matrix again"
         ) from None
     return matrix
+
+
+def _as_kaldi_writes(text: bytes) -> bytes:
+    """Kaldi also reads `;` between rows and a bracket on its own line. kaldi_io does not."""
+    return b" [" + re.sub(rb"[;\r]", b"\n", text.lstrip()[1:-1]).rstrip() + b" ]"
 
 
 def _binary_size(head: bytes, place: str) -> int:
@@ -79,6 +87,11 @@ def _binary_size(head: bytes, place: str) -> int:
     rows, columns = struct.unpack_from(layout, head, len(kind))
     if min(rows, columns) < 0:
         raise _no_matrix(place)
+    if columns > _MOST_COLUMNS:
+        raise DataError(
+            f"{place}: the matrix claims {columns:,} columns, and the most are {_MOST_COLUMNS:,}; "
+            "copy or write the file again"
+        )
     return int(header + columns * (per_column + rows * per_value))
 
 

@@ -1,18 +1,32 @@
 """The two ways to name many recordings: a folder, and a Kaldi scp list."""
 
 import os
+import re
 import unicodedata
 from collections.abc import Iterator
 from pathlib import Path
-from typing import NoReturn
+from typing import NamedTuple, NoReturn
 
 from cascade._errors import DataError, FileError
+from cascade._formats.compression import plain_name
 from cascade._formats.text import read_lines
 
 _READABLE = "aif aifc aiff au caf flac mp3 nist oga ogg opus rf64 sph w64 wav wave"
 # These count as audio so that they get an error, and are not passed over or read as text.
 _UNREADABLE = "aac amr m4a mp4 webm wma"
 AUDIO_SUFFIXES = {f".{suffix}" for suffix in f"{_READABLE} {_UNREADABLE}".split()}
+
+
+class Target(NamedTuple):
+    """What an scp list gives for an id: `name:offset[ranges]`, or `command |`."""
+
+    name: str
+    offset: int
+    ranges: str | None
+
+    @property
+    def command(self) -> str | None:
+        return self.name[:-1] if self.name.endswith("|") else None
 
 
 def files_in(folder: Path) -> list[Path]:
@@ -29,7 +43,7 @@ def files_in(folder: Path) -> list[Path]:
 
 
 def is_scp(path: Path) -> bool:
-    return path.name.lower().endswith((".scp", ".scp.gz"))
+    return plain_name(str(path)).name.lower().endswith(".scp")
 
 
 def scp_entries(scp: Path, encoding: str | None) -> Iterator[tuple[str, str, str]]:
@@ -44,6 +58,12 @@ def scp_entries(scp: Path, encoding: str | None) -> Iterator[tuple[str, str, str
                 yield place, id, rest
             case [id]:
                 raise DataError(f"{place}: only {id!r} is here; write an id and then a path")
+
+
+def target_of(listed: str) -> Target:
+    found = re.fullmatch(r"(?s)(.+?)(?::([0-9]{1,18}))?(?:\[([0-9:, ]*+)\])?", listed)
+    assert found
+    return Target(found[1], int(found[2] or 0), found[3])
 
 
 def locate(path: str, folder: Path) -> Path:

@@ -1,74 +1,35 @@
 """The one way in which text files are opened."""
 
-import codecs
 import unicodedata
 from collections.abc import Iterable, Iterator, Mapping, Sized
-from contextlib import contextmanager
-from itertools import chain
+from itertools import chain, islice
 from os import PathLike
 from typing import TypeAlias
 
 from cascade._errors import DataError
-from cascade._formats.files import StrPath, read_blocks, read_bytes
+from cascade._formats.encodings import decoded
+from cascade._formats.files import Content, StrPath, file_name, read_blocks, read_bytes
 
 Text: TypeAlias = StrPath | Iterable[str]
 """The path of a text file, or its lines."""
 
-_BLOCK_BYTES = 1 << 20
-
-# UTF-32 comes first: its little-endian mark starts with UTF-16's.
-_MARKS = (
-    (codecs.BOM_UTF32_LE, "utf-32"),
-    (codecs.BOM_UTF32_BE, "utf-32"),
-    (codecs.BOM_UTF16_LE, "utf-16"),
-    (codecs.BOM_UTF16_BE, "utf-16"),
-    (codecs.BOM_UTF8, "utf-8"),
-)
-
-
-def codec_of(data: bytes, encoding: str | None = None) -> str:
-    """A byte-order mark wins over `encoding`, whose default is UTF-8."""
-    return next((codec for mark, codec in _MARKS if data.startswith(mark)), encoding or "utf-8")
+_BLOCK_BYTES = 1 << 16
+_LONGEST_LINE = 200_000_000  # characters; a line may be the PLF of a whole talk
 
 
 def decode(data: bytes, name: StrPath, encoding: str | None = None) -> str:
     """Bytes as NFC text."""
-    codec = codec_of(data, encoding)
-    with _decoding(name, codec, 1):
-        text = data.decode(codec)
-    return _cleaned(text, name, 1)
-
-
-@contextmanager
-def _decoding(name: StrPath, codec: str, first_line: int) -> Iterator[None]:
-    try:
-        yield
-    except LookupError:
-        raise DataError(f"--encoding {codec} is unknown; try cp1252 or utf-16-le") from None
-    except UnicodeDecodeError as error:
-        line = first_line + error.object.count(b"\n", 0, error.start)
-        raise DataError(
-            f"{name}, line {line}: not {codec} text; name its encoding, as in --encoding cp1252"
-        ) from None
-
-
-def _cleaned(text: str, name: StrPath, first_line: int) -> str:
-    if "\0" in text:
-        line = first_line + text.count("\n", 0, text.index("\0"))
-        raise DataError(
-            f"{name}, line {line}: NUL bytes; if this is text, try --encoding utf-16-le"
-        )
-    # Joined files carry marks in the middle, too.
-    return unicodedata.normalize("NFC", text.replace("\ufeff", ""))
+    pieces = decoded([data, b""], file_name(name), encoding)
+    return _composed("".join(filter(None, pieces)))  # one piece is joined without a copy
 
 
 def split_lines(text: str) -> list[str]:
     """Lines without their ends. A carriage return or U+2028 inside a line stays there."""
-    ends_with_returns_only = text.endswith("\r") and "\n" not in text
-    lines = text.split("\r" if ends_with_returns_only else "\n")
+    has_returns_only = "\n" not in text and (text.endswith("\r") or text.count("\r") > 1)
+    lines = text.split("\r" if has_returns_only else "\n")
     if not lines[-1]:
         lines.pop()
-    return [line.rstrip("\r") for line in lines]
+    return [line.rstrip("\r") for line in lines] if "\r" in text else lines
 
 
 def read_text(path: StrPath, encoding: str | None = None) -> str:
@@ -82,37 +43,75 @@ def read_lines(text: Text, encoding: str | None = None) -> list[str]:
 def stream_lines(text: Text, encoding: str | None = None) -> Iterator[str]:
     """The lines of a text that may be larger than memory."""
     if isinstance(text, str | PathLike):
-        return lines_of(read_blocks(text, _BLOCK_BYTES), text, encoding)
-    return (unicodedata.normalize("NFC", line.rstrip("\r\n")) for line in text)
+        blocks = read_blocks(text, _BLOCK_BYTES)
+        return chain.from_iterable(line_blocks(blocks, file_name(text), encoding))
+    return map(_given_line, text)
 
 
-def lines_of(blocks: Iterator[bytes], name: StrPath, encoding: str | None) -> Iterator[str]:
-    """The last of the blocks, and no other, is empty."""
-    return chain.from_iterable(line_blocks(blocks, name, encoding))
+def line_blocks(blocks: Iterable[bytes], name: str, encoding: str | None) -> Iterator[list[str]]:
+    """The lines that each of a file's blocks completes."""
+    return (split_lines(_composed(text)) for text in text_blocks(blocks, name, encoding))
 
 
-def line_blocks(
-    blocks: Iterator[bytes], path: StrPath, encoding: str | None
-) -> Iterator[list[str]]:
-    first = next(blocks)
-    codec = codec_of(first, encoding)
-    with _decoding(path, codec, 1):
-        mark = "".encode(codec)  # UTF-16's incremental decoder insists on one
-    decoder = codecs.getincrementaldecoder(codec)()
-    decoder.decode(b"" if first.startswith(tuple(each for each, _ in _MARKS)) else mark)
-    line, rest = 1, ""
-    for block in chain([first], blocks):
-        with _decoding(path, codec, line):
-            whole, end, rest = (rest + decoder.decode(block, not block)).rpartition("\n")
-        yield split_lines(_cleaned(whole + end, path, line))
-        line += whole.count("\n") + len(end)
-    if last := _cleaned(rest, path, line):
-        yield split_lines(last if line == 1 else last + "\n")
+def text_blocks(blocks: Iterable[bytes], name: str, encoding: str | None) -> Iterator[str]:
+    """The same as pieces of text that end in a line feed, with their accents as they came."""
+    count, length = 0, 0
+    begun: list[str] = []
+    for text in decoded(blocks, name, encoding):
+        whole, end, rest = text.rpartition("\n")
+        if end:
+            yield "".join([*begun, whole, end])
+            count, length, begun = count + whole.count("\n") + 1, 0, []
+        begun.append(rest)
+        if (length := length + len(rest)) > _LONGEST_LINE:
+            raise DataError(
+                f"{name}, line {count + 1}: it has over {_LONGEST_LINE:,} characters; "
+                "end each line with a line feed"
+            )
+    if last := "".join(begun):
+        yield (last if count else "\n".join(split_lines(last))) + "\n"
+
+
+class Lines:
+    """A file's lines, for any number of passes, and never held in memory.
+
+    Making it reads them through, so that a fault in the text is raised before any work.
+    """
+
+    def __init__(self, content: Content, encoding: str | None) -> None:
+        self._content, self._encoding = content, encoding
+        self._count = sum(map(len, line_blocks(read_blocks(content), str(content), encoding)))
+
+    def __iter__(self) -> Iterator[str]:
+        # The results may be appended to this very file.
+        return islice(stream_lines(self._content, self._encoding), self._count)
+
+    def __len__(self) -> int:
+        return self._count
+
+
+def _given_line(line: object) -> str:
+    """As if it had come from a file, which the caller may have opened in any way."""
+    if not isinstance(line, str):
+        raise DataError(
+            f"a text holds something other than strings, {line!r:.40}; give a string a line"
+        )
+    if line.isascii():
+        return line.rstrip("\r\n")
+    try:
+        line.encode()
+    except UnicodeEncodeError:
+        raise DataError(f"{line!r:.60} is not valid Unicode; decode its file properly") from None
+    return _composed(line.replace("\ufeff", "").rstrip("\r\n"))
+
+
+def _composed(text: str) -> str:
+    return unicodedata.normalize("NFC", text)
 
 
 def name_of(text: Text, role: str) -> str:
     """What a message calls `text`: its path, or else its role."""
-    return str(text) if isinstance(text, str | PathLike) else role
+    return file_name(text) if isinstance(text, str | PathLike) else role
 
 
 def check_parallel(texts: Mapping[str, Sized]) -> None:

@@ -13,10 +13,12 @@ from functools import partial
 
 import numpy as np
 
+from cascade._errors import DataError
 from cascade._lattice.arcs import Arc, Arcs
 from cascade._lattice.distances import Floats
 
 _LEAST = sys.float_info.min  # stands for a posterior that underflows
+_MOST_CHOICES = 100_000_000  # of a slot, over all arcs
 _SLACK = 3  # letters by which two places of one word may miss each other, without times
 
 
@@ -82,6 +84,9 @@ class _Alignment:
             self._bound_earlier(self._links[arc][0], slot)
         for arc, slot in reversed(founded):
             self._bound_later(self._links[arc][1], slot)
+        choices = (self._before[r].rank - self._after[q].rank for q, r, _ in self._links)
+        if sum(choices) > _MOST_CHOICES:
+            raise DataError("too many long arcs pass the lattice's best path; prune it first")
 
     def match(self, arc: int) -> bool:
         """Place the arc if a slot has its word, at about its time."""

@@ -12,12 +12,13 @@ from cascade._errors import DataError
 from cascade._formats.files import StrPath
 from cascade._formats.text import read_lines
 from cascade._lattice.arcs import Arcs
-from cascade._lattice.fillers import is_filler
+from cascade._lattice.fillers import spoken
 from cascade._lattice.lattice import Lattice
 from cascade._lattice.sorting import Link, sorted_arcs
 
 FINAL = -1
 FRAME_SHIFT = 0.01
+_MOST_FRAMES = 200_000_000
 
 # An archive has no place for it. Kaldi's recipes write lattices that suit this one.
 _ACOUSTIC_SCALE = 0.1
@@ -70,8 +71,8 @@ def from_kaldi(
     id: str, arcs: Sequence[KaldiArc], start: int, word_of: Callable[[str], str], frame_shift: float
 ) -> Lattice:
     """Kaldi writes a lattice of no states where it has no result. That is an empty one."""
-    words = {label: word_of(label) for label in {arc.label for arc in arcs} if label}
-    words = {label: word for label, word in words.items() if not is_filler(word)}
+    labels = dict.fromkeys(arc.label for arc in arcs)
+    words = {label: spoken(word_of(label)) for label in labels if label}
     links: list[Link] = [
         (source, target, words.get(label, ""), (acoustic, graph, frames))
         for source, target, label, graph, acoustic, frames in arcs
@@ -91,9 +92,15 @@ def to_kaldi(lattice: Lattice, labels: Sequence[str], frame_shift: float) -> lis
     acoustic, graph = lattice._acoustic_and_rest().T
     acoustic = acoustic * (lattice.weights.get("acoustic", 0) / _ACOUSTIC_SCALE)
     times = np.zeros(arcs.num_states) if arcs.times is None else arcs.times
-    frames = np.rint(times / frame_shift).astype(int)
+    with np.errstate(over="ignore"):
+        frames = np.rint(times / frame_shift).clip(-2 * _MOST_FRAMES, 2 * _MOST_FRAMES).astype(int)
     frames[0] = 0  # Kaldi's lattices start there
     lengths = np.maximum(frames[arcs.targets] - frames[arcs.sources], 0)
+    if lengths.sum() > _MOST_FRAMES:
+        raise DataError(
+            f"its arcs last over {_MOST_FRAMES:,} frames in all, and Kaldi writes each frame; "
+            "prune it, or check its times"
+        )
     rows = zip(arcs.links(), graph.tolist(), acoustic.tolist(), lengths.tolist(), strict=True)
     return [
         KaldiArc(source, target, labels[label], *rest) for (source, target, label), *rest in rows

@@ -8,13 +8,14 @@ from functools import partial
 from typing import Any
 
 from cascade._errors import DataError
+from cascade._formats.kinds import KALDI_KEY, LATTICE_ARCS, VECTOR_FST
 from cascade._lattice.kaldi import FINAL, KaldiArc, Words, from_kaldi
 from cascade._lattice.lattice import Lattice, Unreadable, attempt
+from cascade._lattice.sorting import check_size
 
-_MAGIC = b"\xd6\xfd\xb2\x7e"
-_VECTOR = _MAGIC + b"\x06\0\0\0vector"
-_KEY = re.compile(rb"\s*([^\x00-\x20]{1,1000}) (?:\0B)?" + re.escape(_VECTOR))
-_ARC_TYPE = re.compile(rb".\0\0\0(?:lattice([48])|compactlattice([48])4)", re.DOTALL)
+_KEY = re.compile(KALDI_KEY + rb"(?:\0B)?" + re.escape(VECTOR_FST))
+_ARC_TYPE = re.compile(LATTICE_ARCS)
+_END = re.compile(rb"\s*+\Z")
 _HEADER = "<iiQqqq"  # version, flags, properties, start, states, arcs
 _VERSION = 2
 _SYMBOL_TABLES = 0b11  # flags
@@ -22,16 +23,11 @@ _EXPANDED_AND_MUTABLE = 0b11  # properties
 _INFINITY = float("inf")
 
 
-def recognizes(head: bytes) -> bool:
-    key = _KEY.match(head)
-    return bool(key and _ARC_TYPE.match(head, key.end()))
-
-
 def parse_kaldi_binary(
     data: mmap.mmap, name: str, words: Words, frame_shift: float
 ) -> Iterator[Lattice | Unreadable]:
     position, count = 0, 0
-    while position < len(data):
+    while not _END.match(data, position):
         count += 1
         key = _KEY.match(data, position)
         id = key[1].decode(errors="replace") if key else str(count)
@@ -43,10 +39,8 @@ def parse_kaldi_binary(
             start, arcs = fst.read()
         except DataError as error:
             # Nothing marks the end of a damaged lattice, so later ones cannot be found.
-            message = (
-                f"{place}, byte {position}: {error}; write the archive again with lattice-copy"
-            )
-            yield Unreadable(id, DataError(message))
+            fix = "" if ";" in str(error) else "; write the archive again with lattice-copy"
+            yield Unreadable(id, DataError(f"{place}, byte {position}: {error}{fix}"))
             return
         position = fst.position
         data.madvise(mmap.MADV_DONTNEED)  # or else what has been read stays in memory
@@ -63,7 +57,7 @@ def kaldi_binary(key: str, arcs: Sequence[KaldiArc]) -> bytes:
             labels + _weight(graph, acoustic, frames) + struct.pack("<i", target)
         )
     header = struct.pack(_HEADER, _VERSION, 0, _EXPANDED_AND_MUTABLE, 0, final + 1, 0)
-    pieces = [key.encode(errors="surrogateescape"), b" ", _VECTOR, b"\x10\0\0\0compactlattice44"]
+    pieces = [key.encode(errors="surrogateescape"), b" ", VECTOR_FST, b"\x10\0\0\0compactlattice44"]
     pieces.append(header)
     for state, written in enumerate(leaving):
         cost = 0 if state == final else _INFINITY
@@ -90,12 +84,15 @@ class _FstReader:
         version, flags, _, start, num_states, _ = self._take(_HEADER)
         if version != _VERSION or flags & _SYMBOL_TABLES or not FINAL <= start < num_states:
             raise DataError("the header is not as Kaldi writes it")
-        arcs = []
+        check_size(num_states, "states")
+        arcs: list[KaldiArc] = []
         for state in range(num_states):
             graph, acoustic, frames = self._weight()
             if graph != _INFINITY:
                 arcs.append(KaldiArc(state, FINAL, "", graph, acoustic, frames))
-            arcs += [self._arc(state, num_states) for _ in range(self._count("<q"))]
+            count = self._count("<q")
+            check_size(len(arcs) + count, "arcs")
+            arcs += [self._arc(state, num_states) for _ in range(count)]
         return start, arcs if start >= 0 else []
 
     def _arc(self, source: int, num_states: int) -> KaldiArc:

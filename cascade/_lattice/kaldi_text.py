@@ -8,29 +8,25 @@ import re
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import suppress
 from functools import partial
-from itertools import groupby
-from typing import TypeAlias
+from itertools import groupby, islice
+from typing import NamedTuple
 
 from cascade._errors import DataError
+from cascade._formats.kinds import KALDI_WEIGHT
 from cascade._lattice.kaldi import FINAL, KaldiArc, Words, from_kaldi, is_number
 from cascade._lattice.lattice import Lattice, Unreadable, attempt
+from cascade._lattice.sorting import MOST_ARCS, check_size
 
-_Block: TypeAlias = list[tuple[int, str]]  # a lattice's lines, with their numbers
-
-_COST = r"[-+]?(?:[0-9.]+(?:e[-+]?[0-9]+)?|inf|infinity|nan|badnumber)"
-_WEIGHT = re.compile(rf"({_COST}),({_COST})(?:,([0-9_]*))?", re.IGNORECASE)
-_LONG = 20  # lines; the final states of a longer lattice may lie beyond the head of the file
+_WEIGHT = re.compile(KALDI_WEIGHT)
 _LAYOUT = "write `source target word graph,acoustic,` and a blank line after each lattice"
 
 
-def recognizes(head: str) -> bool:
-    """Keys with only arcs and final states under them, up to a lattice that has weights."""
-    with suppress(DataError):
-        for block in _blocks(head.splitlines()):
-            has_final = any(arc.target == FINAL for arc in _arcs(block))
-            if any(_is_weighted_arc(line) for _, line in block[1:]):
-                return has_final or len(block) > _LONG
-    return False
+class _Block(NamedTuple):
+    """A lattice's lines, as far as one past the most."""
+
+    key: str
+    number: int  # of the key's line
+    lines: list[str]
 
 
 def parse_kaldi_text(
@@ -39,15 +35,14 @@ def parse_kaldi_text(
     """`words` is called only if the archive has numbers for words. The lines are read twice."""
     word_of = words().word if _is_numbered(_blocks(lines)) else str
 
-    def lattice(id: str, block: _Block) -> Lattice:
-        if _is_weighted_arc(id):
-            raise DataError(f"line {block[0][0]} is an arc; put the lattice's key above it")
+    def lattice(block: _Block) -> Lattice:
+        if _is_weighted_arc(block.key):
+            raise DataError(f"line {block.number} is an arc; put the lattice's key above it")
         arcs = _arcs(block)
-        return from_kaldi(id, arcs, arcs[0].source if arcs else 0, word_of, frame_shift)
+        return from_kaldi(block.key, arcs, arcs[0].source if arcs else 0, word_of, frame_shift)
 
     for block in _blocks(lines):
-        id = block[0][1].strip()
-        yield attempt(partial(lattice, id, block), id, f"{name}, lattice {id[:60]!r}")
+        yield attempt(partial(lattice, block), block.key, f"{name}, lattice {block.key[:60]!r}")
 
 
 def kaldi_text(key: str, arcs: Sequence[KaldiArc]) -> str:
@@ -61,8 +56,10 @@ def kaldi_text(key: str, arcs: Sequence[KaldiArc]) -> str:
 
 
 def _blocks(lines: Iterable[str]) -> Iterator[_Block]:
-    groups = groupby(enumerate(lines, 1), lambda numbered: bool(numbered[1].strip()))
-    return (list(group) for is_filled, group in groups if is_filled)
+    for is_filled, group in groupby(enumerate(lines, 1), lambda each: bool(each[1].strip())):
+        if is_filled:
+            number, key = next(group)
+            yield _Block(key.strip(), number, [line for _, line in islice(group, MOST_ARCS + 1)])
 
 
 def _is_weighted_arc(line: str) -> bool:
@@ -82,8 +79,9 @@ def _is_numbered(blocks: Iterable[_Block]) -> bool:
 
 
 def _arcs(block: _Block) -> list[KaldiArc]:
+    check_size(len(block.lines), "arcs")
     arcs = []
-    for number, line in block[1:]:
+    for number, line in enumerate(block.lines, block.number + 1):
         try:
             arcs.append(_arc(line.split()))
         except ValueError:

@@ -13,7 +13,8 @@ _MAX_CELLS = 200_000_000
 
 def oracle_arcs(arcs: Arcs, costs: Floats, reference: Sequence[str]) -> list[int]:
     """The cheapest of the paths with the fewest substitutions, insertions and deletions."""
-    if arcs.num_states * len(reference) > _MAX_CELLS:
+    rows = arcs.num_states + len(arcs.words) + 2 * np.bincount(arcs.targets).max(initial=0)
+    if rows * len(reference) > _MAX_CELLS:
         raise DataError("the lattice and its reference are too long to align; cut them into pieces")
     return _Levenshtein(arcs, costs, reference).path()
 

@@ -1,16 +1,18 @@
 """Reads the lattices of a file, a folder or standard input."""
 
+import os
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import get_args
 
 from cascade._errors import CascadeError, DataError
-from cascade._formats.files import StrPath
-from cascade._formats.rereading import Content, Lines
-from cascade._lattice import kaldi_binary
-from cascade._lattice.detection import Format, format_of, slf_files
+from cascade._formats import kinds
+from cascade._formats.files import Content, StrPath, read_blocks, read_head
+from cascade._formats.kinds import LatticeFormat
+from cascade._formats.text import Lines
 from cascade._lattice.kaldi import FRAME_SHIFT, Words, check_frame_shift
+from cascade._lattice.kaldi_binary import parse_kaldi_binary
 from cascade._lattice.kaldi_text import parse_kaldi_text
 from cascade._lattice.lattice import Lattice, Unreadable
 from cascade._lattice.plf import parse_plf
@@ -20,7 +22,7 @@ from cascade._progress import log
 
 def read_lattices(
     path: StrPath,
-    format: Format | None = None,
+    format: LatticeFormat | None = None,
     *,
     words: StrPath | None = None,
     probabilities: bool | None = None,
@@ -42,19 +44,18 @@ def read_lattices(
 
 def each_lattice(
     path: StrPath,
-    format: Format | None = None,
+    format: LatticeFormat | None = None,
     *,
     words: StrPath | None = None,
     probabilities: bool | None = None,
     frame_shift: float = FRAME_SHIFT,
     encoding: str | None = None,
 ) -> Iterator[Lattice | Unreadable]:
-    """As `read_lattices`, but a bad lattice or SLF file fails alone, and `-` is standard input.
+    """As `read_lattices`, but a bad lattice or SLF file fails alone.
 
     A fault of a whole PLF file or Kaldi archive is raised, since its lattices cannot be counted.
     """
-    reader = _Reader(format, words, probabilities, frame_shift, encoding)
-    return reader.parse(Content(Path(path))) if str(path) == "-" else reader.read(Path(path))
+    return _Reader(format, words, probabilities, frame_shift, encoding).read(Path(path))
 
 
 def own_words(path: StrPath) -> Path:
@@ -64,51 +65,51 @@ def own_words(path: StrPath) -> Path:
 
 @dataclass(frozen=True)
 class _Reader:
-    format: Format | None
+    format: LatticeFormat | None
     words: StrPath | None
     probabilities: bool | None
     frame_shift: float
     encoding: str | None
 
     def __post_init__(self) -> None:
-        if self.format not in (None, *get_args(Format)):
-            known = ", ".join(get_args(Format))
+        if self.format not in (None, *get_args(LatticeFormat)):
+            known = ", ".join(get_args(LatticeFormat))
             raise DataError(f"the lattice format {self.format!r} is unknown; use {known}")
         check_frame_shift(self.frame_shift)
 
     def read(self, path: Path) -> Iterator[Lattice | Unreadable]:
-        if path.is_dir() and self.format in (None, "slf"):
-            files = slf_files(path)
+        if self.format in (None, "slf") and os.path.isdir(path):  # noqa: PTH112 (it never raises)
+            files = kinds.slf_files(path)
             if not files:
                 raise DataError(f"{path}: this folder has no SLF files; name the lattices' file")
             return (each for file in files for each in self._slf_file(file))
         if self.format == "slf":
             return self._slf_file(path)
-        return self.parse(Content(path))
+        return self._parse(Content(path))
 
-    def parse(self, content: Content) -> Iterator[Lattice | Unreadable]:
-        head, name = content.head(), content.name
-        found = format_of(head, name)
-        format = self.format or found
-        if format == "kaldi" and kaldi_binary.recognizes(head):
-            data = content.mapped()
-            return kaldi_binary.parse_kaldi_binary(data, name, self._words(name), self.frame_shift)
-        if found and found != format and found == format_of(head, ""):
+    def _parse(self, content: Content) -> Iterator[Lattice | Unreadable]:
+        head, name = read_head(content), str(content)
+        found = kinds.lattice_format_in(head)
+        format = self.format or found or kinds.lattice_format_named(name)
+        if found and found != format:
             raise DataError(
                 f"{name}: these lattices are {found}, not {format}; give --from {found}"
             )
         if format is None:
+            next(read_blocks(content))  # or else it says why it cannot be read
             raise DataError(f"{name}: not known as lattices; give --from plf, slf or kaldi")
+        if kinds.is_kaldi_binary(head):
+            return parse_kaldi_binary(content.mapped(), name, self._words(name), self.frame_shift)
         lines = Lines(content, self.encoding)
         if format == "plf":
             return parse_plf(lines, name, self.probabilities)
         if format == "slf":
-            return parse_slf(list(lines), name, self.encoding)
+            return parse_slf(lines, name, self.encoding)
         return parse_kaldi_text(lines, name, lambda: self._words(name), self.frame_shift)
 
     def _slf_file(self, path: Path) -> Iterator[Lattice | Unreadable]:
         try:
-            yield from self.parse(Content(path))
+            yield from self._parse(Content(path))
         except CascadeError as error:
             yield Unreadable(path.stem, error)
 

@@ -16,14 +16,13 @@ from cascade._fst import constfst
 from cascade._fst.graph import Graph
 from cascade._fst.symbols import EPSILON, UNKNOWN, escape
 from cascade._lattice.arcs import Arcs
-from cascade._lattice.sorting import sorted_arcs
+from cascade._lattice.sorting import MOST_ARCS, sorted_arcs
 from cascade._lm import lm_graph, read_lm
 from cascade._native import _engine
 from cascade._search.component import Component
 
 FEATURE = "source_lm"
 
-_MAX_ARCS = 5_000_000
 _FINAL = -1
 
 
@@ -92,7 +91,7 @@ class Rescorer:
         )
         cascade = _engine.Cascade([Component._of("lattice", graph)._native(), self._lm])
         try:
-            expansion = _engine.Expansion(cascade, _MAX_ARCS)
+            expansion = _engine.Expansion(cascade, MOST_ARCS)
         except DataError as error:
             raise DataError(f"{str(error).partition(';')[0]}; prune the lattice first") from None
         return _Moves.of(expansion)

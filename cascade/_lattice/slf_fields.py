@@ -2,12 +2,16 @@
 
 import re
 import unicodedata
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
+from typing import NamedTuple
 
 from cascade._errors import DataError
+from cascade._lattice.sorting import MOST_ARCS
 
-_FIELD = re.compile(r"""([A-Za-z]\w*)=("(?:[^"\\]|\\.)*"|'(?:[^'\\]|\\.)*'|(?:\\.|\S)*)(?:\s+|$)""")
+_FIELD = re.compile(
+    r"""([A-Za-z]\w*+)=("(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+'|(?:\\.|\S)*+)(?:\s++|$)"""
+)
 _SHORT = {
     "VERSION": "V",
     "UTTERANCE": "U",
@@ -21,8 +25,17 @@ _SHORT = {
     "language": "l",
     "ngram": "n",
 }
-_HEADER = re.compile(r"\s*(?:V|VERSION|U|UTTERANCE|N|NODES)=")
+_HEADER = re.compile(r"\s*(?:V|VERSION|U|UTTERANCE|N|NODES|L|LINKS)=")
 _BODY = re.compile(r"\s*[IJ]=")
+
+_MOST_LINES = 2 * MOST_ARCS
+
+
+class Block(NamedTuple):
+    """A lattice's lines, as far as one past the most."""
+
+    first: int  # its number in the file
+    lines: list[str]
 
 
 @dataclass(frozen=True)
@@ -38,7 +51,7 @@ class Fields:
         while position < len(text) and text[position] != "#":
             field = _FIELD.match(text, position)
             if not field:
-                found = text[position:][:30]
+                found = text[position : position + 30]
                 raise DataError(f"line {line} has {found!r}; write fields as name=value")
             values[_SHORT.get(field[1], field[1])], position = field[2], field.end()
         return cls(values, line)
@@ -86,26 +99,16 @@ def escape(text: str) -> str:
     return re.sub(r"\s", lambda space: "".join(f"\\{byte:03o}" for byte in space[0].encode()), text)
 
 
-def recognizes(head: str) -> bool:
-    """Nothing but fields and comments, up to a size and then a node or a link."""
-    has_size = False
-    for line in head.splitlines():
-        if _BODY.match(line):
-            return has_size
-        try:
-            has_size |= "N" in Fields.parse(line, 0)
-        except DataError:
-            return False
-    return False
-
-
-def blocks(lines: Sequence[str]) -> Iterator[range]:
+def blocks(lines: Iterable[str]) -> Iterator[Block]:
     """The lines of each lattice. The next one starts after its last node or link."""
-    start = end = 0
-    for number, line in enumerate(lines):
+    first, end = 1, 0
+    held: list[str] = []
+    for number, line in enumerate(lines, 1):
+        if end and _HEADER.match(line):
+            yield Block(first, held[:end])
+            first, end, held = number - len(held[end:]), 0, held[end:]
+        if len(held) <= _MOST_LINES:
+            held.append(line)
         if _BODY.match(line):
-            end = number + 1
-        elif end > start and _HEADER.match(line):
-            yield range(start, end)
-            start = end
-    yield range(start, len(lines))
+            end = len(held)
+    yield Block(first, held)

@@ -12,7 +12,14 @@ from cascade._lattice.arcs import Arcs
 Link: TypeAlias = tuple[int, int, str, Sequence[float]]
 """Source, target, word and features. States have any numbers."""
 
-LARGEST_COST = 1e30  # fits single precision
+_LARGEST_COST = 1e30  # fits single precision
+MOST_ARCS = 5_000_000  # of one lattice, and as many states
+
+
+def check_size(count: int, what: str) -> None:
+    """For a reader to call before it holds them all."""
+    if count > MOST_ARCS:
+        raise DataError(f"the lattice has over {MOST_ARCS:,} {what}; prune it, or cut it in parts")
 
 
 def sorted_arcs(
@@ -42,7 +49,7 @@ def sorted_arcs(
 
 def _is_open(link: Link) -> bool:
     for cost in link[3]:
-        if not abs(cost) < LARGEST_COST and cost != math.inf:
+        if not abs(cost) < _LARGEST_COST and cost != math.inf:
             raise DataError(f"an arc has the cost {cost}; mend the scores that made it")
     return math.inf not in link[3]
 

@@ -1,17 +1,17 @@
 """Writes lattices to a file or a folder."""
 
-import gzip
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
-from io import BufferedIOBase
 from pathlib import Path
-from typing import BinaryIO, Literal, TypeAlias, get_args
+from typing import IO, Literal, TypeAlias, get_args
 from urllib.parse import quote
 
 from cascade._errors import DataError
+from cascade._formats.compression import compressing
 from cascade._formats.files import StrPath
 from cascade._formats.replacing import replacing
 from cascade._fst.symbols import EPSILON
+from cascade._lattice.fillers import escaped
 from cascade._lattice.kaldi import (
     FRAME_SHIFT,
     KaldiArc,
@@ -58,13 +58,9 @@ def write_lattices(
 
 
 @contextmanager
-def output_file(path: StrPath) -> Iterator[BinaryIO | BufferedIOBase]:
-    with replacing(path) as file:
-        if not str(path).endswith(".gz"):
-            yield file
-            return
-        with gzip.GzipFile("", "wb", 6, file, mtime=0) as compressed:
-            yield compressed
+def output_file(path: StrPath) -> Iterator[IO[bytes]]:
+    with replacing(path) as file, compressing(file, str(path)) as output:
+        yield output
 
 
 def key_of(lattice: Lattice, number: int) -> str:
@@ -125,7 +121,7 @@ class Formatter:
         return self._words is None and self._format == "kaldi"
 
     def _label(self, word: str) -> str:
-        word = word or EPSILON
+        word = (word if self._words else escaped(word)) or EPSILON
         if word.split() != [word]:
             raise DataError(f"Kaldi's words have no spaces, but {word!r} does; write PLF or SLF")
         if self._is_spelled:

@@ -15,6 +15,7 @@ from cascade._progress import log
 MetricName: TypeAlias = Literal["bleu", "chrf", "wer", "per"]
 
 _SHAPE = "`references` takes a path or a list of lines for each reference set, as in [lines]"
+_LONGEST_SEGMENT = 500_000  # characters, or some nine hours of speech. WER's time is its square
 _SUSPICIOUS_FULL_STOPS = 100  # sacreBLEU's threshold
 
 
@@ -72,11 +73,19 @@ def metric_named(name: MetricName, *, tokenized: bool) -> Metric:
 
 
 def read_strings(text: Text, name: str, encoding: str | None) -> list[str]:
-    if not isinstance(text, str | PathLike):
-        text = list(text)
-        if not all(isinstance(line, str) for line in text):
-            raise DataError(f"{name} holds something other than strings; give a string a line")
-    return read_lines(text, encoding)
+    try:
+        lines = read_lines(text, encoding)
+    except DataError as error:
+        if isinstance(text, str | PathLike):
+            raise
+        raise DataError(f"{name}: {error}") from None
+    for number, line in enumerate(lines, 1):
+        if len(line) > _LONGEST_SEGMENT:
+            raise DataError(
+                f"{name}, line {number}: it has {len(line):,} characters, and at most "
+                f"{_LONGEST_SEGMENT:,} can be scored; give a sentence or a recording a line"
+            )
+    return lines
 
 
 def read_references(

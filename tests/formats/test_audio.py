@@ -7,7 +7,8 @@ import pytest
 import soundfile
 
 from cascade._errors import DataError, FileError
-from cascade._formats.audio import Audio, find_audio, is_audio
+from cascade._formats.audio import Audio, find_audio
+from cascade._formats.kinds import kind_of
 
 
 def tone(rate, seconds=3):
@@ -49,7 +50,7 @@ def assert_is_tone(samples, tolerance):
 def test_formats_give_the_same_samples(tmp_path, caplog, format, subtype, rate, tolerance):
     path = tmp_path / "no suffix"
     soundfile.write(path, tone(rate)[:, None] * [1.5, 0.5], rate, subtype, format=format)
-    assert is_audio(path)
+    assert kind_of(path) == "audio"
     assert_is_tone(read(Audio(path)), tolerance)
     assert not caplog.messages
 
@@ -119,7 +120,7 @@ def test_a_header_without_a_length_is_no_fault(tmp_path, caplog):
 def test_a_pipe_is_read_once(tmp_path, name):
     data, pipe = write(tmp_path / name).read_bytes(), tmp_path / "pipe"
     os.mkfifo(pipe)
-    assert not is_audio(pipe)
+    assert kind_of(pipe) == "text"
     with ThreadPoolExecutor(1) as pool:
         pool.submit(pipe.write_bytes, data)
         assert_is_tone(read(Audio(pipe)), 1e-4)
@@ -156,8 +157,8 @@ def test_wav_scp(tmp_path):
 
 
 def test_is_audio(tmp_path):
-    assert all(map(is_audio, [tmp_path, "missing.MP3", "wav.scp", "talk.m4a"]))
-    assert not is_audio(tmp_path / "missing.txt")
+    assert set(map(kind_of, [tmp_path, "missing.MP3", "wav.scp", "talk.m4a"])) == {"audio"}
+    assert kind_of(tmp_path / "missing.txt") == "text"
     for encoding in "utf-8", "utf-16":
         (tmp_path / "text").write_text("ID3 tags and RIFF files\n", encoding)
-        assert not is_audio(tmp_path / "text")
+        assert kind_of(tmp_path / "text") == "text"

@@ -9,8 +9,8 @@ import numpy as np
 import pytest
 
 from cascade import CascadeError, DataError, FileError
-from cascade._formats.audio import is_audio
-from cascade._formats.frames import Frames, find_frames, is_frames, read_frames
+from cascade._formats.frames import Frames, find_frames, read_frames
+from cascade._formats.kinds import kind_of
 
 A = np.arange(12.0).reshape(4, 3) - 2.5
 B = np.array([[1e-7, -np.inf]])
@@ -43,7 +43,7 @@ def test_archives_and_lists_of_them(tmp_path, form, pack):
     for frames, expected in (b, B), (a, A), (listed_a, A), (listed_b, B):
         np.testing.assert_allclose(frames._matrix(), expected)
     assert len(none._matrix()) == 0
-    assert all(is_frames(path) and not is_audio(path) for path in (ark, scp))
+    assert kind_of(ark) == kind_of(scp) == "scores"
 
 
 @pytest.mark.parametrize(("kind", "dtype"), [(b"CM2", "<u2"), (b"CM3", "u1")])
@@ -64,7 +64,7 @@ def test_kaldis_own_archives_agree(shared):
     for name in "ali.ark", "conf.ark", "ali_ascii.ark":
         with pytest.raises(DataError, match="no Kaldi matrix"):
             read_frames(folder / name)
-    assert not is_frames(shared / "formats/kaldi-yesno/lat.1.gz")
+    assert kind_of(shared / "formats/kaldi-yesno/lat.1.gz") == "kaldi"
 
 
 def test_ranges_include_both_ends(tmp_path):
@@ -82,7 +82,7 @@ def test_ranges_include_both_ends(tmp_path):
 def test_a_command_runs_only_if_allowed(tmp_path):
     matrix, ran = written(tmp_path / "a.mat", binary(A)), tmp_path / "ran"
     scp = written(tmp_path / "x.scp", f"a touch {ran}; cat {matrix} |\nb exit 3 |\n")
-    assert is_frames(scp)
+    assert kind_of(scp) == "scores"
     with pytest.raises(DataError, match=r"line 1: .* --allow-pipes"):
         read_frames(scp)[0]._matrix()
     assert not ran.exists()
@@ -107,7 +107,7 @@ def test_faults_are_named(tmp_path):
         (b"", "empty"),
         (b"a [\n 1 2\n 3 ]\n", "differ in length"),
         (b"a [\n 1 x ]\n", "other things than numbers"),
-        (b"a \0BFM " + struct.pack("<bibi", 4, 2**31 - 1, 4, 2**31 - 1), "cut short"),
+        (b"a \0BFM " + struct.pack("<bibi", 4, 2**31 - 1, 4, 999), "cut short"),
         (gzip.compress(b"a " + binary(A))[:-9], "damaged gzip"),
     ]:
         with pytest.raises(DataError, match=message):
@@ -145,7 +145,7 @@ def test_arrays_and_npy_files(tmp_path):
 def test_npz_files(tmp_path, save):
     save(tmp_path / "x.npz", b=B, pickled=np.array([{}]), a=A)
     b, pickled, a = read_frames(tmp_path / "x.npz")
-    assert (a.id, b.id) == ("a", "b") and is_frames(tmp_path / "x.npz")
+    assert (a.id, b.id) == ("a", "b") and kind_of(tmp_path / "x.npz") == "scores"
     np.testing.assert_array_equal(a._matrix(), A)
     with pytest.raises(DataError, match=r"x\.npz, pickled: not a whole array"):
         pickled._matrix()
@@ -169,9 +169,9 @@ def test_a_bad_file_keeps_its_place_in_a_batch(tmp_path):
 
 def test_frames_are_told_from_audio_and_text(tmp_path):
     np.save(tmp_path / "a.npy", A)
-    assert is_frames(tmp_path) and not is_audio(tmp_path)
+    assert kind_of(tmp_path) == "scores"
     written(tmp_path / "a.wav", "RIFF")
-    assert is_audio(tmp_path) and not is_frames(tmp_path)
+    assert kind_of(tmp_path) == "audio"
     for line, expected in {
         "a a.wav": False,
         "a sox a.flac -t wav - |": False,
@@ -179,8 +179,8 @@ def test_frames_are_told_from_audio_and_text(tmp_path):
         "a copy-feats ark:x - |": True,
     }.items():
         scp = written(tmp_path / "x.scp", line)
-        assert (is_frames(scp), is_audio(scp)) == (expected, not expected)
-    assert not is_frames(written(tmp_path / "text", "see [1] for more\n"))
+        assert kind_of(scp) == ("scores" if expected else "audio")
+    assert kind_of(written(tmp_path / "text", "see [1] for more\n")) == "text"
 
 
 def test_kaldi_io_leaves_no_trace(tmp_path):

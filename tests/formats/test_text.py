@@ -36,7 +36,7 @@ def test_ordinary_files_read_like_a_clean_one(data, tmp_path):
     assert [line.split() for line in read_lines(tmp_path / "text")] == [["é", "a"], [], ["b", "ü"]]
 
 
-@pytest.mark.parametrize("encoding", ["cp1252", "utf-16-le"])
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-32-le"])
 def test_an_unmarked_encoding_must_be_named(encoding, tmp_path):
     (tmp_path / "text").write_bytes(CLEAN.encode(encoding))
     with pytest.raises(DataError, match=r"text, line 1: .*--encoding"):

@@ -10,7 +10,7 @@ from pytest import approx
 from random_lattices import all_paths, random_lattice
 
 from cascade import DataError, Lattice, read_lattices, write_lattices
-from cascade._lattice.detection import lattice_format
+from cascade._formats.kinds import kind_of
 from cascade._lattice.reading import each_lattice
 
 FORMATS = ["plf", "moses", "slf", "kaldi", "kaldi-binary"]
@@ -83,7 +83,7 @@ def test_windows_files_read_the_same(saved, text, encoding):
     [
         ("((('a', 0.5, 1),),)", None, math.log(2)),
         ("((('a', 0.5, 1),),)", False, -0.5),
-        ("((('a', 1, 1), ('b', 0, 1)),)", None, 0),
+        ("((('a', 1, 1),), (('*EPS*', 0, 1),))", None, 100),
         ("((('a', 3e-05, 1),),)", None, -3e-5),
         ("((('a', 2, 1),),)", True, -math.log(2)),
         ('( ( ("a", -1, -2.5, 1) ) )', None, 3.5),
@@ -117,7 +117,7 @@ def test_plf_scores_of_no_certain_kind_are_refused(saved):
         (SLF, "E=1", "E=7", "no I= line"),
         (SLF, "S=1 E=2", "S=0 E=2", "2 nodes could be the end"),
         (SLF, "N=3", "SUBLAT=x N=3", "sub-lattice"),
-        (SLF, "N=3", "base=1 N=3", "base"),
+        (SLF, "N=3", "base=-1 N=3", "base"),
         (KALDI, "\n2\n", "\n2 0 c\n2\n", "cycle"),
         (KALDI, "4,3", "nan,3", "cost nan"),
         (KALDI, "\n2\n", "\n", "no path"),
@@ -207,18 +207,18 @@ def test_kaldi_lattices_of_frames(saved, binary):
     ["", "()\n", "((( hello )))\n", "Scores\n1 2 3\n4\n", "Prices\n1 2 3 4 5,6\n", "N=3 L=2\nso\n"],
 )
 def test_text_is_not_taken_for_lattices(saved, text):
-    assert lattice_format(saved(text)) is None
+    assert kind_of(saved(text)) == "text"
 
 
 def test_formats_are_told_apart_without_reading_pipes(saved, tmp_path):
     for text, format in (PLF, "plf"), (SLF, "slf"), (KALDI, "kaldi"):
-        assert lattice_format(saved(gzip.compress(text.encode() * 9000))) == format
+        assert kind_of(saved(gzip.compress(text.encode() * 9000))) == format
     with pytest.raises(DataError, match="are slf, not plf"):
         read_lattices(saved(SLF), "plf")
-    assert lattice_format(tmp_path) == "slf"
+    assert kind_of(tmp_path) == "slf"
     saved(b"", "speech.wav")
     os.mkfifo(tmp_path / "pipe.plf")
-    assert lattice_format(tmp_path) is lattice_format(tmp_path / "pipe.plf") is None
+    assert (kind_of(tmp_path), kind_of(tmp_path / "pipe.plf")) == ("audio", "plf")
 
 
 def test_callhome_is_read_as_python_reads_it(shared):
