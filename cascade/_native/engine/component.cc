@@ -18,7 +18,10 @@ Component::Component(std::string name, std::shared_ptr<const Fst> fst, Span<floa
 
 Label Component::LookUp(std::string_view name) const {
   const Symbols& inputs = *fst_->inputs();
-  const Label label = inputs.Find(name);
+  Label label = inputs.Find(name);
+  // Text's <s> and </s> come escaped. A user's FST may well have them plain.
+  if (label == kNoLabel && (name == "\\<s>" || name == "\\</s>"))
+    label = inputs.Find(name.substr(1));
   return label == kNoLabel || label == inputs.failure() ? inputs.unknown() : label;
 }
 
