@@ -65,7 +65,10 @@ def _built(name: str) -> Any:
         holder.add_typer(group, name=name)
     else:
         holder.command(name, hidden=name == FOR_MAKE)(first)
-    return typer.main.get_group(holder).commands[name]
+    built = typer.main.get_group(holder).commands[name]
+    for command in built, *getattr(built, "commands", {}).values():
+        command.short_help = (command.help or "").partition("\n\n")[0]  # or the list cuts it off
+    return built
 
 
 def _imported(path: str) -> Any:

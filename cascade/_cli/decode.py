@@ -10,6 +10,7 @@ from cascade._cli.hypotheses import Style, print_hypotheses
 from cascade._cli.inputs import AllowPipes, Asr, Batch, Coupling, From, InputReader, load_translator
 from cascade._cli.options import Beam, Encoding, Jobs, Json, Model, Probabilities, Scheduler, Words
 from cascade._cluster import Workers
+from cascade._errors import DataError
 from cascade._model.cascade import Cascade, load
 
 if TYPE_CHECKING:
@@ -46,6 +47,11 @@ def transcribe(
     _check_view(view, width, nbest or as_json)
     loaded = load(model)
     loaded = loaded.recognizer or loaded
+    if not loaded.takes_audio:
+        raise DataError(
+            f"{model} is a translator, and recognises nothing; make a recogniser with "
+            "`cascade train asr`"
+        )
     batch = InputReader(kind=kind, spoken=True, allow_pipes=allow_pipes, encoding=encoding).read(
         audio
     )
