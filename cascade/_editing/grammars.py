@@ -3,7 +3,6 @@
 import math
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
@@ -13,12 +12,11 @@ from cascade._formats.files import StrPath
 from cascade._fst.graph import Graph
 from cascade._fst.symbols import EPSILON, FAILURE, JOINER, UNKNOWN, escape, unescape
 from cascade._joint.conditional import ranges
-from cascade._lm import lm_graph
+from cascade._lm import lm_graph, read_open_lm
 from cascade._lm.graph import passing_graph
 from cascade._model.parts import Parts
 from cascade._progress import log
 from cascade._search.component import Component
-from cascade._training.moses import _read_lm
 
 RESERVED = EPSILON, FAILURE, UNKNOWN
 
@@ -86,7 +84,7 @@ def with_target_lm(parts: Parts, language: str, path: StrPath, encoding: str | N
     old = named(chain, name)
     if old is None or len(old.weights) > 1:
         raise DataError(f"the model has no n-gram model called {name!r} to swap")
-    graph = lm_graph(_read_lm(Path(path), encoding))
+    graph = lm_graph(read_open_lm(path, encoding))
     tag = f"{name}{JOINER}{JOINER}" if parts.text.extended else ""
     labels = {symbol: label for label, symbol in enumerate(graph.native.input_symbols())}
 
