@@ -1,5 +1,6 @@
 """What the decoding commands read: text, recordings or lattices, and the model that takes them."""
 
+import os
 from collections.abc import Iterable, Iterator, Sequence, Sized
 from dataclasses import dataclass
 from itertools import chain, islice
@@ -8,7 +9,7 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from cascade._errors import DataError
+from cascade._errors import DataError, FileError
 from cascade._formats import kinds
 from cascade._formats.files import Content, file_name, is_stream, read_blocks
 from cascade._formats.kinds import Kind, LatticeFormat
@@ -50,6 +51,7 @@ class Batch:
 
     runs: Iterable[Iterable[Input]]  # a pipe waits only between them
     size: int | None
+    is_piped: bool = False
 
     @property
     def inputs(self) -> Iterator[Input]:
@@ -80,7 +82,8 @@ class InputReader:
         files = [self._runs(path) for path in paths]
         whole = (runs[0] for runs in files if isinstance(runs, list))
         sizes = [len(run) for run in whole if isinstance(run, Sized)]
-        return Batch(chain(*files), sum(sizes) if len(sizes) == len(files) else None)
+        size = sum(sizes) if len(sizes) == len(files) else None
+        return Batch(chain(*files), size, not all(isinstance(each, list) for each in files))
 
     def kind_of(self, path: Path) -> Kind:
         kind = self.kind or kinds.kind_of(path)
@@ -90,6 +93,11 @@ class InputReader:
         kind = self.kind_of(path)
         if kind != "text":
             return [self._read(path, kind)]
+        if " " in str(path) and path.name == str(path) and not os.path.lexists(path):
+            raise FileError(
+                f"{path}: there is no such file; to translate a sentence, pipe it in: "
+                "echo ... | cascade translate MODEL"
+            )
         if not is_stream(path):
             return [Lines(Content(path), self.encoding)]
         blocks = read_blocks(path) if self.kind else _text_only(path)

@@ -15,6 +15,7 @@ from cascade._cli.options import Encoding, Probabilities, Words
 from cascade._errors import CascadeError, DataError
 from cascade._formats.kinds import LatticeFormat
 from cascade._formats.nbest import nbest_line
+from cascade._formats.replacing import check_writable, real_path
 from cascade._formats.text import read_lines
 from cascade._fst.symbols import UNKNOWN
 from cascade._lattice import kaldi
@@ -68,6 +69,8 @@ def lattice(
 ) -> None:
     """Rescore, prune and convert lattices, or print their best paths."""
     weights = _weights(weight or [])
+    if output:
+        check_writable(output, words, rescore, oracle)
     read = partial(
         each_lattice,
         format=kind,
@@ -85,7 +88,10 @@ def lattice(
     if oracle:
         lattices = _oracles(list(lattices), oracle, encoding)
     table = kaldi.Words.read(words, encoding) if words and view.startswith("kaldi") else None
-    print_lattices(lattices, view, output, nbest=nbest, words=table, frame_shift=frame_shift)
+    in_place = output is not None and real_path(output) in map(real_path, inputs or ())
+    print_lattices(
+        lattices, view, output, nbest=nbest, words=table, frame_shift=frame_shift, in_place=in_place
+    )
 
 
 def print_lattices(
@@ -96,6 +102,7 @@ def print_lattices(
     nbest: int = NBEST,
     words: kaldi.Words | None = None,
     frame_shift: float = kaldi.FRAME_SHIFT,
+    in_place: bool = False,
 ) -> None:
     """Write to `output` or standard output. A lattice that fails is reported, keeps its line in
     the views that have one for each, and makes the exit status 1."""
@@ -117,6 +124,10 @@ def print_lattices(
             file.write(shown)
             if not output:
                 file.flush()
+        if failed and in_place:
+            raise DataError(
+                f"{output} stays as it was, or those lattices would be lost; choose another -o"
+            )
         if formatter and output:
             formatter.write_words(output)
     if failed:

@@ -122,7 +122,10 @@ def _opened(path: StrPath) -> AbstractContextManager[io.BufferedIOBase]:
         return Path(path).open("rb")
     if sys.stdin is None:
         raise FileError("standard input is closed; name a file")
-    return nullcontext(cast(io.BufferedIOBase, sys.stdin.buffer))
+    if sys.stdin is not sys.__stdin__:
+        return nullcontext(cast(io.BufferedIOBase, sys.stdin.buffer))
+    # Python aborts at its exit if a thread is still waiting in `sys.stdin` itself.
+    return open(0, "rb", closefd=False)
 
 
 def _gathered(blocks: Iterator[bytes]) -> tuple[bytes, Iterator[bytes]]:

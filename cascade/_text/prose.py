@@ -1,25 +1,17 @@
 """Tokenises prose and puts it back together, by Moses' rules."""
 
 import re
-import runpy
 import unicodedata
 from collections.abc import Sequence
 from functools import cache, lru_cache
-from importlib.util import find_spec
-from pathlib import Path
 from typing import Any
 
-# Markup, addresses and the like would not survive being split, so they stay whole.
-_CODE = re.compile(r"[<>|\\&#@_/*+=~^{}]|DOTMULTI")
-_EDGES = re.compile(r"""([("“‘«¿¡]*)(.*?(?:&#?\w+;)?)([)"”’».,;:!?]*)""")
+from cascade._text.ordinary import ordinary_tokens
+from cascade._text.spacing import spaced
 
-# sacremoses takes a third of a second to import, so plain words and stops are done without it.
-_LETTERS = "a-zA-ZÀ-ÖØ-öø-žА-я"
-_WORD = f"[{_LETTERS}0-9]+(?:-[{_LETTERS}0-9]+)*"
-_PLAIN_PIECE = re.compile(f"({_WORD})([.,!?;:]?)")
-_PLAIN_LINE = re.compile(f"(?:(?:{_WORD}|[.,!?]) )*")
-_STOP = re.compile(" ([.,!?])")
-_FRENCH_STOP = re.compile(" ([.,])")
+# Markup, addresses and the like would not survive being split, so they stay whole.
+_CODE = re.compile(r"[<>|\\&#@_/*+=~^{}]|DOT(?:MULTI|DOT)")
+_BEFORE_CODE, _AFTER_CODE = '("“‘«¿¡', ')"”’».,;:!?'
 
 _CLITIC = re.compile(r" (?='\w)|(?<=\w') ")
 
@@ -36,12 +28,7 @@ def lower_tokens(line: str, language: str) -> list[str]:
 
 
 def detokenize(tokens: Sequence[str], language: str) -> str:
-    if all(token.isalnum() for token in tokens):
-        return " ".join(tokens)
-    line, language = " ".join(tokens), _base(language)
-    if _PLAIN_LINE.fullmatch(line + " "):
-        return (_FRENCH_STOP if language == "fr" else _STOP).sub(r"\1", line)
-    return str(_detokenizer(language).detokenize(list(tokens), unescape=False))
+    return spaced(tokens, _base(language))
 
 
 def join_spoken(tokens: Sequence[str]) -> str:
@@ -51,43 +38,33 @@ def join_spoken(tokens: Sequence[str]) -> str:
 
 def spoken_words(prose: str) -> list[str]:
     """Lower-case words, split at punctuation other than an apostrophe inside a word."""
-    spaced = "".join(
+    bare = "".join(
         " " if character != "'" and unicodedata.category(character).startswith("P") else character
         for character in prose.lower().replace("’", "'")
     )
-    return [word for piece in spaced.split() if (word := piece.strip("'"))]
+    return [word for piece in bare.split() if (word := piece.strip("'"))]
 
 
 @lru_cache(maxsize=1 << 16)
 def _split(piece: str, language: str) -> tuple[str, ...]:
-    if _CODE.search(piece) and (edges := _EDGES.fullmatch(piece)):
-        return (*edges[1], edges[2], *edges[3])
-    if parts := _PLAIN_PIECE.fullmatch(piece):
-        word, stop = parts.groups()
-        if stop != "." or not _may_be_abbreviation(word, _base(language)):
-            return (word, stop) if stop else (word,)
-    plain = re.sub(r"(?<=\w)’(?=\w)", "'", piece)
-    return tuple(_tokenizer(_base(language)).tokenize(plain, escape=False))
+    if _CODE.search(piece):
+        return _split_code(piece)
+    if "’" in piece:
+        piece = re.sub(r"(?<=\w)’(?=\w)", "'", piece)
+    language = _base(language)
+    tokens = ordinary_tokens(piece, language) or _tokenizer(language).tokenize(piece, escape=False)
+    return tuple(tokens)
 
 
-def _may_be_abbreviation(word: str, language: str) -> bool:
-    known = _abbreviations(language)
-    return known is None or word in known
+def _split_code(piece: str) -> tuple[str, ...]:
+    start = len(piece) - len(piece.lstrip(_BEFORE_CODE))
+    end = len(piece.rstrip(_AFTER_CODE))
+    if piece.startswith(";", end) and re.search(r"&#?\w++\Z", piece[:end]):  # as in &amp;
+        end += 1
+    return (*piece[:start], piece[start:end], *piece[end:])
 
 
 @cache
-def _abbreviations(language: str) -> frozenset[str] | None:
-    """sacremoses' own. None if it has no such list, or this version keeps them elsewhere."""
-    try:
-        package = find_spec("sacremoses")
-        path = Path(package.origin or "" if package else "")
-        lists = runpy.run_path(str(path.with_name("_data_nonbreaking_prefixes.py")))
-        lines = lists["NONBREAKING_PREFIXES"][f"nonbreaking_prefix.{language}"].splitlines()
-        return frozenset(map(str.strip, lines))
-    except (OSError, KeyError, ValueError):
-        return None
-
-
 def _base(language: str) -> str:
     return re.split("[-_]", language.lower())[0]
 
@@ -97,10 +74,3 @@ def _tokenizer(language: str) -> Any:
     from sacremoses import MosesTokenizer
 
     return MosesTokenizer(language)
-
-
-@cache
-def _detokenizer(language: str) -> Any:
-    from sacremoses import MosesDetokenizer
-
-    return MosesDetokenizer(language)

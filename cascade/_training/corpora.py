@@ -22,6 +22,7 @@ from cascade._text import prose
 
 _Item = TypeVar("_Item")
 
+_LONGEST_SENTENCE = 1000  # words; aligning a pair takes the product of its lengths
 _STAGE = "reading the text"
 _LINES_PER_CHECK = 5000
 _BYTES_PER_CHECK = 8 << 20
@@ -57,7 +58,7 @@ def _within_limit(lines: Iterable[_Item], workspace: Workspace) -> Iterator[_Ite
 
 @dataclass(frozen=True)
 class ParallelText:
-    """Tokenised sentences, none of them empty. Prose has its source lower-cased."""
+    """Tokenised sentences, none of them empty or very long. Prose has its source lower-cased."""
 
     source: Corpus
     corpora: dict[str, Corpus]  # of the targets
@@ -86,13 +87,7 @@ class ParallelText:
         rows = _within_limit(_rows(texts, encoding), workspace)
         with task("Tokenising"):
             corpora, lengths = _numbered(rows, [str.split] * len(texts) if tokenized else splits)
-        kept = lengths.all(axis=1)
-        if not kept.any():
-            raise DataError(
-                f"{texts[0][0]} and its translations have no line with words in all of them"
-            )
-        if not kept.all():
-            log.warning(f"dropped {np.sum(~kept)} of {len(lengths)} pairs with an empty line")
+        kept = _kept(lengths, texts[0][0])
 
         def links(language: str) -> Alignments:
             own = lengths[:, 1 + list(targets).index(language)]
@@ -140,15 +135,29 @@ def _rows(texts: list[tuple[str, Text]], encoding: str | None) -> Iterator[tuple
 def _numbered(
     rows: Iterable[tuple[str, ...]], splits: list[Callable[[str], list[str]]]
 ) -> tuple[list[Corpus], NDArray[np.int32]]:
-    """The rows with no empty sentence, and the lengths in every row."""
+    """The rows that are kept, and the lengths in every row."""
     builders, lengths = [CorpusBuilder() for _ in splits], array("i")
     for row in rows:
         sentences = list(map(call, splits, row))
         lengths.extend(map(len, sentences))
-        if all(sentences):
+        if all(sentences) and max(map(len, sentences)) <= _LONGEST_SENTENCE:
             for builder, sentence in zip(builders, sentences, strict=True):
                 builder.add(sentence)
     return [each.build() for each in builders], np.asarray(lengths).reshape(-1, len(splits))
+
+
+def _kept(lengths: NDArray[np.int32], name: str) -> NDArray[np.bool_]:
+    """Which rows `_numbered` has kept. The others are reported."""
+    is_filled, is_long = lengths.all(axis=1), (lengths > _LONGEST_SENTENCE).any(axis=1)
+    too_long = f"over {_LONGEST_SENTENCE:,} words on a side"
+    if not is_filled.any():
+        raise DataError(f"{name} and its translations have no line with words in all of them")
+    if not (kept := is_filled & ~is_long).any():
+        raise DataError(f"{name}: every pair has {too_long}; give a sentence a line")
+    for dropped, cause in (~is_filled, "an empty line"), (is_filled & is_long, too_long):
+        if dropped.any():
+            log.warning(f"dropped {dropped.sum()} of {len(lengths)} pairs with {cause}")
+    return np.asarray(kept)
 
 
 def _check_languages(

@@ -1,9 +1,13 @@
 import random
 
 import pytest
+from sacremoses import MosesDetokenizer, MosesTokenizer
 
 from cascade._text.casing import capitalize, is_capitalized, truecase
+from cascade._text.ordinary import ordinary_tokens
 from cascade._text.prose import detokenize, join_spoken, spoken_words, tokenize
+
+ROUNDS = 400
 
 
 @pytest.mark.parametrize(
@@ -45,19 +49,64 @@ def test_truecasing_keeps_the_capitals_that_words_own():
     assert is_capitalized(sentences) and not is_capitalized([["der", "Hund"]])
 
 
-@pytest.mark.parametrize("language", ["en", "de", "fr", "cs", "ru", "fi", "it", "zh", "tr"])
-def test_the_shortcuts_agree_with_sacremoses(language):
-    from sacremoses import MosesDetokenizer, MosesTokenizer
+LANGUAGES = ["en", "de", "fr", "cs", "ru", "fi", "it", "zh", "tr", "ga"]
 
-    rng = random.Random(language)
-    tokenizer, detokenizer = MosesTokenizer(language), MosesDetokenizer(language)
+
+@pytest.mark.parametrize("language", LANGUAGES)
+def test_ordinary_pieces_are_split_as_sacremoses_does(language):
+    rng, tokenizer = random.Random(language), MosesTokenizer(language)
     letters = [each for each in map(chr, range(0x500)) if each.isalnum()]
-    words = [each.split()[0] for each in rng.sample(tokenizer.NONBREAKING_PREFIXES, 15)]
-    words += ["".join(rng.choices(letters, k=2)) for _ in range(150)]
-    words += ["bike", "3", "t-shirt", "3-4", "a-", "No", "ssa", "Straße", "žena", "дом"]
-    for piece in (word + stop for word in words for stop in ".,!?;:"):
-        assert tokenize(piece, language) == tokenizer.tokenize(piece, escape=False)
-    for _ in range(300):
-        # In Czech, sacremoses wrongly joins every number to its word if the line ends in one.
-        tokens = [*rng.choices([*words[-10:], *".,!?:"], k=4), "end", rng.choice(".!")]
+    listed = rng.sample(tokenizer.NONBREAKING_PREFIXES, 6) + tokenizer.NUMERIC_ONLY_PREFIXES[:3]
+    words = [each.split()[0] for each in listed]
+    words += ["bike", "s", "l", "3", "10", "t-shirt", "a-", "-", "No", "Straße", "žena", "дом"]
+    marks = [*"'.," * 6, *'"()[]!?;:%$€£“”„‘’«»¿¡…–—`', *[""] * 50]
+    ordinary = 0
+    for _ in range(ROUNDS):
+        first, second = rng.choices([*words, rng.choice(letters), rng.choice(letters)], k=2)
+        inner = rng.choice(["", "", "", "'", "'", ".", ",", "-"])
+        around = rng.choices(marks, k=5)
+        piece = "".join([*around[:2], first, inner and inner + second, *around[2:]])
+        if tokens := ordinary_tokens(piece, language):
+            assert tokens == tokenizer.tokenize(piece, escape=False), piece
+            ordinary += 1
+    assert ordinary > ROUNDS / 4
+
+
+@pytest.mark.parametrize("language", [*LANGUAGES, "ko"])
+def test_tokens_are_spaced_as_sacremoses_does(language):
+    rng, detokenizer = random.Random(language), MosesDetokenizer(language)
+    words = [
+        "dogs",
+        "Mr.",
+        "3",
+        "é",
+        "дом",
+        "天",
+        "气。",
+        "비",
+        "'s",
+        "l'",
+        "t-shirt",
+        "ssa",
+        "<s>",
+    ]
+    marks = [*".,!?:;%()[]{}¿$€'\"`«»—", "...", "''", "?!"]
+    for _ in range(ROUNDS):
+        tokens = rng.choices(words + words + marks, k=rng.randint(0, 8))
+        tokens.append("end")  # in Czech, it joins up the numbers of a line that ends in one
         assert detokenize(tokens, language) == detokenizer.detokenize(tokens, unescape=False)
+
+
+@pytest.mark.parametrize(
+    ("language", "line"),
+    [
+        ("cs", "Má 2 psy a 3 kočky, celkem 5."),
+        ("cs", "Řekl „ano“ a „ne“."),
+        ("de", 'Ein „Haus" und ein „Hof“.'),
+        ("en", "He said “yes” and “no” twice."),
+        ("en", "Use \\ or @-@ here."),
+    ],
+)
+def test_the_faults_of_sacremoses_are_not_ours(language, line):
+    assert detokenize(tokenize(line, language), language) == line
+    assert detokenize(["bude'", "-", "li"], "cs") == "bude' - li"
