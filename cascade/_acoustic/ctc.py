@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import asdict, dataclass
+from operator import index
 from pathlib import Path
 from typing import Self
 
@@ -43,7 +44,7 @@ class CtcScorer:
     @classmethod
     def read(cls, folder: Path) -> Self:
         with saved_arrays(folder / cls.MARK) as arrays:
-            return cls(int(arrays["width"]), checked_frame_rate(float(arrays["frame_rate"])))
+            return cls(index(arrays["width"]), checked_frame_rate(arrays["frame_rate"].item()))
 
     def save(self, folder: StrPath) -> None:
         write_arrays(Path(folder, self.MARK), asdict(self))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
+from operator import index
 from pathlib import Path
 from typing import Self
 
@@ -54,7 +55,27 @@ class KaldiScorer:
         with saved_arrays(folder / cls.MARK) as arrays:
             gmms = Gmms(arrays["terms"], arrays["sizes"]) if "terms" in arrays else None
             means = dict(zip(arrays["utterances"].tolist(), arrays["means"], strict=True))
-            return cls(int(arrays["pdfs"]), float(arrays["frame_rate"]), gmms, means)
+            scorer = cls(index(arrays["pdfs"]), arrays["frame_rate"].item(), gmms, means)
+            if not scorer._is_sound():
+                raise ValueError
+            return scorer
+
+    def _is_sound(self) -> bool:
+        if not (gmms := self.gmms):
+            return not self.means
+        widths = {(gmms.dimension / blocks,) for blocks in range(1, len(_DELTA_WINDOWS) + 1)}
+        return bool(
+            gmms.sizes.dtype == np.int64
+            and gmms.sizes.shape == (self.pdfs,)
+            and 0 < gmms.sizes.min() <= gmms.sizes.max() <= len(gmms.terms)
+            and gmms.dimension > 0
+            and gmms.terms.shape == (gmms.sizes.sum(), 1 + 2 * gmms.dimension)
+            and all(mean.shape in widths for mean in self.means.values())
+            and all(
+                each.dtype.kind == "f" and np.isfinite(each).all()
+                for each in (gmms.terms, *self.means.values())
+            )
+        )
 
     def save(self, folder: StrPath) -> None:
         arrays = {

@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from cascade._acoustic.binary import damaged
 from cascade._errors import DataError
-from cascade._formats.files import reporting
+from cascade._formats.arrays import read_npz
 from cascade._formats.frames import Frames
 from cascade._formats.kaldi_matrix import Matrix
 from cascade._formats.recording import Recording
@@ -55,14 +55,14 @@ def write_arrays(path: Path, arrays: dict[str, Any]) -> None:
 @contextmanager
 def saved_arrays(path: Path) -> Iterator[dict[str, NDArray[Any]]]:
     """Whatever the block finds wrong with the arrays is reported as damage to the file."""
-    with reporting(path, "read"), path.open("rb") as file:
-        try:
-            yield dict(np.load(file, allow_pickle=False))
-        except Exception:  # zipfile and NumPy raise many kinds
-            raise damaged(path, "cut short or damaged") from None
+    arrays = read_npz(path)
+    try:
+        yield arrays
+    except (LookupError, TypeError, ValueError, OverflowError):
+        raise damaged(path, "damaged: its arrays do not make a model") from None
 
 
 def checked_frame_rate(rate: float) -> float:
-    if not 0 < rate < np.inf:
+    if not 1e-3 < rate < 1e9:
         raise DataError(f"the frame rate is {rate}; give the number of frames in a second")
     return float(rate)

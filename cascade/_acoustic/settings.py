@@ -10,6 +10,7 @@ from typing import Any
 from cascade._acoustic.binary import text_of
 from cascade._errors import DataError
 from cascade._formats.text import split_lines
+from cascade._progress import log
 
 
 @dataclass(frozen=True)
@@ -97,6 +98,8 @@ def read_settings(data: bytes, path: Path, *, has_lda: bool = False) -> Settings
             values[name] = _parse(name, text, place)
         elif name not in _CHOICES and not _IRRELEVANT.fullmatch(name):
             raise DataError(f"{place}: -{name} is not supported; use a model trained without it")
+    if not data.strip():
+        log.warning(f"{path} is empty; using Sphinx's defaults, which few models are trained with")
     settings = Settings(**values)
     for holds, rule in _rules(settings):
         if not holds:

@@ -99,7 +99,7 @@ def _union(graphs: Sequence[Graph], *, shared: int, own_outputs: bool) -> Graph:
         finals = np.append(finals, graph.states["final"][shared:])
         ilabels = _labels(graph.native.input_symbols(), f"{k}:", inputs)
         olabels = _labels(graph.native.output_symbols(), f"{k}:" if own_outputs else "", outputs)
-        ends = np.repeat(states, graph.states["arcs"]), states[arcs["target"]]
+        ends = states[graph.sources], states[arcs["target"]]
         tables.append([*ends, ilabels.take(arcs["ilabel"]), olabels.take(arcs["olabel"])])
     sources, targets, ilabels, olabels = np.hstack(tables)
     return Graph.build(

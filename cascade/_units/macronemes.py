@@ -118,9 +118,9 @@ class Macronemes:
             data = path.read_bytes()
         try:
             content = json.loads(data)
-            counts = {word: _count(count) for word, count, *_ in content["words"]}
+            counts = {_name(word): _count(count) for word, count, *_ in content["words"]}
             return cls(
-                {word: tuple(phones) for word, _, *phones in content["words"]},
+                {word: tuple(map(_name, phones)) for word, _, *phones in content["words"]},
                 {**counts, EDGE: _count(content["sentences"])},
                 {
                     tuple(words): Counter({(left, right): _count(n) for left, right, n in rows})
@@ -141,7 +141,13 @@ def obtain_macronemes(text: PhoneText) -> set[Words]:
         return {member for family in families if len(family) > 1 for member in family}
 
 
+def _name(value: object) -> str:
+    if not isinstance(value, str) or not value.encode():
+        raise ValueError(value)
+    return value
+
+
 def _count(value: object) -> int:
-    if not isinstance(value, int) or value < 1:
+    if not isinstance(value, int) or not 1 <= value < 2**53:
         raise ValueError(value)
     return value

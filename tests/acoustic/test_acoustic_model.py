@@ -99,6 +99,11 @@ def test_frames_in_place_of_audio_are_named_by_their_file(english, tmp_path):
         next(english.utterances(Frames(tmp_path / "u.npy")))
 
 
+def test_empty_settings_get_a_warning(make_model, caplog):
+    AcousticModel.read(make_model(streams=1).folder)
+    assert "feat.params is empty" in caplog.text
+
+
 def test_missing_files_are_named(make_model, tmp_path):
     with pytest.raises(FileError, match="nowhere"):
         AcousticModel.read(tmp_path / "nowhere")

@@ -216,5 +216,5 @@ def test_the_command_s_model_couples_and_is_saved(tmp_path, weather_spanish):
     assert lines == [sentence, ""] and "logits.npz, bad" in log
 
     (tmp_path / "asr/acoustic-model/ctc.npz").write_bytes(b"PK")
-    with pytest.raises(DataError, match=r"ctc\.npz.*damaged"):
+    with pytest.raises(DataError, match=r"ctc\.npz: not a whole"):
         cascade.load(tmp_path / "asr")

@@ -99,6 +99,27 @@ def test_features_are_scored_by_the_gaussians(system, tmp_path):
     assert best.cost == pytest.approx(by_composition(costs, [1, 1, 0, 0]), abs=1e-3)
 
 
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"pdfs": 3},
+        {"frame_rate": np.nan},
+        {"sizes": [5, -1]},
+        {"terms": np.ones((4, 4))},
+        {"terms": np.ones(4)},
+        {"terms": np.full((4, 5), np.nan)},
+        {"utterances": ["u"], "means": np.ones((1, 3))},
+        {"means": np.array([print])},
+    ],
+)
+def test_saved_arrays_that_do_not_fit_are_refused(system, tmp_path, change):
+    cascade.import_kaldi(*system(GMMS)).save(tmp_path / "asr")
+    path = tmp_path / "asr/acoustic-model/kaldi.npz"
+    np.savez(path, **dict(np.load(path)) | change)
+    with pytest.raises(DataError, match=r"kaldi\.npz"):
+        cascade.load(tmp_path / "asr")
+
+
 def test_the_command_s_model_couples_and_a_bad_matrix_fails_alone(system, tmp_path):
     run("import", "kaldi", *system(CHAIN), "-o", tmp_path / "asr")
     pairs = make_fst([(0, 0, "rain", "Regen", 0), (0, 0, "snow", "Schnee", 0)], {0: 0})
