@@ -23,7 +23,7 @@ from cascade._lm import Smoothing, estimate, lm_graph, read_lm
 from cascade._model.cascade import Cascade
 from cascade._model.parts import Parts, Speech, WordsBy
 from cascade._model.text_policy import TextPolicy
-from cascade._progress import task
+from cascade._progress import log, task
 from cascade._search.beam import Beam
 from cascade._search.component import Component
 from cascade._text.prose import spoken_words
@@ -70,38 +70,48 @@ def train_asr(
         raise DataError("give a text or a language model, not both")
     check_unit_options(units, words_by, text)
     voice = Voice.read(acoustic, lexicon, encoding, jobs)
-    if units is not False and text is not None:
+    sentences = None if text is None else spoken_sentences(text, tokenized, encoding)
+    if (
+        sentences
+        and acoustic is None
+        and lexicon is None
+        and not voice.speaks(Corpus.of(sentences))
+    ):
+        log.warning(
+            "the text does not look like English, as the acoustic model and the lexicon are; "
+            "give --acoustic and --lexicon for its language"
+        )
+    if units is not False and sentences:
         model, policy = voice.union.models[0], TextPolicy(tokenized=tokenized)
-        spoken = voice.transcribe(_sentences(text, tokenized, encoding))
+        spoken = voice.transcribe(sentences)
         graphs = UnitGraphs(spoken, cut(spoken, units, model, encoding), model, order, smoothing)
         front = voice.with_lexicon(graphs.lexicon, 0)
         if words_by == "macronemes":
             return Cascade._of(graphs.by_macronemes(front, Macronemes.train(spoken), policy))
         return Cascade._of(graphs.by_lattice(front, policy))
-    grammar, words = source_lm(text, lm, order, smoothing, tokenized, encoding)
+    grammar, words = source_lm(sentences, lm, order, smoothing, encoding)
     speech, unspoken = voice.speech(words)
     policy = TextPolicy(tokenized=tokenized or text is None, unspoken=unspoken)
     return Cascade._of(Parts((grammar,), policy, TEXT_BEAM, speech))
 
 
 def source_lm(
-    text: Text | None,
+    sentences: Sequence[Sequence[str]] | None,
     lm: StrPath | None,
     order: int,
     smoothing: Smoothing,
-    tokenized: bool,
     encoding: str | None,
 ) -> tuple[Component, Sequence[str]]:
     """G and its symbols."""
     with task("Building G"):
-        if text is None:
+        if sentences is None:
             model = read_lm(english_lm()) if lm is None else read_lm(lm, encoding=encoding)
         else:
-            model = estimate(Corpus.of(_sentences(text, tokenized, encoding)), order, smoothing)
+            model = estimate(Corpus.of(sentences), order, smoothing)
         return Component._of("source_lm", lm_graph(model)), model.symbols
 
 
-def _sentences(text: Text, tokenized: bool, encoding: str | None) -> list[list[str]]:
+def spoken_sentences(text: Text, tokenized: bool, encoding: str | None) -> list[list[str]]:
     sentences = map(str.split if tokenized else spoken_words, read_lines(text, encoding))
     return without_empty(sentences, name_of(text, "the text"))
 

@@ -16,7 +16,7 @@ from cascade._model.text_policy import TextPolicy
 from cascade._progress import task
 from cascade._search.beam import Beam
 from cascade._search.component import Component
-from cascade._training.asr import TEXT_BEAM, source_lm, words_of
+from cascade._training.asr import TEXT_BEAM, source_lm, spoken_sentences, words_of
 
 # With 70,000 words and a beam of 16, the search misses the best path of most utterances.
 _BEAM = Beam(24, 7500)
@@ -46,7 +46,8 @@ def train_ctc(
     outputs = read_tokens(tokens, blank, separator, encoding)
     scorer = CtcScorer(len(outputs.names), checked_frame_rate(frame_rate))
     entries = None if lexicon is None else read_dictionary(lexicon, outputs.columns, encoding)
-    grammar, symbols = source_lm(text, lm, order, smoothing, tokenized, encoding)
+    sentences = None if text is None else spoken_sentences(text, tokenized, encoding)
+    grammar, symbols = source_lm(sentences, lm, order, smoothing, encoding)
     with task("Building H and L"):
         words = words_of(symbols)
         dictionary = spelled(words, outputs) if entries is None else listed(words, entries, outputs)

@@ -9,11 +9,17 @@ def raw(path):
     return Audio.from_samples(np.fromfile(path, "<i2"), 16000)
 
 
-def test_a_recogniser_from_prose():
+def test_a_recogniser_from_prose(caplog):
     model = cascade.train_asr(text=_demo.DATA / "train.en")
     heard = [each.text for each in model.decode_all(_demo.recordings())]
     assert heard[1] == "in the morning there will be hail in the mountains"
     assert cascade.score(heard, [_demo.DATA / "test.en"], metric="wer").value == 0
+    assert "English" not in caplog.text
+
+
+def test_another_language_with_the_english_models_gets_a_warning(caplog):
+    cascade.train_asr(text=["the-red red-the"], tokenized=True)
+    assert "does not look like English" in caplog.text
 
 
 def test_a_continuous_model_with_its_own_lexicon_and_a_binary_lm(sphinx_testdata):
