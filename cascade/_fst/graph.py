@@ -66,6 +66,21 @@ class Graph:
         return cls(constfst.serialize(start, states, arcs, input_symbols, output_symbols), features)
 
     @classmethod
+    def loop(cls, symbols: Sequence[str], cost: float = 0) -> Self:
+        """One state that accepts any sequence of the symbols after epsilon, at a cost for each."""
+        labels = range(1, len(symbols))
+        return cls.build(
+            sources=[0] * len(labels),
+            targets=0,
+            ilabels=labels,
+            olabels=labels,
+            weights=cost,
+            finals=[0],
+            input_symbols=symbols,
+            output_symbols=symbols,
+        )
+
+    @classmethod
     def from_native(cls, fst: _engine.Fst) -> Self:
         states, arcs = fst.states.view(constfst.STATE), fst.arcs.view(constfst.ARC)
         tables = fst.input_symbols(), fst.output_symbols()

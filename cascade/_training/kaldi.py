@@ -118,19 +118,8 @@ def _graph(hclg: Hclg, ids: Sequence[str], names: Mapping[int, str]) -> Graph:
 
 
 def _counter(graph: Graph) -> Graph:
-    """One state that charges 1 for each word that the graph writes."""
-    words = graph.native.output_symbols()
-    labels = np.arange(1, len(words))
-    return Graph.build(
-        sources=0 * labels,
-        targets=0,
-        ilabels=labels,
-        olabels=labels,
-        weights=1,
-        finals=[0],
-        input_symbols=words,
-        output_symbols=words,
-    )
+    """It charges 1 for each word that the graph writes."""
+    return Graph.loop(graph.native.output_symbols(), 1)
 
 
 def _means(

@@ -8,6 +8,7 @@ from cascade._errors import DataError
 from cascade._formats.text import Text, name_of, read_lines
 from cascade._fst.corpus import Corpus
 from cascade._fst.graph import Graph
+from cascade._fst.symbols import EPSILON, escape
 from cascade._lexicon.dictionary import Pronunciation
 from cascade._lm import Smoothing, estimate, lm_graph
 from cascade._model.parts import UNIT_LM, Parts, Speech, Units, WordsBy
@@ -46,8 +47,8 @@ class UnitGraphs:
     def by_macronemes(self, front: Speech, macronemes: Macronemes, policy: TextPolicy) -> Parts:
         components = *front.components, Component._of(UNIT_LM, self._unit_lm)
         speech = replace(front, components=components, units=Units(macronemes))
-        words = Component._of("vocabulary", graphs.vocabulary_graph(list(self._text.dictionary)))
-        return Parts((words,), policy, _WORD_BEAM, speech)
+        words = Graph.loop([EPSILON, *map(escape, self._text.dictionary)])
+        return Parts((Component._of("vocabulary", words),), policy, _WORD_BEAM, speech)
 
     def by_lattice(self, front: Speech, policy: TextPolicy) -> Parts:
         with task("Building the way to words"):

@@ -69,7 +69,7 @@ class Columns:
             rows = np.concatenate([arcs["weight"], np.where(final, states["final"], 0)])[:, None]
         features, final_features = np.split(np.asarray(rows), [len(arcs)])
         return cls.of(
-            sources=np.repeat(np.arange(len(states)), states["arcs"]),
+            sources=graph.sources,
             targets=arcs["target"],
             ilabels=arcs["ilabel"],
             olabels=arcs["olabel"],

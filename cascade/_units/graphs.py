@@ -56,20 +56,6 @@ def inverse_lexicon_graph(
     return graph.with_arc_features(graph.arcs["weight"][:, None])
 
 
-def vocabulary_graph(words: Sequence[str]) -> Graph:
-    """Accepts any sequence of the words, for nothing."""
-    labels, symbols = np.arange(len(words)) + 1, [EPSILON, *map(escape, words)]
-    return Graph.build(
-        sources=0 * labels,
-        targets=0,
-        ilabels=labels,
-        olabels=labels,
-        finals=[0],
-        input_symbols=symbols,
-        output_symbols=symbols,
-    )
-
-
 def _with_loops(graph: Graph, states: Sequence[int], labels: Sequence[int], cost: float) -> Graph:
     """Each of the states can read each of the labels, and write nothing."""
     arcs, at = graph.arcs, np.repeat(states, len(labels))
