@@ -7,6 +7,7 @@ from typer import Argument, Option, Typer
 
 import cascade
 from cascade._cli.options import Encoding, Model, Output
+from cascade._formats.replacing import check_writable
 from cascade._model.storage import check_destination
 
 imports = Typer(help="Read another toolkit's model.", no_args_is_help=True)
@@ -31,4 +32,5 @@ def phrase_table(
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="Text; .gz compresses.")],
 ) -> None:
     """Write a model's phrase table in Moses' format."""
+    check_writable(output, *model.glob("*.fst"), *model.glob("*.npy"), model / "cascade.yaml")
     cascade.write_phrase_table(cascade.load(model), output)

@@ -1,61 +1,66 @@
 """Reads and writes ARPA files."""
 
 import codecs
-import gzip
-import io
 from collections.abc import Iterator
-from pathlib import Path
+from contextlib import contextmanager
+from itertools import chain
 
 from cascade._errors import DataError
+from cascade._formats.compression import compressing
+from cascade._formats.encodings import codec_of
 from cascade._formats.files import StrPath
 from cascade._formats.replacing import replacing
-from cascade._formats.text import decode
+from cascade._formats.text import text_blocks
 from cascade._lm.model import HIGHEST_ORDER, NgramModel, blocks, node_ranges
 from cascade._lm.vocabulary import symbols_of, word_of
 from cascade._native import _ngram
 
-_BYTES_PER_PIECE = 1 << 23
 
-
-def parse_arpa(data: bytes, name: StrPath, encoding: str | None) -> NgramModel:
-    data = _as_utf8(data, name, encoding)
+def parse_arpa(first: bytes, rest: Iterator[bytes], name: str, encoding: str | None) -> NgramModel:
+    """From a file's blocks, the last of which is empty."""
     builder = _ngram.TrieBuilder()
     parser = _ngram.ArpaParser(builder, HIGHEST_ORDER)
-    file = io.BytesIO(data)
-    try:
-        while piece := file.read(_BYTES_PER_PIECE) + file.readline():
+    for piece in _as_utf8(first, rest, name, encoding):
+        with _in_file(name):
             parser.feed(piece)
+    with _in_file(name):
         order = parser.finish()
-    except DataError as error:
-        raise DataError(f"{name}, {error}") from None
+    words: list[str] = []
     try:
-        words = [word.decode() for word in parser.vocabulary()]
+        words.extend(word.decode() for word in parser.vocabulary())
     except UnicodeDecodeError:
-        decode(data, name)  # refuses, naming the line
-        raise
+        raise DataError(
+            f"{name}, line {parser.line_of(len(words))}: not utf-8 text; "
+            "name its encoding, as in --encoding cp1252"
+        ) from None
     return NgramModel(order, symbols_of(words, name), *builder.finish(order))
 
 
-def _as_utf8(data: bytes, name: StrPath, encoding: str | None) -> bytes:
-    """UTF-8 is left alone: a model is large, and may tell apart words that NFC would merge."""
-    if encoding or b"\0" in data:
-        data = decode(data, name, encoding).encode()
-    data = data.removeprefix(codecs.BOM_UTF8)
-    return data if b"\n" in data else data.replace(b"\r", b"\n")
+@contextmanager
+def _in_file(name: str) -> Iterator[None]:
+    try:
+        yield
+    except DataError as error:
+        raise DataError(f"{name}, {error}") from None
+
+
+def _as_utf8(
+    first: bytes, rest: Iterator[bytes], name: str, encoding: str | None
+) -> Iterator[bytes]:
+    """UTF-8 is left alone: a model may have a word both with a byte-order mark and without."""
+    if codec_of(first, encoding) == "utf-8" and b"\n" in first:
+        return chain([first.removeprefix(codecs.BOM_UTF8)], rest)
+    return map(str.encode, text_blocks(chain([first], rest), name, encoding))
 
 
 def write_arpa(model: NgramModel, path: StrPath) -> None:
-    """A name that ends in .gz gets gzip. The same model always gives the same bytes."""
+    """A name such as lm.gz gets its compression. The same model always gives the same bytes."""
     words = [word_of(symbol) for symbol in model.symbols]
     for word in words:
         if word.encode().split() != [word.encode()]:
             raise DataError(f"{path}: ARPA cannot hold the word {word!r}; split it at white space")
-    with replacing(path) as file:
-        if Path(path).suffix.lower() == ".gz":
-            with gzip.GzipFile("", "wb", compresslevel=4, fileobj=file, mtime=0) as compressed:
-                compressed.writelines(_pieces(model, words))
-        else:
-            file.writelines(_pieces(model, words))
+    with replacing(path) as file, compressing(file, str(path)) as packed:
+        packed.writelines(_pieces(model, words))
 
 
 def _pieces(model: NgramModel, words: list[str]) -> Iterator[bytes]:

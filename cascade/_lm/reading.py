@@ -4,12 +4,13 @@ import math
 import re
 
 from cascade._errors import DataError
-from cascade._formats.files import StrPath, read_bytes
+from cascade._formats.files import StrPath, file_name, read_blocks
 from cascade._fst.symbols import UNKNOWN
 from cascade._lm import arpa, sphinx
 from cascade._lm.model import NgramModel
 from cascade._progress import log, task
 
+_BLOCK_BYTES = 1 << 20
 _MISSING_UNKNOWN_COST = 100 * math.log(10)  # KenLM's
 
 _COMPILE = "convert it with compile-lm --text=yes"
@@ -22,20 +23,20 @@ _FOREIGN = (
     (b"iARPA", "IRSTLM's intermediate form", _COMPILE),  # it looks like ARPA, with other numbers
     (b"qARPA", "quantised by IRSTLM", "give the ARPA file it was built from"),
     (b"\xd6\xfd\xb2\x7e", "an OpenFst file", "give the ARPA file it was built from"),
-    (b"BZh9", "compressed by bzip2", "unpack it with bunzip2"),
-    (b"\xfd7zXZ", "compressed by xz", "unpack it with unxz"),
 )
 
 
 def read_lm(path: StrPath, *, encoding: str | None = None) -> NgramModel:
-    """Read an ARPA file or a Sphinx binary trie. Either may be compressed by gzip."""
+    """Read an ARPA file or a Sphinx binary trie. Either may be compressed."""
     with task("Reading the language model"):
-        data = read_bytes(path)
+        name, blocks = file_name(path), read_blocks(path, _BLOCK_BYTES)
+        first = next(blocks)
         for mark, kind, fix in _FOREIGN:
-            if re.match(rb"(Q|.{4})?" + re.escape(mark), data[:64], re.DOTALL):
-                raise DataError(f"{path}: this is {kind}, which Cascade cannot read; {fix}")
-        parse = sphinx.parse_sphinx if data.startswith(sphinx.MAGIC) else arpa.parse_arpa
-        return parse(data, path, encoding)
+            if re.match(rb"(Q|.{4})?" + re.escape(mark), first, re.DOTALL):
+                raise DataError(f"{name}: this is {kind}, which Cascade cannot read; {fix}")
+        if first.startswith(sphinx.MAGIC):
+            return sphinx.parse_sphinx(b"".join([first, *blocks]), name, encoding)
+        return arpa.parse_arpa(first, blocks, name, encoding)
 
 
 def read_open_lm(path: StrPath, encoding: str | None) -> NgramModel:

@@ -14,6 +14,7 @@ import numpy as np
 from numpy.typing import DTypeLike, NDArray
 
 from cascade._errors import DataError
+from cascade._formats.encodings import codec_of
 from cascade._formats.files import StrPath
 from cascade._lm.model import HIGHEST_ORDER, NgramModel, blocks
 from cascade._lm.vocabulary import symbols_of
@@ -82,12 +83,12 @@ def parse_sphinx(data: bytes, name: StrPath, encoding: str | None) -> NgramModel
 
 
 def _decode_words(words: list[bytes], name: StrPath, encoding: str | None) -> list[str]:
+    codec = codec_of(b"\n".join([b"", *words, b""]), encoding)
     try:
-        return [word.decode(encoding or "utf-8") for word in words]
-    except (UnicodeDecodeError, LookupError):
+        return [word.decode(codec) for word in words]
+    except UnicodeDecodeError:
         raise DataError(
-            f"{name}: its words are not {encoding or 'utf-8'} text; "
-            "name their encoding, as in --encoding cp1252"
+            f"{name}: its words are not {codec} text; name their encoding, as in --encoding cp1252"
         ) from None
 
 

@@ -1,17 +1,17 @@
 """Moses' text phrase table: `source ||| target ||| probabilities`."""
 
-import gzip
+import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cascade._errors import DataError
-from cascade._formats.files import StrPath
+from cascade._formats.compression import compressing
+from cascade._formats.files import StrPath, read_blocks
 from cascade._formats.replacing import replacing
-from cascade._formats.text import read_text
+from cascade._formats.text import text_blocks
 from cascade._fst.corpus import Corpus
 from cascade._fst.symbols import FAILURE, JOINER, TERM_SPACE, UNKNOWN, escape, unescape
 from cascade._lm.model import blocks
@@ -24,7 +24,7 @@ from cascade._search.reordering import ORIENTATIONS
 
 MOSES_ORIENTATIONS = ORIENTATIONS[::2] + ORIENTATIONS[1::2]
 
-_CHARACTERS_PER_PIECE = 1 << 23
+_BLOCK_BYTES = 1 << 20
 _BAR = "&#124;"
 
 
@@ -32,12 +32,11 @@ def read_table(path: StrPath, names: Sequence[str], encoding: str | None) -> Phr
     """`names` are those of the columns of scores."""
     parser = _phrase.TableParser(len(names))
     with task("Reading the phrase table"):
-        text = read_text(path, encoding)
-        try:
-            for piece in _pieces(text if "\n" in text else text.replace("\r", "\n")):
-                parser.feed(piece.encode())
-        except DataError as error:
-            raise DataError(f"{path}, {error}") from None
+        for text in text_blocks(read_blocks(path, _BLOCK_BYTES), str(path), encoding):
+            try:
+                parser.feed(unicodedata.normalize("NFC", text).encode())
+            except DataError as error:
+                raise DataError(f"{path}, {error}") from None
     columns = parser.costs().reshape(-1, len(names)).T
     costs = dict(zip(names, columns, strict=True))
     table = PhraseTable(_side(parser.source), _side(parser.target), costs)
@@ -54,14 +53,6 @@ def with_orientations(table: PhraseTable, path: StrPath, encoding: str | None) -
         raise DataError(f"{path} has none of the phrase table's pairs; give the one made with it")
     costs = {name: np.append(oriented.costs[name], np.float32(0))[rows] for name in ORIENTATIONS}
     return replace(table, costs=table.costs | costs)
-
-
-def _pieces(text: str) -> Iterator[str]:
-    begin = 0
-    while begin < len(text):
-        end = text.find("\n", begin + _CHARACTERS_PER_PIECE) + 1 or len(text)
-        yield text[begin:end]
-        begin = end
 
 
 def _side(side: _phrase.TableSide) -> Side:
@@ -117,8 +108,5 @@ def _lines(
 
 
 def _write(lines: Sequence[bytes], path: StrPath) -> None:
-    pieces = (b"".join(lines[block]) for block in blocks(range(len(lines))))
-    if Path(path).suffix.lower() == ".gz":
-        pieces = (gzip.compress(piece, compresslevel=4, mtime=0) for piece in pieces)
-    with replacing(path) as file:
-        file.writelines(pieces)
+    with replacing(path) as file, compressing(file, str(path)) as packed:
+        packed.writelines(b"".join(lines[block]) for block in blocks(range(len(lines))))

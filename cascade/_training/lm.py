@@ -6,6 +6,7 @@ from pathlib import Path
 from cascade import _lm
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
+from cascade._formats.replacing import check_writable
 from cascade._formats.text import Text, name_of, stream_lines
 from cascade._fst.corpus import Corpus
 from cascade._lm import Perplexity, Smoothing
@@ -25,6 +26,7 @@ def train_lm(
     encoding: str | None = None,
 ) -> None:
     """Estimate an n-gram model and write it as ARPA. Prose is tokenised and lower-cased."""
+    check_writable(output, text)
     with task("Estimating the language model"):
         corpus = Corpus.of(_sentences(text, tokenized, language, encoding))
         _lm.write_arpa(_lm.estimate(corpus, order, smoothing), output)

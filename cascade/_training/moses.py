@@ -7,6 +7,7 @@ from pathlib import Path
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
 from cascade._formats.moses_model import MosesModel
+from cascade._formats.replacing import check_writable
 from cascade._lm import NgramModel, read_open_lm
 from cascade._model.cascade import Cascade
 from cascade._model.parts import Parts, weights_of
@@ -77,6 +78,7 @@ def write_phrase_table(model: Cascade, path: StrPath) -> None:
     """
     if not isinstance(model, Cascade):
         raise DataError(f"a {type(model).__name__} has no table; open the model with cascade.load")
+    check_writable(path)
     write_table(model[graphs.TABLE], path)
 
 

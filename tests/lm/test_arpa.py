@@ -5,6 +5,7 @@ import numpy as np
 import pytest
 from model_files import ARPA
 
+import cascade
 from cascade._errors import DataError
 from cascade._fst.corpus import Corpus
 from cascade._lm import estimate, lm_graph, read_lm, sentence_costs, write_arpa
@@ -30,10 +31,23 @@ def test_odd_words_are_words(read, word):
     assert lm_graph(model).to_pynini().input_symbols().num_symbols() == 4
 
 
-def test_words_that_differ_only_in_normal_form_stay_apart(read):
-    model = read(ARPA.replace("<unk>", "cafe\u0301"))
+@pytest.mark.parametrize("twin", ["cafe\u0301", "\ufeffcafé"])
+def test_words_that_opening_a_text_would_merge_stay_apart(read, twin):
+    model = read(ARPA.replace("<unk>", twin))
     assert len(set(model.symbols)) == 4
     assert log10s(model, ["café"]) == pytest.approx([-2.25])
+
+
+def test_a_line_may_lie_across_blocks_and_the_preamble_may_hold_anything(read, monkeypatch):
+    monkeypatch.setattr("cascade._lm.reading._BLOCK_BYTES", 7)
+    model = read(b"\nStarts at \\data\\, caf\xe9\n" + ARPA.encode().rstrip())
+    assert log10s(model, ["café"], ["café", "café", "?"]) == pytest.approx([-2.25, -4.25])
+
+
+def test_training_does_not_replace_its_text(tmp_path):
+    (text := tmp_path / "text").write_text("a b\n")
+    with pytest.raises(cascade.FileError, match="is an input too"):
+        cascade.train_lm(text, text)
 
 
 @pytest.mark.parametrize("name", ["lm.arpa", "lm.arpa.gz"])

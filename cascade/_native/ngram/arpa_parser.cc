@@ -31,19 +31,23 @@ std::string Heading(size_t length) { return "\\" + to_string(length) + "-grams:"
 }  // namespace
 
 void ArpaParser::Feed(std::string_view piece) {
-  while (!piece.empty()) {
-    const std::string_view line = piece.substr(0, piece.find('\n'));
-    piece.remove_prefix(std::min(line.size() + 1, piece.size()));
-    ++line_;
-    Split<AsciiSpace>(line, fields_);
-    // Toolkits keep a space beyond ASCII inside a word. Where that makes no n-gram, it parts
-    // fields.
-    if (MayHaveOddSpace(line) && !IsNgram()) Split<AnySpace>(line, fields_);
-    if (!fields_.empty() && fields_[0][0] != '#') ParseLine();
+  for (size_t end; (end = piece.find('\n')) != piece.npos; piece.remove_prefix(end + 1)) {
+    TakeLine(begun_.empty() ? piece.substr(0, end) : begun_.append(piece, 0, end));
+    begun_.clear();
   }
+  begun_ += piece;
 }
 
-int ArpaParser::Finish() const {
+void ArpaParser::TakeLine(std::string_view line) {
+  ++line_;
+  Split<AsciiSpace>(line, fields_);
+  // Toolkits keep a space beyond ASCII inside a word. Where that makes no n-gram, it parts fields.
+  if (MayHaveOddSpace(line) && !IsNgram()) Split<AnySpace>(line, fields_);
+  if (!fields_.empty() && fields_[0][0] != '#') ParseLine();
+}
+
+int ArpaParser::Finish() {
+  if (!begun_.empty() || line_ == 0) Feed("\n");
   if (part_ == Part::kPreamble) {
     Fail(
         "the file ends with no \\data\\ line, so it is not a language model; give an ARPA file or "
@@ -153,6 +157,7 @@ Word ArpaParser::ParseWord(std::string_view field) {
   if (const auto found = words_.find(field); found != words_.end()) return found->second;
   if (length_ > 1) Fail(Quote(field) + " is not among the 1-grams; add it there");
   const Word word = vocabulary_.size();
+  word_lines_.push_back(line_);
   words_.emplace(vocabulary_.emplace_back(field), word);
   return word;
 }

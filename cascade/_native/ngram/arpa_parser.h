@@ -17,17 +17,19 @@ class ArpaParser {
   ArpaParser(TrieBuilder& builder, size_t highest_order)
       : builder_(builder), highest_order_(highest_order) {}
 
-  // Each piece holds whole lines.
+  // A piece may end anywhere.
   void Feed(std::string_view piece);
 
   // Checks that the file is complete, and returns its order.
-  int Finish() const;
+  int Finish();
 
   const std::deque<std::string>& vocabulary() const { return vocabulary_; }
+  size_t line_of(Word word) const { return word_lines_.at(word); }
 
  private:
   enum class Part { kPreamble, kCounts, kNgrams, kEnded };
 
+  void TakeLine(std::string_view line);
   bool IsNgram() const;
   void ParseLine();
   void ParseCount();
@@ -42,6 +44,7 @@ class ArpaParser {
   const size_t highest_order_;
   Part part_ = Part::kPreamble;
   size_t line_ = 0;
+  std::string begun_;  // a line that the last piece did not end
   std::vector<std::string_view> fields_;
   std::vector<size_t> declared_;  // how many n-grams of each length the header promises
   size_t length_ = 0;             // of the n-grams in this section
@@ -49,6 +52,7 @@ class ArpaParser {
   std::vector<Word> ngram_;
   std::deque<std::string> vocabulary_;  // a deque never moves the strings that `words_` views
   std::unordered_map<std::string_view, Word> words_;
+  std::vector<size_t> word_lines_;
 };
 
 }  // namespace cascade::ngram

@@ -87,6 +87,7 @@ void BindReaders(nb::module_& m) {
              WithoutGil([&] { parser.Feed(text); });
            })
       .def("finish", &ArpaParser::Finish)
+      .def("line_of", &ArpaParser::line_of)
       .def("vocabulary", [](const ArpaParser& parser) {
         nb::list words;
         for (const std::string& word : parser.vocabulary()) words.append(ToBytes(word));
