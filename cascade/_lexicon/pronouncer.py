@@ -87,7 +87,7 @@ def _plain(word: str) -> str:
 
 def _joined(parts: Sequence[Sequence[Pronunciation]]) -> list[Pronunciation]:
     variants = (tuple(chain.from_iterable(way)) for way in islice(product(*parts), _MOST_VARIANTS))
-    return list(dict.fromkeys(variant for variant in variants if variant))
+    return list(dict.fromkeys(each for each in variants if 0 < len(each) <= LONGEST_PRONUNCIATION))
 
 
 def _sample(words: Sequence[str]) -> str:

@@ -116,6 +116,3 @@ def _warn_if_unrelated(table: PhraseTable, lm: NgramModel, path: Path) -> None:
             f"{path} lacks {len(missing)} of the table's {len(words)} target words, such as "
             f"{', '.join(missing[:3])}; check its language, case and tokenisation"
         )
-
-
-_read_lm = read_open_lm

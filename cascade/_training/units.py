@@ -9,7 +9,7 @@ from cascade._formats.text import Text, name_of, read_lines
 from cascade._fst.corpus import Corpus
 from cascade._fst.graph import Graph
 from cascade._fst.symbols import EPSILON, escape
-from cascade._lexicon.dictionary import Pronunciation
+from cascade._lexicon.dictionary import LONGEST_PRONUNCIATION, Pronunciation
 from cascade._lm import Smoothing, estimate, lm_graph
 from cascade._model.parts import UNIT_LM, Parts, Speech, Units, WordsBy
 from cascade._model.text_policy import TextPolicy
@@ -96,6 +96,10 @@ def _read_units(units: Text, model: AcousticModel, encoding: str | None) -> set[
             raise DataError(
                 f"{name}, line {number}: {unknown[0]!r} is not a phone; "
                 f"write a unit a line, in the phones {' '.join(model.phones)}"
+            )
+        if len(unit) > LONGEST_PRONUNCIATION:
+            raise DataError(
+                f"{name}, line {number}: over {LONGEST_PRONUNCIATION} phones; write a unit a line"
             )
     if not any(listed):
         raise DataError(f"{name} has no units; write a unit a line, as its phones")

@@ -11,7 +11,7 @@ from typing import Self, TypeAlias
 
 from cascade._errors import DataError
 from cascade._formats.files import reporting
-from cascade._lexicon.dictionary import Pronunciation
+from cascade._lexicon.dictionary import LONGEST_PRONUNCIATION, Pronunciation
 from cascade._progress import log, task
 from cascade._units.families import Aligner, Family, Words
 from cascade._units.text import PhoneText
@@ -120,7 +120,7 @@ class Macronemes:
             content = json.loads(data)
             counts = {_name(word): _count(count) for word, count, *_ in content["words"]}
             return cls(
-                {word: tuple(map(_name, phones)) for word, _, *phones in content["words"]},
+                {word: _phones(phones) for word, _, *phones in content["words"]},
                 {**counts, EDGE: _count(content["sentences"])},
                 {
                     tuple(words): Counter({(left, right): _count(n) for left, right, n in rows})
@@ -145,6 +145,12 @@ def _name(value: object) -> str:
     if not isinstance(value, str) or not value.encode():
         raise ValueError(value)
     return value
+
+
+def _phones(values: list[object]) -> Pronunciation:
+    if len(values) > LONGEST_PRONUNCIATION:
+        raise ValueError(len(values))
+    return tuple(map(_name, values))
 
 
 def _count(value: object) -> int:

@@ -92,6 +92,8 @@ def test_moses_models_and_dictionaries(check):
         "train_asr(text=['a'], lexicon='long')": "long, line 1: 'a' has over 1000 phones",
         "train_ctc(['<blk>', '0', '1'], text=['a'], lexicon='many')": "line 1001: 'a' has over",
         "train_ctc(['<blk>', 'a'], text=['a', 'aa', 'a' * 10**5], tokenized=True)": "accepted",
+        "train_asr(text=['a'], lexicon=['a AH'], units=['AH ' * 10**5])": "line 1: over 1000",
+        "train_asr(text=['ab'], lexicon=['a AH', 'b' * 9999 + ' B', 'b' + ' B' * 999])": "accepted",
         "words = [f'w{n}' for n in range(6000)]": "accepted",
         "train_asr(text=words, lexicon=[f'{w} AH' for w in words], tokenized=True)": "6,000 words",
         # Subsets of such entries once took minutes to determinise.

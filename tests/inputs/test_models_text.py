@@ -124,10 +124,11 @@ CTC = "train ctc --tokens tokens.txt --lexicon lexicon --lm lm.arpa -o model"
             for name in ("moses.ini", "table", "reordering", "lm.arpa")
         ),
         ("import kaldi HCLG.fst final.mdl words.txt -o model", "words.txt", check_kaldi),
+        ("edit old --pronunciations lexicon --lm lm.arpa -o model", "lexicon", check_ctc),
         ("edit old --lm lm.arpa -o model", "lm.arpa", check_ctc),
         ("perplexity lm.arpa text", "lm.arpa", "13.3"),
         ("perplexity lm.arpa text", "text", "13.3"),
-        ("lattice in.plf --rescore lm.arpa --nbest 2", "lm.arpa", "5.18"),
+        ("lattice in.plf --rescore lm.arpa --to nbest", "lm.arpa", "5.18"),
     ],
 )
 def test_a_legacy_code_page_is_refused_or_named_by_encoding(saved, command, legacy, check):
@@ -142,6 +143,31 @@ def test_a_legacy_code_page_is_refused_or_named_by_encoding(saved, command, lega
         assert check in printed
     else:
         check(cascade.load("model"))
+
+
+@pytest.mark.parametrize(
+    "command",
+    [
+        "train asr --lm lm.arpa",
+        "train asr --text text --units",
+        "train joint --source text --target de=text",
+        "train dictation --source text --target de=text",
+    ],
+)
+def test_each_recogniser_takes_a_lexicon_in_a_code_page(saved, command):
+    saved(str.encode)
+    saved(lambda text: text.encode("cp1252"), {"lexicon": "café K AE F EY\n"})
+    command += " --lexicon lexicon -o model"
+    with pytest.raises(DataError, match=r"lexicon, line 1: .*--encoding"):
+        CliRunner().invoke(app, command, catch_exceptions=False)
+    CliRunner().invoke(app, f"{command} --encoding cp1252", catch_exceptions=False)
+    read = cascade.load("model")["lexicon"].fst
+    assert {read.input_symbols().find(a.ilabel) for q in read.states() for a in read.arcs(q)} >= {
+        "K_B",
+        "AE_I",
+        "F_I",
+        "EY_E",
+    }
 
 
 def test_sphinx_s_files_in_a_code_page_need_no_option(saved, tmp_path):
