@@ -8,8 +8,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
-from cascade._dictation.classes import Floats, Numbers
-from cascade._fst.corpus import Corpus
+from cascade._fst.corpus import Corpus, places_of
+from cascade._fst.indexing import Floats, Ints
 from cascade._fst.symbols import EPSILON
 from cascade._progress import task
 
@@ -27,12 +27,12 @@ class BiLexicon:
     which is everything for an unknown word, is shared out as p(f | c).
     """
 
-    words: Numbers
-    classes: Numbers
+    words: Ints
+    classes: Ints
     lexical: Floats
     sources: list[str]
-    offsets: Numbers
-    entries: Numbers
+    offsets: Ints
+    entries: Ints
     probabilities: Floats
 
     @classmethod
@@ -40,7 +40,7 @@ class BiLexicon:
         cls,
         source: Corpus,
         target: Corpus,
-        tags: Numbers,
+        tags: Ints,
         lexical: Floats,
         iterations: int = ITERATIONS,
     ) -> Self:
@@ -84,14 +84,12 @@ class _Batch:
     """A cell is a target token with one position of its source. It has the pair
     `pairs[cells[i]]`, and each token has `sizes` consecutive cells."""
 
-    pairs: Numbers
+    pairs: Ints
     cells: NDArray[np.int32]
-    sizes: Numbers
+    sizes: Ints
 
 
-def _cells(
-    source: Corpus, target: Corpus, entries: Numbers, count: int
-) -> tuple[Numbers, list[_Batch]]:
+def _cells(source: Corpus, target: Corpus, entries: Ints, count: int) -> tuple[Ints, list[_Batch]]:
     """The sorted keys of the pairs of a source word and an entry that occur together."""
     found = list(_keyed_cells(source, target, entries, count))
     keys = np.sort(np.concatenate([each.pairs for each in found]))
@@ -99,14 +97,14 @@ def _cells(
     return keys, [_Batch(np.searchsorted(keys, b.pairs), b.cells, b.sizes) for b in found]
 
 
-def _keyed_cells(source: Corpus, target: Corpus, entries: Numbers, count: int) -> Iterator[_Batch]:
+def _keyed_cells(source: Corpus, target: Corpus, entries: Ints, count: int) -> Iterator[_Batch]:
     words = np.insert(source.tokens.astype(np.int64) + 1, source.offsets[:-1], 0)
     sentences = np.repeat(np.arange(len(target)), np.diff(target.offsets))
-    sizes, starts = (np.diff(source.offsets) + 1)[sentences], source.offsets[sentences] + sentences
+    offsets = source.offsets + np.arange(len(source) + 1)  # with the empty words
+    sizes = np.diff(offsets)[sentences]
     cuts = np.flatnonzero(np.diff(np.cumsum(sizes) // _BATCH_CELLS)) + 1
     for tokens in np.split(np.arange(len(entries)), cuts):
-        size = sizes[tokens]
-        places = np.arange(size.sum()) + np.repeat(starts[tokens] - np.cumsum(size) + size, size)
+        size, (places, _) = sizes[tokens], places_of(offsets, sentences[tokens])
         keys = words[places] * count + np.repeat(entries[tokens], size)
         pairs, cells = np.unique(keys, return_inverse=True)
         yield _Batch(pairs, cells.astype(np.int32), size)
@@ -121,5 +119,5 @@ def _expected_links(joint: Floats, batches: Sequence[_Batch]) -> Floats:
     return counts
 
 
-def _shares(values: Floats, groups: Numbers) -> Floats:
+def _shares(values: Floats, groups: Ints) -> Floats:
     return np.asarray(values / np.bincount(groups, values)[groups])

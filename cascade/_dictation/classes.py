@@ -3,19 +3,17 @@
 import math
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Self, TypeAlias
+from typing import Self
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cascade._fst.corpus import Corpus
 from cascade._fst.graph import Graph
+from cascade._fst.indexing import Floats, Ints
 from cascade._fst.symbols import EPSILON, UNKNOWN
 from cascade._lm.classes import class_names
 from cascade._progress import task
-
-Floats: TypeAlias = NDArray[np.float64]
-Numbers: TypeAlias = NDArray[np.int64]
 
 ITERATIONS = 6
 _BATCH_VALUES = 1 << 21
@@ -55,7 +53,7 @@ class ClassModel:
             np.add.at(words, corpus.tokens[places], posteriors)
         return trigrams, words
 
-    def tag(self, corpus: Corpus) -> Numbers:
+    def tag(self, corpus: Corpus) -> Ints:
         """The most likely class of each token."""
         if (np.count_nonzero(self.lexical, axis=1) == 1).all():
             return np.asarray(self.lexical.argmax(axis=1)[corpus.tokens])
@@ -95,7 +93,7 @@ class ClassModel:
         costs = np.column_stack([costs, graph.states["final"]]).astype(np.float64)
         return np.asarray(np.exp(-costs).reshape(size, size, size))
 
-    def _batches(self, corpus: Corpus) -> Iterator[Numbers]:
+    def _batches(self, corpus: Corpus) -> Iterator[Ints]:
         """The places of the tokens of sentences of one length: positions × sentences."""
         lengths = np.diff(corpus.offsets)
         for length in np.unique(lengths).tolist():

@@ -6,7 +6,7 @@ from typing import TypeAlias
 
 import numpy as np
 
-from cascade._dictation.classes import Floats
+from cascade._fst.indexing import Floats
 from cascade._fst.symbols import END, START
 from cascade._lattice.arcs import Arcs
 from cascade._lattice.distances import pushed

@@ -8,10 +8,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cascade._dictation.bilexicon import BiLexicon
-from cascade._dictation.classes import Floats
 from cascade._dictation.expectations import ORDER, Ngram
 from cascade._fst.constfst import SymbolTable
 from cascade._fst.graph import Graph
+from cascade._fst.indexing import Floats
 from cascade._fst.symbols import END, EPSILON, FAILURE, START, UNKNOWN
 
 FEATURES = (
@@ -160,7 +160,8 @@ class Predictions:
 
     @cached_property
     def _is_silent(self) -> NDArray[np.bool_]:
-        return np.isin(self.words, self.silent)
+        silent = set(self.silent)
+        return np.array([word in silent for word in self.words])
 
     @cached_property
     def _table(self) -> SymbolTable:

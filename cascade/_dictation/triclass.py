@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cascade._dictation.bilexicon import BiLexicon
-from cascade._dictation.classes import Floats, Numbers
 from cascade._fst.constfst import SymbolTable
-from cascade._fst.corpus import Corpus
+from cascade._fst.corpus import Corpus, places_of
 from cascade._fst.graph import Graph
+from cascade._fst.indexing import Floats, Ints
 from cascade._fst.symbols import EPSILON
 from cascade._lm.classes import class_names
 
@@ -38,7 +38,7 @@ class TriClass:
 
     @classmethod
     def train(
-        cls, source: Corpus, target: Corpus, tags: Numbers, lexical: Floats, smoothing: Smoothing
+        cls, source: Corpus, target: Corpus, tags: Ints, lexical: Floats, smoothing: Smoothing
     ) -> Self:
         """`tags` are the classes of the target's tokens, and `lexical` is words × classes."""
         lexicon = BiLexicon.train(source, target, tags, lexical)
@@ -89,7 +89,7 @@ def smoothed(
 
 
 def _held_out_costs(
-    source: Corpus, target: Corpus, tags: Numbers, shape: tuple[int, ...], smoothing: Smoothing
+    source: Corpus, target: Corpus, tags: Ints, shape: tuple[int, ...], smoothing: Smoothing
 ) -> Floats:
     """With each candidate constant, the cost of some sentences' words under a model of the rest.
 
@@ -118,6 +118,5 @@ def _held_out_costs(
 
 
 def _only(corpus: Corpus, is_kept: NDArray[np.bool_]) -> Corpus:
-    lengths = np.diff(corpus.offsets)
-    offsets = np.append(0, np.cumsum(lengths[is_kept]))
-    return Corpus(corpus.symbols, corpus.tokens[np.repeat(is_kept, lengths)], offsets)
+    places, offsets = places_of(corpus.offsets, np.flatnonzero(is_kept))
+    return Corpus(corpus.symbols, corpus.tokens[places], offsets)

@@ -10,8 +10,8 @@ import numpy as np
 
 from cascade._fst.corpus import Corpus
 from cascade._fst.graph import Graph
+from cascade._fst.indexing import Floats, Ints, find, numbered
 from cascade._fst.symbols import EPSILON, FAILURE, UNKNOWN
-from cascade._joint.conditional import Floats, Ints, find, numbered
 from cascade._joint.factored import LEVELS, FactoredModel, Options
 from cascade._joint.phrases import phrase_costs
 from cascade._lm import Smoothing, estimate

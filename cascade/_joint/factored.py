@@ -12,16 +12,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from cascade._fst.corpus import Corpus
-from cascade._joint.conditional import (
-    DISCOUNT,
-    Conditional,
-    Floats,
-    Ints,
-    best,
-    numbered,
-    pack,
-    ranges,
-)
+from cascade._fst.indexing import Floats, Ints, best, numbered, pack, ranges
+from cascade._joint.conditional import DISCOUNT, Conditional
 from cascade._joint.extended import BAR, extend
 
 LEVELS = 3

@@ -4,7 +4,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cascade._fst.corpus import Corpus
-from cascade._joint.conditional import Conditional, Floats, Ints, pack
+from cascade._fst.indexing import Floats, Ints, pack
+from cascade._joint.conditional import Conditional
 from cascade._joint.extended import BAR
 
 _NEW = 0.05  # the share of the left-over probability that anything unseen gets

@@ -13,8 +13,8 @@ from numpy.typing import NDArray
 
 from cascade._fst.corpus import Corpus
 from cascade._fst.graph import Graph
+from cascade._fst.indexing import Ints, ranges
 from cascade._fst.symbols import EPSILON, JOINER, UNKNOWN
-from cascade._joint.conditional import Ints, ranges
 
 _COPYING = (EPSILON, UNKNOWN)
 

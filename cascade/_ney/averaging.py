@@ -8,22 +8,14 @@ from itertools import accumulate
 
 import numpy as np
 
+from cascade._fst.indexing import Floats, Ints, ranges
 from cascade._fst.symbols import escape, unescape
 from cascade._lattice.arcs import Arcs
 from cascade._lattice.distances import arc_posteriors
 from cascade._lattice.lattice import Lattice
 from cascade._ney.form import Form
 from cascade._ney.graphs import PAIR_FEATURES
-from cascade._ney.tables import (
-    END_WORD,
-    START_WORD,
-    UNKNOWN_WORD,
-    Bigram,
-    Floats,
-    Lexicon,
-    Mixture,
-    Numbers,
-)
+from cascade._ney.tables import END_WORD, START_WORD, UNKNOWN_WORD, Bigram, Lexicon, Mixture
 
 _START: Mixture = {START_WORD: 1.0}
 _END: Mixture = {END_WORD: 1.0}
@@ -70,14 +62,12 @@ class Averaging:
         """
         lexicon, size = self.lexicon, len(self.lexicon.sources)
         e = np.unique(np.concatenate([self._translations[f] for f in position.likelihoods]))
-        pairs, starts = _ranges(lexicon.e.searchsorted(e), lexicon.e.searchsorted(e + 1))
+        owners, pairs = ranges(lexicon.e.searchsorted(e), lexicon.e.searchsorted(e + 1))
         f = lexicon.f[pairs]
         prior = lexicon.after(before, pairs) * self.bigram.before(after)[f]
         joint = _dense(position.likelihoods, size)[f] * prior
-        inverse = np.add.reduceat(joint, starts) / np.add.reduceat(prior, starts)
-        direct = np.add.reduceat(
-            _dense(position.posteriors, size)[f] * lexicon.direct[pairs], starts
-        )
+        inverse = np.bincount(owners, joint) / np.bincount(owners, prior)
+        direct = np.bincount(owners, _dense(position.posteriors, size)[f] * lexicon.direct[pairs])
         words = [
             position.copy if each == UNKNOWN_WORD else unescape(lexicon.targets[each])
             for each in e.tolist()
@@ -126,7 +116,7 @@ class Averaging:
         return {self.lexicon.sources[f]: f for f in self._translations}
 
     @cached_property
-    def _translations(self) -> dict[int, Numbers]:
+    def _translations(self) -> dict[int, Ints]:
         order = np.argsort(self.lexicon.f, kind="stable")
         words, starts = np.unique(self.lexicon.f[order], return_index=True)
         return dict(zip(words.tolist(), np.split(self.lexicon.e[order], starts[1:]), strict=True))
@@ -148,13 +138,6 @@ def _dense(mixture: Mixture, size: int) -> Floats:
     vector = np.zeros(size)
     vector[list(mixture)] = list(mixture.values())
     return vector
-
-
-def _ranges(begins: Numbers, ends: Numbers) -> tuple[Numbers, Numbers]:
-    """The ranges one after another, and where each starts."""
-    sizes = ends - begins
-    starts = np.cumsum(sizes) - sizes
-    return np.arange(sizes.sum()) + np.repeat(begins - starts, sizes), starts
 
 
 def _chain(slots: Sequence[tuple[list[str], Floats]]) -> Arcs:

@@ -9,16 +9,9 @@ from numpy.typing import NDArray
 from cascade._align import Alignments
 from cascade._errors import DataError
 from cascade._fst.corpus import Corpus
+from cascade._fst.indexing import Floats, Ints, best, pack, unpack
 from cascade._fst.symbols import END, START, UNKNOWN
-from cascade._ney.tables import (
-    FIRST_WORD,
-    START_WORD,
-    UNKNOWN_WORD,
-    Floats,
-    Lexicon,
-    Numbers,
-    Sparse,
-)
+from cascade._ney.tables import FIRST_WORD, START_WORD, UNKNOWN_WORD, Lexicon, Sparse
 
 # Only promising pairs are searched: so many for each word, each with such a share of its count.
 TRANSLATIONS, LEAST_TRANSLATION = 10, 0.01
@@ -34,8 +27,8 @@ class Jumps:
     """p(δ) for δ = 0, 1, 2. A jump of 2 to `following[i]` may pass over the word `inserted[i]`."""
 
     probabilities: Floats
-    inserted: Numbers
-    following: Numbers
+    inserted: Ints
+    following: Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,11 +38,11 @@ class Events:
     `inserted` is the word before e, which counts where the jump is 2.
     """
 
-    previous: Numbers
-    f: Numbers
-    e: Numbers
-    jumps: Numbers
-    inserted: Numbers
+    previous: Ints
+    f: Ints
+    e: Ints
+    jumps: Ints
+    inserted: Ints
 
     @classmethod
     def of(cls, source: Corpus, target: Corpus, alignments: Alignments) -> Self:
@@ -98,7 +91,7 @@ def estimate_jumps(events: Events) -> Jumps:
     return Jumps(counts / counts.sum(), inserted, following)
 
 
-def _positions(source: Corpus, target: Corpus, alignments: Alignments) -> Numbers:
+def _positions(source: Corpus, target: Corpus, alignments: Alignments) -> Ints:
     """Each source token's one target token: of its links, that with the highest p(f | e).
 
     A token without links stays at the target of the token before it, if there is one.
@@ -116,27 +109,26 @@ def _positions(source: Corpus, target: Corpus, alignments: Alignments) -> Number
     return np.repeat(a[anchors], np.diff(anchors, append=len(a)))
 
 
-def _shifted(values: NDArray[np.int64 | np.bool_], corpus: Corpus, first: int) -> Numbers:
+def _shifted(values: NDArray[np.int64 | np.bool_], corpus: Corpus, first: int) -> Ints:
     """For each token, the value of the one before it in its sentence."""
     shifted = np.roll(values, 1).astype(np.int64)
     shifted[corpus.offsets[:-1]] = first
     return shifted
 
 
-def _promising(given: Numbers, made: Numbers, most: int, least: float) -> NDArray[np.bool_]:
+def _promising(given: Ints, made: Ints, most: int, least: float) -> NDArray[np.bool_]:
     """Which events have one of the `most` commonest outcomes of their word, and the `least` share.
 
     The commonest always stays.
     """
     words, _, pairs, counts = _count(given, made)
-    ranks = np.empty(len(words), np.int64)
-    ranks[np.lexsort((-counts, words))] = np.arange(len(words)) - words.searchsorted(words)
-    is_common = counts >= least * np.bincount(given)[words]
-    kept: NDArray[np.bool_] = (ranks < most) & (is_common | (ranks == 0))
+    kept, commonest = np.zeros(len(words), bool), best(words, counts, most)
+    kept[commonest] = (counts >= least * np.bincount(given)[words])[commonest]
+    kept[best(words, counts, 1)] = True
     return kept[pairs]
 
 
-def _count(first: Numbers, second: Numbers) -> tuple[Numbers, Numbers, Numbers, Numbers]:
+def _count(first: Ints, second: Ints) -> tuple[Ints, Ints, Ints, Ints]:
     """The two halves of each distinct pair, in order; each event's pair; and each pair's count."""
-    keys, pairs, counts = np.unique(first << 32 | second, return_inverse=True, return_counts=True)
-    return keys >> 32, keys & 0xFFFFFFFF, pairs, counts
+    keys, pairs, counts = np.unique(pack(first, second), return_inverse=True, return_counts=True)
+    return *unpack(keys), pairs, counts

@@ -12,9 +12,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from cascade._fst.graph import Graph
+from cascade._fst.indexing import Floats, Ints, pack
 from cascade._fst.symbols import EPSILON, FAILURE
 from cascade._ney.estimation import Jumps
-from cascade._ney.tables import END_WORD, START_WORD, UNKNOWN_WORD, Floats, Lexicon, Numbers
+from cascade._ney.tables import END_WORD, START_WORD, UNKNOWN_WORD, Lexicon
 from cascade._search.component import Component
 
 WORD_PAIRS, SOURCE_CONTEXT, ALIGNMENT = "word_pairs", "source_context", "alignment"
@@ -49,7 +50,7 @@ def monotone_components(
     )
 
 
-def _word_pairs(lexicon: Lexicon, sources: list[str], both: list[str], marks: Numbers) -> Graph:
+def _word_pairs(lexicon: Lexicon, sources: list[str], both: list[str], marks: Ints) -> Graph:
     """State f is left by writing f."""
     known = np.unique(lexicon.f)
     labels = 1 + known.searchsorted(lexicon.f)
@@ -62,7 +63,7 @@ def _word_pairs(lexicon: Lexicon, sources: list[str], both: list[str], marks: Nu
     return _graph(arcs, finals, [EPSILON, *(sources[f] for f in known)], both)
 
 
-def _source_context(lexicon: Lexicon, both: list[str], targets: list[str], marks: Numbers) -> Graph:
+def _source_context(lexicon: Lexicon, both: list[str], targets: list[str], marks: Ints) -> Graph:
     """From state f', e leads to the state (f', e), and from there f leads to the state f.
 
     Where the training text has no such context, failure arcs lead to states that charge nothing.
@@ -72,7 +73,7 @@ def _source_context(lexicon: Lexicon, both: list[str], targets: list[str], marks
     before_e, before_f = len(words), len(words) + 1
     contexts = before_f + 1 + np.arange(len(taken.rows))
     f, e = lexicon.f[own.columns], lexicon.e[own.columns]
-    context = (taken.rows << 32 | taken.columns).searchsorted(own.rows << 32 | e)
+    context = pack(taken.rows, taken.columns).searchsorted(pack(own.rows, e))
     backoffs = 1 - taken.values
     ratios = own.values / lexicon.inverse[own.columns] + backoffs[context]
     every_e, every_f = np.arange(UNKNOWN_WORD, len(targets)), np.unique(lexicon.f)

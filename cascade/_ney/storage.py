@@ -5,72 +5,52 @@ from pathlib import Path
 
 import numpy as np
 
-from cascade._errors import DataError
-from cascade._formats.files import reporting
+from cascade._formats.saved_arrays import (
+    are_indices,
+    are_probabilities,
+    as_array,
+    as_words,
+    require,
+    saved_arrays,
+    write_arrays,
+)
 from cascade._ney.averaging import Averaging
 from cascade._ney.form import Form
-from cascade._ney.tables import UNKNOWN_WORD, Bigram, Floats, Lexicon, Numbers, Sparse
+from cascade._ney.tables import UNKNOWN_WORD, Bigram, Lexicon, Sparse
 
 
 def write_averaging(averaging: Averaging, path: Path) -> None:
     lexicon, bigram = averaging.lexicon, averaging.bigram
-    np.savez(
-        path,
-        *(
-            np.frombuffer("\n".join(words).encode(), np.uint8)
-            for words in (lexicon.sources, lexicon.targets)
-        ),
+    arrays = (
+        *(as_array(lexicon.sources), as_array(lexicon.targets)),
         *(lexicon.f, lexicon.e, lexicon.inverse, lexicon.direct),
         *(bigram.backoffs, bigram.unigrams),
         *(column for each in (lexicon.own, lexicon.taken, bigram.own) for column in astuple(each)),
     )
+    write_arrays(path, {f"arr_{number}": each for number, each in enumerate(arrays)})
 
 
 def read_averaging(form: Form, path: Path) -> Averaging:
-    with reporting(path, "read"), path.open("rb") as file:
-        try:
-            arrays = list(np.load(file).values())
-            sources, targets = (each.tobytes().decode().split("\n") for each in arrays[:2])
-            f, e, inverse, direct, backoffs, unigrams = arrays[2:8]
-            own, taken, bigrams = (Sparse(*arrays[at : at + 3]) for at in range(8, len(arrays), 3))
-            lexicon = Lexicon(sources, targets, f, e, inverse, direct, own, taken)
-            bigram = Bigram(bigrams, backoffs, unigrams)
-            is_sound = _is_sound(lexicon, bigram)
-        except Exception:  # the readers of zip files and of NumPy's headers raise many kinds
-            is_sound = False
-    if not is_sound:
-        raise DataError(f"{path} is damaged; copy or train the model again")
+    with saved_arrays(path) as named:
+        sources, targets, f, e, inverse, direct, backoffs, unigrams, *rest = named.values()
+        own, taken, bigrams = (Sparse(*rest[at : at + 3]) for at in range(0, len(rest), 3))
+        lexicon = Lexicon(as_words(sources), as_words(targets), f, e, inverse, direct, own, taken)
+        bigram = Bigram(bigrams, backoffs, unigrams)
+        _check(lexicon, bigram)
     return Averaging(form, lexicon, bigram)
 
 
-def _is_sound(lexicon: Lexicon, bigram: Bigram) -> bool:
-    """Whether every index lies in its table, and every value is a probability."""
+def _check(lexicon: Lexicon, bigram: Bigram) -> None:
     words, targets = len(lexicon.sources), len(lexicon.targets)
-    matrices = [
+    for matrix, height, width in [
         (Sparse(lexicon.e, lexicon.f, lexicon.inverse), targets, words),
         (Sparse(lexicon.e, lexicon.f, lexicon.direct), targets, words),
         (lexicon.own, words, len(lexicon.f)),
         (lexicon.taken, words, targets),
         (bigram.own, words, words),
-    ]
-    return (
-        UNKNOWN_WORD in lexicon.f
-        and all(_are_probabilities(each, words) for each in (bigram.backoffs, bigram.unigrams))
-        and all(
-            _are_indices(each.rows, height)
-            and _are_indices(each.columns, width)
-            and _are_probabilities(each.values, *{len(each.rows), len(each.columns)})
-            and (np.diff(each.rows) >= 0).all()
-            for each, height, width in matrices
-        )
-    )
-
-
-def _are_indices(array: Numbers, size: int) -> bool:
-    return array.dtype == np.int64 and array.ndim == 1 and 0 <= array.min() <= array.max() < size
-
-
-def _are_probabilities(array: Floats, *shape: int) -> bool:
-    return (
-        array.dtype == np.float64 and array.shape == shape and 0 <= array.min() <= array.max() <= 1
-    )
+    ]:
+        size = len(matrix.values)
+        require(are_indices(matrix.rows, size, height), are_indices(matrix.columns, size, width))
+        require(are_probabilities(matrix.values, size), (np.diff(matrix.rows) >= 0).all())
+    require(are_probabilities(bigram.backoffs, words), are_probabilities(bigram.unigrams, words))
+    require(UNKNOWN_WORD in lexicon.f)

@@ -8,12 +8,10 @@ from dataclasses import dataclass
 from typing import Self, TypeAlias
 
 import numpy as np
-from numpy.typing import NDArray
 
+from cascade._fst.indexing import Floats, Ints
 from cascade._lm import NgramModel
 
-Numbers: TypeAlias = NDArray[np.int64]
-Floats: TypeAlias = NDArray[np.float64]
 Mixture: TypeAlias = Mapping[int, float]
 """Source words, and a weight for each."""
 
@@ -24,8 +22,8 @@ START_WORD, END_WORD, UNKNOWN_WORD, FIRST_WORD = range(4)
 class Sparse:
     """A matrix with a row for each source word, as its entries in order of row and column."""
 
-    rows: Numbers
-    columns: Numbers
+    rows: Ints
+    columns: Ints
     values: Floats
 
     def mixed(self, mixture: Mixture, width: int) -> Floats:
@@ -46,14 +44,14 @@ class Lexicon:
 
     sources: list[str]
     targets: list[str]
-    f: Numbers
-    e: Numbers
+    f: Ints
+    e: Ints
     inverse: Floats  # p(f | e)
     direct: Floats  # p(e | f)
     own: Sparse
     taken: Sparse
 
-    def after(self, previous: Mixture, pairs: Numbers) -> Floats:
+    def after(self, previous: Mixture, pairs: Ints) -> Floats:
         """Σ previous(f') p(f | f', e), for weights that sum to 1."""
         backoffs = 1 - self.taken.mixed(previous, len(self.targets))[self.e[pairs]]
         return self.own.mixed(previous, len(self.f))[pairs] + backoffs * self.inverse[pairs]

@@ -2,7 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import replace
-from numbers import Integral
+from numbers import Integral, Real
 from typing import get_args
 
 import numpy as np
@@ -197,7 +197,7 @@ def _allowed_classes(
         match line.split():
             case [word]:
                 raise DataError(
-                    f"{name}:{number}: {word!r} has no class; write its classes after it"
+                    f"{name}, line {number}: {word!r} has no class; write its classes after it"
                 )
             case [word, *tags]:
                 listed.setdefault(word.lower(), set()).update(tags)
@@ -224,7 +224,8 @@ def _check_settings(
         raise DataError(f"the method {method!r} is unknown; choose from {choices}")
     if classes is not None and method == "combined":
         raise DataError("only the tri-class model has --classes; choose its --method too")
-    if isinstance(classes, int | float) and classes not in range(1, _MOST_CLASSES + 1):
+    is_count = isinstance(classes, Integral) and 1 <= int(classes) <= _MOST_CLASSES
+    if isinstance(classes, Real) and not is_count:
         raise DataError(
             f"--classes is {classes}; give a number from 1 to {_MOST_CLASSES}, or a file"
         )
