@@ -1,6 +1,8 @@
 """A made-up word-for-word translator, whose references are its output under hidden weights."""
 
+import logging
 import random
+import re
 from dataclasses import dataclass
 
 import pynini
@@ -70,3 +72,20 @@ def task():
     sources = [" ".join(rng.choices(SOURCE, k=rng.randint(5, 9))) for _ in range(30)]
     hidden = model.with_weights({"table": 2, "style": -0.3, "length": -2.5, "lm": 0.7})
     return Task(model, sources, [each.text for each in hidden.decode_all(sources)])
+
+
+@pytest.fixture(autouse=True)
+def _log_everything(caplog):
+    caplog.set_level(logging.INFO, "cascade")
+
+
+def logged_scores(caplog):
+    return [float(value) for value in re.findall(r"iteration \d+: \w+ ([\d.]+)", caplog.text)]
+
+
+def tune(task, model=None, **settings):
+    return cascade.tune(model or task.model, task.sources, task.references, **settings)
+
+
+def scale(weights):
+    return sum(map(abs, weights.values()))

@@ -18,7 +18,9 @@ from cascade._cli.options import (
     Scheduler,
     Words,
 )
-from cascade._formats.files import reporting
+from cascade._formats.files import is_stream, reporting
+from cascade._formats.replacing import real_path
+from cascade._model.folder import MANIFEST
 from cascade._model.storage import check_destination
 from cascade._tuning.decoding import Method
 from cascade._tuning.pool import TuningMetric
@@ -83,6 +85,8 @@ def tune(
     if (isolated and source is None) or (source and (input is None or kind not in (None, "audio"))):
         raise BadParameter("--source goes with recordings as INPUT, and --isolated with --source")
     check_destination(output)
+    if checkpoint:
+        _check_apart(checkpoint, output)
     translator = load_translator(model, asr, coupling)
     common: dict[str, Any] = {
         "references": reference,
@@ -96,7 +100,7 @@ def tune(
     if input is None:
         cascade.tune_on_nbest(translator, nbest_list or [], **common).save(output)
         return
-    temporary = Path(f"{output.resolve()}.checkpoint.npz")
+    temporary = Path(f"{real_path(output)}.checkpoint.npz")
     reader = InputReader(
         kind=kind,
         coupling=coupling,
@@ -108,7 +112,7 @@ def tune(
     inputs: Sources
     if source:
         inputs = read_dictations(translator, model, source, [input], isolated, encoding)
-    elif reader.kind_of(input) == "text" and str(input) != "-":
+    elif reader.kind_of(input) == "text" and not is_stream(input):
         inputs = input  # so errors can name it
     else:
         inputs = reader.read([input]).inputs
@@ -125,3 +129,9 @@ def tune(
     if checkpoint is None:
         with reporting(temporary, "remove"):
             temporary.unlink(missing_ok=True)
+
+
+def _check_apart(checkpoint: Path, output: Path) -> None:
+    """Else the checkpoint would make `output` a folder that is not a model, and so not replaced."""
+    if real_path(checkpoint).is_relative_to(real_path(output)) and not (output / MANIFEST).exists():
+        raise BadParameter(f"keep it outside {output}", param_hint="--checkpoint")

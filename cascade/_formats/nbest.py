@@ -1,16 +1,17 @@
 """N-best lists of Moses and Z-MERT: `number ||| text ||| name= values ... ||| total`.
 
-Higher values are better there, so every sign flips on the way in and out. Fields are told apart
-from the right, and so the text may hold any word, even `|||`.
+Higher values are better there, so every sign flips on the way in and out. The features are
+known by their look, and so the text may hold any word, even `|||`.
 """
 
 import math
+import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Protocol
 
 from cascade._errors import DataError
-from cascade._formats.text import Text, name_of, read_lines
+from cascade._formats.text import Text, name_of, stream_lines
 
 UNNAMED = ""
 """The one group of a Z-MERT list, whose values have no names."""
@@ -18,6 +19,10 @@ UNNAMED = ""
 _BARS = "|||"
 _LAYOUT = "write `number ||| text ||| name= value ... ||| total`"
 _LARGEST = 1e30  # fits single precision
+
+_NAMED = re.compile(r"\s*\S+[=:](\s|$)")
+_NUMBERS = re.compile(r"(\s*[-+]?\.?\d[\d.]*([eE][-+]?\d+)?(?!\S))+\s*")
+_SPAN = re.compile(r"\|\d+-\d+(?:,[^|]*)?\|")  # after each phrase, with Moses' -t or -tt
 
 
 class Scored(Protocol):
@@ -52,7 +57,7 @@ def read_nbest(source: Text, encoding: str | None = None) -> Iterator[Entry]:
     """Every entry has the same groups, of the same sizes."""
     name = name_of(source, "the n-best list")
     first = None
-    for number, line in enumerate(read_lines(source, encoding), 1):
+    for number, line in enumerate(stream_lines(source, encoding), 1):
         if not line.strip():
             continue
         try:
@@ -70,16 +75,21 @@ def _parse(line: str) -> Entry:
     if len(fields) < 3 or not fields[0].strip().isdecimal() or len(fields[0].strip()) > 18:
         raise DataError(f"not an n-best entry; {_LAYOUT}")
     place = _place_of_features(fields)
-    return Entry(int(fields[0]), _BARS.join(fields[1:place]).strip(" "), _groups(fields[place]))
+    text = _BARS.join(fields[1:place]).strip(" ")
+    if text.endswith("|") and (parts := _SPAN.split(text))[-1] == "":
+        text = " ".join("".join(parts).split())
+    return Entry(int(fields[0]), text, _groups(fields[place]))
 
 
 def _place_of_features(fields: list[str]) -> int:
-    """Moses may add alignments after the total. Z-MERT may have neither names nor a total."""
-    last = len(fields) - 1
-    for place in range(last, 1, -1):
-        if any(map(_is_name, fields[place].split()[:1])):
-            return place
-    return last - 1 if last > 2 and len(fields[last].split()) == 1 else last
+    """Moses may add segments, alignments and the source after the total, and Z-MERT anything."""
+    places = range(2, len(fields))
+    named = [place for place in places if _NAMED.match(fields[place])]
+    if len(named) == 1:
+        return named[0]
+    bare = {place for place in places if _NUMBERS.fullmatch(fields[place])}
+    before_a_total = [place for place in named if place + 1 in bare]
+    return max(before_a_total or named) if named else min(bare, default=2)
 
 
 def _is_name(word: str) -> bool:

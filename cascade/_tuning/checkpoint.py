@@ -4,18 +4,16 @@ import hashlib
 import json
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from zipfile import BadZipFile
 
 import numpy as np
 
-from cascade._errors import DataError
-from cascade._formats.files import reporting
-from cascade._formats.replacing import replacing
+from cascade._formats.saved_arrays import saved_arrays, write_arrays
 from cascade._model.cascade import Cascade
 from cascade._progress import log
 from cascade._tuning.pool import Pool
 
-_VERSION = 1
+_VERSION = 2
+_FOREIGN = "is not a tuning checkpoint, or is damaged; remove it or name another"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,8 +30,10 @@ class State:
 
 def fingerprint(model: Cascade, *settings: object) -> str:
     parts = model._parts
-    described = [_VERSION, model.weights, asdict(parts.text), asdict(parts.beam), *settings]
-    digest = hashlib.sha256(json.dumps(described, default=str).encode())
+    limits = [each._limits for each in parts.all_components]
+    averaging = parts.averaging and parts.averaging.form
+    described = [_VERSION, model.weights, parts.text, parts.beam, limits, averaging, *settings]
+    digest = hashlib.sha256(json.dumps(described, default=repr).encode())
     for component in parts.all_components:
         digest.update(component._graph.data)
         if component._graph.features is not None:
@@ -49,37 +49,28 @@ class Checkpoint:
     def save(self, state: State, pool: Pool) -> None:
         features = [pool.native.features(segment) for segment in range(len(pool))]
         statistics = [pool.native.statistics(segment) for segment in range(len(pool))]
-        with replacing(self.path) as file:
-            np.savez(
-                file,
-                fingerprint=self.fingerprint,
-                state=json.dumps(asdict(state)),
-                sizes=[len(rows) for rows in features],
-                features=np.concatenate(features),
-                statistics=np.concatenate(statistics),
-            )
+        arrays = {
+            "fingerprint": self.fingerprint,
+            "state": json.dumps(asdict(state)),
+            "sizes": [len(rows) for rows in features],
+            "features": np.concatenate(features),
+            "statistics": np.concatenate(statistics),
+        }
+        write_arrays(self.path, arrays)
 
     def restore(self, pool: Pool, iterations: int) -> State | None:
         """Fill the pool, if the file is one that a run of these settings would have written."""
-        try:
-            with reporting(self.path, "read"):
-                return self._restore(pool, iterations) if self.path.exists() else None
-        except (BadZipFile, EOFError, KeyError, NotImplementedError, TypeError, ValueError):
-            raise DataError(
-                f"{self.path} is not a tuning checkpoint, or is damaged; remove it or name another"
-            ) from None
-
-    def _restore(self, pool: Pool, iterations: int) -> State | None:
-        with self.path.open("rb") as file, np.lib.npyio.NpzFile(file) as archive:
-            is_ours = archive["fingerprint"].item() == self.fingerprint
-            state = State(**json.loads(archive["state"].item())) if is_ours else None
+        if not self.path.exists():
+            return None
+        with saved_arrays(self.path, _FOREIGN) as arrays:
+            is_ours = arrays["fingerprint"].item() == self.fingerprint
+            state = State(**json.loads(arrays["state"].item())) if is_ours else None
             if state is None or state.iteration > iterations:
                 log.warning(f"{self.path} is of another model, data or settings; starting afresh")
                 return None
-            ends = np.cumsum(archive["sizes"])[:-1]
-            features = np.split(archive["features"], ends)
-            statistics = np.split(archive["statistics"], ends)
-        for segment, *rows in zip(range(len(pool)), features, statistics, strict=True):
-            pool.native.restore(segment, *rows)
+            ends = np.cumsum(arrays["sizes"])[:-1]
+            columns = np.split(arrays["features"], ends), np.split(arrays["statistics"], ends)
+            for segment, features, statistics in zip(range(len(pool)), *columns, strict=True):
+                pool.native.restore(segment, features, statistics)
         log.info(f"resuming from {self.path} at iteration {state.iteration}")
         return state

@@ -78,6 +78,7 @@ def _features_of(model: Cascade, group: str) -> list[str]:
     moses = {
         **{f"LM{number}": [name] for number, name in enumerate(lms)},
         "TranslationModel0": scores,
+        "InputFeature0": ["lattice"],
         "Distortion0": [DISTORTION],
         "LexicalReordering0": list(MOSES_ORIENTATIONS),
         "WordPenalty0": [WORD_PENALTY],

@@ -14,6 +14,7 @@ from cascade._cluster.threads import check_jobs
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
 from cascade._formats.recording import Recording
+from cascade._formats.replacing import check_writable
 from cascade._lattice.lattice import Lattice
 from cascade._model.cascade import Cascade
 from cascade._progress import log
@@ -57,12 +58,13 @@ def tune(
     """
     target = _language(model, language)
     _check_counts(seed=seed, iterations=iterations)
-    workers = Workers(jobs, scheduler)
+    if checkpoint is not None:
+        check_writable(checkpoint)
     if method not in get_args(Method):
         raise DataError(f"the method {method!r} is unknown; use lattice or nbest")
     name, inputs = read_sources(sources, encoding)
     sets = reference_sets(references, name, inputs, encoding)
-    with workers:
+    with Workers(jobs, scheduler, most=len(inputs)) as workers:
         model, lines = searchable(model, inputs, beam, workers)
         if any(isinstance(each, Recording) for each in inputs):
             beam = None  # it was the recogniser's

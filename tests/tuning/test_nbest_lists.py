@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 
@@ -48,11 +50,26 @@ def test_any_text_survives(text):
         ("tm: -1 -2 lm: 3", {"tm": [1, 2], "lm": [-3]}),
         ("-1 -2e0 ||| -9", {"": [1, 2]}),
         ("-1 -2", {"": [1, 2]}),
+        ("-1 -2 ||| -9 ||| 0=0 1-2=1 ||| 0-0", {"": [1, 2]}),
+        ("-1 .5 ||| any remark", {"": [1, -0.5]}),
+        ("2gram= 1e-3 ||| -9 ||| 0-0 ||| note: 5 words of the source", {"2gram": [-0.001]}),
     ],
 )
 def test_dialects(rest, groups):
     (entry,) = read_nbest([f"0 ||| a b ||| {rest}", ""])
     assert (entry.text, entry.groups) == ("a b", groups)
+
+
+@pytest.mark.parametrize("text", ["a |0-1| b |2-2| ", "a |0-1,wa=0-0 ,total=-2, LM0= -3| b |2-2,|"])
+def test_moses_marks_of_phrases_are_no_words(text):
+    (entry,) = read_nbest([f"0 ||| {text} ||| LM0= -1 ||| -9"])
+    assert entry.text == "a b"
+
+
+def test_a_lattices_score_is_a_feature(shared, phrase_model):
+    model = phrase_model._of(replace(phrase_model._parts, input_weights={"lattice": 1.0}))
+    first, *_ = read_candidates(model, [shared / "moses/es-en-lattice/best1.txt"], "de", None)
+    assert first.features[0, list(model.weights).index("lattice")] == pytest.approx(0.823196)
 
 
 def test_moses_totals_come_out_of_our_features(shared, phrase_model):

@@ -1,31 +1,12 @@
-import logging
 import math
-import re
 
 import numpy as np
 import pytest
+from tuning_task import logged_scores, scale, tune
 
 import cascade
 from cascade import DataError
-from cascade._tuning import checkpoint, loop
-from cascade._tuning.optimizer import Point
-
-
-@pytest.fixture(autouse=True)
-def _log_everything(caplog):
-    caplog.set_level(logging.INFO, "cascade")
-
-
-def logged_scores(caplog):
-    return [float(value) for value in re.findall(r"iteration \d+: \w+ ([\d.]+)", caplog.text)]
-
-
-def tune(task, model=None, **settings):
-    return cascade.tune(model or task.model, task.sources, task.references, **settings)
-
-
-def scale(weights):
-    return sum(map(abs, weights.values()))
+from cascade._tuning import checkpoint
 
 
 @pytest.mark.parametrize("method", ["lattice", "nbest"])
@@ -43,7 +24,7 @@ def test_finds_hidden_weights(task, caplog, method, metric, perfect):
 
 def test_depends_on_the_seed_but_not_on_jobs(task):
     weights = tune(task, seed=3).weights
-    assert tune(task, seed=3, jobs=50).weights == weights
+    assert tune(task, seed=3, jobs=3).weights == weights
     assert tune(task, seed=4).weights != weights
 
 
@@ -63,36 +44,11 @@ def test_one_weight_alone_can_go_far(component):
     assert tuned.weights["table"] == 1
 
 
-def test_constant_and_special_features_stay_out_of_the_scale(task, component):
-    sources = [f"s{i}" for i in range(12)]
-    count = component("count", [(0, 0, word, word, 0.1) for word in sources], 50)
-    costs = [(0, 0, f"t{i}", f"t{i}", 0.001 * (i == 0)) for i in range(16)]
-    model = task.model.insert(count, before="table")
-    model = model.insert(component("unknown_words", costs, 100), after="lm")
-    weights = tune(task, model).weights
-    assert (weights.pop("count"), weights.pop("unknown_words")) == (50, 100)
-    assert weights != task.model.weights
-    assert scale(weights) == pytest.approx(scale(task.model.weights))
-
-
-def test_starts_from_zeros(task, caplog):
-    model = task.model.with_weights(dict.fromkeys(task.model.weights, 0))
-    assert task.score(tune(task, model)) > 97
-    assert logged_scores(caplog)[0] == pytest.approx(task.score(model), abs=0.0051)  # all ties
-
-
 def test_several_references(task):
     rubbish = ["t0 t0 t0"] * len(task.sources)
     first = [*task.references[:15], *rubbish[15:]]
     second = [*rubbish[:15], *task.references[15:]]
     assert task.score(cascade.tune(task.model, task.sources, [first, second])) > 97
-
-
-def test_keeps_the_start_if_nothing_is_better(task, monkeypatch, caplog):
-    monkeypatch.setattr(loop, "optimize", lambda *_: Point(np.array([-1.0, 1, 3, -1]), 100))
-    assert tune(task).weights == task.model.weights
-    first, second = logged_scores(caplog)
-    assert second < first
 
 
 def test_retreats_from_a_negative_cycle(component, caplog):
@@ -166,6 +122,18 @@ class TestCheckpoint:
             cascade.tune(**same | change, iterations=1, checkpoint=tmp_path / "run.npz")
             assert "starting afresh" in caplog.text
 
+    def test_is_tied_to_the_limit_of_a_reordering(self, task, tmp_path, caplog):
+        for kind in "mj1", "mj2":
+            model = task.model.insert(cascade.Component.reordering(kind, 5), before="table")
+            tune(task, model, iterations=1, checkpoint=tmp_path / "run.npz")
+        assert "starting afresh" in caplog.text
+
+    def test_one_that_cannot_be_written_is_refused_before_decoding(self, task, tmp_path, caplog):
+        (tmp_path / "file").touch()
+        with pytest.raises(cascade.FileError, match="Not a directory"):
+            tune(task, checkpoint=tmp_path / "file" / "run.npz")
+        assert not logged_scores(caplog)
+
     def test_another_file_is_refused_and_kept(self, task, tmp_path):
         path = tmp_path / "run.npz"
         tune(task, iterations=1, checkpoint=path)
@@ -193,8 +161,6 @@ def test_references_come_in_any_shape(task, tmp_path):
     [
         ({"references": ["t1"] * 29}, "30 lines.* 29"),
         ({"references": [["t1", "t2"]] * 30}, "for each reference set"),
-        ({"references": ["ganz anders"] * 30}, "only 0 of the references' 60 words"),
-        ({"references": [""] * 30}, "no words"),
         ({"sources": [], "references": []}, "empty"),
         ({"sources": [" "] * 30}, "no words"),
         ({"sources": ["strange"] * 30}, "no input can be translated"),

@@ -1,3 +1,6 @@
+import itertools
+import os
+import sys
 from pathlib import Path
 
 import pytest
@@ -38,6 +41,32 @@ def test_a_failed_run_leaves_its_checkpoint(monkeypatch):
     monkeypatch.setattr(cascade.Cascade, "save", fail)
     assert run("in.txt --iterations 1").exit_code == 1
     assert Path("model.checkpoint.npz").is_file()
+
+
+def test_a_checkpoint_cannot_spoil_the_output():
+    assert run("in.txt -o new --checkpoint new/run.npz").exit_code == 2
+    assert run("in.txt --iterations 1 --checkpoint model/run.npz").exit_code == 0
+    assert Path("model/run.npz").is_file()
+
+
+def test_a_killed_run_goes_on_to_the_bytes_of_an_unbroken_one(task, caplog):
+    """It is killed as it renames its second checkpoint."""
+    Path("ref.txt").write_text("\n".join(task.references).replace("t3", "t4"))
+    assert run("in.txt -o whole").exit_code == 0
+    if not (child := os.fork()):
+        renames = itertools.count()
+        sys.addaudithook(
+            lambda event, _: event == "os.rename" and next(renames) and os.kill(os.getpid(), 9)
+        )
+        run("in.txt")
+        os._exit(0)
+    assert os.WIFSIGNALED(os.waitpid(child, 0)[1])
+    assert cascade.load("model").weights == task.model.weights
+    caplog.clear()
+    assert run("in.txt --jobs 2").exit_code == 0
+    assert "at iteration 1" in caplog.text
+    assert Path("model/cascade.yaml").read_bytes() == Path("whole/cascade.yaml").read_bytes()
+    assert {path.name for path in Path().iterdir()} == {"model", "whole", "in.txt", "ref.txt"}
 
 
 def test_tunes_on_lists(task):
