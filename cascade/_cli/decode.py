@@ -135,4 +135,4 @@ def _print_lattices(
 
     search = partial(model._lattice_or_fault, language=language, beam=beam, width=width)
     with Workers(jobs, scheduler, most=batch.size) as workers:
-        print_lattices(workers.map(search, batch.inputs), view)
+        print_lattices(workers.map(search, batch.inputs, is_piped=batch.is_piped), view)

@@ -89,9 +89,8 @@ def print_hypotheses(
     # On a terminal the results themselves show the progress.
     progress = task("Decoding", batch.size, shown=not sys.stdout.isatty())
     with Workers(jobs, scheduler, most=batch.size) as workers, progress as advance:
-        for texts in workers.map(
-            partial(_texts, model, style, beam), _numbered(batch.groups(jobs))
-        ):
+        decode, groups = partial(_texts, model, style, beam), _numbered(batch.groups(jobs))
+        for texts in workers.map(decode, groups, is_piped=batch.is_piped):
             for text in texts:
                 if text.error:
                     failed = True
