@@ -4,7 +4,7 @@ import shutil
 from itertools import chain, pairwise
 
 import pytest
-from command_line import run
+from command_line import call
 
 import cascade
 from cascade._demo import DATA
@@ -13,7 +13,7 @@ HAIL = "in the morning there will be hail in the mountains"
 
 
 def test_translate_text_from_standard_input(weather):
-    lines, log = run("translate", weather, input=f"{HAIL}.\n\nSnow in Oz.")
+    lines, log = call("translate", weather, input=f"{HAIL}.\n\nSnow in Oz.")
     assert lines[0].split("\t") == [
         (DATA / f"test.{language}").read_text(encoding="utf-8").splitlines()[1]
         for language in ("es", "de", "fr")
@@ -23,7 +23,7 @@ def test_translate_text_from_standard_input(weather):
 
 
 def test_translate_audio_as_json(weather):
-    lines, _ = run("translate", weather, DATA / "audio", "--json", "--jobs", 2)
+    lines, _ = call("translate", weather, DATA / "audio", "--json", "--jobs", 2)
     record, weights = json.loads(lines[1]), cascade.load(weather).weights
     assert list(record) == ["id", "source", "translations", "cost", "features"]
     assert (record["id"], record["source"]) == ("02", HAIL)
@@ -35,29 +35,31 @@ def test_translate_audio_as_json(weather):
 def test_a_bad_recording_keeps_its_line_and_the_rest_are_decoded(weather, tmp_path):
     shutil.copy(DATA / "audio/02.flac", tmp_path / "good one.flac")
     (tmp_path / "bad.wav").write_text("not audio")
-    lines, log = run("transcribe", weather, tmp_path, status=1)
+    lines, log = call("transcribe", weather, tmp_path, status=1)
     assert lines == ["", HAIL]
     assert log.count("\n") == 1 and "bad.wav" in log
 
 
 def test_train_lm_then_asr_then_score(tmp_path):
     lm, model, heard = tmp_path / "lm.arpa.gz", tmp_path / "asr", tmp_path / "heard"
-    run("train", "lm", DATA / "train.en", "-o", lm, "--order", 4, "--smoothing", "witten-bell")
-    (line,), _ = run("perplexity", lm, DATA / "test.en")
+    call("train", "lm", DATA / "train.en", "-o", lm, "--order", 4, "--smoothing", "witten-bell")
+    (line,), _ = call("perplexity", lm, DATA / "test.en")
     assert line.startswith(f"perplexity {cascade.perplexity(lm, DATA / 'test.en').with_oovs:.2f}")
-    run("train", "asr", "--lm", lm, "-o", model)
-    heard.write_text("\n".join(run("transcribe", model, DATA / "audio")[0]))
-    scores, _ = run("score", heard, "--reference", DATA / "test.en", "--metric=wer", "--metric=per")
+    call("train", "asr", "--lm", lm, "-o", model)
+    heard.write_text("\n".join(call("transcribe", model, DATA / "audio")[0]))
+    scores, _ = call(
+        "score", heard, "--reference", DATA / "test.en", "--metric=wer", "--metric=per"
+    )
     assert [line.split()[:2] for line in scores] == [["WER", "0.00"], ["PER", "0.00"]]
-    assert "use `cascade transcribe`" in run("translate", model, status=1)[1]
+    assert "use `cascade transcribe`" in call("translate", model, status=1)[1]
 
 
 def test_train_joint_and_info(tmp_path):
     files = "--source", DATA / "train.en", "--target", f"de={DATA / 'train.de'}"
-    run("train", "joint", *files, "--no-speech", "-o", tmp_path / "one")
-    run("train", "joint", *files, "--no-speech", "-o", tmp_path / "two", "--jobs", 2)
+    call("train", "joint", *files, "--no-speech", "-o", tmp_path / "one")
+    call("train", "joint", *files, "--no-speech", "-o", tmp_path / "two", "--jobs", 2)
     assert (tmp_path / "one/joint.fst").read_bytes() == (tmp_path / "two/joint.fst").read_bytes()
-    lines, _ = run("info", tmp_path / "one")
+    lines, _ = call("info", tmp_path / "one")
     joint = cascade.load(tmp_path / "one")["joint"].fst
     assert lines[1].split() == ["gives:", "de"]
     assert lines[4].split()[:2] == ["joint", f"{joint.num_states():,}"]
@@ -78,18 +80,18 @@ def test_train_joint_and_info(tmp_path):
 def test_errors(command, status, message, tmp_path, monkeypatch):
     (tmp_path / "a file").touch()
     monkeypatch.chdir(tmp_path)
-    lines, log = run(*command.split(), status=status)
+    lines, log = call(*command.split(), status=status)
     assert not lines and message in log
     assert status == 2 or log.count("\n") == 1
 
 
 def test_nbest_lists_as_moses_writes_them_and_as_json(weather_spanish):
     expected = cascade.load(weather_spanish).decode(HAIL, nbest=3)
-    lines, _ = run("translate", weather_spanish, "--nbest", 3, input=f"\n{HAIL}\n")
+    lines, _ = call("translate", weather_spanish, "--nbest", 3, input=f"\n{HAIL}\n")
     fields = [line.split(" ||| ") for line in lines[1:]]
     assert [each[:2] for each in fields] == [["1", each.text] for each in expected]
     assert float(fields[2][3]) == pytest.approx(-expected[2].cost, abs=1e-4)
-    (line,), _ = run("translate", weather_spanish, "--nbest", 3, "--json", input=HAIL)
+    (line,), _ = call("translate", weather_spanish, "--nbest", 3, "--json", input=HAIL)
     record = json.loads(line)
     listed = record.pop("nbest")
     assert listed[0] == record
@@ -97,16 +99,16 @@ def test_nbest_lists_as_moses_writes_them_and_as_json(weather_spanish):
 
 
 def test_segments_cover_the_source_once(weather_spanish):
-    (line,), _ = run("translate", weather_spanish, "--segments", input=HAIL)
+    (line,), _ = call("translate", weather_spanish, "--segments", input=HAIL)
     spans = [range(int(a), int(b) + 1) for a, b in re.findall(r"\|(\d+)-(\d+)\|", line)]
     assert sorted(chain(*spans)) == list(range(len(HAIL.split())))
     assert "granizo" in line
 
 
 def test_a_lattice_of_translations_has_the_best_one(weather):
-    (line,), _ = run("translate", weather, "--to", "plf", "--language", "fr", input=HAIL)
-    (best,), _ = run("lattice", input=line)
-    (expected,), _ = run("translate", weather, input=HAIL)
+    (line,), _ = call("translate", weather, "--to", "plf", "--language", "fr", input=HAIL)
+    (best,), _ = call("lattice", input=line)
+    (expected,), _ = call("translate", weather, input=HAIL)
     assert "".join(best.split()) == "".join(expected.split("\t")[2].lower().split())
 
 
@@ -115,13 +117,13 @@ def test_speech_reaches_a_phrase_model_through_files(
     weather_asr, weather_spanish, tmp_path, format
 ):
     recording, file = DATA / "audio/02.flac", tmp_path / "heard"
-    file.write_text("\n".join(run("transcribe", weather_asr, recording, "--to", format)[0]))
+    file.write_text("\n".join(call("transcribe", weather_asr, recording, "--to", format)[0]))
     expected = cascade.load(weather_spanish).decode(f"{HAIL}.").text
-    assert run("translate", weather_spanish, file)[0] == [expected]
+    assert call("translate", weather_spanish, file)[0] == [expected]
 
 
 def test_ctm_has_each_word_in_its_time(weather):
-    lines, _ = run("transcribe", weather, DATA / "audio/02.flac", "--to", "ctm")
+    lines, _ = call("transcribe", weather, DATA / "audio/02.flac", "--to", "ctm")
     rows = [line.split() for line in lines]
     assert [row[4] for row in rows] == HAIL.split()
     assert all(float(a[2]) + float(a[3]) <= float(b[2]) + 1e-6 for a, b in pairwise(rows))
@@ -129,18 +131,18 @@ def test_ctm_has_each_word_in_its_time(weather):
 
 def test_a_model_tuned_on_audio_keeps_its_recogniser(weather_asr, weather_spanish, tmp_path):
     audio, references = DATA / "audio", DATA / "test.es"
-    assert "--asr" in run("translate", weather_spanish, audio, status=1)[1]
+    assert "--asr" in call("translate", weather_spanish, audio, status=1)[1]
     options = "--asr", weather_asr, "--coupling", "confusion", "--iterations", 1, "-o", tmp_path
-    run("tune", weather_spanish, audio, "--reference", references, *options)
-    info = "\n".join(run("info", tmp_path)[0])
+    call("tune", weather_spanish, audio, "--reference", references, *options)
+    info = "\n".join(call("info", tmp_path)[0])
     assert "coupled by confusion" in info and "posterior=" in info
-    assert cascade.score(run("translate", tmp_path, audio)[0], [references]).value > 80
-    assert run("transcribe", tmp_path, audio / "02.flac")[0] == [HAIL]
+    assert cascade.score(call("translate", tmp_path, audio)[0], [references]).value > 80
+    assert call("transcribe", tmp_path, audio / "02.flac")[0] == [HAIL]
 
 
 def test_a_bad_lattice_keeps_its_line(weather_spanish):
     good = "((('snow', -0.1, 1),),)"
-    lines, log = run(
+    lines, log = call(
         "translate", weather_spanish, "--from", "plf", input=f"{good}\n((('\n()\n{good}", status=1
     )
     assert lines[0] and lines == [lines[0], "", "", lines[0]]

@@ -1,26 +1,21 @@
 import math
 
-from command_line import run
+from command_line import call
 from pytest import approx
-from typer.testing import CliRunner
 
 import cascade
 from cascade import _demo
-from cascade._cli import app
 
 LATTICES = "((('a',0.75,1),('b',0.25,1),),(('c',1,1),),)\n((('oops'\n()\n"
 KALDI = "one\n0 1 a 1,0,1_1\n0 1 b 0,20,1_1\n1 2 c 0,0,1\n2\n\n"
 
 
 def lattice(*arguments, input=KALDI, status=0):
-    """The command in this process, which is quicker."""
-    result = CliRunner().invoke(app, ["lattice", *map(str, arguments)], input=input)
-    assert result.exit_code == status, result.exception
-    return result.stdout.splitlines()
+    return call("lattice", *arguments, input=input, status=status)[0]
 
 
 def test_a_bad_lattice_keeps_its_line():
-    lines, errors = run("lattice", input=LATTICES, status=1)
+    lines, errors = call("lattice", input=LATTICES, status=1)
     assert lines == ["a c", "", ""]
     assert "standard input, line 2" in errors
     lines = lattice("--to", "confusion", input=LATTICES, status=1)
@@ -40,14 +35,14 @@ def test_oracles_by_line_or_by_id(tmp_path):
         (tmp_path / "text").write_text(references)
         assert lattice("--oracle", tmp_path / "text") == ["b c"]
     (tmp_path / "text").write_text("a\nb\n")
-    assert "2 lines" in run("lattice", "--oracle", tmp_path / "text", input=KALDI, status=1)[1]
+    assert "2 lines" in call("lattice", "--oracle", tmp_path / "text", input=KALDI, status=1)[1]
 
 
 def test_converting_rescoring_and_pruning(tmp_path):
     archive, lm = tmp_path / "lat.gz", tmp_path / "lm.arpa"
     lattice("--to", "kaldi-binary", "-o", archive)
     lm.write_text("\\data\\\nngram 1=3\n\n\\1-grams:\n-1 </s>\n-1 b\n-5 <unk>\n\n\\end\\\n")
-    lines, errors = run("lattice", archive, "--rescore", lm, "--prune", 1, "--to", "nbest")
+    lines, errors = call("lattice", archive, "--rescore", lm, "--prune", 1, "--to", "nbest")
     assert [line.split(" ||| ")[:2] for line in lines] == [["0", "b c"]]
     assert float(lines[0].split()[-1]) == approx(-2 - 7 * math.log(10))
     assert "lacks 2 of the lattices' 3 words" in errors
@@ -62,3 +57,12 @@ def test_a_recogniser_s_lattice_survives_each_format(weather, tmp_path):
         assert again.best().cost == approx(heard.best().cost, abs=1e-2)
         if format != "plf":
             assert [w.end for w in again.words()] == approx([w.end for w in heard.words()])
+
+
+def test_a_file_is_rewritten_in_place_only_if_nothing_is_lost(tmp_path):
+    (path := tmp_path / "in").write_text(LATTICES)
+    assert "stays as it was" in call("lattice", path, "--to", "plf", "-o", path, status=1)[1]
+    assert path.read_text() == LATTICES
+    path.write_text(KALDI)
+    call("lattice", path, "-o", path)
+    assert path.read_text() == "a c\n"
