@@ -94,12 +94,17 @@ def _replace(folder: Path, draft: Path) -> None:
 
 
 def _check_room(folder: Path, own: set[Path], draft: Path) -> None:
+    """The new model's names are known only now, and it may have taken hours."""
     for new in draft.rglob("*"):
         old = folder / new.relative_to(draft)
         are_folders = new.is_dir() and old.is_dir() and not old.is_symlink()
         is_notice = any(each.name == ACOUSTIC and each in own for each in old.parents)
         if os.path.lexists(old) and not (old in own or are_folders or is_notice):
-            raise FileError(f"{old} is in the way of the new model's file; move it")
+            kept = draft.rename(draft.with_name(f"{folder.name}-{os.urandom(2).hex()}"))
+            raise FileError(
+                f"{old} is in the way of the new model's file, so the new model is in {kept}; "
+                "use it there, or move the file and save again"
+            )
 
 
 def _settle(folder: Path) -> None:

@@ -249,12 +249,14 @@ def test_a_file_that_comes_at_the_last_moment_stays(old, new, tmp_path):
 
 @pytest.mark.parametrize("name", ["word_count.fst", "acoustic-model"])
 def test_a_users_file_with_a_name_of_the_new_model_stays(new, tmp_path, name):
-    tiny("b").save(tmp_path)
-    (tmp_path / name).write_text("mine")
-    before = files(tmp_path)
-    with pytest.raises(FileError, match=f"{name} is in the way"):
-        new.save(tmp_path)
-    assert files(tmp_path) == before
+    tiny("b").save(folder := tmp_path / "model")
+    (folder / name).write_text("mine")
+    before = files(folder)
+    with pytest.raises(FileError, match=f"{name} is in the way") as refusal:
+        new.save(folder)
+    [kept] = tmp_path.glob("model-*")
+    assert files(folder) == before
+    assert str(kept) in str(refusal.value) and identity(cascade.load(kept)) == identity(new)
 
 
 def test_the_working_directory_stays_in_use(tmp_path, monkeypatch):

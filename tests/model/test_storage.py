@@ -2,6 +2,7 @@ import os
 import shutil
 from pathlib import Path
 
+import numpy as np
 import pytest
 from random_fsts import loops
 
@@ -126,6 +127,29 @@ def test_a_coupled_model_holds_just_a_recogniser(tmp_path, inner, message):
         shutil.copytree(RELEASED / inner, folder / "recognizer")
     with pytest.raises(cascade.CascadeError, match=message):
         cascade.load(folder)
+
+
+@pytest.mark.parametrize(
+    ("kind", "name"),
+    [
+        ("ney", "averaging.npz"),
+        ("dictation-triclass", "bilexicon.npz"),
+        ("kaldi", "acoustic-model/kaldi.npz"),
+    ],
+)
+def test_no_array_is_unpickled_or_trusted(tmp_path, kind, name):
+    class Trap:
+        def __reduce__(self):
+            return os.mkdir, (str(tmp_path / "sprung"),)
+
+    folder = shutil.copytree(RELEASED / kind, tmp_path / "model")
+    arrays = dict(np.load(folder / name))
+    for key in arrays:
+        for wrong in np.array([Trap()]), np.full((2, 2, 2), -7):
+            np.savez(folder / name, **arrays | {key: wrong})
+            with pytest.raises(DataError, match=name):
+                cascade.load(folder)
+    assert not (tmp_path / "sprung").exists()
 
 
 def test_a_file_in_the_models_place_is_called_one():
