@@ -3,6 +3,7 @@
 import os
 from collections.abc import Iterable, Iterator, Sequence, Sized
 from dataclasses import dataclass
+from functools import cached_property
 from itertools import chain, islice
 from pathlib import Path
 from typing import Annotated, Literal
@@ -85,6 +86,11 @@ class InputReader:
         size = sum(sizes) if len(sizes) == len(files) else None
         return Batch(chain(*files), size, not all(isinstance(each, list) for each in files))
 
+    @cached_property
+    def _words(self) -> Content | None:
+        """It is read for each input."""
+        return Content(self.words) if self.words else None
+
     def kind_of(self, path: Path) -> Kind:
         kind = self.kind or kinds.kind_of(path)
         return "audio" if self.spoken and kind != "scores" else kind
@@ -120,7 +126,7 @@ class InputReader:
         from cascade._model.coupling import reduced
 
         lattices = each_lattice(
-            path, kind, words=self.words, probabilities=self.probabilities, encoding=self.encoding
+            path, kind, words=self._words, probabilities=self.probabilities, encoding=self.encoding
         )
         method = self.coupling or "lattice"
         return (reduced(each, method) if isinstance(each, Lattice) else each for each in lattices)

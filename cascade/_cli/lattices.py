@@ -13,6 +13,7 @@ from typer import Argument, BadParameter, Exit, Option
 
 from cascade._cli.options import Encoding, Probabilities, Words
 from cascade._errors import CascadeError, DataError
+from cascade._formats.files import Content
 from cascade._formats.kinds import LatticeFormat
 from cascade._formats.nbest import nbest_line
 from cascade._formats.replacing import check_writable, real_path
@@ -71,10 +72,11 @@ def lattice(
     weights = _weights(weight or [])
     if output:
         check_writable(output, words, rescore, oracle)
+    table = Content(words) if words else None  # it is read for each input
     read = partial(
         each_lattice,
         format=kind,
-        words=words,
+        words=table,
         probabilities=probabilities,
         frame_shift=frame_shift,
         encoding=encoding,
@@ -87,10 +89,16 @@ def lattice(
         lattices = (_changed(each, lambda lattice: lattice.prune(prune)) for each in lattices)
     if oracle:
         lattices = _oracles(list(lattices), oracle, encoding)
-    table = kaldi.Words.read(words, encoding) if words and view.startswith("kaldi") else None
+    numbers = kaldi.Words.read(table, encoding) if table and view.startswith("kaldi") else None
     in_place = output is not None and real_path(output) in map(real_path, inputs or ())
     print_lattices(
-        lattices, view, output, nbest=nbest, words=table, frame_shift=frame_shift, in_place=in_place
+        lattices,
+        view,
+        output,
+        nbest=nbest,
+        words=numbers,
+        frame_shift=frame_shift,
+        in_place=in_place,
     )
 
 

@@ -1,7 +1,6 @@
 """Recordings: finding them, and reading them as mono blocks at any rate."""
 
 import os
-import re
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
 from dataclasses import dataclass
@@ -24,7 +23,6 @@ from cascade._formats.listing import (
     target_of,
 )
 from cascade._formats.recording import Recording
-from cascade._progress import log
 
 _BLOCK = 1 << 15
 _RATES = range(1000, 768_001)
@@ -32,8 +30,6 @@ _MOST_CHANNELS = 64
 _LOUDEST = 2.0**32
 _OPPOSED = -0.5  # a correlation
 _FEWEST_FOR_PHASE = 64  # frames
-# Programs that write to a pipe cannot know the length, and put about 2 or 4 GB in the header.
-_UNKNOWN_LENGTH = 0x7F000000
 
 
 @dataclass(frozen=True)
@@ -133,10 +129,9 @@ def _open_file(path: StrPath) -> Iterator[Signal]:
 @contextmanager
 def _open_part(archive: Path, offset: int) -> Iterator[Signal]:
     """A recording inside a Kaldi archive."""
-    with Content(archive).open() as file:
-        os.lseek(file.fileno(), offset, os.SEEK_SET)
-        with _decoding(file, f"{archive}, byte {offset}") as signal:
-            yield signal
+    name = f"{archive}, byte {offset}"
+    with Content(archive).open() as file, _decoding(file, name, offset) as signal:
+        yield signal
 
 
 @contextmanager
@@ -146,46 +141,11 @@ def _open_output(command: str, place: str, is_allowed: bool) -> Iterator[Signal]
 
 
 @contextmanager
-def _decoding(file: IO[bytes], name: str) -> Iterator[Signal]:
-    import soundfile
+def _decoding(file: IO[bytes], name: str, start: int = 0) -> Iterator[Signal]:
+    from cascade._formats.sndfile import decoding
 
-    class Stream(soundfile.SoundFile):  # type: ignore[misc]
-        def seekable(self) -> bool:
-            """Otherwise soundfile seeks after each read, which garbles MP3 and slows FLAC."""
-            return False
-
-    try:
-        # libsndfile closes a descriptor that it cannot read, so it gets its own.
-        with Stream(os.dup(file.fileno())) as sound:
-            yield Signal(name, _checked_rate(sound.samplerate, name), _blocks(sound, name))
-    except soundfile.LibsndfileError as error:
-        cause = error.error_string.removeprefix("Error : ").rstrip(".") or "damaged data"
-        raise DataError(
-            f"{name}: cannot read it as audio ({cause}); "
-            "copy it again, or convert it to WAV or FLAC, for example with ffmpeg"
-        ) from None
-
-
-def _blocks(sound: Any, name: str) -> Iterator[NDArray[np.float32]]:
-    frames, size = 0, _BLOCK // max(sound.channels // 2, 1)
-    while len(block := sound.read(size, dtype="float32", always_2d=True)):
-        frames += len(block)
-        yield block
-    if _is_truncated(sound, frames):
-        seconds = frames / sound.samplerate
-        log.warning(f"{name}: the file is cut short; using the {seconds:.1f} s that it holds")
-
-
-def _is_truncated(sound: Any, frames: int) -> bool:
-    """Whether the file promises more. libsndfile mends most headers, and says so in its log."""
-    if sound.format == "NIST":
-        count = re.search(rb"sample_count -i (\d+)", os.pread(sound.name, 1024, 0))
-        return count is not None and frames < int(count[1])
-    if sound.format == "OGG":
-        return bool(re.search("(lacks|without) an end-of-stream", sound.extra_info, re.IGNORECASE))
-    if sizes := re.search(r"(?:data|SSND) : (\d+) \(should be (\d+)\)", sound.extra_info):
-        return int(sizes[2]) < int(sizes[1]) < _UNKNOWN_LENGTH
-    return bool(frames / 0.9 < sound.frames < _UNKNOWN_LENGTH)  # an MP3's is only an estimate
+    with decoding(file, name, start) as (rate, blocks):
+        yield Signal(name, _checked_rate(rate, name), blocks)
 
 
 def find_audio(

@@ -27,7 +27,7 @@ Kind: TypeAlias = Literal["text", "audio", "scores", "plf", "slf", "kaldi"]
 # Patterns are compiled when they are first needed, which for plain text few are.
 _AUDIO = (
     rb"(?s)(RIFF|RIFX|RF64)....WAVE|FORM....AIF[FC]|fLaC[\0\x80]|OggS\0|NIST_1A\n|\.snd\0|caff\0"
-    rb"|riff\.\x91|ID3[\2-\4]|\xff[\xe2\xe3\xf2\xf3\xfa\xfb]"
+    rb"|riff\.\x91|ID3[\2-\4]|\xff[\xe2\xe3\xf2\xf3\xfa\xfb]|\0...ftyp|\x1aE\xdf\xa3"
 )
 
 KALDI_KEY = rb"(?:\xef\xbb\xbf)?\s*+([^\0- ]{1,1000}+)[ \t]"

@@ -13,7 +13,7 @@ from cascade._formats.text import read_lines
 
 _READABLE = "aif aifc aiff au caf flac mp3 nist oga ogg opus rf64 sph w64 wav wave"
 # These count as audio so that they get an error, and are not passed over or read as text.
-_UNREADABLE = "aac amr m4a mp4 webm wma"
+_UNREADABLE = "aac amr m4a mp4 shn webm wma"
 AUDIO_SUFFIXES = {f".{suffix}" for suffix in f"{_READABLE} {_UNREADABLE}".split()}
 
 
