@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 
 from cascade._fst.graph import Graph
 from cascade._fst.symbols import EPSILON
-from cascade._search.component import Component
 
 
 class Table:
@@ -94,16 +93,4 @@ def _one_state() -> Graph:
         finals=[0],
         input_symbols=[EPSILON],
         output_symbols=[EPSILON],
-    )
-
-
-def named(components: Iterable[Component], name: str) -> Component | None:
-    return next((each for each in components if each.name == name), None)
-
-
-def with_graph(components: Iterable[Component], name: str, graph: Graph) -> tuple[Component, ...]:
-    """The one of that name has another graph, and keeps its weights."""
-    return tuple(
-        Component._of(name, graph, each.weights) if each.name == name else each
-        for each in components
     )

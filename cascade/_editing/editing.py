@@ -7,9 +7,10 @@ from typing import TypeVar
 
 from cascade._cluster.threads import check_jobs
 from cascade._editing import joint_glossary, phrase_glossary, vocabulary
+from cascade._editing.glossary_files import Glossary, read_glossary
 from cascade._editing.grammars import with_target_lm, words_in
 from cascade._editing.lexicons import why_fixed
-from cascade._editing.terms import Glossary, Terms, read_glossary, terms_in, tokenized
+from cascade._editing.terms import Terms, terms_in, tokenized
 from cascade._editing.vocabulary import Change, spellings
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
@@ -63,7 +64,7 @@ def edit(
         raise DataError("nothing to change; give words, pronunciations, a glossary or an LM")
     entries = {each: read_glossary(own, encoding) for each, own in glossary.items()}
     terms = {each: tokenized(own, parts.text, each) for each, own in entries.items()}
-    sources = [source for own in entries.values() for _, source, _ in own]
+    sources = [entry.source for own in entries.values() for entry in own]
 
     for language, path in target_lm.items():
         parts = with_target_lm(parts, language, path, encoding)

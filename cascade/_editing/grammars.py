@@ -6,7 +6,8 @@ from dataclasses import replace
 
 import numpy as np
 
-from cascade._editing.draft import Draft, named, with_graph
+from cascade._editing.chains import named, with_graph
+from cascade._editing.draft import Draft
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
 from cascade._fst.graph import Graph

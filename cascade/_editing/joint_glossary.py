@@ -12,10 +12,10 @@ from functools import cache
 
 import numpy as np
 
-from cascade._editing.draft import Draft, named, with_graph
+from cascade._editing.chains import named, required, with_graph
+from cascade._editing.draft import Draft
 from cascade._editing.grammars import RESERVED, unigram_state, unigrams, with_unigrams
 from cascade._editing.terms import Phrase, Terms, is_marked, leftmost_longest, mark, terms_in
-from cascade._errors import DataError
 from cascade._fst.symbols import JOINER, UNKNOWN, escape
 from cascade._joint.extended import BAR, quote, unlabel
 from cascade._model.parts import JOINT, Parts
@@ -37,7 +37,7 @@ def with_words(parts: Parts, spellings: dict[str, str]) -> Parts:
         symbols = {
             word: _symbol([[word], *[[each]] * languages]) for word, each in spellings.items()
         }
-        return with_graph(chain, name, with_unigrams(_joint(chain, name), symbols, raising=False))
+        return with_graph(chain, name, with_unigrams(required(chain, name), symbols, raising=False))
 
     return replace(
         parts,
@@ -54,13 +54,13 @@ def with_glossaries(parts: Parts, glossaries: dict[str, Terms]) -> Parts:
     languages = parts.text.languages
     names = {each: f"{each}_{'speech_' if parts.branches else ''}glossary" for each in languages}
     trunk, branches = _without(parts.components, names.values()), dict(parts.branches)
-    symbols = _joint(trunk, JOINT)._graph.native.output_symbols()
+    symbols = required(trunk, JOINT)._graph.native.output_symbols()
     for column, language in enumerate(languages, 1):
         old = terms_in(named(parts.components, names[language]))
         if not (terms := old | glossaries.get(language, {})):
             continue
         own = branches.get(language)
-        mono = _joint(own, f"{language}_{JOINT}") if own else _joint(trunk, JOINT)
+        mono = required(own, f"{language}_{JOINT}") if own else required(trunk, JOINT)
         usual = _UsualWords(mono)
         trunk += _Rewriter(terms, usual, column).components(names[language], symbols, parts.weights)
         symbols = [
@@ -76,12 +76,6 @@ def with_glossaries(parts: Parts, glossaries: dict[str, Terms]) -> Parts:
 
 def _without(chain: Iterable[Component], names: Collection[str]) -> tuple[Component, ...]:
     return tuple(each for each in chain if each.name.removesuffix(_DELAYS) not in names)
-
-
-def _joint(chain: Iterable[Component], name: str) -> Component:
-    if found := named(chain, name):
-        return found
-    raise DataError(f"the model has no component {name!r}, so its words cannot be changed")
 
 
 def _symbol(phrases: Sequence[Sequence[str]]) -> str:

@@ -10,7 +10,7 @@ from cascade._acoustic import AcousticModel, english_dictionary
 from cascade._acoustic.ctc import SEPARATOR, CtcScorer, ctc_graph
 from cascade._acoustic.tokens import Tokens
 from cascade._acoustic.union import ModelUnion
-from cascade._editing.draft import named, with_graph
+from cascade._editing.chains import required, with_graph
 from cascade._errors import DataError
 from cascade._fst.graph import Graph
 from cascade._fst.symbols import unescape
@@ -48,7 +48,7 @@ class SphinxLexicon:
         """C changes only if L needs more disambiguation symbols than it writes."""
         graph, disambiguation = lexicon_graph(entries, self._union.models[0])
         components = with_graph(self._speech.components, _LEXICON, graph)
-        if not _is_fed(graph, _component(self._speech, "context")):
+        if not _is_fed(graph, required(self._speech.components, "context")):
             components = with_graph(
                 components, "context", self._union.context_graph(disambiguation)
             )
@@ -58,7 +58,7 @@ class SphinxLexicon:
 class CtcLexicon:
     def __init__(self, speech: Speech) -> None:
         self._speech = speech
-        self._tokens = _tokens(_component(speech, "acoustic")._graph)
+        self._tokens = _tokens(required(speech.components, "acoustic")._graph)
         self.phones: Collection[str] = self._tokens.columns
         self.entries = _entries(speech)
 
@@ -80,7 +80,7 @@ class CtcLexicon:
         """H changes only if L reads a token at a new place in a word."""
         graph = token_lexicon_graph(entries, separated=self._tokens.separator is not None)
         components = with_graph(self._speech.components, _LEXICON, graph)
-        if not _is_fed(graph, _component(self._speech, "acoustic")):
+        if not _is_fed(graph, required(self._speech.components, "acoustic")):
             topology = ctc_graph(self._tokens, graph.native.input_symbols())
             components = with_graph(components, "acoustic", topology)
         return replace(self._speech, components=components)
@@ -113,12 +113,6 @@ def why_fixed(speech: Speech) -> str | None:
     )
 
 
-def _component(speech: Speech, name: str) -> Component:
-    if found := named(speech.components, name):
-        return found
-    raise DataError(f"the model has no component {name!r}, so its words cannot be changed")
-
-
 def _is_fed(lexicon: Graph, before: Component) -> bool:
     return set(lexicon.native.input_symbols()) <= set(before._graph.native.output_symbols())
 
@@ -131,7 +125,7 @@ def _agrees(entries: Dictionary, dictionary: Dictionary) -> bool:
 
 
 def _entries(speech: Speech) -> Dictionary:
-    graph = _component(speech, _LEXICON)._graph
+    graph = required(speech.components, _LEXICON)._graph
     words = [unescape(symbol) for symbol in graph.native.output_symbols()]
     entries: Dictionary = {word: [] for word in words[1:]}
     for label, phones in _loops(graph):

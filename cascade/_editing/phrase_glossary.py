@@ -14,7 +14,8 @@ from itertools import zip_longest
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from cascade._editing.draft import Draft, named, with_graph
+from cascade._editing.chains import named, with_graph
+from cascade._editing.draft import Draft
 from cascade._editing.grammars import unigrams, words_in
 from cascade._editing.terms import (
     INSIDE,

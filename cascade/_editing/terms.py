@@ -1,77 +1,34 @@
-"""Glossary entries: their files, the symbols that keep them, and finding them in a sentence."""
+"""A glossary's terms: the symbols that keep them, and finding them in a sentence."""
 
-import csv
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator
 from dataclasses import dataclass
 from typing import TypeAlias
 
 from cascade._editing.draft import Draft
+from cascade._editing.glossary_files import NO_ENTRY, Entry
 from cascade._errors import DataError
-from cascade._formats.text import Text, name_of, read_lines
 from cascade._fst.symbols import EPSILON, FAILURE, TERM_SPACE, unescape
 from cascade._model.text_policy import TextPolicy
 from cascade._search.component import Component
 
 Phrase: TypeAlias = tuple[str, ...]
 Terms: TypeAlias = dict[Phrase, Phrase]
-Glossary: TypeAlias = Mapping[str, str] | Text
 
 
-def read_glossary(glossary: Glossary, encoding: str | None) -> list[tuple[str, str, str]]:
-    """The place, source and target of each entry."""
-    if isinstance(glossary, Mapping):
-        name = "the glossary"
-        rows = [(f"{name}'s {source!r}", [source, target]) for source, target in glossary.items()]
-    else:
-        name = name_of(glossary, "the glossary")
-        numbered = _rows(read_lines(glossary, encoding), name)
-        rows = [(f"{name}, line {number}", cells) for number, cells in numbered if cells]
-    for place, cells in rows:
-        if len(cells) != 2 or not all(isinstance(each, str) and each.strip() for each in cells):
-            raise DataError(f"{place}: not an entry; write a term, a tab and its translation")
-    if not rows:
-        raise DataError(f"{name} has no entries; write a term, a tab and its translation a line")
-    return [(place, source, target) for place, (source, target) in rows]
-
-
-def _rows(lines: Sequence[str], name: str) -> Iterator[tuple[int, list[str]]]:
-    """Each entry's line and cells. The first entry shows how they are separated."""
-    lines = ["" if each.startswith(("# ", "sep=")) else each.replace("\r", " ") for each in lines]
-    first = next(filter(str.strip, lines), "")
-    is_csv = name.lower().removesuffix(".gz").endswith(".csv")
-    if is_csv or (first.startswith('"') and '"\t' in first):  # as a spreadsheet writes it
-        marks = (each for each in "\t;," if len(next(_quoted_rows([first], each, name))[1]) == 2)
-        yield from _quoted_rows(lines, next(marks, ","), name)
-        return
-    separator = next((each for each in ("\t", " ||| ") if any(each in e for e in lines)), None)
-    yield from enumerate((_filled(line.split(separator)) for line in lines), 1)
-
-
-def _quoted_rows(lines: Sequence[str], mark: str, name: str) -> Iterator[tuple[int, list[str]]]:
-    reader = csv.reader((f"{each}\n" for each in lines), delimiter=mark, skipinitialspace=True)
-    try:
-        for cells in reader:
-            yield reader.line_num, _filled(cells)
-    except csv.Error as error:
-        raise DataError(f"{name}, line {reader.line_num}: {error}; close each quote") from None
-
-
-def _filled(cells: Iterable[str]) -> list[str]:
-    return [each.strip() for each in cells if each.strip()]
-
-
-def tokenized(entries: Iterable[tuple[str, str, str]], policy: TextPolicy, language: str) -> Terms:
+def tokenized(entries: Iterable[Entry], policy: TextPolicy, language: str) -> Terms:
     """The source as the model reads it, and the target in its own case."""
     terms: Terms = {}
-    for place, source, target in entries:
-        words = tuple(unescape(policy.symbol(token)) for token in policy.tokens(source))
-        translation = tuple(policy.target_tokens(target, language))
+    for each in entries:
+        words = tuple(unescape(policy.symbol(token)) for token in policy.tokens(each.source))
+        translation = tuple(policy.target_tokens(each.target, language))
         if not (words and translation):
-            raise DataError(f"{place}: not an entry; write a term, a tab and its translation")
+            raise DataError(f"{each.place}: {NO_ENTRY}")
         if terms.setdefault(words, translation) != translation:
             earlier = " ".join(terms[words])
-            raise DataError(f"{place}: {source!r} is {earlier!r} already; keep one translation")
+            raise DataError(
+                f"{each.place}: {each.source!r} is {earlier!r} already; keep one translation"
+            )
     return terms
 
 

@@ -5,7 +5,7 @@ from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
 from cascade._editing import joint_glossary
-from cascade._editing.draft import named, with_graph
+from cascade._editing.chains import required, with_graph
 from cascade._editing.grammars import with_unigrams, words_in
 from cascade._editing.lexicons import CtcLexicon, lexicon_of
 from cascade._errors import DataError
@@ -63,8 +63,8 @@ def changed(parts: Parts, change: Change) -> tuple[Parts, list[str]]:
     pronounced = _by_word(given, parts.text, known)
     if isinstance(lexicon, CtcLexicon) and pronounced:
         pronounced = lexicon.pronounce(list(pronounced), pronounced, change.jobs)
-    required = spellings([*given, *change.words], parts.text, known)
-    wanted = spellings(change.terms, parts.text, known | required.keys()) | required
+    needed = spellings([*given, *change.words], parts.text, known)
+    wanted = spellings(change.terms, parts.text, known | needed.keys()) | needed
 
     missing = [
         w for w in dict.fromkeys([*unsaid, *wanted]) if w not in entries and w not in pronounced
@@ -75,7 +75,7 @@ def changed(parts: Parts, change: Change) -> tuple[Parts, list[str]]:
         entries |= lexicon.pronounce(missing, listed | pronounced, change.jobs)
     for word, variants in pronounced.items():
         entries[word] = list(dict.fromkeys([*entries.get(word, []), *variants]))
-    if mute := [word for word in required if word not in entries]:
+    if mute := [word for word in needed if word not in entries]:
         raise DataError(f"{mute[0]!r} cannot be pronounced; give its phones with --pronunciations")
     if not any(map(any, entries.values())):
         raise DataError("none of the model's words can be pronounced; give a --lexicon for them")
@@ -88,7 +88,7 @@ def changed(parts: Parts, change: Change) -> tuple[Parts, list[str]]:
             speech = lexicon.rebuilt(entries)
         unspoken = tuple(word for word, variants in entries.items() if variants == [()])
         parts = replace(parts, speech=speech, text=replace(parts.text, unspoken=unspoken))
-    return parts, [*change.words, *(each for word, each in required.items() if word not in known)]
+    return parts, [*change.words, *(each for word, each in needed.items() if word not in known)]
 
 
 def _pronunciations(change: Change, phones: Collection[str]) -> Dictionary:
@@ -150,8 +150,7 @@ def _with_words(parts: Parts, written: dict[str, str]) -> Parts:
         )
     if parts.text.extended:
         return joint_glossary.with_words(parts, written)
-    if (grammar := named(parts.components, _GRAMMAR)) is None:
-        raise DataError(f"the model has no {_GRAMMAR!r} to add words to")
+    grammar = required(parts.components, _GRAMMAR)
     graph = with_unigrams(grammar, {word: escape(word) for word in written}, raising=True)
     return replace(parts, components=with_graph(parts.components, _GRAMMAR, graph))
 

@@ -2,13 +2,13 @@ import random
 import re
 
 import pytest
-from command_line import run
+from command_line import call
 from random_fsts import loops
 
 import cascade
 from cascade import Cascade, Component, DataError
 from cascade._editing.editing import rebuilt
-from cascade._editing.terms import read_glossary
+from cascade._editing.glossary_files import read_glossary
 
 DATA = cascade.demo_data()
 HAIL = cascade.Audio(DATA / "audio" / "02.flac")
@@ -204,20 +204,32 @@ def test_wrong_glossaries_and_language_models_are_refused(models, tmp_path):
         ("terms.txt", "heavy rain ||| Regen, stark"),
         ("terms.tsv", '"heavy rain"\t"Regen, stark"\n'),
         ("terms.csv", 'heavy rain,"Regen, stark"\n,\n'),
+        ("terms.tsv", 'heavy rain\t"Regen, stark"\n'),
+        ("terms.csv", ";\nheavy rain;Regen, stark\n"),
         ("terms.csv", "heavy rain;Regen, stark\n"),
     ],
 )
 def test_glossary_files(tmp_path, name, text):
     (tmp_path / name).write_text(text, encoding="utf-16", newline="")
-    [(_, *entry)] = read_glossary(tmp_path / name, None)
-    assert entry == ["heavy rain", "Regen, stark"]
+    [entry] = read_glossary(tmp_path / name, None)
+    assert (entry.source, entry.target) == ("heavy rain", "Regen, stark")
+
+
+def test_a_quotation_that_is_never_closed_does_not_swallow_the_other_entries(tmp_path):
+    (tmp_path / "terms.csv").write_text('fog,Dunst\nhail,"Graupel\nsnow,Firn\n')
+    with pytest.raises(DataError, match="line 2: a quotation mark"):
+        read_glossary(tmp_path / "terms.csv", None)
+
+
+def test_accents_are_composed_in_a_mapping_as_in_a_file():
+    assert read_glossary({"gusts": "Bo\u0308en"}, None)[0].target == "Böen"
 
 
 def test_the_command_edits_in_place_and_loses_nothing_if_it_fails(models, tmp_path):
     models["phrase"].save(model := tmp_path / "a model")
     (terms := tmp_path / "terms.tsv").write_text("hail\tGraupel\nsnow\n")
-    assert "line 2" in run("edit", model, "--glossary", f"de={terms}", "-o", model, status=1)[1]
+    assert "line 2" in call("edit", model, "--glossary", f"de={terms}", "-o", model, status=1)[1]
     assert "Hagel" in cascade.load(model).decode("We expect hail.").text
     terms.write_text("hail\tGraupel\n")
-    run("edit", model, "--glossary", f"de={terms}", "-o", model)
+    call("edit", model, "--glossary", f"de={terms}", "-o", model)
     assert "Graupel" in cascade.load(model).decode("We expect hail.").text

@@ -3,7 +3,7 @@ import subprocess
 
 import numpy as np
 import pytest
-from command_line import run
+from command_line import call
 from random_fsts import loops, make_fst
 
 import cascade
@@ -44,7 +44,7 @@ def test_the_command_changes_l_and_g_alone_and_the_words_are_heard(weather_asr, 
     old.save(tuned)
     (tmp_path / "names.dict").write_text(ZORBANIA[0])
     given = "--word", "Tornadoes", "--pronunciations", tmp_path / "names.dict"
-    _, errors = run("edit", tuned, *given, "-o", out)
+    _, errors = call("edit", tuned, *given, "-o", out)
     assert "tornadoes: T AO R N EY D OW Z" in errors and "rebuilt lexicon, source_lm" in errors
     before, after = files(tuned), files(out)
     changed = {name for name in after if after[name] != before[name]}
