@@ -5,10 +5,12 @@ from typing import Annotated, Literal
 
 from typer import Argument, BadParameter, Option
 
-from cascade._cli.inputs import Asr, From, InputReader, load_translator
+from cascade._cli.inputs import Asr, From, InputReader
+from cascade._cli.live import load_listener
 from cascade._cli.options import Encoding, Probabilities
 from cascade._errors import DataError
 from cascade._formats.recording import Recording
+from cascade._formats.replacing import check_writable
 from cascade._lattice.lattice import Lattice, Unreadable
 from cascade._lattice.results import LatticePath
 from cascade._model.cascade import Cascade, load
@@ -62,6 +64,8 @@ def draw(
     from cascade._drawing import drawing
 
     format = drawing.format_of(output, format)
+    if output:
+        check_writable(output, subject, input, symbols)
     reader = InputReader(kind=kind, words=symbols, probabilities=probabilities, encoding=encoding)
     is_decoded = text is not None or input is not None
     if sum(each is not None for each in (component, text, input)) > 1:
@@ -73,14 +77,14 @@ def draw(
             load(subject)  # which says why it is no model
         drawn = _lattice(reader, subject, id, show)
     elif is_decoded:
-        drawn = load_translator(subject, asr, None) if asr else load(subject)
+        drawn = load_listener(subject, asr, None)
         decoded = text if input is None else _chosen(reader, input, id)
         if show == "lattice" and decoded is not None:
             drawn, decoded = drawn.lattice(decoded, language=language), None
     elif show or id or language:
         raise BadParameter("--show, --id and --language go with --text or --input")
     else:
-        drawn = load_translator(subject, asr, None) if asr else load(subject)
+        drawn = load_listener(subject, asr, None)
         drawn = drawn if component is None else _component(drawn, component)
     picture = drawing.draw(
         drawn, output, input=decoded, words=words, state=state, max_arcs=max_arcs, format=format

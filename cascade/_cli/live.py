@@ -3,20 +3,18 @@
 import json
 import shutil
 import sys
-import wave
-from collections import Counter
 from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import asdict
-from io import BufferedReader
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal, cast
+from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, BadParameter, Exit, Option
 
 from cascade._cli.inputs import AllowPipes, Asr, Coupling, InputReader, load_translator
 from cascade._cli.options import Beam, Encoding, Jobs, Model
-from cascade._errors import CascadeError, DataError
+from cascade._errors import CascadeError
+from cascade._formats.files import file_name, read_blocks
 from cascade._model.cascade import Cascade, load
 from cascade._model.parts import Method
 from cascade._progress import end_bars, log, task
@@ -27,9 +25,6 @@ if TYPE_CHECKING:
 Pause = Annotated[
     float, Option(metavar="SECONDS", min=0.1, max=0.5, help="The silence that ends an utterance.")
 ]
-
-_CONTAINERS = b"fLaC", b"OggS", b"ID3\3", b"ID3\4", b"NIST", b"FORM", b"caff", b".snd"
-_CHUNK = 1 << 16
 
 
 def subtitles(
@@ -52,38 +47,16 @@ def subtitles(
     encoding: Encoding = None,
 ) -> None:
     """Write subtitles for each recording: a file for its transcript, and one for each language."""
-    from cascade._cluster.threads import map_in_order
     from cascade._formats.recording import Recording
-    from cascade._live.hearing import Hearing
-    from cascade._live.subtitles import check_settings, stem_of, write_subtitles
+    from cascade._live.subtitles import Subtitler
 
     loaded = load_listener(model, asr, coupling)
-    check_settings(loaded, format, source_language, width, pause)
-    Hearing(loaded, beam).prepare()  # a fault of the model is no fault of one recording
+    subtitler = Subtitler(loaded, output, format, source_language, width, pause, beam)
     reader = InputReader(spoken=True, allow_pipes=allow_pipes, encoding=encoding)
     recordings = [each for each in reader.read(audio).inputs if isinstance(each, Recording)]
-    for stem, count in Counter(map(stem_of, recordings)).items():
-        if count > 1:
-            raise DataError(f"{count} recordings are called {stem!r}; give each id in a wav.scp")
-
-    def write(recording: Recording) -> dict[str, Path] | CascadeError:
-        try:
-            return write_subtitles(
-                loaded,
-                recording,
-                output,
-                format=format,
-                source_language=source_language,
-                width=width,
-                pause=pause,
-                beam=beam,
-            )
-        except CascadeError as error:
-            return error
-
     failed = False
     with task("Writing subtitles", len(recordings), shown=not sys.stdout.isatty()) as advance:
-        for written in map_in_order(write, recordings, jobs):
+        for written in subtitler.write_all(recordings, jobs):
             if isinstance(written, CascadeError):
                 log.error(written)
                 failed, written = True, {}
@@ -109,57 +82,28 @@ def live(
 
     Each utterance gets a line. A terminal shows the partial results too.
     """
+    from cascade._live.piped import opened_sound
     from cascade._live.stream import Stream
 
     if sys.stdin is None or sys.stdin.isatty():
         raise BadParameter("pipe sound to it, as in: arecord -f S16_LE -r 16000 | cascade live ...")
-    loaded, source = load_listener(model, asr, coupling), cast(BufferedReader, sys.stdin.buffer)
-    first = source.read(4)
-    if first == b"RIFF":
-        first, (rate, channels) = b"", _wave_format(source)
-    elif first in _CONTAINERS:
-        raise DataError("standard input is no PCM; convert it, as by ffmpeg -i FILE -f wav -")
-    stream = Stream(loaded, rate, channels=channels, pause=pause, beam=beam)
-    stream.feed(first)
-    end_bars()
-    for chunk in _chunks(source):
-        _show(stream.feed(chunk), as_json)
-    _show(stream.finish(), as_json)
+    loaded = load_listener(model, asr, coupling)
+    with opened_sound(_arriving(), file_name("-"), rate, channels) as sound:
+        stream = Stream(loaded, sound.rate, channels=sound.channels, pause=pause, beam=beam)
+        end_bars()
+        for chunk in sound.chunks:
+            _show(stream.feed(chunk), as_json)
+        _show(stream.finish(), as_json)
 
 
 def load_listener(model: Path, asr: Path | None, coupling: Method | None) -> Cascade:
     return load_translator(model, asr, coupling) if asr or coupling else load(model)
 
 
-class _AfterMark:
-    """A stream whose first bytes, RIFF, have been read."""
-
-    def __init__(self, source: BufferedReader) -> None:
-        self._source, self._mark = source, b"RIFF"
-
-    def read(self, size: int) -> bytes:
-        mark, self._mark = self._mark[:size], self._mark[size:]
-        return mark + self._source.read(size - len(mark))
-
-
-def _wave_format(source: BufferedReader) -> tuple[int, int]:
-    """Reads the header. Its length is ignored, since a recorder cannot know it."""
-    fix = "give 16-bit PCM, as from sox FILE -t raw -e signed -b 16 -r 16000 -c 1 -"
-    try:
-        with wave.open(cast(BufferedReader, _AfterMark(source)), "rb") as header:
-            if header.getsampwidth() == 2:
-                return header.getframerate(), header.getnchannels()
-            cause = f"it has {8 * header.getsampwidth()} bits"
-    except (wave.Error, EOFError, RuntimeError) as error:
-        cause = str(error) or "it is cut short"
-    raise DataError(f"standard input: cannot take this WAV ({cause}); {fix}")
-
-
-def _chunks(source: BufferedReader) -> Iterator[bytes]:
-    """Whatever has arrived. Ctrl-C, while it waits, ends the stream as its end would."""
+def _arriving() -> Iterator[bytes]:
+    """Ctrl-C, while it waits, ends the stream as its end would."""
     with suppress(KeyboardInterrupt):
-        while chunk := source.read1(_CHUNK):
-            yield chunk
+        yield from read_blocks("-")
 
 
 def _show(captions: "Iterable[Caption]", as_json: bool) -> None:

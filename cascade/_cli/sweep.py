@@ -13,6 +13,7 @@ import cascade
 from cascade._cli.inputs import AllowPipes, Asr, Coupling, InputReader, load_translator
 from cascade._cli.options import Encoding, Jobs, Json, Model, Output, Scheduler
 from cascade._formats.recording import Recording
+from cascade._formats.replacing import check_writable
 from cascade._model.storage import check_destination
 from cascade._sweep.figures import picture_format
 
@@ -58,6 +59,7 @@ def sweep(
     """Measure WER, BLEU and speed over a recogniser's beams and LM weights."""
     if figure:
         picture_format(figure)
+        check_writable(figure, transcript, *reference)
     grid = _numbers(beams, "--beams"), _numbers(lm_weights, "--lm-weights")
     coupled = load_translator(model, asr, coupling)
     reader = InputReader(spoken=True, allow_pipes=allow_pipes, encoding=encoding)

@@ -11,7 +11,8 @@ from cascade._drawing.paths import lattice_picture, path_picture
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
 from cascade._formats.recording import Recording
-from cascade._formats.replacing import replacing
+from cascade._formats.replacing import check_writable, replacing
+from cascade._formats.text import read_lines
 from cascade._lattice.lattice import Lattice
 from cascade._lattice.results import LatticePath
 from cascade._live.hearing import Hearing, gives_times, joined
@@ -51,8 +52,10 @@ def draw(
         raise DataError("--words and --state choose a part of a component; name one")
     if input is not None and not isinstance(subject, Cascade):
         raise DataError("an input is decoded by a whole model; give one")
+    if path is not None:
+        check_writable(path)
     if isinstance(subject, Component):
-        chosen = words.split() if isinstance(words, str) else words or []
+        chosen = read_lines(words.split() if isinstance(words, str) else words or [])
         picture = component_picture(subject, chosen, state, max_arcs)
     elif isinstance(subject, Lattice):
         picture = lattice_picture(subject, max_arcs)

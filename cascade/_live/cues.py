@@ -15,6 +15,7 @@ _LINGERING = 0.3
 _READING_SPEED = 17  # characters a second
 
 _STOPS = tuple(",;:.!?…。、，")
+_WIDTHLESS = "Mn", "Me", "Cf"  # marks that sit on a letter, and invisible signs
 
 
 @dataclass(frozen=True)
@@ -141,5 +142,5 @@ def _lingering(cue: Cue, latest: float) -> Cue:
 def _columns(text: str) -> int:
     if text.isascii():
         return len(text)
-    widths = (1 + (unicodedata.east_asian_width(each) in "WF") for each in text)
-    return sum(widths) - sum(unicodedata.combining(each) > 0 for each in text)
+    shown = (each for each in text if unicodedata.category(each) not in _WIDTHLESS)
+    return sum(1 + (unicodedata.east_asian_width(each) in ("W", "F")) for each in shown)

@@ -57,10 +57,8 @@ class Hearing:
         assert self._parts.speech
         self._speech, self._recognizer = self._parts.speech, recognizer
         self._beam = self._speech.beam.with_width(beam)
-        self._lexicon, self._weights = (
-            len(self._speech.components) - 1,
-            weights_of(self._parts.trunk),
-        )
+        self._lexicon = len(self._speech.components) - 1  # its place in the chain
+        self._weights = weights_of(self._parts.trunk)
         self.scorer, self.borrow = self._speech.model, recognizer.frames.borrow
 
     def prepare(self) -> None:

@@ -6,6 +6,8 @@ It works in steps whose ends follow from the sound alone, so it matters not how 
 from collections.abc import Iterator
 from contextlib import ExitStack
 from dataclasses import dataclass
+from numbers import Real
+from typing import Self
 
 import numpy as np
 
@@ -30,6 +32,7 @@ _WORDLESS = 2.0  # a search that has heard only silence for so long starts afres
 _IMPATIENT, _SHORT_PAUSE = 15.0, 0.05  # in an utterance this long, so short a pause will do
 _ATTENTIVE = 0.03  # between looks, while a pause may be about to end an utterance
 _LONGEST = 30.0
+_PAUSES = 0.1, 0.5
 
 _MOST_DRIFT = 8.0  # of the cepstral mean, as a distance
 
@@ -41,6 +44,13 @@ class Pace:
     pause: float  # that ends an utterance
     step: float  # between looks at the search
     lag: float  # of the search behind the cepstral mean
+
+    @classmethod
+    def of(cls, pause: float, longest_step: float, lag: float) -> Self:
+        is_number = isinstance(pause, Real)
+        if not (is_number and _PAUSES[0] <= pause <= _PAUSES[1]):
+            raise DataError(f"the pause is {pause!r}; give {_PAUSES[0]} to {_PAUSES[1]} seconds")
+        return cls(pause, min(longest_step, pause / 2 + 0.01), lag)
 
 
 @dataclass(frozen=True)

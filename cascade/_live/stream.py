@@ -3,7 +3,6 @@
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from itertools import chain
-from numbers import Real
 
 from cascade._errors import DataError
 from cascade._live.hearing import Heard, Hearing
@@ -16,7 +15,6 @@ from cascade._progress import log
 # In seconds. The window, the differences and the resampler add up to 0.07 to the pause.
 PAUSE = 0.18
 _STEP = 0.1
-_PAUSES = 0.1, 0.5
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -54,10 +52,9 @@ class Stream:
         pause: float = PAUSE,
         beam: float | None = None,
     ) -> None:
-        check_pause(pause)
+        pace = Pace.of(pause, _STEP, lag=0)
         self._mixer = Mixer(rate, channels)
         self._hearing = Hearing(model, beam)
-        pace = Pace(pause, min(_STEP, pause / 2 + 0.01), lag=0)
         self._listener: Listener | None = Listener(self._hearing, int(rate), pace, "the stream")
         self._hearing.prepare()
         self._shown: list[str] = []  # the words of the last partial caption
@@ -95,11 +92,6 @@ class Stream:
                 self._shown = []
                 start, end = (each.words[0].start, each.words[-1].end) if each.words else (now, now)
                 yield _caption(True, start, end, now, each.hypothesis)
-
-
-def check_pause(pause: float) -> None:
-    if not isinstance(pause, Real) or not _PAUSES[0] <= pause <= _PAUSES[1]:
-        raise DataError(f"the pause is {pause!r}; give {_PAUSES[0]} to {_PAUSES[1]} seconds")
 
 
 def _caption(final: bool, start: float, end: float, time: float, found: Hypothesis) -> Caption:

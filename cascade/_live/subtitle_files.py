@@ -2,6 +2,7 @@
 
 import html
 import re
+from collections.abc import Iterable
 from typing import BinaryIO, Literal, TypeAlias
 
 from cascade._live.cues import Cue
@@ -11,7 +12,7 @@ Format: TypeAlias = Literal["srt", "vtt"]
 _CONTROL = re.compile(r"[\x00-\x1f\x7f-\x9f]")
 # SubRip has no escapes, yet players act on these. An invisible character after the first
 # sign leaves the text looking as it did.
-_MARKUP = re.compile(r"<(?=\s*[\w/!])|\{(?=\\|\w:)|\\(?=[Nnh])|&(?=#?\w+;)|-(?=->)")
+_MARKUP = re.compile(r"<(?=\s*[\w/!>])|\{(?=\\|\w:)|\\(?=[Nnh{}])|&(?=#?\w+;)|-(?=->)")
 _INVISIBLE = "\N{WORD JOINER}"
 
 
@@ -22,11 +23,12 @@ class CueWriter:
         if format == "vtt":
             file.write(b"WEBVTT\n\n")
 
-    def write(self, cue: Cue) -> None:
-        self._count += 1
-        times = f"{self._stamp(cue.start)} --> {self._stamp(cue.end)}"
-        lines = [str(self._count), times, *map(self._escaped, cue.lines), "\n"]
-        self._file.write("\n".join(lines).encode(errors="replace"))
+    def write(self, cues: Iterable[Cue]) -> None:
+        for cue in cues:
+            self._count += 1
+            times = f"{self._stamp(cue.start)} --> {self._stamp(cue.end)}"
+            lines = [str(self._count), times, *map(self._escaped, cue.lines), "\n"]
+            self._file.write("\n".join(lines).encode(errors="replace"))
 
     def _stamp(self, seconds: float) -> str:
         whole, thousandths = divmod(round(1000 * seconds), 1000)

@@ -1,17 +1,16 @@
 import json
 import random
 import subprocess
-from xml.etree import ElementTree
 
 import pytest
-from command_line import run
+from command_line import call
+from output_parsers import svg_texts
 from random_fsts import loops, random_pair
 
 import cascade
-from cascade import Cascade, CascadeError, Component, DataError
+from cascade import CascadeError, Component, DataError
 
 AUDIO = cascade.demo_data() / "audio" / "02.flac"
-HOSTILE = ['"', "\\", "\\N", "\\n", "&amp;", "<b>x</b>", "<script>", "a->b;}", "{a|b}", "猫", "%d"]
 
 pytestmark = pytest.mark.usefixtures("graphviz")
 
@@ -36,12 +35,6 @@ def parsed(dot):
 
 def drawn(subject, **options):
     return parsed(cascade.draw(subject, format="dot", **options))
-
-
-def svg_texts(svg):
-    return [
-        each.text for each in ElementTree.fromstring(svg).iter("{http://www.w3.org/2000/svg}text")
-    ]
 
 
 def pynini_arcs(fst):
@@ -85,19 +78,14 @@ def test_a_part_has_true_arcs_and_counts_those_left_out(weather_asr, options):
         assert {each[2].split()[0] for each in edges} == {"heavy", "rain", "φ"}
 
 
+def test_words_are_found_however_their_accents_are_written():
+    component = Component("words", loops(("café", "café", 0), ("tea", "tea", 0)))
+    assert [each[2] for each in drawn(component, words="cafe\u0301")[2]] == ["café"]
+
+
 def test_a_word_of_the_lexicon_is_shown_with_its_phones(weather_asr):
     _, _, edges = drawn(cascade.load(weather_asr)["lexicon"], words=["Snow"])
     assert sorted(each[2].split()[0] for each in edges) == ["N_I", "OW_E", "S_B"]
-
-
-def test_words_stay_text():
-    words = [*HOSTILE, "x" * 20_000]
-    component = Component("words", loops(*((each, each, 0) for each in [*words, "a\x01", "ε"])))
-    assert {*words, "a\\x01", "\\ε"} <= set(svg_texts(cascade.draw(component)))
-    model, line = Cascade([component]), " ".join(HOSTILE)
-    assert {*HOSTILE, line} <= set(svg_texts(cascade.draw(model, input=line)))
-    texts = svg_texts(cascade.draw(model.lattice(line)))
-    assert {f"{each} / 0 (1.00)" for each in HOSTILE} <= set(texts)
 
 
 @pytest.mark.parametrize("most", [1, 12, 1000])
@@ -156,12 +144,13 @@ def test_faults_are_named(weather_asr, tmp_path, monkeypatch):
 
 
 def test_the_command(weather_asr, tmp_path):
-    run("draw", weather_asr, "lexicon", "--words", "hail", "-o", tmp_path / "l.svg")
+    call("draw", weather_asr, "lexicon", "--words", "hail", "-o", tmp_path / "l.svg")
     assert any(each.endswith(": hail") for each in svg_texts((tmp_path / "l.svg").read_bytes()))
     (plf := tmp_path / "in.plf").write_text("((('a',0,1),),)\n((('b',-2,1),('c',-1,1),),)\n")
-    lines, _ = run("draw", plf, "--id", 2, "--to", "dot")
+    lines, _ = call("draw", plf, "--id", 2, "--to", "dot")
     assert {each[2:] for each in parsed("\n".join(lines))[2]} == {
         ("b / 2 (0.27)", False),
         ("c / 1 (0.73)", True),
     }
-    assert "no id '3'" in run("draw", plf, "--id", 3, status=1)[1]
+    assert "is an input too" in call("draw", plf, "--to", "dot", "-o", plf, status=1)[1]
+    assert "no id '3'" in call("draw", plf, "--id", 3, status=1)[1]

@@ -12,6 +12,7 @@ import numpy as np
 import pytest
 import soundfile
 import soxr
+from command_line import call
 
 import cascade
 from cascade import DataError, Stream
@@ -189,13 +190,12 @@ def test_the_command_answers_while_its_input_is_open(talk, weather_asr, weather_
     assert process.returncode == 0
 
 
-def test_the_command_reads_a_wave_header_and_refuses_other_files(models, talk, weather):
+def test_the_command_reads_a_wave_header_and_refuses_a_damaged_file(models, talk, weather):
     samples, file = soxr.resample(talk.samples[: 2 * RATE], RATE, 22050), io.BytesIO()
     with wave.open(file, "wb") as writer:
         writer.setparams((2, 2, 22050, 0, "NONE", ""))
         writer.writeframes(np.repeat(samples, 2).tobytes())
-    lines = live(weather, "--json").communicate(file.getvalue(), 60)[0].splitlines()
+    lines, _ = call("live", weather, "--json", input=file.getvalue())
     expected = captions(models["joint"], [samples], 22050)
     assert list(map(json.loads, lines)) == list(map(asdict, expected))
-    process = live(weather)
-    assert b"is no PCM" in process.communicate(b"fLaC\0\0\0\0", 60)[1] and process.returncode == 1
+    assert "cannot read it" in call("live", weather, input=b"fLaC\0\0\0\0", status=1)[1]

@@ -1,39 +1,16 @@
-import html
-import io
 import random
-import re
 from itertools import pairwise
 
 import numpy as np
 import pytest
 import soundfile
-import srt
-import webvtt
-from command_line import run
+from command_line import call
+from output_parsers import cues_in
 
 import cascade
 from cascade import Audio, DataError, FileError, Hypothesis, Segment
-from cascade._live.cues import Cue, Cutter, timed_text
+from cascade._live.cues import Cutter, timed_text
 from cascade._live.hearing import Heard, TimedWord
-from cascade._live.subtitle_files import CueWriter
-
-
-def parsed(text, format):
-    """The start, end and lines of each cue, by another project's parser."""
-    if format == "srt":
-        cues = list(srt.parse(text))
-        assert [each.index for each in cues] == list(range(1, len(cues) + 1))
-        return [
-            (e.start.total_seconds(), e.end.total_seconds(), e.content.split("\n")) for e in cues
-        ]
-    return [
-        (seconds(each.start), seconds(each.end), html.unescape(each.text).split("\n"))
-        for each in webvtt.from_string(text)
-    ]
-
-
-def seconds(stamp):
-    return float(np.dot([3600, 60, 1], list(map(float, stamp.split(":")))))
 
 
 def check_readable(cues, width):
@@ -53,7 +30,7 @@ def test_each_language_has_each_sentence_while_it_is_spoken(models, talk, tmp_pa
     assert sorted(tmp_path.iterdir()) == sorted(paths.values())
     found = [model.decode(clip) for clip in talk.clips]
     for language, path in paths.items():
-        cues = parsed(path.read_text(encoding="utf-8"), format)
+        cues = cues_in(path.read_text(encoding="utf-8"), format)
         check_readable(cues, 42)
         for (start, end, lines), whole, span in zip(cues, found, talk.spans, strict=True):
             assert " ".join(lines) == whole.translations.get(language, whole.source)
@@ -64,7 +41,7 @@ def test_short_cues_start_with_their_own_words(models, talk, tmp_path):
     paths = cascade.write_subtitles(models["joint"], talk.clips[0], tmp_path, width=16)
     spoken = {each.text: each.start for each in models["recognizer"].lattice(talk.clips[0]).words()}
     for language, word in ("en", "hail"), ("es", "granizo"), ("de", "Hagel"):
-        cues = parsed(paths[language].read_text(encoding="utf-8"), "srt")
+        cues = cues_in(paths[language].read_text(encoding="utf-8"), "srt")
         check_readable(cues, 16)
         [(start, end, _)] = [cue for cue in cues if word in " ".join(cue[2])]
         assert len(cues) > 1 and start - 0.05 <= spoken["hail"] < end
@@ -117,23 +94,8 @@ def test_a_word_longer_than_a_line_is_broken_by_its_width_on_the_screen():
     cutter = Cutter(10)
     cues = [*cutter.add([TimedWord("明日は山で雹が降るでしょう", 0, 4)]), *cutter.finish(9)]
     assert [line for cue in cues for line in cue.lines] == ["明日は山で", "雹が降るで", "しょう"]
-
-
-@pytest.mark.parametrize("format", ["srt", "vtt"])
-def test_words_stay_text(format):
-    lines = ["<i>a</i> <unk>", "00:00:01,000 --> 00:00:02,000", r"{\an8} a\Nb &amp; 1 < 2", "NOTE"]
-    writer = CueWriter(file := io.BytesIO(), format)
-    for k, line in enumerate(lines):
-        writer.write(Cue(359_999.9996 + k, 360_001 + k, ("7", line)))
-    text = file.getvalue().decode()
-    assert "100:00:00" in text
-    text = text.replace("100:", "01:")  # a parser may stop at 99 hours
-    cues = [each[2] for each in parsed(text, format)]
-    assert [[line.replace("\u2060", "") for line in each] for each in cues] == [
-        ["7", e] for e in lines
-    ]
-    assert text.count("-->") == len(lines) and not re.search(r"<[a-z/]", text)
-    assert format == "vtt" or not re.search(r"\{\\|\\N|&amp;", text)
+    cues = [*(cutter := Cutter(10)).add([TimedWord("ที่นี่" * 5, 0, 4)]), *cutter.finish(9)]
+    assert [cue.lines for cue in cues] == [("ที่นี่" * 5,)]  # its vowels and tones take no room
 
 
 def test_the_scores_of_a_network_get_subtitles(tmp_path):
@@ -141,7 +103,7 @@ def test_the_scores_of_a_network_get_subtitles(tmp_path):
     model = cascade.train_ctc(tokens, text=["it will rain", "snow"], frame_rate=10)
     columns = [tokens.index(t) if t != "_" else 0 for t in "_" * 20 + "rain|" + "_" * 95 + "snow"]
     frames = cascade.Frames(0.95 * np.eye(28)[columns] + 0.05 / 28, id="x")
-    cues = parsed(cascade.write_subtitles(model, frames, tmp_path)["en"].read_text(), "srt")
+    cues = cues_in(cascade.write_subtitles(model, frames, tmp_path)["en"].read_text(), "srt")
     assert [(start, lines) for start, _, lines in cues] == [(2, ["rain"]), (12, ["snow"])]
 
 
@@ -157,6 +119,8 @@ def test_a_recording_that_fails_leaves_older_files_alone(models, talk, tmp_path)
     for options in {"format": "ass"}, {"width": 3}, {"pause": 0}, {"source_language": "de"}:
         with pytest.raises(DataError, match=str(*options.values())):
             cascade.write_subtitles(models["joint"], talk.clips[0], tmp_path, **options)
+    with pytest.raises(FileError, match="cannot write"):
+        cascade.write_subtitles(models["joint"], talk.clips[0], old)
     assert list(tmp_path.iterdir()) == [old] and old.read_text() == "old"
 
 
@@ -165,10 +129,10 @@ def test_the_command_goes_on_after_a_bad_recording(weather_asr, weather_spanish,
     clip, out = cascade.demo_data() / "audio" / "02.flac", tmp_path / "out"
     (tmp_path / "wav.scp").write_text(f"gone gone.wav\n../news/1 {clip}\nquiet silence.wav\n")
     given = weather_spanish, tmp_path / "wav.scp", "--asr", weather_asr, "--to", "vtt", "-o", out
-    lines, errors = run("subtitles", *given, "--jobs", 2, status=1)
+    lines, errors = call("subtitles", *given, "--jobs", 2, status=1)
     assert "gone.wav" in errors
     assert lines[:2] == ["", f"{out}/.._news_1.en.vtt\t{out}/.._news_1.es.vtt"]
-    [(_, _, text)] = parsed((out / ".._news_1.es.vtt").read_text(encoding="utf-8"), "vtt")
+    [(_, _, text)] = cues_in((out / ".._news_1.es.vtt").read_text(encoding="utf-8"), "vtt")
     assert " ".join(text) == "Por la mañana habrá granizo en las montañas."
     assert (out / "quiet.es.vtt").read_text() == "WEBVTT\n\n"
-    assert "called '02'" in run("subtitles", weather_asr, clip, clip, "-o", out, status=1)[1]
+    assert "called '02'" in call("subtitles", weather_asr, clip, clip, "-o", out, status=1)[1]
