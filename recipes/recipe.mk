@@ -38,6 +38,13 @@ typed = $(if $(filter file override,$(origin $1)),$($1),$(value $1))
 assigned = $(if $(filter undefined,$(origin $1)),,$(call quoted,$1=$(call typed,$1)))
 always := $(if $(findstring B,$(firstword -$(MAKEFLAGS))),ALWAYS=1)
 settings := $(strip $(always)) $(foreach name,$(variables),$(call assigned,$(name)))
+define newline
+
+
+endef
+ifneq ($(subst $(newline),,$(settings)),$(settings))
+  $(error a variable holds a line break, which Make cannot pass on; remove it)
+endif
 unexport $(variables)
 MAKEOVERRIDES :=
 

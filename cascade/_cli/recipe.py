@@ -33,24 +33,10 @@ def for_make(
     words: Annotated[list[str] | None, Argument(help="Targets, and VARIABLE=value.")] = None,
 ) -> None:
     """Copies of recipe.mk call this, so what it takes and prints must stay."""
-    from cascade._recipes.experiment import Experiment
-    from cascade._recipes.plan import Plan
-    from cascade._recipes.running import run
+    from cascade._recipes.make import serve
 
-    targets = [word for word in words or [] if "=" not in word]
-    experiment = Experiment.of(word for word in words or [] if "=" in word)
-    if action == "clean":
-        experiment.clean()
-        return
-    plan = Plan(experiment, CommandLine(context.find_root().command))
-    if action == "systems":
-        print(plan.conf.summary(), flush=True)
-    elif action == "rules":
-        experiment.open()
-        print(*plan.rules(targets), flush=True)
-    else:
-        for target in targets:
-            run(plan.step(target), experiment)
+    if (answer := serve(action, words or [], CommandLine(context.find_root().command))) is not None:
+        print(answer, flush=True)
 
 
 @dataclass(frozen=True)

@@ -1,14 +1,16 @@
 """The `cascade` commands that steps run, and their options as `conf.yaml` gives them."""
 
+import io
 import shlex
 import sys
-from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
-from contextlib import ExitStack, redirect_stdout
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager, nullcontext, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol, TypeAlias
 
 from cascade._errors import CascadeError
+from cascade._formats.replacing import replacing
 from cascade._recipes.nodes import Node, unknown
 
 _BY_MAKE = "jobs", "scheduler", "memory"
@@ -114,10 +116,16 @@ class Runner:
         line = [*command.split(), *map(str, words), *extra]
         redirection = f" > {shlex.quote(str(stdout))}" if stdout else ""
         print(f"$ cascade {shlex.join(line)}{redirection}", file=sys.stderr, flush=True)
-        with ExitStack() as stack:
-            if stdout:
-                file = stdout.open("w", encoding="utf-8", errors="replace", newline="\n")
-                stack.enter_context(redirect_stdout(stack.enter_context(file)))
+        with _printing_to(stdout) if stdout else nullcontext():
             status = self.program.run(line)
         if status:
             raise CommandFailed(command, status)
+
+
+@contextmanager
+def _printing_to(path: Path) -> Iterator[None]:
+    with replacing(path) as file:
+        text = io.TextIOWrapper(file, "utf-8", "replace", "\n")
+        with redirect_stdout(text):
+            yield
+        text.detach()

@@ -1,5 +1,6 @@
 """The recipes that come with the package."""
 
+import os
 import re
 import shutil
 import sysconfig
@@ -7,7 +8,9 @@ from pathlib import Path
 
 from cascade._errors import DataError, FileError
 from cascade._formats.files import reporting
-from cascade._formats.replacing import temporary_name
+from cascade._formats.replacing import drafting, real_path
+from cascade._formats.text import read_text
+from cascade._recipes.files import write_text
 from cascade._recipes.nodes import Node, unknown
 
 _PACKAGE = Path(__file__).parents[1]
@@ -23,7 +26,7 @@ def _home() -> Path:
 
 def titles() -> dict[str, str]:
     confs = sorted(_home().glob("*/conf.yaml"))
-    return {conf.parent.name: Node.read(conf).required("title").text() for conf in confs}
+    return {conf.parent.name: Node.read(conf)["title"].text() for conf in confs}
 
 
 def copy_recipe(name: str, folder: Path) -> None:
@@ -33,24 +36,22 @@ def copy_recipe(name: str, folder: Path) -> None:
     with reporting(folder, "write"):
         if folder.exists() and not (folder.is_dir() and not any(folder.iterdir())):
             raise FileError(f"{folder} exists and is not empty; choose another name")
-        draft = temporary_name(folder.resolve())
-        draft.mkdir(parents=True)
-        try:
+        # One that exists stays: it may be the working directory, or have a read-only parent.
+        stays, final = folder.exists(), real_path(folder)
+        with drafting(final / name if stays else final) as draft:
+            draft.mkdir()
             _write(_home() / name, draft)
-            if folder.exists():  # it may be the working directory, so it stays
-                for file in draft.iterdir():
-                    shutil.move(file, folder)
+            if stays:
+                for file in list(draft.iterdir()):
+                    shutil.move(file, final)
             else:
-                draft.rename(folder)
-        finally:
-            shutil.rmtree(draft, ignore_errors=True)
+                draft.rename(final)
 
 
 def _write(recipe: Path, folder: Path) -> None:
     for file in (recipe.parent / _INCLUDE, *filter(Path.is_file, recipe.iterdir())):
         shutil.copyfile(file, folder / file.name)
     readme = folder / "README.md"
-    text = _LINK.sub(r"\1 (`\2` in Cascade's source)", readme.read_text(encoding="utf-8"))
-    readme.write_text(text, encoding="utf-8")
+    write_text(readme, _LINK.sub(r"\1 (`\2` in Cascade's source)", read_text(readme)))
     # So that Make finds `cascade` in an environment that is not activated.
-    (folder / ".path").write_text(f"{sysconfig.get_path('scripts')}\n", errors="surrogateescape")
+    (folder / ".path").write_bytes(os.fsencode(f"{sysconfig.get_path('scripts')}\n"))

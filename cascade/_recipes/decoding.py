@@ -8,17 +8,18 @@ from pathlib import Path
 from cascade._model.hypothesis import Hypothesis
 from cascade._progress import log
 from cascade._recipes.commands import CommandFailed, Runner, Word, files_of, settings_of
-from cascade._recipes.sets import Lines, write_lines
+from cascade._recipes.files import write_lines
+from cascade._recipes.sets import Lines
 from cascade._recipes.steps import Job
+from cascade._report.sentences import Decoded
 from cascade._text.prose import join_spoken
 
 RESULTS = "results.jsonl"
 
 
-def read_results(folder: Path) -> list[tuple[str, Hypothesis]]:
-    """Each with its id."""
+def read_results(folder: Path) -> list[Decoded]:
     return [
-        (
+        Decoded(
             record["id"],
             Hypothesis(
                 source=record["source"],
@@ -47,11 +48,11 @@ def decode_job(
             run(command, [*words, "--json"], out / RESULTS)
         except CommandFailed as failure:
             lines, found = Lines.read(data), read_results(out)
-            failed = sum(bool(each.error) for _, each in found)
+            failed = sum(bool(each.hypothesis.error) for each in found)
             if failure.status != 1 or not failed < len(found) == lines.stop - lines.start:
                 raise
             log.warning(f"{failed} of the {len(found)} inputs failed, and count as empty output")
-        results = [each for _, each in read_results(out)]
+        results = [each.hypothesis for each in read_results(out)]
         if heard:
             sources = (as_spoken(each.source) if tokenized else each.source for each in results)
             write_lines(out / f"text.{heard}", sources)

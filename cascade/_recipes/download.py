@@ -1,24 +1,27 @@
 """Fetches a corpus file by file, and checks each against the recipe's checksums."""
 
-import os
 import re
 import shutil
 import subprocess
 import time
 from pathlib import Path
+from typing import BinaryIO
 from urllib.parse import quote
 
-from cascade._cluster.threads import map_in_order
+from cascade._cluster.threads import check_stopped, map_in_order
 from cascade._errors import DataError, FileError
 from cascade._formats.text import read_lines
 from cascade._progress import log
 from cascade._recipes.conf import Corpus
 from cascade._recipes.experiment import Experiment
-from cascade._recipes.steps import Job, sha256
+from cascade._recipes.files import link_or_copy, sha256, write_lines
+from cascade._recipes.steps import Job
 
 _CONNECTIONS = 4
 _PAUSES = 0, 1, 4  # seconds before each attempt
 _TIMEOUT = 60
+_BLOCK_BYTES = 1 << 18
+_MOST_UNANNOUNCED = 4_000_000_000  # bytes, where the server does not say how many there are
 _INSTEAD = "give a copy of the corpus with DATA=folder, or another address with MIRROR=url"
 
 
@@ -58,18 +61,11 @@ def read_checksums(path: Path) -> dict[str, str]:
     return sums
 
 
-def link_or_copy(source: Path, destination: Path) -> None:
-    try:
-        os.link(source, destination)
-    except OSError:
-        shutil.copyfile(source, destination)
-
-
 def _compare(sums: dict[str, str], data: Path, out: Path) -> None:
     """The user's copy may differ on purpose. A step that needs a missing file says so itself."""
     present = [name for name in sums if (data / name).is_file()]
     changed = [name for name in present if sha256(data / name) != sums[name]]
-    (out / "changed.txt").write_text("".join(f"{name}\n" for name in changed), encoding="utf-8")
+    write_lines(out / "changed.txt", changed)
     log.info(f"{data} has {len(present)} of the {len(sums)} published files")
     if changed:
         log.warning(
@@ -100,16 +96,28 @@ def _get(url: str, path: Path) -> None:
     for pause in _PAUSES:
         time.sleep(pause)
         try:
-            with urlopen(url, timeout=_TIMEOUT) as response, path.open("wb") as file:
-                shutil.copyfileobj(response, file)
-                if not getattr(response, "length", 0):  # the bytes that were promised and are due
-                    return
-            cause = "the connection closed early"
+            with urlopen(url, timeout=_TIMEOUT) as response:
+                _receive(response, response.headers.get("Content-Length", ""), path)
+            return
         except (OSError, HTTPException, ValueError) as error:
             cause = str(error if isinstance(error, HTTPError) else getattr(error, "reason", error))
             if isinstance(error, ValueError) or getattr(error, "code", 500) in range(400, 429):
                 break
     raise FileError(f"{url}: cannot download: {cause}; {_INSTEAD}")
+
+
+def _receive(response: BinaryIO, announced: str, path: Path) -> None:
+    promised = int(announced) if announced.isdecimal() else None
+    if promised and promised > shutil.disk_usage(path.parent).free:
+        raise DataError(f"its {promised:,} bytes do not fit on the disk")
+    most, size = _MOST_UNANNOUNCED if promised is None else promised, 0
+    with path.open("wb") as file:  # in the step's draft
+        while block := response.read(_BLOCK_BYTES):
+            check_stopped()
+            if (size := size + file.write(block)) > most:
+                raise DataError(f"it goes on after {most:,} bytes")
+        if size < (promised or 0):
+            raise FileError("the connection closed early")
 
 
 def _get_package(path: Path) -> None:

@@ -1,21 +1,23 @@
 """The variables that the user gave Make, and the folder in which a recipe works."""
 
 import os
-import shutil
+import re
 from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
+from cascade._cluster.workers import usable_cores
 from cascade._errors import DataError, FileError
 from cascade._formats.files import reporting
 from cascade._formats.replacing import replacing
+from cascade._recipes.files import remove
 
 STAGES = "data", "train", "graph", "tune", "decode", "score", "report"
+REPORT = "report/page"
 
-_STATE = ".steps"
-_OWN = *STAGES, "log", _STATE
+_STATE, _LOGS = ".steps", "log"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -50,7 +52,7 @@ class Experiment:
             systems=tuple(given.get("SYSTEMS", "").replace(",", " ").split()),
             subset=_positive("SUBSET", given),
             always=bool(given.get("ALWAYS")),
-            jobs=min(_positive("JOBS", given) or 1, os.cpu_count() or 1),
+            jobs=min(_positive("JOBS", given) or 1, usable_cores()),
             resources={name: value for name, value in resources.items() if value},
         )
 
@@ -60,10 +62,14 @@ class Experiment:
         return self.folder / _STATE
 
     def output(self, step: str) -> Path:
-        return self.folder / step.removesuffix("/page")
+        return self.folder / ("report" if step == REPORT else step)
 
     def log(self, step: str) -> Path:
-        return self.folder / "log" / f"{step}.log"
+        return self.folder / _LOGS / f"{step}.log"
+
+    def record(self, step: str) -> Path:
+        """It exists once the step has started, and so owns its output."""
+        return self.state / f"{step}.json"
 
     def producers(self, paths: Iterable[Path]) -> tuple[str, ...]:
         """The steps that write any of these files."""
@@ -85,38 +91,37 @@ class Experiment:
     def clean(self) -> None:
         """Remove what the steps made, and nothing else."""
         self._check_ownership()
-        for path in (self.folder / name for name in _OWN):
+        steps = [f"{each.parent.name}/{each.stem}" for each in self.state.glob("*/*.json")]
+        made = [*map(self.output, steps), self.folder / _LOGS, self.state]
+        for path in made:
             if self.data and self.data.resolve().is_relative_to(path.resolve()):
                 raise FileError(f"{path} holds DATA; move that out before cleaning")
         with reporting(self.folder, "remove"):
-            for name in _OWN:
-                remove(self.folder / name)
-        with suppress(OSError):
-            self.folder.rmdir()
+            for path in made:
+                remove(path)
+            for path in *(self.folder / stage for stage in STAGES), self.folder:
+                with suppress(OSError):  # it holds something of the user's
+                    path.rmdir()
+            if self._own_folders():
+                self.state.mkdir()  # by which they are still known as a recipe's
+
+    def _own_folders(self) -> list[Path]:
+        with reporting(self.folder, "read"):
+            return [path for name in (*STAGES, _LOGS) if (path := self.folder / name).exists()]
 
     def _check_ownership(self) -> None:
-        with reporting(self.folder, "read"):
-            taken = [name for name in _OWN if (self.folder / name).exists()]
-        if taken and _STATE not in taken and not self.state.exists():
-            raise FileError(
-                f"{self.folder / taken[0]} was not made by a recipe; name another folder with EXP="
-            )
-
-
-def remove(path: Path) -> None:
-    if path.is_dir() and not path.is_symlink():
-        shutil.rmtree(path)
-    else:
-        path.unlink(missing_ok=True)
+        if (taken := self._own_folders()) and not self.state.exists():
+            raise FileError(f"{taken[0]} was not made by a recipe; name another folder with EXP=")
 
 
 def _path(text: str) -> Path:
     path = Path(os.path.expanduser(text))  # noqa: PTH111 (Path's raises for an unknown user)
-    return path.absolute() if str(path).startswith("-") else path  # or it would be an option
+    # A command would take the one for an option, and expand the other.
+    return path.absolute() if str(path).startswith(("-", "~")) else path
 
 
 def _positive(name: str, given: dict[str, str]) -> int | None:
     text = given.get(name)
-    if text and not (text.isdecimal() and int(text)):
+    if text and not (re.fullmatch(r"\d{1,18}", text) and int(text)):
         raise DataError(f"{name}={text} will not do; give a whole number above 0")
     return int(text) if text else None

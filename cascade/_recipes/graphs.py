@@ -1,13 +1,12 @@
 """Puts a system's cascade together from its models."""
 
-import json
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
-from typing import Self, cast
+from typing import Self
 
 from cascade._model.cascade import load
-from cascade._model.parts import Method
 from cascade._recipes.conf import System
+from cascade._recipes.files import read_json, write_json
 from cascade._recipes.steps import Job
 from cascade._training.vocabulary import restrict
 
@@ -25,11 +24,11 @@ class Shape:
 
     @classmethod
     def read(cls, folder: Path) -> Self:
-        return cls(**json.loads((folder / _FILE).read_bytes()))
+        return cls(**read_json(folder / _FILE))
 
 
 def graph_job(system: System, model: Path, asr: Path | None) -> Job:
-    coupling = cast(Method, system.coupling or "lattice") if asr else None
+    coupling = (system.coupling or "lattice") if asr else None
 
     def make(out: Path) -> None:
         cascade = load(model)
@@ -45,7 +44,7 @@ def graph_job(system: System, model: Path, asr: Path | None) -> Job:
             sizes={each.name: [each.num_states, each.num_arcs] for each in components},
         )
         cascade.save(out)
-        (out / _FILE).write_text(json.dumps(asdict(shape), indent=1), encoding="utf-8")
+        write_json(out / _FILE, shape)
 
     settings = coupling, system.matched, sorted(system.weights.items())
     return Job(settings, [model, *([asr] if asr else [])], make)

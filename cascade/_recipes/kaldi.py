@@ -7,7 +7,7 @@ from pathlib import Path
 from typing import TypeVar
 
 from cascade._errors import DataError
-from cascade._formats.listing import locate, scp_entries
+from cascade._formats.listing import locate, scp_entries, target_of
 from cascade._formats.text import read_lines
 
 Value = TypeVar("Value")
@@ -54,8 +54,8 @@ def read_scp(scp: Path) -> list[Utterance]:
     root = folder.parents[1] if folder.parent.name == "data" else Path.cwd()
     utterances = []
     for _, id, target in scp_entries(scp, None):
-        if target.endswith("|"):
-            utterances.append(Utterance(id, root, target[:-1]))
+        if (command := target_of(target).command) is not None:
+            utterances.append(Utterance(id, root, command))
         else:
             places = locate(target, folder), locate(target, root)
             utterances.append(Utterance(id, next(filter(Path.exists, places), places[0])))

@@ -6,15 +6,20 @@ So the language `no` is not false, and the file `010` is not eight.
 import difflib
 import math
 import re
-from collections.abc import Collection
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
+from functools import cached_property
 from pathlib import Path
-from typing import Self
+from typing import Self, TypeVar
 
 import yaml
 
 from cascade._errors import DataError
-from cascade._formats.text import read_text
+from cascade._formats.yaml_file import fault, read_yaml_nodes
+
+Value = TypeVar("Value")
+Default = TypeVar("Default")
+Choice = TypeVar("Choice", bound=str)
 
 # Names become Make's targets and the names of files.
 _NAME = re.compile(r"[A-Za-z0-9][A-Za-z0-9_+-]*")
@@ -36,20 +41,18 @@ class Node:
     @classmethod
     def read(cls, file: Path) -> Self:
         try:
-            raw = yaml.compose(read_text(file), getattr(yaml, "CSafeLoader", yaml.SafeLoader))
-        except DataError as error:  # whose advice is an option that Make lacks
-            raise DataError(f"{str(error).rpartition('; ')[0]}; save it as UTF-8") from None
-        except yaml.MarkedYAMLError as error:
-            line = f", line {error.problem_mark.line + 1}" if error.problem_mark else ""
-            raise DataError(f"{file}{line}: not valid YAML: {error.problem}") from None
-        except yaml.YAMLError as error:
-            raise DataError(f"{file}: not valid YAML: {' '.join(str(error).split())}") from None
+            raw = read_yaml_nodes(file)
+        except DataError as error:
+            cause, _, fix = str(error).rpartition("; ")
+            if "--encoding" not in fix:
+                raise
+            raise DataError(f"{cause}; save it as UTF-8") from None  # Make has no such option
         if raw is None:
             raise DataError(f"{file} is empty; start from `cascade recipe template DIR`")
         return cls(raw, file)
 
     def error(self, message: str) -> DataError:
-        return DataError(f"{self.file}, line {self.raw.start_mark.line + 1}: {message}")
+        return fault(self.file, self.raw, message)
 
     @property
     def is_mapping(self) -> bool:
@@ -71,10 +74,16 @@ class Node:
             raise self.error(f"{self.text()!r} will not do as a name; use letters, digits, _ + -")
         return self.text()
 
-    def one_of(self, kind: str, known: Collection[str]) -> str:
-        if self.text() not in known:
-            raise self.error(unknown(kind, self.text(), known))
-        return self.text()
+    def one_of(self, kind: str, known: Collection[Choice]) -> Choice:
+        for each in known:
+            if each == self.text():
+                return each
+        raise self.error(unknown(kind, self.text(), known))
+
+    def some_of(self, kind: str, known: Collection[Choice]) -> tuple[Choice, ...]:
+        if not self.items():
+            raise self.error(f"name at least one {kind}")
+        return tuple(dict.fromkeys(each.one_of(kind, known) for each in self.items()))
 
     def flag(self) -> bool:
         if self.text().lower() not in _FLAGS:
@@ -82,7 +91,7 @@ class Node:
         return _FLAGS[self.text().lower()]
 
     def count(self) -> int:
-        if not self.text().isdecimal():
+        if not re.fullmatch(r"\d{1,18}", self.text()):
             raise self.error(f"{self.text()!r} is not a whole number")
         return int(self.text())
 
@@ -104,24 +113,47 @@ class Node:
 
     def pairs(self) -> list[tuple["Node", "Node"]]:
         """The keys and values of a mapping, with those that `<<` brings. Null removes a key."""
-        return [pair for pair in self._pairs(()).values() if not pair[1].is_null]
+        return [pair for pair in self._pairs.values() if not pair[1].is_null]
 
-    def named(self) -> dict[str, "Node"]:
-        return {key.name(): value for key, value in self.pairs()}
+    def keys(self) -> list[str]:
+        return [key.text() for key, _ in self.pairs()]
 
-    def fields(self, *known: str) -> dict[str, "Node"]:
-        return {key.one_of("key", known): value for key, value in self.pairs()}
+    def named(
+        self, read: Callable[["Node"], Value], taken: Collection[str] = ()
+    ) -> dict[str, Value]:
+        """A mapping whose keys are the user's own names."""
+        for key, _ in self.pairs():
+            if key.name() in taken:
+                raise key.error(f"the name {key.name()} is taken; choose another")
+        return {key.name(): read(value) for key, value in self.pairs()}
 
-    def required(self, key: str) -> "Node":
-        for each, value in self.pairs():
-            if each.text() == key:
-                return value
-        raise self.error(f"`{key}:` is missing")
+    def only(self, keys: str) -> Self:
+        """Refuse any other key than these words."""
+        for key, _ in self.pairs():
+            key.one_of("key", keys.split())
+        return self
 
-    def _pairs(self, within: tuple[yaml.Node, ...]) -> dict[str, tuple["Node", "Node"]]:
+    def __contains__(self, key: str) -> bool:
+        return key in self._pairs and not self._pairs[key][1].is_null
+
+    def __getitem__(self, key: str) -> "Node":
+        if key not in self:
+            raise self.error(f"`{key}:` is missing")
+        return self._pairs[key][1]
+
+    def get(self, key: str, read: Callable[["Node"], Value], default: Default) -> Value | Default:
+        return read(self[key]) if key in self else default
+
+    def choice(
+        self, key: str, kind: str, known: Collection[Choice], default: Default
+    ) -> Choice | Default:
+        return self[key].one_of(kind, known) if key in self else default
+
+    @cached_property
+    def _pairs(self) -> dict[str, tuple["Node", "Node"]]:
         if self.is_null:
             return {}
-        if not self.is_mapping or self.raw in within:
+        if not self.is_mapping:
             raise self.error("`key: value` pairs belong here")
         merged: dict[str, tuple[Node, Node]] = {}
         own: dict[str, tuple[Node, Node]] = {}
@@ -129,9 +161,7 @@ class Node:
             key, value = Node(raw_key, self.file), Node(raw_value, self.file)
             if raw_key.tag.endswith(":merge"):
                 for other in value.items():
-                    merged = other._pairs((*within, self.raw)) | merged
-            elif key.text() in own:
-                raise key.error(f"{key.text()} is given twice; keep one")
+                    merged = other._pairs | merged
             else:
                 own[key.text()] = key, value
         return merged | own

@@ -1,6 +1,6 @@
 """All the steps of a recipe, and those of them that Make must run."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from functools import partial
 from graphlib import CycleError, TopologicalSorter
@@ -8,17 +8,17 @@ from pathlib import Path
 
 from cascade._errors import CascadeError, DataError
 from cascade._recipes.commands import File, Program, Runner, Word, files_of, settings_of
-from cascade._recipes.conf import CORPUS, Conf, Model
+from cascade._recipes.conf import CORPUS, Model
+from cascade._recipes.conf_reader import read_conf
 from cascade._recipes.download import corpus_job
-from cascade._recipes.experiment import STAGES, Experiment
+from cascade._recipes.experiment import REPORT, STAGES, Experiment
 from cascade._recipes.nodes import unknown
 from cascade._recipes.recordings import audio_job
 from cascade._recipes.reporting import PRINTED, Reporter
+from cascade._recipes.selection import Selection
 from cascade._recipes.sets import set_job, texts_of
 from cascade._recipes.steps import Job, Step, why_stale
 from cascade._recipes.systems import SystemSteps
-
-REPORT = "report/page"
 
 _TRAINING_LINES = 50  # for each line of a SUBSET that is decoded
 
@@ -27,9 +27,10 @@ class Plan:
     def __init__(self, experiment: Experiment, program: Program) -> None:
         self._experiment = experiment
         self._run = Runner(program, experiment.resources, experiment.jobs)
-        self.conf = conf = Conf(experiment, program)
+        self.conf = conf = read_conf(experiment, program)
+        self.selection = Selection.of(conf, experiment.systems)
         systems = {name: SystemSteps(name, conf, experiment, self._run) for name in conf.systems}
-        reporter = Reporter(conf, experiment, systems)
+        reporter = Reporter(conf, self.selection, experiment, systems)
         steps = [
             *self._data(),
             *self._training(),
@@ -47,25 +48,12 @@ class Plan:
     def stale(self, goals: Iterable[str]) -> list[Step]:
         """In order, the steps that the goals need and that may have to run."""
         stale: dict[str, Step] = {}
-        for step in self._before(name for goal in goals for name in self._meant(goal)):
+        for step in self._before(name for goal in goals for name in self.meant(goal)):
             if any(need in stale for need in step.needs) or self._is_stale(step):
                 stale[step.name] = step
         return list(stale.values())
 
-    def rules(self, goals: Sequence[str]) -> Iterator[str]:
-        """Lines for Make, each without a space. They name no file, so any path will do."""
-        ours = [goal for goal in goals if goal.partition("/")[0] in STAGES]
-        goals = ours if len(ours) == len(goals) else [*ours, *STAGES]  # a user's own may need any
-        stale = {step.name: step for step in self.stale(goals)}
-        for goal in goals:
-            yield f".PHONY:{goal}"
-            if goal in STAGES:
-                yield from (f"{goal}:{name}" for name in self._meant(goal) if name in stale)
-        for step in stale.values():
-            yield f"stale+={step.name}"
-            yield from (f"{step.name}:{need}" for need in step.needs if need in stale)
-
-    def _meant(self, goal: str) -> list[str]:
+    def meant(self, goal: str) -> list[str]:
         """A stage means its steps for the chosen systems, and those of the stages before it."""
         if goal not in STAGES:
             return [self.step(goal).name]

@@ -1,26 +1,29 @@
 """A set's recordings, as a `wav.scp` in the order of its text."""
 
-import math
 import os
-import subprocess
+import re
 from collections.abc import Sequence
 from dataclasses import astuple, replace
+from itertools import pairwise
 from pathlib import Path
-
-import numpy as np
+from unicodedata import is_normalized
 
 from cascade._errors import DataError, FileError
 from cascade._formats.listing import AUDIO_SUFFIXES, files_in, is_scp
 from cascade._formats.text import read_lines
+from cascade._progress import log
 from cascade._recipes import kaldi
 from cascade._recipes.conf import DataSet
 from cascade._recipes.experiment import Experiment
+from cascade._recipes.files import write_lines
 from cascade._recipes.kaldi import Utterance
+from cascade._recipes.segments import extract
 from cascade._recipes.sets import PREPARED, Lines, texts_of
 from cascade._recipes.steps import Job
 from cascade._recipes.synthesis import speak
 
 _MADE = "wav.d"  # a relative path is first tried from the working directory, which may have a wav/
+_NUMBERED = re.compile(r"(\D*)(\d+)")
 
 
 def audio_job(data: DataSet, folder: Path, experiment: Experiment) -> Job:
@@ -45,7 +48,13 @@ def audio_job(data: DataSet, folder: Path, experiment: Experiment) -> Job:
     # The files that are only listed count for the steps that read them.
     read = [path for each in utterances for path in _files_read(each)]
     settings = [astuple(replace(each, path=each.path.absolute())) for each in utterances]
-    return Job(settings, list(dict.fromkeys(read)), lambda out: _extract(utterances, out))
+
+    def make(out: Path) -> None:
+        if not Lines.read(folder).ids:
+            _check_order(utterances, folder.name)
+        _write_scp(utterances, out)
+
+    return Job(settings, list(dict.fromkeys(read)), make)
 
 
 def _utterances(data: DataSet, folder: Path) -> list[Utterance]:
@@ -80,54 +89,30 @@ def _files_read(utterance: Utterance) -> list[Path]:
     return [utterance.path] if utterance.span else []
 
 
-def _extract(utterances: Sequence[Utterance], out: Path) -> None:
-    """Run the commands and cut the segments, so that each utterance is a file."""
-    (out / _MADE).mkdir()
-    whole, last_command, files = out.parent / "whole.wav", None, []
-    for number, each in enumerate(utterances, 1):
-        source, own = each.path, out / _MADE / f"{number:06}.wav"
-        if each.command:
-            source = whole if each.span else own
-            if source == own or each.command != last_command:
-                _run(each, source)
-            last_command = each.command if each.span else last_command
-        if each.span:
-            _cut(source, each, own)
-        files.append(Utterance(each.id, own if each.span else source))
-    _write_scp(files, out)
-
-
-def _run(utterance: Utterance, path: Path) -> None:
-    assert utterance.command
-    with path.open("wb") as file:
-        done = subprocess.run(
-            utterance.command, shell=True, cwd=utterance.path, stdin=subprocess.DEVNULL, stdout=file
-        )
-    if done.returncode:
-        raise DataError(f"the command of {utterance.id!r} failed: {utterance.command}")
-
-
-def _cut(source: Path, utterance: Utterance, path: Path) -> None:
-    import soundfile
-
-    assert utterance.span
-    try:
-        with soundfile.SoundFile(os.fsencode(source)) as sound:
-            rate, frames = sound.samplerate, sound.frames
-            start, end = (math.floor(min(each * rate, frames)) for each in utterance.span)
-            if start >= frames or (utterance.channel or 0) >= sound.channels:
-                raise DataError(f"the segment {utterance.id!r} lies outside {source}; correct it")
-            sound.seek(start)
-            samples = sound.read(end - start, always_2d=True)
-    except soundfile.LibsndfileError as error:
-        raise DataError(f"{source}: cannot read it as audio ({error.error_string})") from None
-    samples = samples if utterance.channel is None else samples[:, utterance.channel]
-    soundfile.write(os.fsencode(path), np.clip(samples, -1, 1), rate, "PCM_24")
+def _check_order(utterances: Sequence[Utterance], name: str) -> None:
+    """Lines go with a folder's files by their names, in which 10 comes before 2."""
+    for first, second in pairwise(each.path.stem for each in utterances):
+        a, b = _NUMBERED.fullmatch(first), _NUMBERED.fullmatch(second)
+        if a and b and a[1] == b[1] and int(a[2]) > int(b[2]) and len(first) > len(second):
+            log.warning(
+                f"in the set {name}, the recording {first} comes before {second}; unless its line "
+                "does too, pad the numbers with zeros"
+            )
+            return
 
 
 def _write_scp(utterances: Sequence[Utterance], out: Path) -> None:
-    def place(path: Path) -> Path:
-        return path.relative_to(out) if path.is_relative_to(out) else path.absolute()
-
-    lines = "".join(f"{each.id} {place(each.path)}\n" for each in utterances)
-    (out / "wav.scp").write_bytes(os.fsencode(lines))
+    """What is no file yet becomes one. A file whose name no line can hold gets a link."""
+    (out / _MADE).mkdir(exist_ok=True)
+    lines, missing = [], {}
+    for number, each in enumerate(utterances, 1):
+        own = Path(_MADE, f"{number:06}.wav")
+        path = each.path.relative_to(out) if each.path.is_relative_to(out) else each.path.absolute()
+        if each.command or each.span:
+            missing[out / own], path = each, own
+        elif not (str(path).isprintable() and is_normalized("NFC", str(path))):
+            (out / own).symlink_to(path)
+            path = own
+        lines.append(f"{each.id} {path}")
+    extract(missing, out.parent)
+    write_lines(out / "wav.scp", lines)

@@ -1,4 +1,4 @@
-"""Runs one step: under a lock, into a log, and into a draft that is renamed when it is whole."""
+"""Runs one step: under a lock, into a log, and into a draft that replaces its output when whole."""
 
 import faulthandler
 import fcntl
@@ -16,9 +16,11 @@ from typing import TextIO
 
 from cascade._errors import CascadeError, FileError
 from cascade._formats.files import reporting
+from cascade._formats.replacing import exchange
 from cascade._progress import log
 from cascade._recipes.commands import CommandFailed
-from cascade._recipes.experiment import Experiment, remove
+from cascade._recipes.experiment import Experiment
+from cascade._recipes.files import remove
 from cascade._recipes.steps import Job, Record, Step, listing, why_stale
 
 _WORTH_SHARING = 1 << 20  # bytes
@@ -83,31 +85,58 @@ def _attempt(name: str, job: Job, experiment: Experiment) -> str | None:
 def _make(name: str, job: Job, experiment: Experiment) -> str | None:
     output, scratch = experiment.output(name), experiment.state / f"{name}.draft"
     record, last = Record.of(job, experiment), Record.read(name, experiment)
-    if last is None and output.exists():
-        raise FileError(f"{output} is not known as this step's output; move or remove it")
+    _check_replaceable(output, job, is_known=last is not None)
     if record != last:  # else this takes up an interrupted attempt
         remove(scratch)
-    scratch.mkdir(parents=True, exist_ok=True)
-    for each in scratch.iterdir():
-        if each.is_dir():
-            remove(each)
     record.write(name, experiment)
-    if output.exists():
-        remove(output.rename(scratch / "old"))
-    draft = scratch / "new"
-    draft.mkdir()
-    start = sum(os.times()[:4])
-    message = job.make(draft)
-    seconds = sum(os.times()[:4]) - start
+    with _draft_in(scratch) as draft:
+        start = sum(os.times()[:4])
+        message = job.make(draft)
+        seconds = sum(os.times()[:4]) - start
+        _share_copies(draft, job.inputs, experiment)
+        _put_in_place(draft, output)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    _share_copies(draft, job.inputs, experiment)
-    output.parent.mkdir(exist_ok=True)
-    draft.rename(output)
     done = replace(record, outputs=listing(output), cpu_seconds=seconds, peak_megabytes=megabytes)
     done.write(name, experiment)
     remove(scratch)
     print(f"# finished in {seconds:.1f} CPU seconds and {megabytes:.0f} MB", file=sys.stderr)
     return message
+
+
+def _check_replaceable(output: Path, job: Job, *, is_known: bool) -> None:
+    if not output.exists():
+        return
+    if not is_known:
+        raise FileError(f"{output} is not known as this step's output; move or remove it")
+    for path in job.inputs:
+        if path.resolve().is_relative_to(output.resolve()):
+            raise FileError(f"{path} is an input, but lies in the output {output}; move it out")
+
+
+@contextmanager
+def _draft_in(scratch: Path) -> Iterator[Path]:
+    """The files in `scratch`, such as checkpoints, outlast a failure. Its folders do not."""
+
+    def clear() -> None:
+        for each in filter(Path.is_dir, list(scratch.glob("*"))):
+            remove(each)
+
+    clear()
+    (scratch / "new").mkdir(parents=True)
+    try:
+        yield scratch / "new"
+    finally:
+        clear()
+
+
+def _put_in_place(draft: Path, output: Path) -> None:
+    """An older output ends up beside the draft."""
+    output.parent.mkdir(exist_ok=True)
+    if output.exists():
+        if exchange(draft, output):
+            return
+        output.rename(draft.with_name("old"))
+    draft.rename(output)
 
 
 def _share_copies(draft: Path, inputs: Sequence[Path], experiment: Experiment) -> None:

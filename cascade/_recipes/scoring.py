@@ -1,22 +1,23 @@
 """Scores a system's output, with confidence intervals."""
 
-import json
 from collections.abc import Sequence
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 
 import numpy as np
 
+from cascade._formats.replacing import replacing
 from cascade._formats.text import read_lines
 from cascade._metrics import Metric, metric_named
 from cascade._metrics.bootstrap import Difference, Statistics, difference, interval
 from cascade._metrics.error_rates import SentenceErrorRate
 from cascade._metrics.scoring import segment_statistics
 from cascade._recipes.decoding import as_spoken
+from cascade._recipes.files import read_json, write_json
 from cascade._recipes.steps import Job
 from cascade._report.results import Estimate, MetricName
 
-SCORES = "scores.json"
+_SCORES = "scores.json"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +50,8 @@ def score_job(name: str, outputs: Sequence[Output]) -> Job:
             for title in output.metrics:
                 metric = _metric(title, output.as_tokens)
                 rows = np.array(segment_statistics(metric, str(output.hypotheses), lines, sets))
-                np.save(out / f"{output.language}.{title}.npy", rows)
+                with replacing(out / f"{output.language}.{title}.npy") as file:
+                    np.save(file, rows)
                 low, high = interval(metric, rows)
                 estimate = Estimate(
                     language=output.language,
@@ -61,8 +63,7 @@ def score_job(name: str, outputs: Sequence[Output]) -> Job:
                     signature=metric.signature(len(sets)),
                 )
                 estimates.append(estimate)
-        text = json.dumps(list(map(asdict, estimates)), indent=1)
-        (out / SCORES).write_text(text, encoding="utf-8")
+        write_json(out / _SCORES, estimates)
         return "\n".join(f"  {name} {e.language}: {e.title} {e.value:.2f}" for e in estimates)
 
     settings = [(each.language, each.is_heard, each.tokenized, each.metrics) for each in outputs]
@@ -71,7 +72,7 @@ def score_job(name: str, outputs: Sequence[Output]) -> Job:
 
 
 def read_scores(folder: Path) -> list[Estimate]:
-    return [Estimate(**each) for each in json.loads((folder / SCORES).read_bytes())]
+    return [Estimate(**each) for each in read_json(folder / _SCORES)]
 
 
 def compare(folder: Path, baseline: Path) -> dict[tuple[str, MetricName], Difference]:

@@ -1,10 +1,9 @@
 """A set's folder: `text.NAME` or `text.NAME.0`, ..., and `lattices.plf`, all line by line."""
 
-import json
 import runpy
 import sys
-from collections.abc import Collection, Iterable, Sequence
-from dataclasses import asdict, dataclass
+from collections.abc import Collection, Sequence
+from dataclasses import dataclass
 from itertools import count, takewhile
 from pathlib import Path
 from typing import Self
@@ -15,10 +14,14 @@ from cascade._progress import log
 from cascade._recipes import kaldi
 from cascade._recipes.commands import Word, files_of, settings_of
 from cascade._recipes.conf import DataSet
+from cascade._recipes.files import read_json, write_json, write_lines
 from cascade._recipes.steps import Job
 
 LATTICES = "lattices.plf"
 PREPARED = "prepared"
+
+_LINES = "lines.json"
+_PACKED = ".gz", ".bz2", ".xz"
 
 
 @dataclass(frozen=True)
@@ -32,7 +35,7 @@ class Lines:
 
     @classmethod
     def read(cls, folder: Path) -> Self:
-        return cls(**json.loads((folder / "lines.json").read_bytes()))
+        return cls(**read_json(folder / _LINES))
 
 
 def texts_of(folder: Path, name: str) -> list[Path]:
@@ -44,10 +47,6 @@ def texts_of(folder: Path, name: str) -> list[Path]:
         f"the set {folder.name} has no text in {name}, only in {', '.join(there)}; "
         "add its file, or name it under the set's `text:`"
     )
-
-
-def write_lines(path: Path, lines: Iterable[str]) -> None:
-    path.write_bytes("".join(f"{line}\n" for line in lines).encode(errors="replace"))
 
 
 def set_job(data: DataSet, languages: Sequence[str], corpus: Path) -> Job:
@@ -90,10 +89,10 @@ def _found(origin: Path, languages: Sequence[str]) -> dict[str, Path]:
 
 
 def _numbered(path: Path) -> list[Path]:
-    """The file or its .gz; or else those whose names go on with .0 or .1, and so on."""
+    """The file, which may be compressed; or else those numbered from .0 or .1 on."""
 
     def existing(name: str) -> Path:
-        return Path(name if Path(name).is_file() else f"{name}.gz")
+        return next(filter(Path.is_file, (Path(name + end) for end in ("", *_PACKED))), Path(name))
 
     if existing(str(path)).is_file():
         return [existing(str(path))]
@@ -115,9 +114,11 @@ def _prepared(command: Sequence[Word], corpus: Path, folder: Path) -> dict[str, 
     log.info(f"running {' '.join(sys.argv)}")
     try:
         runpy.run_path(script, run_name="__main__")
-    except FileNotFoundError as error:
-        hint = "check its name" if error.filename == script else "DATA must hold the whole corpus"
-        raise FileError(f"{error.filename}: no such file; {hint}") from None
+    except OSError as error:
+        if not isinstance(cause := error.__cause__ or error, FileNotFoundError):
+            raise
+        hint = "DATA must hold the whole corpus" if Path(script).exists() else "check its name"
+        raise FileError(f"{cause.filename}: no such file; {hint}") from None
     except SystemExit as exit:
         if exit.code:
             raise DataError(f"{script}: {exit.code}") from None
@@ -154,6 +155,5 @@ def _write(files: dict[str, Path], keyed: set[Path], data: DataSet, out: Path) -
         write_lines(out / name, texts[path][skip:stop])
         if path.parent == out / PREPARED:
             path.unlink()
-    lines = Lines(skip, stop, total, ids and ids[skip:stop])
-    (out / "lines.json").write_text(json.dumps(asdict(lines)), encoding="utf-8")
+    write_json(out / _LINES, Lines(skip, stop, total, ids and ids[skip:stop]))
     log.info(f"{stop - skip} lines of {', '.join(files)}")

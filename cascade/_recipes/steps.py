@@ -9,15 +9,15 @@ import json
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Self
 
 from cascade._errors import CascadeError
 from cascade._formats.files import reporting
 from cascade._formats.listing import files_in, is_scp, locate, scp_entries
-from cascade._formats.replacing import replacing
 from cascade._recipes.experiment import Experiment
+from cascade._recipes.files import read_json, sha256, write_json, write_text
 
 
 @dataclass(frozen=True)
@@ -61,13 +61,12 @@ class Record:
     @classmethod
     def read(cls, step: str, experiment: Experiment) -> Self | None:
         try:
-            return cls(**json.loads((experiment.state / f"{step}.json").read_bytes()))
+            return cls(**read_json(experiment.record(step)))
         except (OSError, ValueError, TypeError):
             return None
 
     def write(self, step: str, experiment: Experiment) -> None:
-        with replacing(experiment.state / f"{step}.json") as file:
-            file.write(json.dumps(asdict(self)).encode())
+        write_json(experiment.record(step), self)
 
 
 def why_stale(step: str, job: Job, experiment: Experiment) -> str | None:
@@ -98,14 +97,8 @@ def digest(path: Path, experiment: Experiment) -> str:
             if old_stamps == stamps:
                 return old
     new = _hash([(name, stamp and sha256(file)) for name, file, stamp in members])
-    with replacing(cache) as output:
-        output.write(f"{stamps} {new}".encode())
+    write_text(cache, f"{stamps} {new}")
     return new
-
-
-def sha256(path: Path) -> str:
-    with reporting(path, "read"), path.open("rb") as file:
-        return hashlib.file_digest(file, "sha256").hexdigest()
 
 
 def listing(folder: Path) -> list[str]:
@@ -115,12 +108,7 @@ def listing(folder: Path) -> list[str]:
 def _members(path: Path, experiment: Experiment) -> Iterator[tuple[str, Path]]:
     if path.is_dir():
         for parent, folders, names in os.walk(path, followlinks=True):
-            folders[:] = sorted(
-                name
-                for name in folders
-                if not name.startswith(".")
-                and not Path(parent, name, experiment.state.name).exists()
-            )
+            folders[:] = sorted(name for name in folders if _counts(Path(parent, name), experiment))
             files = (Path(parent, name) for name in sorted(names) if not name.startswith("."))
             yield from ((str(file.relative_to(path)), file) for file in files)
         return
@@ -130,6 +118,12 @@ def _members(path: Path, experiment: Experiment) -> Iterator[tuple[str, Path]]:
             yield from ((id, locate(target, path.parent)) for _, id, target in entries)
             return
     yield "", path
+
+
+def _counts(folder: Path, experiment: Experiment) -> bool:
+    """A hidden folder does not, nor one that a recipe works in, nor a link that leads back up."""
+    is_loop = folder.is_symlink() and folder.parent.resolve().is_relative_to(folder.resolve())
+    return not (folder.name.startswith(".") or is_loop or (folder / experiment.state.name).exists())
 
 
 def _stamp(file: Path) -> tuple[int, ...] | None:

@@ -1,7 +1,6 @@
 """Synthetic speech from flite, for corpora that have only text."""
 
 import hashlib
-import os
 import shutil
 import subprocess
 from collections.abc import Sequence
@@ -11,8 +10,8 @@ import numpy as np
 
 from cascade._cluster.threads import map_in_order
 from cascade._errors import DataError, FileError
-from cascade._formats.replacing import temporary_name
-from cascade._recipes.download import link_or_copy
+from cascade._formats.replacing import replacing
+from cascade._recipes.files import link_or_copy, write_wave
 
 _VOICES = "slt", "rms", "awb", "kal16"
 _RATE = 16000
@@ -24,7 +23,6 @@ def speak(lines: Sequence[str], isolated: bool, folder: Path, cache: Path, jobs:
 
     if not shutil.which("flite"):
         raise FileError("`speak:` needs the program flite; on Debian, apt-get install flite")
-    cache.mkdir(exist_ok=True)
 
     def record(number: int) -> Path:
         path, voice = folder / f"{number + 1:05}.wav", _VOICES[number % len(_VOICES)]
@@ -33,8 +31,8 @@ def speak(lines: Sequence[str], isolated: bool, folder: Path, cache: Path, jobs:
             return path
         pieces = (piece.strip('.,;:!?"()') for piece in lines[number].replace("/", " ").split())
         files = [_said(word, voice, cache) for word in pieces if any(map(str.isalnum, word))]
-        words = [soundfile.read(os.fsencode(file), dtype="int16")[0] for file in files]
-        soundfile.write(os.fsencode(path), np.concatenate([np.zeros(0, np.int16), *words]), _RATE)
+        words = [soundfile.read(bytes(file), dtype="int16")[0] for file in files]
+        write_wave(path, np.concatenate([np.zeros(0, np.int16), *words]), _RATE, "PCM_16")
         return path
 
     return list(map_in_order(record, range(len(lines)), jobs))
@@ -44,9 +42,11 @@ def _said(text: str, voice: str, cache: Path) -> Path:
     """Sets share most of their sentences, so a recording is kept under the hash of its words."""
     path = cache / f"{voice}-{hashlib.sha256(text.encode()).hexdigest()[:32]}.wav"
     if not path.exists():
-        draft = temporary_name(path)
-        done = subprocess.run(["flite", "-voice", voice, "-t", text, "-o", draft])
-        if done.returncode or not draft.exists():
+        # Through a pipe, since flite would not notice a full disk.
+        command = ["flite", "-voice", voice, "-t", text, "-o", "/dev/stdout"]
+        done = subprocess.run(command, stdout=subprocess.PIPE)
+        if done.returncode or not done.stdout:
             raise DataError(f"flite cannot say {text!r}")
-        draft.replace(path)
+        with replacing(path) as file:
+            file.write(done.stdout)
     return path

@@ -3,7 +3,6 @@
 from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
-from typing import cast
 
 from cascade._errors import DataError
 from cascade._recipes.commands import File, Runner, Word, files_of, settings_of
@@ -66,7 +65,7 @@ class SystemSteps:
     def outputs(self) -> list[Output]:
         """The translations, and then the transcripts if there are references for them."""
         system, shape, data = self.system, self.shape, self.data(self.system.test)
-        chosen = cast(tuple[MetricName, ...], system.metrics)
+        chosen = system.metrics
 
         def output(language: str, is_heard: bool, metrics: tuple[MetricName, ...]) -> Output:
             return Output(

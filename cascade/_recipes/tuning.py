@@ -1,11 +1,9 @@
 """The two ways to tune a system: `cascade tune`, and a grid for a recogniser."""
 
-import json
 import logging
 import re
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import asdict
 from pathlib import Path
 
 import numpy as np
@@ -18,6 +16,7 @@ from cascade._metrics import metric_named
 from cascade._model.cascade import load
 from cascade._progress import log
 from cascade._recipes.commands import File, Runner, Word, files_of, settings_of
+from cascade._recipes.files import read_json, write_json
 from cascade._recipes.steps import Job
 from cascade._report.results import Curve
 
@@ -27,7 +26,7 @@ _ITERATION = re.compile(r"iteration (\d+): (\w+) ([\d.]+)")
 
 
 def read_curves(folder: Path) -> list[Curve]:
-    return [Curve(**each) for each in json.loads((folder / _CURVES).read_bytes())]
+    return [Curve(**each) for each in read_json(folder / _CURVES)]
 
 
 def mert_job(model: Path, commands: Mapping[str, Sequence[Word]], run: Runner) -> Job:
@@ -43,7 +42,7 @@ def mert_job(model: Path, commands: Mapping[str, Sequence[Word]], run: Runner) -
                 run("tune", [File(start), *words, checkpoint, f"--output={tuned}"])
             curves.append(_curve(language, scores))
             start = tuned
-        _write_curves(curves, out)
+        write_json(out / _CURVES, curves)
 
     words = [word for each in commands.values() for word in each]
     return Job(settings_of(words), [model, *files_of(words)], make)
@@ -77,7 +76,7 @@ def grid_job(
         axis = next(iter(grid[0]))
         xs = sorted({each[axis] for each in points})
         ys = [min(r for r, each in zip(rates, points, strict=True) if each[axis] == x) for x in xs]
-        _write_curves([Curve("", axis, "WER", xs, ys, best[axis])], out)
+        write_json(out / _CURVES, [Curve("", axis, "WER", xs, ys, best[axis])])
 
     return Job(grid, [model, audio, transcripts], make)
 
@@ -100,7 +99,3 @@ def _curve(language: str, path: Path) -> Curve:
     metric = found[0][2]
     kept = (min if metric == "WER" else max)(scores, key=scores.__getitem__)
     return Curve(language, "iteration", metric, list(scores), list(scores.values()), kept)
-
-
-def _write_curves(curves: Sequence[Curve], out: Path) -> None:
-    (out / _CURVES).write_text(json.dumps(list(map(asdict, curves))), encoding="utf-8")

@@ -1,10 +1,10 @@
 """One system on the page: what it is made of, what it cost, and its worst sentences."""
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 
 from cascade._report.markup import Html, table, tag
 from cascade._report.results import Result, signed
-from cascade._report.sentences import Alignment, Sentence
+from cascade._report.sentences import Alignment, Run, Sentence
 
 _SHARE_ROWS = 8
 
@@ -40,7 +40,7 @@ def _numbers(headings: list[str], rows: Mapping[str, list[str]]) -> Html:
 
 
 def _components(result: Result) -> Html:
-    rows = {name: [f"{each:,}" for each in size] for name, size in result.sizes.items()}
+    rows = {name: [f"{size.states:,}", f"{size.arcs:,}"] for name, size in result.sizes.items()}
     return _numbers(["Component", "States", "Arcs"], rows)
 
 
@@ -90,15 +90,15 @@ def _line(label: str, *content: str, kind: str = "") -> list[Html]:
 
 
 def _lines(alignment: Alignment) -> Iterator[Html]:
-    def marked(side: int) -> Iterator[str]:
-        for edit, *words in alignment.runs:
-            if words[side]:
-                yield words[side] if edit == "equal" else tag(f"mark.{edit}", words[side])
+    def marked(side: Callable[[Run], str]) -> Iterator[str]:
+        for run in alignment.runs:
+            if words := side(run):
+                yield words if run.edit == "equal" else tag(f"mark.{run.edit}", words)
                 yield " "
 
-    yield from _line(alignment.language, *marked(0), kind=".output")
-    if any(edit != "equal" for edit, _, _ in alignment.runs):
-        yield from _line("reference", *marked(1))
+    yield from _line(alignment.language, *marked(lambda run: run.output), kind=".output")
+    if any(run.edit != "equal" for run in alignment.runs):
+        yield from _line("reference", *marked(lambda run: run.reference))
 
 
 def _shares(shares: Mapping[str, float], means: Mapping[str, float]) -> Html | None:

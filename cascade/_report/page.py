@@ -7,9 +7,7 @@ from cascade._metrics.bootstrap import RESAMPLES
 from cascade._report.details import details
 from cascade._report.markup import Content, Html, table, tag
 from cascade._report.plots import sweep_plot, tuning_plot
-from cascade._report.results import Estimate, Report, Result, Row, Table, describe, metrics_of
-
-_SIGNIFICANT = 0.05
+from cascade._report.results import SIGNIFICANT, Estimate, Report, Result, Row, Table, metrics_of
 
 
 def page(report: Report) -> str:
@@ -44,7 +42,7 @@ def _scores(report: Report) -> Iterator[Html]:
     yield tag(
         "p.note",
         f"Under each score is its 95% interval, from {RESAMPLES:,} bootstrap samples of the test "
-        "set. A difference from a baseline is paired, and in colour if p is under 0.05. "
+        f"set. A difference from a baseline is paired, and in colour if p is under {SIGNIFICANT}. "
         "Scores compare only on the same set and with the same signature:",
     )
     yield tag("ol.note", (tag("li", tag("code", each)) for each in signatures))
@@ -64,7 +62,7 @@ def _table(shown: Table, signatures: Sequence[str]) -> Iterator[Html]:
     if shown.about:
         yield tag("h3", shown.about)
     for heading, rows in shown.parts().items():
-        metrics, is_compared = metrics_of(rows), any(row.difference for row in rows)
+        metrics, is_compared = metrics_of(rows), any(row.change for row in rows)
         leading = [each for row in rows for each in row.scores if each.title == metrics[0]]
         span = min(each.low for each in leading), max(each.high for each in leading)
         scale = span if len(leading) > 1 and span[0] < span[1] else None
@@ -93,14 +91,12 @@ def _row(
     )
     for score in map(scores.get, metrics):
         yield tag("td.number", _estimate(score, signatures) if score else None)
-    if not (difference := row.difference):
+    if not (change := row.change):
         yield tag("td")
         return
-    value, spread = describe(difference, row.scores[0])
-    is_better = (difference.value < 0) == row.scores[0].is_error_rate
-    kind = "b" if difference.p >= _SIGNIFICANT else "b.better" if is_better else "b.worse"
+    kind = ("b.better" if change.is_better else "b.worse") if change.is_significant else "b"
     against = f" {row.scores[0].title} vs {result.baseline}"
-    yield tag("td.change", tag(kind, value), against, tag("small", spread))
+    yield tag("td.change", tag(kind, change.value), against, tag("small", change.spread))
 
 
 def _estimate(score: Estimate, signatures: Sequence[str]) -> Content:

@@ -1,23 +1,23 @@
 """The report's pictures, as SVG inside the page."""
 
 import base64
-import io
-from collections.abc import Sequence
-from pathlib import Path
-from tempfile import TemporaryDirectory
-from typing import Any
+from collections.abc import Callable, Sequence
+from functools import partial
+from itertools import cycle
+from typing import TYPE_CHECKING
 
 from cascade._report.markup import Html, tag
 from cascade._report.results import Curve
-from cascade._sweep.figures import draw_sweep
+from cascade._sweep.figures import draw_panels
+from cascade._sweep.plotting import plotted
 from cascade._sweep.point import SweepPoint
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 _COLOURS = "#2563a8", "#c2570c", "#2f7d4f", "#8a4baf", "#b0305c"
 _INK = "#5b6572"
-_STYLE: Any = {
-    "svg.fonttype": "none",
-    "text.usetex": False,
-    "text.parse_math": False,
+_STYLE = {
     "font.size": 9,
     "axes.edgecolor": "#c5ccd6",
     "axes.labelcolor": _INK,
@@ -33,42 +33,39 @@ _STYLE: Any = {
 
 
 def tuning_plot(curves: Sequence[Curve]) -> Html:
-    """A line for each language, with a ring at the weights that were kept."""
-    import matplotlib
-    from matplotlib.figure import Figure
-    from matplotlib.ticker import MaxNLocator
-
-    first, file = curves[0], io.BytesIO()
-    with matplotlib.rc_context(_STYLE):
-        figure = Figure(figsize=(3.4, 2.2))
-        axes = figure.add_axes((0.17, 0.2, 0.8, 0.76), xlabel=first.axis, ylabel=first.metric)
-        for number, curve in enumerate(curves):
-            colour, kept = _COLOURS[number % len(_COLOURS)], curve.ys[curve.xs.index(curve.kept)]
-            axes.plot(curve.xs, curve.ys, "o-", markersize=3.5, color=colour, label=curve.language)
-            axes.plot(curve.kept, kept, "o", markersize=10, fillstyle="none", color=colour)
-        if first.axis == "iteration":
-            axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
-        axes.yaxis.set_major_locator(MaxNLocator(5))
-        ys = [y for curve in curves for y in curve.ys]
-        margin = max(0.15 * (max(ys) - min(ys)), 0.25)  # so that noise does not fill the picture
-        axes.set_ylim(min(ys) - margin, max(ys) + margin)
-        axes.margins(x=0.08)
-        axes.grid(axis="y", alpha=0.3)
-        if len(curves) > 1:
-            axes.legend(frameon=False)
-        figure.savefig(file, format="svg")
+    first = curves[0]
     points = ", ".join(f"{y:.2f}" for y in first.ys)
-    return _image(file.getvalue(), f"{first.metric} by {first.axis}: {points}")
+    return _image(partial(_draw_curves, curves), f"{first.metric} by {first.axis}: {points}")
 
 
 def sweep_plot(points: Sequence[SweepPoint]) -> Html:
-    import matplotlib
-
-    with TemporaryDirectory() as folder, matplotlib.rc_context(_STYLE):
-        draw_sweep(points, Path(folder, "sweep.svg"))
-        return _image(Path(folder, "sweep.svg").read_bytes(), "WER, BLEU and speed at each beam")
+    return _image(partial(draw_panels, points, ""), "WER, BLEU and speed at each beam")
 
 
-def _image(svg: bytes, description: str) -> Html:
+def _draw_curves(curves: Sequence[Curve], figure: "Figure") -> None:
+    """A line for each language, with a ring at the weights that were kept."""
+    from matplotlib.ticker import MaxNLocator
+
+    first = curves[0]
+    figure.set_size_inches(3.4, 2.2)
+    axes = figure.add_axes((0.17, 0.2, 0.8, 0.76), xlabel=first.axis, ylabel=first.metric)
+    for curve, colour in zip(curves, cycle(_COLOURS), strict=False):
+        kept = curve.ys[curve.xs.index(curve.kept)]
+        axes.plot(curve.xs, curve.ys, "o-", markersize=3.5, color=colour, label=curve.language)
+        axes.plot(curve.kept, kept, "o", markersize=10, fillstyle="none", color=colour)
+    if first.axis == "iteration":
+        axes.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
+    axes.yaxis.set_major_locator(MaxNLocator(5))
+    ys = [y for curve in curves for y in curve.ys]
+    margin = max(0.15 * (max(ys) - min(ys)), 0.25)  # so that noise does not fill the picture
+    axes.set_ylim(min(ys) - margin, max(ys) + margin)
+    axes.margins(x=0.08)
+    axes.grid(axis="y", alpha=0.3)
+    if len(curves) > 1:
+        axes.legend(frameon=False)
+
+
+def _image(draw: Callable[["Figure"], None], description: str) -> Html:
+    svg = plotted(draw, "svg", _STYLE)
     source = f"data:image/svg+xml;base64,{base64.b64encode(svg).decode()}"
     return tag("img", src=source, alt=description)

@@ -9,6 +9,8 @@ from cascade._sweep.point import SweepPoint
 
 MetricName: TypeAlias = Literal["bleu", "chrf", "wer", "per", "ser"]
 
+SIGNIFICANT = 0.05
+
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
@@ -44,6 +46,12 @@ class Curve:
 
 
 @dataclass(frozen=True)
+class Size:
+    states: int
+    arcs: int
+
+
+@dataclass(frozen=True)
 class Cost:
     step: str
     cpu_seconds: float
@@ -66,7 +74,7 @@ class Result:
     differences: dict[tuple[str, MetricName], Difference]  # by language and metric
     curves: list[Curve]
     sweep: list[SweepPoint]
-    sizes: dict[str, list[int]]
+    sizes: dict[str, Size]  # of each component
     weights: dict[str, float]
     start: dict[str, float] | None  # the weights before tuning
     mean_shares: dict[str, float]
@@ -80,6 +88,14 @@ class Printout:
     text: str
 
 
+@dataclass(frozen=True, kw_only=True)
+class Change:
+    value: str
+    spread: str  # its interval, and p
+    is_significant: bool
+    is_better: bool
+
+
 @dataclass(frozen=True)
 class Row:
     """A system's scores in one language. The first is the one that it is compared by."""
@@ -88,8 +104,22 @@ class Row:
     scores: list[Estimate]
 
     @property
-    def difference(self) -> Difference | None:
-        return self.result.differences.get((self.scores[0].language, self.scores[0].metric))
+    def change(self) -> Change | None:
+        """From the baseline. That of an error rate is relative."""
+        score = self.scores[0]
+        if not (found := self.result.differences.get((score.language, score.metric))):
+            return None
+        if score.is_error_rate and found.relative:
+            value, low, high = (signed(each, 1) for each in found.relative)
+            value += "%"
+        else:
+            value, low, high = map(signed, (found.value, found.low, found.high))
+        return Change(
+            value=value,
+            spread=f"{low} to {high}, p = {found.p:.3f}",
+            is_significant=found.p < SIGNIFICANT,
+            is_better=(found.value < 0) == score.is_error_rate,
+        )
 
 
 @dataclass(frozen=True)
@@ -124,13 +154,3 @@ def metrics_of(rows: list[Row]) -> list[str]:
 
 def signed(value: float, digits: int = 2) -> str:
     return f"{value:+z.{digits}f}".replace("-", "−")
-
-
-def describe(difference: Difference, score: Estimate) -> tuple[str, str]:
-    """The change, and its interval with p. That of an error rate is relative."""
-    if score.is_error_rate and difference.relative:
-        value, low, high = (signed(each, 1) for each in difference.relative)
-        value += "%"
-    else:
-        value, low, high = map(signed, (difference.value, difference.low, difference.high))
-    return value, f"{low} to {high}, p = {difference.p:.3f}"

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from typing import Literal, TypeAlias
+from typing import Literal, TypeAlias, cast
 
 from cascade._metrics import metric_named
 from cascade._model.hypothesis import Hypothesis
@@ -26,11 +26,24 @@ class Text:
 
 
 @dataclass(frozen=True)
-class Alignment:
-    """Runs of words, in the output and in its closest reference."""
+class Decoded:
+    id: str
+    hypothesis: Hypothesis
 
+
+@dataclass(frozen=True)
+class Run:
+    """Words of the output, and of its closest reference."""
+
+    edit: Edit
+    output: str
+    reference: str
+
+
+@dataclass(frozen=True)
+class Alignment:
     language: str
-    runs: list[tuple[Edit, str, str]]
+    runs: list[Run]
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,32 +74,36 @@ def mean_shares(results: Sequence[Hypothesis], weights: Mapping[str, float]) -> 
 
 
 def worst_sentences(
-    results: Sequence[tuple[str, Hypothesis]],
+    results: Sequence[Decoded],
     texts: Sequence[Text],
     weights: Mapping[str, float],
     shows_source: bool,
 ) -> list[Sentence]:
     """By word errors in all the texts together, worst first."""
-    counts = [[0, 0] for _ in results]
+    errors, lengths = [0] * len(results), [0] * len(results)
     for text in texts:
         metric = metric_named("wer", tokenized=text.tokenized)
-        for count, line, *wanted in zip(counts, text.hypotheses, *text.references, strict=True):
-            errors, length = metric.statistics([line], wanted)[0]
-            count[:] = count[0] + errors, count[1] + length
-    wrong = [number for number, (errors, _) in enumerate(counts) if errors]
-    wrong.sort(key=lambda number: -counts[number][0] / (counts[number][1] + _PRIOR_WORDS))
-    return [
-        Sentence(
-            id=results[number][0],
-            source=results[number][1].source if shows_source else "",
-            failure=results[number][1].error,
-            errors=counts[number][0],
-            length=counts[number][1],
+        rows = zip(range(len(results)), text.hypotheses, *text.references, strict=True)
+        for number, line, *wanted in rows:
+            wrong, length = metric.statistics([line], wanted)[0]
+            errors[number] += wrong
+            lengths[number] += length
+
+    def sentence(number: int) -> Sentence:
+        found = results[number].hypothesis
+        return Sentence(
+            id=results[number].id,
+            source=found.source if shows_source else "",
+            failure=found.error,
+            errors=errors[number],
+            length=lengths[number],
             alignments=[_aligned(text, number) for text in texts],
-            shares=shares(results[number][1], weights),
+            shares=shares(found, weights),
         )
-        for number in wrong[:_SHOWN]
-    ]
+
+    numbers = [number for number, count in enumerate(errors) if count]
+    numbers.sort(key=lambda number: -errors[number] / (lengths[number] + _PRIOR_WORDS))
+    return list(map(sentence, numbers[:_SHOWN]))
 
 
 def _aligned(text: Text, number: int) -> Alignment:
@@ -98,14 +115,13 @@ def _aligned(text: Text, number: int) -> Alignment:
     closest = next(each for each in references if metric.statistics([line], [each]) == counted)
     output, wanted = map(str.split if text.tokenized else spoken_words, (line, closest))
     if not wanted:
-        return Alignment(text.language, [("insert", " ".join(output), "")])
+        return Alignment(text.language, [Run("insert", " ".join(output), "")])
     (chunks,) = jiwer.process_words(" ".join(wanted), " ".join(output)).alignments
     if not text.tokenized:
         output, wanted = _as_written(line), _as_written(closest)
-    kinds: dict[str, Edit] = {each: each for each in ("equal", "substitute", "insert", "delete")}
     runs = [
-        (
-            kinds[each.type],
+        Run(
+            cast(Edit, each.type),
             " ".join(output[each.hyp_start_idx : each.hyp_end_idx]),
             " ".join(wanted[each.ref_start_idx : each.ref_end_idx]),
         )

@@ -1,6 +1,8 @@
 """Figures 1 to 4 of Dixon et al., as the panels of one picture."""
 
 from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import partial
 from itertools import cycle
 from operator import attrgetter
 from pathlib import Path
@@ -9,44 +11,39 @@ from typing import TYPE_CHECKING
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
 from cascade._formats.replacing import replacing
+from cascade._sweep.plotting import plotted
 from cascade._sweep.point import SweepPoint
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 _LABELS = {"wer": "WER (%)", "bleu": "BLEU", "real_time_factor": "Real-time factor (CPU)"}
-# A title, whether the vocabulary is matched, x and y.
-_PANELS = [
-    ("1. Word errors against speed", False, "real_time_factor", "wer"),
-    ("2. Translation against word errors", False, "wer", "bleu"),
-    ("3. Translation against speed", False, "real_time_factor", "bleu"),
-    ("4. As 2, with the matched vocabulary", True, "wer", "bleu"),
-]
 _MARKERS = "os^Dv<>Ph"
+
+
+@dataclass(frozen=True)
+class _Panel:
+    title: str
+    x: str
+    y: str
+    matched: bool = False
+
+
+_PANELS = [
+    _Panel("1. Word errors against speed", "real_time_factor", "wer"),
+    _Panel("2. Translation against word errors", "wer", "bleu"),
+    _Panel("3. Translation against speed", "real_time_factor", "bleu"),
+    _Panel("4. As 2, with the matched vocabulary", "wer", "bleu", matched=True),
+]
 
 
 def draw_sweep(points: Iterable[SweepPoint], path: StrPath, *, title: str = "") -> None:
     """Write a PNG or an SVG file. Each LM weight is a line, which passes through its beams."""
-    import matplotlib
-    from matplotlib.figure import Figure
-
-    format, points = picture_format(path), list(points)
-    panels = [each for each in _PANELS if any(point.matched == each[1] for point in points)]
-    if not panels:
-        raise DataError("there are no points to draw; give those of a sweep")
-    weights = sorted({point.lm_weight for point in points})
-    rows, columns = (2, 2) if len(panels) == len(_PANELS) else (1, len(panels))
-    # The title is the user's, so neither TeX nor a dollar sign may make it a formula.
-    plain = matplotlib.rc_context(
-        {"text.usetex": False, "text.parse_math": False, "svg.fonttype": "none"}
-    )
-    with plain, replacing(path) as file:
-        figure = Figure(figsize=(5 * columns, 3.8 * rows), layout="constrained")
-        figure.suptitle("".join(each if each.isprintable() else " " for each in title))
-        for number, (heading, matched, x, y) in enumerate(panels, 1):
-            axes = figure.add_subplot(rows, columns, number, title=heading)
-            _plot(axes, [each for each in points if each.matched == matched], weights, x, y)
-        figure.savefig(file, format=format, dpi=120)
+    format = picture_format(path)
+    picture = plotted(partial(draw_panels, list(points), title), format)
+    with replacing(path) as file:
+        file.write(picture)
 
 
 def picture_format(path: StrPath) -> str:
@@ -56,14 +53,25 @@ def picture_format(path: StrPath) -> str:
     return format
 
 
-def _plot(
-    axes: "Axes", points: Sequence[SweepPoint], weights: Sequence[float], x: str, y: str
-) -> None:
-    by_beam = sorted(points, key=attrgetter("beam"))
+def draw_panels(points: Sequence[SweepPoint], title: str, figure: "Figure") -> None:
+    panels = [each for each in _PANELS if any(point.matched == each.matched for point in points)]
+    if not panels:
+        raise DataError("there are no points to draw; give those of a sweep")
+    rows, columns = (2, 2) if len(panels) == len(_PANELS) else (1, len(panels))
+    figure.set_size_inches(5 * columns, 3.8 * rows)
+    figure.set_layout_engine("constrained")
+    figure.suptitle("".join(each if each.isprintable() else " " for each in title))
+    for number, panel in enumerate(panels, 1):
+        _plot(figure.add_subplot(rows, columns, number), panel, points)
+
+
+def _plot(axes: "Axes", panel: _Panel, points: Sequence[SweepPoint]) -> None:
+    own = sorted((each for each in points if each.matched == panel.matched), key=attrgetter("beam"))
+    weights = sorted({point.lm_weight for point in points})
     for weight, marker in zip(weights, cycle(_MARKERS), strict=False):
-        line = [each for each in by_beam if each.lm_weight == weight]
-        xs, ys = ([getattr(each, name) for each in line] for name in (x, y))
+        line = [each for each in own if each.lm_weight == weight]
+        xs, ys = ([getattr(each, name) for each in line] for name in (panel.x, panel.y))
         axes.plot(xs, ys, marker=marker, markersize=5, label=f"{weight:g}")
-    axes.set(xlabel=_LABELS[x], ylabel=_LABELS[y])
+    axes.set(title=panel.title, xlabel=_LABELS[panel.x], ylabel=_LABELS[panel.y])
     axes.grid(alpha=0.3)
     axes.legend(title="LM weight")

@@ -3,10 +3,12 @@
 import sys
 from pathlib import Path
 
+from cascade import read_lines
+
 
 def transcripts(path: Path) -> list[str]:
     """The lines are as in `<s> YES </s> (an251-fash-b)`."""
-    rows = (line.lower().split()[:-1] for line in path.read_text(encoding="utf-8").splitlines())
+    rows = (line.lower().split()[:-1] for line in read_lines(path))
     return [" ".join(word for word in row if not word.startswith("<")) for row in rows]
 
 
@@ -17,7 +19,7 @@ def spelled(line: str) -> str:
 
 def files(corpus: Path, part: str) -> dict[str, list[str]]:
     if part == "test":
-        ids = (corpus / "etc/an4_test.fileids").read_text(encoding="utf-8").split()
+        ids = " ".join(read_lines(corpus / "etc/an4_test.fileids")).split()
         return {
             "text.en": transcripts(corpus / "etc/an4_test.transcription"),
             "wav.scp": [f"{Path(each).name} {corpus}/wav/{each}.wav" for each in ids],

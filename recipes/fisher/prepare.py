@@ -4,32 +4,30 @@ import re
 import sys
 from pathlib import Path
 
+from cascade import read_lines
+
 CALLHOME = "callhome_train", "callhome_devtest", "callhome_evltest"
-
-
-def read(path: Path) -> list[str]:
-    """Some of the references have carriage returns inside their lines."""
-    return path.read_bytes().decode().removesuffix("\n").split("\n")
+WORD = re.compile(r"[^\W_]+(?:'[^\W_]+)*")
 
 
 def english(path: Path) -> list[str]:
     """Lower-cased words, as a recogniser would write them."""
-    return [" ".join(re.findall(r"[^\W_]+(?:'[^\W_]+)*", line.lower())) for line in read(path)]
+    return [" ".join(WORD.findall(line.lower())) for line in read_lines(path)]
 
 
 def callhome(corpus: Path) -> dict[str, list[str]]:
     """The Spanish transcripts are not free, so the lattices' oracle paths stand in for them."""
     return {
-        "text.es": [line for name in CALLHOME for line in read(corpus / f"oracle/{name}.es")],
+        "text.es": [line for name in CALLHOME for line in read_lines(corpus / f"oracle/{name}.es")],
         "text.en": [line for name in CALLHOME for line in english(corpus / f"ldc/{name}.en")],
     }
 
 
 def fisher(corpus: Path, name: str) -> dict[str, list[str]]:
     return {
-        "text.es": read(corpus / f"asr/{name}.es"),
-        "text.oracle": read(corpus / f"oracle/{name}.es"),
-        "lattices.plf": read(corpus / f"plf/{name}.es"),
+        "text.es": read_lines(corpus / f"asr/{name}.es"),
+        "text.oracle": read_lines(corpus / f"oracle/{name}.es"),
+        "lattices.plf": read_lines(corpus / f"plf/{name}.es"),
         **{f"text.en.{n}": english(corpus / f"ldc/{name}.en.{n}") for n in range(4)},
     }
 

@@ -1,19 +1,16 @@
 """usage: prepare.py CORPUS OUT (sources SET | captions)"""
 
-import gzip
 import sys
 from pathlib import Path
+
+from cascade import read_lines
 
 WRONG = 7  # a wrong source is the one this many lines further on
 
 
-def read(path: Path) -> list[str]:
-    return gzip.decompress(path.read_bytes()).decode().removesuffix("\n").split("\n")
-
-
 def sources(corpus: Path, name: str) -> dict[str, list[str]]:
     """For dictation: no source, and a wrong one."""
-    french = read(corpus / f"data/task1/raw/{name}.fr.gz")
+    french = read_lines(corpus / f"data/task1/raw/{name}.fr.gz")
     return {"none": [""] * len(french), "wrong": french[WRONG:] + french[:WRONG]}
 
 
@@ -23,7 +20,7 @@ def captions(corpus: Path) -> dict[str, list[str]]:
 
     tokenize = MosesTokenizer("de").tokenize
     files = (corpus / f"data/task2/raw/train.{number}.de.gz" for number in range(1, 6))
-    return {"de": [" ".join(tokenize(line.lower())) for file in files for line in read(file)]}
+    return {"de": [" ".join(tokenize(line.lower())) for file in files for line in read_lines(file)]}
 
 
 if __name__ == "__main__":

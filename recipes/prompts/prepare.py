@@ -4,14 +4,17 @@ CORPUS has Debian's packages. Or it has them unpacked: audio/ID.flac, and lines 
 `text` (as spoken) and in `text.raw.LANG`.
 """
 
-import gzip
+import io
 import re
 import shutil
 import subprocess
 import sys
+import tarfile
 from collections.abc import Callable
 from pathlib import Path
 from tempfile import TemporaryDirectory
+
+from cascade import read_lines
 
 TARGETS = "es", "fr", "it", "ru"
 PACKAGE = "asterisk-core-sounds"
@@ -26,6 +29,7 @@ SAID = {
     "www.asterisk.org": "w w w dot asterisk dot org",
 }
 BATCH = 50  # files for one run of ffmpeg
+MOST_BYTES = 50_000_000  # of one package, unpacked; the largest has a quarter of that
 
 Table = dict[str, str]
 
@@ -38,37 +42,48 @@ def spoken(text: str) -> str:
     return " ".join(re.findall(r"[a-z]+(?:'[a-z]+)*", text))
 
 
-def table(text: str, separator: str) -> Table:
+def table(path: Path, separator: str) -> Table:
     """A prompt that is listed twice has its first text."""
-    rows = [line.partition(separator) for line in text.splitlines() if not line.startswith(";")]
+    rows = [line.partition(separator) for line in read_lines(path) if not line.startswith(";")]
     return {name.replace("/", "_"): words.strip() for name, _, words in reversed(rows)}
 
 
 def unpacked(corpus: Path) -> tuple[dict[str, Table], dict[str, Path]]:
     files = {"en": "text"} | {each: f"text.raw.{each}" for each in TARGETS}
-    texts = {k: table((corpus / name).read_text("utf-8-sig"), " ") for k, name in files.items()}
+    texts = {language: table(corpus / name, " ") for language, name in files.items()}
     return texts, {path.stem: path for path in (corpus / "audio").iterdir()}
 
 
-def packaged(corpus: Path, root: Path) -> tuple[dict[str, Table], dict[str, Path]]:
-    for name in "en-g722", "en", *TARGETS:
-        package = (corpus / f"{PACKAGE}-{name}_1.6.1-1_all.deb").resolve(strict=True)
-        run("dpkg-deb", "--extract", package, root)
+def packaged(corpus: Path, folder: Path) -> tuple[dict[str, Table], dict[str, Path]]:
     texts = {}
     for each in "en", *TARGETS:
-        data = (root / f"usr/share/doc/{PACKAGE}-{each}/core-sounds-{each}.txt.gz").read_bytes()
-        texts[each] = table(gzip.decompress(data).decode("utf-8-sig"), ":")
+        unpack(corpus, each, rf"usr/share/doc/{PACKAGE}-{each}/(core-sounds-.*)", folder)
+        texts[each] = table(folder / f"core-sounds-{each}.txt.gz", ":")
     texts["en"] = {name: spoken(text) for name, text in texts["en"].items()}
-    sounds = root / "usr/share/asterisk/sounds/en_US_f_Allison"
-    files = sounds.rglob("*.g722")
-    return texts, {"_".join(p.relative_to(sounds).with_suffix("").parts): p for p in files}
+    unpack(corpus, "en-g722", r"usr/share/asterisk/sounds/en_US_f_Allison/(.*\.g722)", folder)
+    return texts, {path.stem: path for path in folder.glob("*.g722")}
 
 
-def run(program: str, *arguments: str | Path) -> None:
-    if not shutil.which(program):
-        sys.exit(f"the packages need {program}; install it")
-    if subprocess.run([program, *arguments], stdin=subprocess.DEVNULL).returncode:
-        sys.exit(f"{program} failed")
+def unpack(corpus: Path, name: str, pattern: str, folder: Path) -> None:
+    """The plain files that match, each named by the pattern's group with _ for /."""
+    package = (corpus / f"{PACKAGE}-{name}_1.6.1-1_all.deb").resolve(strict=True)
+    command = [program("dpkg-deb"), "--fsys-tarfile", str(package)]
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        assert process.stdout
+        if len(data := process.stdout.read(MOST_BYTES + 1)) > MOST_BYTES:
+            sys.exit(f"{package} unpacks to over {MOST_BYTES:,} bytes; get the published one")
+    if process.returncode:
+        sys.exit(f"{package} is damaged; get it again")
+    with tarfile.open(fileobj=io.BytesIO(data), mode="r:") as archive:
+        for member in archive:
+            found = re.fullmatch(pattern, member.name.removeprefix("./"))
+            if found and member.isfile():
+                content = data[member.offset_data : member.offset_data + member.size]
+                (folder / found[1].replace("/", "_")).write_bytes(content)
+
+
+def program(name: str) -> str:
+    return shutil.which(name) or sys.exit(f"the packages need {name}; install it")
 
 
 def decoded(files: dict[str, Path], folder: Path) -> dict[str, Path]:
@@ -82,7 +97,9 @@ def decoded(files: dict[str, Path], folder: Path) -> dict[str, Path]:
             for n, name in enumerate(batch)
             for w in ("-map", f"{n}", f"file:{folder / made[name]}")
         )
-        run("ffmpeg", "-loglevel", "error", *inputs, *outputs)
+        command = [program("ffmpeg"), "-nostdin", "-loglevel", "error", *inputs, *outputs]
+        if subprocess.run(command).returncode:
+            sys.exit("ffmpeg failed")
     return made
 
 

@@ -15,6 +15,7 @@ from cascade._cli.recipe import CommandLine
 from cascade._formats.audio import find_audio
 from cascade._recipes.experiment import Experiment
 from cascade._recipes.plan import Plan
+from cascade._recipes.steps import digest
 
 CONF = """languages: [en, no]
 sets:
@@ -25,6 +26,8 @@ models:
 systems:
   s: {model: m}
 """
+LAUGHS = ", ".join(f"&a{n + 1} [*a{n}, *a{n}, *a{n}]" for n in range(30))
+AXES = ", ".join(f"w{n}: [1, 2, 3]" for n in range(30))
 
 
 @pytest.fixture
@@ -62,14 +65,21 @@ def write(files):
         ("kind: phrase", "kind: phrase, lm-text: $EXP/decode/s/text.no", "break the circle"),
         ("model: m", "model: n", "line 8: there is no model 'n'"),
         ("model: m", "model: m, tune: dev", "line 8: there is no set 'dev'"),
-        ("model: m", "model: m, model: m", "line 8: model is given twice"),
+        ("model: m", "model: m, model: m", "line 8: 'model' is given twice"),
         ("model: m", "model: m, weights: {target_lm: nan}", "line 8: 'nan' is not a number"),
         ("model: m", "model: m, tune: {set: test, grid: {a: [1]}}", "for recognisers"),
         ("  s:", "  $(shell date):", "line 8: .* will not do as a name"),
         ("  s:", "\ts:", "line 8: not valid YAML"),
         ("{model: m}", "&s {<<: *s}", "line 8"),
+        ("test: test", "test: {text: {en: []}}", "line 4: a set needs"),
+        ("test: test", f"test: {{from: test, first: {'9' * 5000}}}", "line 4: .* not a whole"),
+        ("sets:", f"templates: {'[' * 60}\nsets:", "line 2: nested over 50"),
+        ("sets:", f"templates: {'[' * 10**5}\nsets:", "line 2: .*nest"),
+        ("sets:", f"templates: [&a0 x, {LAUGHS}]\nsets:", "line 2: over 200,000 values"),
+        ("model: m", f"model: m, tune: {{set: test, grid: {{{AXES}}}}}", "over 100,000 points"),
         ("systems:", "sytems:", "line 7: .*did you mean systems"),
     ],
+    ids=lambda value: value[:40],
 )
 def test_a_fault_is_refused_with_its_line(plan, old, new, message):
     with pytest.raises(CascadeError, match=message):
@@ -131,8 +141,24 @@ def test_a_kaldi_folder_is_matched_by_id_and_cut_into_segments(plan, kaldi):
     folder = make(planned, "data/test", "data/test.audio")
     assert Path("exp/data/test/text.no").read_text() == "en\nto\n"
     assert [each.id for each in find_audio([folder / "wav.scp"])] == ["a", "b"]
-    first, second = (soundfile.read(p, dtype="int16")[0] for p in sorted(folder.glob("*/*.wav")))
-    assert np.array_equal(first, kaldi[2000:8000]) and np.array_equal(second, kaldi[12000:, 1])
+    first, second = (soundfile.read(p)[0] * 2**15 for p in sorted(folder.glob("*/*.wav")))
+    assert np.array_equal(first, kaldi[2000:8000].mean(axis=1))
+    assert np.array_equal(second, kaldi[12000:, 1])
+
+
+def test_segments_are_cut_from_any_audio(plan, kaldi):
+    tone = 0.5 * np.sin(np.arange(48000) * 0.1)
+    soundfile.write("talk.mp3", tone, 16000)
+    soundfile.write("talk.sph", tone, 16000, format="NIST")
+    write({"talk.sph.gz": gzip.compress(Path("talk.sph").read_bytes())})
+    write(
+        {
+            "test/wav.scp": "talk talk.mp3\npiped talk.sph.gz",
+            "test/segments": "a talk 1 2\nb piped 1 2",
+        }
+    )
+    for file in make(plan(), "data/test", "data/test.audio").glob("*/*.wav"):
+        assert soundfile.read(file)[0] == pytest.approx(tone[16000:32000], abs=0.05)
 
 
 @pytest.mark.parametrize(
@@ -144,6 +170,7 @@ def test_a_kaldi_folder_is_matched_by_id_and_cut_into_segments(plan, kaldi):
         ("segments", "a talk 2 1\nb talk 0 1\n", "id 'a': write a recording's id, a start"),
         ("segments", "a talk 0 1\nb gone 0 1\n", "has no recording 'gone'"),
         ("segments", "a talk 0 1\nb talk 5 6\n", "'b' lies outside"),
+        ("segments", "a talk 0 1\nb talk 0 1 2\n", "has no channel 2"),
     ],
 )
 def test_a_faulty_kaldi_folder_is_refused(plan, kaldi, file, content, message):
@@ -161,3 +188,17 @@ def test_recordings_go_with_lines_by_their_order(plan):
     Path("test/3.wav").unlink()
     with pytest.raises(CascadeError, match="2 recordings but the set test has 3 lines"):
         planned.step("data/test.audio").job()
+
+
+def test_numbers_that_sort_as_text_get_a_warning(plan, caplog):
+    write({"test.en": "a\nb\n", "test/talk2.wav": "", "test/talk10.wav": ""})
+    make(plan(), "data/test", "data/test.audio")
+    assert "talk10 comes before talk2" in caplog.text
+
+
+def test_a_link_that_leads_back_up_is_not_followed(plan):
+    write({"corpus/text": "a"})
+    before = digest(Path("corpus"), Experiment.of([]))
+    for name in "one", "two":
+        Path("corpus", name).symlink_to(".")
+    assert digest(Path("corpus"), Experiment.of([])) == before

@@ -13,6 +13,11 @@ import pytest
 import soundfile
 from conftest import require
 
+from cascade import CascadeError
+from cascade._recipes import download
+from cascade._recipes.conf import Corpus
+from cascade._recipes.experiment import Experiment
+
 
 class Handler(SimpleHTTPRequestHandler):
     def do_GET(self):
@@ -23,6 +28,12 @@ class Handler(SimpleHTTPRequestHandler):
             self.send_header("Content-Length", "1000")
             self.end_headers()
             self.wfile.write(b"cut")
+        elif self.path in self.server.lengths:
+            self.send_response(200)
+            if length := self.server.lengths[self.path]:
+                self.send_header("Content-Length", str(length))
+            self.end_headers()
+            self.wfile.write(bytes(2000))
         else:
             super().do_GET()
 
@@ -33,7 +44,7 @@ class Handler(SimpleHTTPRequestHandler):
 @pytest.fixture
 def server(tmp_path):
     with ThreadingHTTPServer(("127.0.0.1", 0), partial(Handler, directory=tmp_path)) as server:
-        server.asked, server.cut_short = [], set()
+        server.asked, server.cut_short, server.lengths = [], set(), {}
         server.url = f"http://127.0.0.1:{server.server_port}"
         threading.Thread(target=server.serve_forever, args=[0.02], daemon=True).start()
         yield server
@@ -47,7 +58,7 @@ def write_checksums(files, path):
 
 @pytest.fixture
 def recipe(unbuilt, server, tmp_path):
-    recipe = unbuilt()
+    recipe = unbuilt
     home = shutil.move(recipe / "corpus", tmp_path / "commit")
     (home / "read me #1").write_text("A name that must be quoted.")
     write_checksums(sorted(home.iterdir()), recipe / "SUMS")
@@ -83,6 +94,35 @@ def test_a_wrong_or_missing_file_is_refused_and_the_rest_are_kept(recipe, server
     assert server.asked == ["/commit/train.en"]
 
 
+@pytest.mark.parametrize(
+    ("name", "length", "message"),
+    [
+        ("../outside", None, "a path inside the corpus"),
+        ("a/../../outside", None, "a path inside the corpus"),
+        ("{}/outside", None, "a path inside the corpus"),
+        ("endless", None, "goes on after 1,000 bytes"),
+        ("huge", 10**18, "do not fit on the disk"),
+    ],
+)
+def test_a_download_stays_in_its_folder_and_in_bounds(
+    server, tmp_path, monkeypatch, name, length, message
+):
+    monkeypatch.setattr(download, "_MOST_UNANNOUNCED", 1000)
+    monkeypatch.setenv("no_proxy", "*")
+    server.lengths[f"/{name}"] = length
+    (tmp_path / "SUMS").write_text(f"{'0' * 64}  {name.format(tmp_path)}\n")
+    corpus = Corpus(url=server.url, checksums=tmp_path / "SUMS")
+    with pytest.raises(CascadeError, match=message):
+        download.corpus_job(corpus, Experiment.of([f"EXP={tmp_path}/exp"])).make(tmp_path / "out")
+    assert len(server.asked) <= 1 and not (tmp_path / "outside").exists()
+
+
+def test_a_step_does_not_replace_the_data_that_it_reads(recipe):
+    recipe.build("data/corpus")
+    assert "move it out" in recipe.build("data", "DATA=exp/data/corpus", fails=True)
+    assert len(recipe.lines("exp/data/corpus/train.en")) == 60
+
+
 def test_fisher_from_a_mirror(copied, shared, server, tmp_path):
     (tmp_path / "fisher").symlink_to(shared / "fisher-callhome")
     recipe = copied("fisher")
@@ -94,7 +134,7 @@ def test_fisher_from_a_mirror(copied, shared, server, tmp_path):
 def test_prompts_from_packages(copied, server, tmp_path):
     """Made-up packages, in the layout of Debian's."""
     require(shutil.which("dpkg-deb") and shutil.which("ffmpeg"), "dpkg-deb and Debian's ffmpeg")
-    text = "\ufeff; A comment\n\nbeep: [a tone]\ndigits/1: {}\n"
+    text = "\ufeff; A comment\n\nbeep: A tone.\ndigits/1: {}\n"
     for name in "en-g722", "en", "es", "fr", "it", "ru":
         package, root = f"asterisk-core-sounds-{name}", tmp_path / name
         sounds = root / "usr/share/asterisk/sounds/en_US_f_Allison/digits"
@@ -108,6 +148,7 @@ def test_prompts_from_packages(copied, server, tmp_path):
         if name == "en-g722":
             tone = "ffmpeg -loglevel error -f lavfi -i sine=1000:r=16000:d=1"
             subprocess.run([*tone.split(), sounds / "1.g722"], check=True)
+            (sounds.parent / "beep.g722").symlink_to(sounds / "1.g722")  # it is passed over
         deb = tmp_path / f"{package}_1.6.1-1_all.deb"
         subprocess.run(["dpkg-deb", "--build", root, deb], check=True, capture_output=True)
     recipe = copied("prompts")
@@ -119,3 +160,6 @@ def test_prompts_from_packages(copied, server, tmp_path):
     id, path = entry.split(maxsplit=1)
     samples, rate = soundfile.read(path)
     assert (id, rate, np.argmax(abs(np.fft.rfft(samples)))) == ("digits_1", 16000, 1000)
+
+    recipe.edit("prepare.py", "MOST_BYTES = 50_000_000", "MOST_BYTES = 1000")
+    assert "unpacks to over 1,000" in recipe.build("data/all", f"MIRROR={server.url}", fails=True)

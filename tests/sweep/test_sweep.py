@@ -1,7 +1,6 @@
 import json
 from dataclasses import replace
 from itertools import product
-from xml.etree import ElementTree
 
 import numpy as np
 import pytest
@@ -99,10 +98,10 @@ def test_the_panels_plot_the_papers_figures(tmp_path, monkeypatch):
     assert [line.get_label() for line in figures[0].axes[0].lines] == ["1", "2"]
 
 
-def test_pictures_are_written_and_a_title_stays_text(tmp_path):
-    title = r"$\nonsense$ <b> & co"
-    cascade.draw_sweep([replace(POINTS[0], matched=True)], tmp_path / "a.svg", title=title)
-    assert title in ElementTree.parse(tmp_path / "a.svg").getroot().itertext()
+def test_the_same_points_give_the_same_picture(tmp_path):
+    for name in "a.svg", "b.svg":
+        cascade.draw_sweep([replace(POINTS[0], matched=True)], tmp_path / name)
+    assert (tmp_path / "a.svg").read_bytes() == (tmp_path / "b.svg").read_bytes()
     for points, name, message in (POINTS, "a.doc", "png or"), ([], "a.png", "no points"):
         with pytest.raises(DataError, match=message):
             cascade.draw_sweep(points, tmp_path / name)
