@@ -11,8 +11,8 @@ from cascade._editing.draft import Draft
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
 from cascade._fst.graph import Graph
+from cascade._fst.indexing import ranges
 from cascade._fst.symbols import EPSILON, FAILURE, JOINER, UNKNOWN, escape, unescape
-from cascade._joint.conditional import ranges
 from cascade._lm import lm_graph, read_open_lm
 from cascade._lm.graph import passing_graph
 from cascade._model.parts import Parts

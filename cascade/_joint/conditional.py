@@ -2,8 +2,7 @@
 
 import numpy as np
 
-from cascade._fst.indexing import Floats, Ints, find, pack, unpack
-from cascade._fst.indexing import ranges as ranges
+from cascade._fst.indexing import Floats, Ints, find, pack, ranges, unpack
 
 DISCOUNT = 0.8
 
