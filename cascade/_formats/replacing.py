@@ -66,16 +66,12 @@ def drafting(path: Path, *, alone: bool = False) -> Iterator[Path]:
     with _locked(lock, wait=alone) as is_alone:
         if alone and not is_alone:
             raise FileError(f"{path} is being written; if it is not, remove {lock}")
-        draft = _hidden(path, DRAFT) if is_alone else temporary_name(path)
+        draft = _hidden(path, DRAFT if is_alone else f".{os.urandom(4).hex()}{DRAFT}")
         _remove(draft)
         try:
             yield draft
         finally:
             _remove(draft)
-
-
-def temporary_name(path: Path) -> Path:
-    return _hidden(path, f".{os.urandom(4).hex()}{DRAFT}")
 
 
 def exchange(first: Path, second: Path) -> bool:
