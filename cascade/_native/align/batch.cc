@@ -21,39 +21,57 @@ size_t Sentences::Check() const {
 Batch::Batch(const Sentences& source, const Sentences& target) {
   const size_t source_words = source.Check(), target_words = target.Check();
   LayOut(source, target);
-
-  std::vector<size_t> first_rows(source_words + 1);
-  first_rows[kNull] = source.size();
-  for (const int32_t word : source.tokens) ++first_rows[word];
-  std::partial_sum(first_rows.begin(), first_rows.end(), first_rows.begin());
-  std::vector<Row> rows(first_rows.back());
-  for (int32_t s = source.size(); s-- > 0;) {
-    for (int32_t i = source[s].size(); i >= 0; --i) {
-      rows[--first_rows[i ? source[s][i - 1] : kNull]] = {s, i};
-    }
-  }
+  const std::vector<Row> rows = RowsByWord(source, target, source_words);
 
   std::vector<int32_t> latest(target_words, -1);  // the last pair that has the word
   int32_t count = 0;
-  for (size_t word = 0; word < source_words; ++word) {
-    const int32_t first = first_pairs_.emplace_back(count);
-    for (size_t r = first_rows[word]; r < first_rows[word + 1]; ++r) {
-      const Grid& grid = grids_[rows[r].sentence];
-      const size_t room = size_t(count) + grid.columns;
-      if (target_words_.size() < room) target_words_.resize(room + room / 8);
-      int32_t* cell = grid.pairs + size_t(rows[r].position) * grid.columns;
-      const auto number = [&](int32_t other) {  // without a branch, which would be a toss-up
-        const int32_t is_new = latest[other] < first;
-        target_words_[count] = other;
-        *cell++ = latest[other] = std::max(latest[other], count & -is_new);
-        count += is_new;
-      };
-      number(kNull);
-      for (const int32_t other : target[rows[r].sentence]) number(other);
+  for (size_t r = 0; r < rows.size(); ++r) {
+    Fetch(rows[std::min(r + kRowsAhead, rows.size() - 1)]);
+    const Row& row = rows[r];
+    if (sources_.empty() || sources_.back().word != row.word) sources_.push_back({row.word, count});
+    const size_t room = size_t(count) + row.length + 1;
+    if (target_words_.size() < room) target_words_.resize(room + room / 8);
+    const int32_t first = sources_.back().first_pair;
+    int32_t* cell = row.cells;
+    const auto number = [&](int32_t other) {  // without a branch, which would be a toss-up
+      const int32_t is_new = latest[other] < first;
+      target_words_[count] = other;
+      *cell++ = latest[other] = std::max(latest[other], count & -is_new);
+      count += is_new;
+    };
+    number(kNull);
+    for (const int32_t other : Span(row.targets, size_t(row.length))) number(other);
+  }
+  target_words_.resize(count);
+}
+
+std::vector<Batch::Row> Batch::RowsByWord(const Sentences& source, const Sentences& target,
+                                          size_t source_words) const {
+  std::vector<int32_t> ends(source_words);
+  ends[kNull] = source.size();
+  for (const int32_t word : source.tokens) ++ends[word];
+  std::partial_sum(ends.begin(), ends.end(), ends.begin());
+  std::vector<Row> rows(ends.back());
+  for (int32_t s = source.size(); s-- > 0;) {
+    const Grid& grid = grids_[s];
+    for (int32_t i = grid.rows; i-- > 0;) {
+      const int32_t word = i ? source[s][i - 1] : kNull;
+      rows[--ends[word]] = {word, grid.columns - 1, target[s].data(),
+                            grid.pairs + i * grid.columns};
     }
   }
-  first_pairs_.push_back(count);
-  target_words_.resize(count);
+  return rows;
+}
+
+// A word's rows are scattered over the batch, which in a large corpus outgrows the cache.
+void Batch::Fetch(const Row& row) {
+  constexpr int32_t kPerLine = 16;
+  for (int32_t j = 0; j < row.length; j += kPerLine) {
+    __builtin_prefetch(row.targets + j);
+    __builtin_prefetch(row.cells + j, 1);
+  }
+  __builtin_prefetch(row.targets + row.length);
+  __builtin_prefetch(row.cells + row.length, 1);
 }
 
 void Batch::LayOut(const Sentences& source, const Sentences& target) {
@@ -74,10 +92,11 @@ void Batch::LayOut(const Sentences& source, const Sentences& target) {
 
 std::vector<int32_t> Batch::Words() const {
   std::vector<int32_t> words(2 * num_pairs());
-  for (size_t word = 0; word + 1 < first_pairs_.size(); ++word) {
-    for (size_t p = first_pairs_[word], end = first_pairs_[word + 1]; p < end; ++p) {
-      words[2 * p] = word;
-      words[2 * p + 1] = target_words_[p];
+  size_t p = num_pairs();
+  for (auto source = sources_.rbegin(); source != sources_.rend(); ++source) {
+    for (; p > size_t(source->first_pair); --p) {
+      words[2 * p - 2] = source->word;
+      words[2 * p - 1] = target_words_[p - 1];
     }
   }
   return words;

@@ -45,15 +45,26 @@ class Batch {
   std::vector<int32_t> Words() const;
 
  private:
+  // A source word, the `length` words of its sentence's translation, and its row of the grid.
   struct Row {
-    int32_t sentence, position;
+    int32_t word, length;
+    const int32_t* targets;
+    int32_t* cells;
+  };
+  static constexpr size_t kRowsAhead = 6;
+
+  struct Source {
+    int32_t word, first_pair;
   };
 
   void LayOut(const Sentences& source, const Sentences& target);
+  std::vector<Row> RowsByWord(const Sentences& source, const Sentences& target,
+                              size_t source_words) const;
+  static void Fetch(const Row& row);
 
   std::vector<int32_t> cells_;
   std::vector<Grid> grids_;
-  std::vector<int32_t> first_pairs_;  // of each source word, and then the end
+  std::vector<Source> sources_;  // those that occur
   std::vector<int32_t> target_words_;
 };
 

@@ -91,6 +91,7 @@ void CountLinks(const Group& group, const Posteriors& posteriors, float agreemen
   constexpr float kNegligible = 1e-3f;
   const auto count = [&](int i, int j, Lanes links) {
     links = links < kNegligible ? Lanes{} : links;
+    if (SumOverLanes(links) == 0) return;  // most are, and their counts are seldom in the cache
     for (int lane = 0; lane < group.lanes; ++lane) {
       counts[group.pairs[lane][group.Cell(i, j)]] += links[lane];
     }

@@ -17,28 +17,11 @@ void CheckColumn(Span<int32_t> column, size_t rows) {
 
 }  // namespace
 
-// The table has row numbers and no keys, which keeps it small enough for the cache.
 Numbered NumberPairs(Span<int32_t> left, Span<int32_t> right) {
   CheckColumn(right, left.size());
-  size_t capacity = 2;
-  while (capacity < 2 * left.size()) capacity *= 2;
-  std::vector<int32_t> slots(capacity, -1);
-  Numbered result{std::vector<int32_t>(left.size()), {}};
-  for (size_t row = 0; row < left.size(); ++row) {
-    const auto differs = [&](int32_t at) {
-      return left[at] != left[row] || right[at] != right[row];
-    };
-    size_t i = Mix(Mix(Pack(left[row], right[row]))) & (capacity - 1);
-    while (slots[i] >= 0 && differs(slots[i])) i = (i + 1) & (capacity - 1);
-    if (slots[i] >= 0) {
-      result.numbers[row] = result.numbers[slots[i]];
-    } else {
-      slots[i] = row;
-      result.numbers[row] = result.firsts.size();
-      result.firsts.push_back(row);
-    }
-  }
-  return result;
+  return NumberRows(
+      left.size(), [&](size_t row) { return Mix(Mix(Pack(left[row], right[row]))); },
+      [&](size_t a, size_t b) { return left[a] == left[b] && right[a] == right[b]; });
 }
 
 Grouped Group(Span<int32_t> groups, size_t count) {

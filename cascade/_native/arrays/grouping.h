@@ -4,14 +4,10 @@
 #include <cstdint>
 #include <vector>
 
+#include "arrays/distinct.h"
 #include "support/span.h"
 
 namespace cascade::arrays {
-
-struct Numbered {
-  std::vector<int32_t> numbers;  // of each row
-  std::vector<int32_t> firsts;   // the first row of each number
-};
 
 // Numbers the distinct pairs (left[i], right[i]) as they first appear.
 Numbered NumberPairs(Span<int32_t> left, Span<int32_t> right);

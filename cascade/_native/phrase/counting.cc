@@ -1,8 +1,11 @@
 #include "phrase/counting.h"
 
 #include <algorithm>
+#include <functional>
 #include <numeric>
+#include <utility>
 
+#include "arrays/distinct.h"
 #include "support/error.h"
 
 namespace cascade::phrase {
@@ -19,55 +22,28 @@ void AddPair(const int32_t* row, Sums& sums) {
   ++sums[kOnce + std::clamp(row[kCount], 1, 3) - 1];
 }
 
-// Numbers sequences that stay where they are, as they first appear.
-class Distinct {
- public:
-  // For up to this many.
-  explicit Distinct(size_t most) {
-    size_t capacity = 2;
-    while (capacity < most + most / 3 + 1) capacity *= 2;
-    slots_.resize(capacity);
-    sequences_.reserve(most);
-  }
+uint64_t Hash(Words words) {
+  uint64_t hash = words.size();
+  for (const int32_t word : words) hash = (hash + uint32_t(word)) * 0x9e3779b97f4a7c15;
+  return Mix(hash ^ hash >> 29);
+}
 
-  // Sequences with different `kind`s are different.
-  size_t Number(Words words, uint32_t kind = 0) {
-    uint64_t hash = words.size();
-    for (const int32_t word : words) hash = (hash + uint32_t(word)) * 0x9e3779b97f4a7c15;
-    hash = Mix(hash ^ hash >> 29);
-    const uint32_t tag = (hash >> 32 & ~uint32_t{kLongestPhrase}) | kind;
-    for (size_t i = hash;; ++i) {
-      Slot& slot = slots_[i & (slots_.size() - 1)];
-      if (slot.number == kNone) {
-        slot = {tag, int32_t(sequences_.size())};
-        sequences_.push_back(words);
-        return slot.number;
-      }
-      if (slot.tag == tag && Equal(sequences_[slot.number], words)) return slot.number;
-    }
-  }
+// Phrases are too short to pay for a call of memcmp.
+bool Equal(Words a, Words b) {
+  return std::equal(a.begin(), a.end(), b.begin(), b.end(), std::equal_to<>());
+}
 
-  Words operator[](size_t number) const { return sequences_[number]; }
-
- private:
-  struct Slot {
-    uint32_t tag = 0;
-    int32_t number = kNone;
-  };
-
-  static bool Equal(Words a, Words b) { return std::equal(a.begin(), a.end(), b.begin(), b.end()); }
-
-  std::vector<Slot> slots_;
-  std::vector<Words> sequences_;
-};
-
-// The number of records, each of which `size_of` measures from its first `least` values.
+// Where each record starts. `size_of` measures one from its first `least` values.
 template <class SizeOf>
-size_t CountRecords(Span<int32_t> values, size_t least, SizeOf size_of) {
-  size_t count = 0, at = 0;
-  for (; at + least <= values.size(); ++count) at += size_of(&values[at]);
-  if (at != values.size() || count > INT32_MAX) throw DataError("a run of phrases is damaged");
-  return count;
+std::vector<const int32_t*> Records(Span<int32_t> values, size_t least, SizeOf size_of) {
+  std::vector<const int32_t*> records;
+  records.reserve(values.size() / least);
+  size_t at = 0;
+  for (; at + least <= values.size(); at += size_of(&values[at])) {
+    records.push_back(&values[at]);
+  }
+  if (at != values.size()) throw DataError("a run of phrases is damaged");
+  return records;
 }
 
 // The distinct pairs among some occurrences.
@@ -79,23 +55,25 @@ class Pairs {
   };
 
   explicit Pairs(Span<int32_t> occurrences) {
-    const size_t count =
-        CountRecords(occurrences, Occurrence::kHeadSize, [](const int32_t* record) {
-          const Occurrence occurrence(record);
-          if (occurrence.source().empty() || occurrence.target().empty()) {
-            throw DataError("a phrase has no words");
-          }
-          return occurrence.size();
-        });
-    Distinct distinct(count);
-    pairs_.reserve(count);
-    variants_.reserve(count);
-    for (const int32_t* record = occurrences.begin(); record != occurrences.end();) {
+    const auto records = Records(occurrences, Occurrence::kHeadSize, [](const int32_t* record) {
       const Occurrence occurrence(record);
-      const size_t number = distinct.Number(occurrence.words(), occurrence.source().size());
-      if (number == pairs_.size()) pairs_.push_back({{}, kNone});
-      Count(occurrence, pairs_[number]);
-      record += occurrence.size();
+      if (occurrence.source().empty() || occurrence.target().empty()) {
+        throw DataError("a phrase has no words");
+      }
+      return occurrence.size();
+    });
+    const auto at = [&](size_t row) { return Occurrence(records[row]); };
+    const auto [numbers, firsts] = arrays::NumberRows(
+        records.size(), [&](size_t row) { return Hash(at(row).words()); },
+        [&](size_t a, size_t b) {
+          return at(a).source().size() == at(b).source().size() &&
+                 Equal(at(a).words(), at(b).words());
+        });
+    pairs_.reserve(firsts.size());
+    variants_.reserve(records.size());
+    for (size_t row = 0; row < records.size(); ++row) {
+      if (size_t(numbers[row]) == pairs_.size()) pairs_.push_back({{}, kNone});
+      Count(at(row), pairs_[numbers[row]]);
     }
   }
 
@@ -167,30 +145,32 @@ Words TargetOf(const int32_t* report) {
   return {report + kReportHead, size_t{uint32_t(report[0]) >> 1}};
 }
 
-// The sums of some phrases, of which those that are asked for are listed.
+// The sums of the phrases on one side of some pairs. Those that are asked for are listed.
 class Phrasebook {
  public:
-  explicit Phrasebook(size_t most) : distinct_(most) { sums_.reserve(most); }
-
-  // Gives the phrase's number.
-  int32_t Add(Words phrase, const int32_t* row) {
-    const size_t number = distinct_.Number(phrase);
-    if (number == sums_.size()) sums_.emplace_back();
-    AddPair(row, sums_[number]);
-    return number;
+  // `phrase_of(p)` and `row_of(p)` describe pair p.
+  template <class PhraseOf, class RowOf>
+  Phrasebook(size_t pairs, PhraseOf phrase_of, RowOf row_of) {
+    auto [numbers, firsts] = arrays::NumberRows(
+        pairs, [&](size_t p) { return Hash(phrase_of(p)); },
+        [&](size_t a, size_t b) { return Equal(phrase_of(a), phrase_of(b)); });
+    numbers_ = std::move(numbers);
+    sums_.resize(firsts.size());
+    indices_.resize(firsts.size(), kNone);
+    for (size_t p = 0; p < pairs; ++p) AddPair(row_of(p), sums_[numbers_[p]]);
   }
 
-  const Sums& sums(int32_t number) const { return sums_[number]; }
+  const Sums& sums(size_t pair) const { return sums_[numbers_[pair]]; }
 
-  // The phrase's index in the list, which it joins if it is new there.
-  int32_t Listed(int32_t number, PhraseList& list) {
-    indices_.resize(sums_.size(), kNone);
-    if (indices_[number] == kNone) indices_[number] = list.Add(distinct_[number]);
-    return indices_[number];
+  // The index of the pair's phrase in the list, which it joins if it is new there.
+  int32_t Listed(size_t pair, Words phrase, PhraseList& list) {
+    int32_t& index = indices_[numbers_[pair]];
+    if (index == kNone) index = list.Add(phrase);
+    return index;
   }
 
  private:
-  Distinct distinct_;
+  std::vector<int32_t> numbers_;  // of each pair's phrase
   std::vector<Sums> sums_;
   std::vector<int32_t> indices_;
 };
@@ -212,13 +192,12 @@ SourcePart CountBySource(Span<int32_t> occurrences, size_t longest_singleton, si
   SourcePart part;
   part.totals.resize(kOnce);
   part.spectrum.resize(kSpectrumSize);
-  Phrasebook sources(pairs.all().size());
-  std::vector<int32_t> numbers;
-  numbers.reserve(pairs.all().size());
+  Phrasebook sources(
+      pairs.all().size(), [&](size_t p) { return pairs.Any(pairs.all()[p]).source(); },
+      [&](size_t p) { return pairs.all()[p].row.data(); });
   std::vector<int64_t> next_report(parts + 1), next_entry(parts + 1);
   for (const Pairs::Pair& pair : pairs.all()) {
     const Occurrence any = pairs.Any(pair);
-    numbers.push_back(sources.Add(any.source(), pair.row.data()));
     const size_t to = PartOf(any.target(), kTarget, parts);
     next_report[to + 1] += kReportHead + any.target().size();
     next_entry[to + 1] += is_kept(pair);
@@ -232,21 +211,23 @@ SourcePart CountBySource(Span<int32_t> occurrences, size_t longest_singleton, si
   part.entry_sources.resize(next_entry.back());
   part.entry_rows.resize(kOnce * next_entry.back());
   part.lexical_costs.resize(2 * next_entry.back());
-  for (size_t p = 0; p < numbers.size(); ++p) {
+  for (size_t p = 0; p < pairs.all().size(); ++p) {
     const Pairs::Pair& pair = pairs.all()[p];
     const Words target = pairs.Any(pair).target();
     const size_t to = PartOf(target, kTarget, parts);
     int32_t* report = &part.reports.values[next_report[to]];
     next_report[to] += kReportHead + target.size();
+    FetchForWriting(report);
     *report++ = ReportHead(target, is_kept(pair));
     for (const int32_t count : pair.row) *report++ = count;
     for (const int32_t word : target) *report++ = word;
     if (!is_kept(pair)) continue;
 
     const size_t entry = next_entry[to]++;
-    const size_t source = part.entry_sources[entry] = sources.Listed(numbers[p], part.sources);
+    const size_t source = part.entry_sources[entry] =
+        sources.Listed(p, pairs.Any(pair).source(), part.sources);
     if (source * kColumns == part.source_sums.size()) {
-      const Sums& sums = sources.sums(numbers[p]);
+      const Sums& sums = sources.sums(p);
       part.source_sums.insert(part.source_sums.end(), sums.begin(), sums.end());
     }
     std::copy(pair.row.begin(), pair.row.end(), &part.entry_rows[kOnce * entry]);
@@ -258,26 +239,26 @@ SourcePart CountBySource(Span<int32_t> occurrences, size_t longest_singleton, si
 }
 
 TargetPart CountByTarget(Span<int32_t> reports, Span<int64_t> bounds) {
-  const size_t count = CountRecords(reports, kReportHead, [](const int32_t* report) {
+  const auto records = Records(reports, kReportHead, [](const int32_t* report) {
     return kReportHead + TargetOf(report).size();
   });
-  Phrasebook targets(count);
+  Phrasebook targets(
+      records.size(), [&](size_t p) { return TargetOf(records[p]); },
+      [&](size_t p) { return records[p] + 1; });
   std::vector<int32_t> asked;
   TargetPart part;
-  const int32_t* report = reports.begin();
+  size_t next = 0;
   for (const size_t bound : bounds) {
-    for (; size_t(report - reports.begin()) < std::min(bound, reports.size());
-         report = TargetOf(report).end()) {
-      const int32_t number = targets.Add(TargetOf(report), report + 1);
-      if (IsKept(report)) asked.push_back(number);
+    for (; next < records.size() && size_t(records[next] - reports.begin()) < bound; ++next) {
+      if (IsKept(records[next])) asked.push_back(next);
     }
     part.answer_bounds.push_back(asked.size());
   }
   part.answers.resize(asked.size() * (1 + kColumns));
   auto answer = part.answers.begin();
-  for (const int32_t number : asked) {
-    *answer++ = targets.Listed(number, part.targets);
-    answer = std::copy(targets.sums(number).begin(), targets.sums(number).end(), answer);
+  for (const int32_t p : asked) {
+    *answer++ = targets.Listed(p, TargetOf(records[p]), part.targets);
+    answer = std::copy(targets.sums(p).begin(), targets.sums(p).end(), answer);
   }
   return part;
 }

@@ -187,6 +187,7 @@ Run Extract(const AlignedText& text, const Lexicon& lexicon, int max_length, siz
     const WordCosts costs = lexicon.Costs(sentence.source, sentence.target, sentence.links);
     sentence.ForEachPair([&](Range from, Range to) {
       int32_t*& end = ends[PartOf(Within(sentence.source, from), kSource, parts)];
+      FetchForWriting(end);
       end = Write(sentence, costs, from, to, end);
     });
   }

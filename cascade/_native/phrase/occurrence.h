@@ -22,6 +22,14 @@ struct Run {
   std::vector<int64_t> bounds;
 };
 
+// Fetches the room after a part's next record. The processor itself follows only a few streams of
+// writes, and a large corpus has hundreds of parts.
+inline void FetchForWriting(const int32_t* next) {
+  for (const uintptr_t bytes : {64, 128}) {
+    __builtin_prefetch(reinterpret_cast<const void*>(reinterpret_cast<uintptr_t>(next) + bytes), 1);
+  }
+}
+
 // The part of a phrase goes by the two words at which its trie starts, so that a part has whole
 // branches of the trie, and yet no common word makes one part huge.
 inline size_t PartOf(Words phrase, Side side, size_t parts) {
