@@ -5,7 +5,7 @@ import mmap
 import re
 from numbers import Integral
 from pathlib import Path
-from typing import BinaryIO, TypeAlias
+from typing import Any, BinaryIO, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -53,13 +53,19 @@ def release_freed() -> None:
         trim(0)
 
 
+def as_bytes(data: bytes | memoryview | mmap.mmap | NDArray[Any]) -> memoryview:
+    """A flat view. Only an array that is not contiguous is copied."""
+    flat = data.ravel().view(np.uint8) if isinstance(data, np.ndarray) else np.frombuffer(data, "B")
+    return flat.data
+
+
 def write_without_holding(file: BinaryIO, data: bytes | mmap.mmap | NDArray[np.float32]) -> None:
     """Write data that may be mapped from a file, and leave none of that file's pages in memory."""
     owner: object = data
     while isinstance(owner, np.ndarray | memoryview):
         owner = owner.base if isinstance(owner, np.ndarray) else owner.obj
-    flat = data.ravel().view(np.uint8) if isinstance(data, np.ndarray) else np.frombuffer(data, "B")
+    flat = as_bytes(data)
     for begin in range(0, len(flat), _BYTES_PER_WRITE):
-        file.write(flat[begin : begin + _BYTES_PER_WRITE].data)
+        file.write(flat[begin : begin + _BYTES_PER_WRITE])
         if isinstance(owner, mmap.mmap) and memoryview(owner).readonly:
             owner.madvise(mmap.MADV_DONTNEED)

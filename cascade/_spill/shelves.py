@@ -2,31 +2,39 @@
 
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 from typing import Any, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
 
 from cascade._native import _arrays
-from cascade._spill.scratch import ScratchFile
+from cascade._spill.memory import as_bytes
+from cascade._spill.scratch import Tape
 
 Array: TypeAlias = NDArray[Any]
 
 
 @dataclass(frozen=True)
 class _Spilled:
+    tape: Tape
     offset: int
     dtype: np.dtype[Any]
     shape: tuple[int, ...]
+
+    def read(self) -> Array:
+        array = np.empty(self.shape, self.dtype)
+        self.tape.read_into(as_bytes(array), self.offset)
+        return array
 
 
 class _Storage:
     """`may_hold` says whether this many more bytes may stay in memory."""
 
-    def __init__(self, may_hold: Callable[[int], bool]) -> None:
-        self._may_hold = may_hold
+    def __init__(self, may_hold: Callable[[int], bool], new_tape: Callable[[], Tape]) -> None:
+        self._may_hold, self._new_tape = may_hold, new_tape
         self._items: list[list[Array | _Spilled]] = []
-        self._file: ScratchFile | None = None
+        self._tape: Tape | None = None
         self.held = 0
 
     def __len__(self) -> int:
@@ -38,9 +46,7 @@ class _Storage:
         self.held = 0
 
     def clear(self) -> None:
-        if self._file:
-            self._file.close()
-        self._items, self._file, self.held = [], None, 0
+        self._items, self._tape, self.held = [], None, 0
 
     def _add(self, *arrays: Array) -> None:
         size = sum(each.nbytes for each in arrays)
@@ -51,17 +57,10 @@ class _Storage:
             self._items.append(list(map(self._write, arrays)))
 
     def _write(self, array: Array) -> _Spilled:
-        self._file = self._file or ScratchFile()
-        place = _Spilled(self._file.size, array.dtype, array.shape)
-        self._file.append(_bytes(np.ascontiguousarray(array)).data)
+        self._tape = self._tape or self._new_tape()
+        place = _Spilled(self._tape, self._tape.size, array.dtype, array.shape)
+        self._tape.append(as_bytes(array))
         return place
-
-    def _copy(self, stored: Array | _Spilled, first_row: int, out: Array) -> Array:
-        if isinstance(stored, np.ndarray):
-            out[:] = stored[first_row : first_row + len(out)]
-        elif self._file and out.size:
-            self._file.read_into(_bytes(out), stored.offset + first_row * out.nbytes // len(out))
-        return out
 
 
 class Shelf(_Storage):
@@ -72,30 +71,33 @@ class Shelf(_Storage):
 
     def __getitem__(self, index: int) -> tuple[Array, ...]:
         return tuple(
-            each if isinstance(each, np.ndarray) else self._copy(each, 0, _empty(each))
-            for each in self._items[index]
+            each.read() if isinstance(each, _Spilled) else each for each in self._items[index]
         )
 
     def __iter__(self) -> Iterator[tuple[Array, ...]]:
         return map(self.__getitem__, range(len(self)))
 
-    def rows(self, column: int = 0) -> NDArray[np.int64]:
-        """The length of that array of each tuple."""
-        return np.array([item[column].shape[0] for item in self._items], np.int64)
+    def rows(self) -> NDArray[np.int64]:
+        """The length of each tuple's first array."""
+        return np.array([item[0].shape[0] for item in self._items], np.int64)
 
 
 class Runs(_Storage):
     """Rows on their way from shards to parts: each shard adds a run, with rows for every part."""
 
-    def __init__(self, may_hold: Callable[[int], bool], parts: int) -> None:
-        super().__init__(may_hold)
+    def __init__(
+        self, may_hold: Callable[[int], bool], new_tape: Callable[[], Tape], parts: int
+    ) -> None:
+        super().__init__(may_hold, new_tape)
         self.parts = parts
-        self._bounds: list[NDArray[np.int64]] = []
+        self._bounds = np.empty((0, parts + 1), np.int64)  # of each run, and then spare rows
 
     def add(self, rows: Array, bounds: NDArray[np.int64]) -> None:
         """Part p gets `rows[bounds[p]:bounds[p + 1]]`."""
+        if len(self) == len(self._bounds):
+            self._bounds = np.pad(self._bounds, [(0, len(self) + 1), (0, 0)])
+        self._bounds[len(self)] = bounds
         self._add(rows)
-        self._bounds.append(bounds)
 
     def scatter(self, rows: Array, parts: NDArray[np.integer]) -> None:
         """Row i goes to `parts[i]`."""
@@ -104,24 +106,22 @@ class Runs(_Storage):
 
     def sizes(self) -> NDArray[np.int64]:
         """The rows of each part."""
-        return np.asarray(np.diff(np.sum(self._bounds, axis=0)), np.int64)
+        return np.diff(self._bounds[: len(self)].sum(axis=0))
 
     def bounds(self, part: int) -> NDArray[np.int64]:
         """Where each run's rows are in a part: what an answer to each row is added with."""
-        return np.cumsum([0, *(each[part + 1] - each[part] for each in self._bounds)])
+        begins, ends = self._bounds[: len(self), part : part + 2].T
+        return np.append(0, np.cumsum(ends - begins))
 
     def part(self, part: int) -> Array:
         """Its rows from every run in turn."""
-        bounds = self.bounds(part).tolist()
-        rows = _empty(self._items[0][0], bounds[-1])
-        for run, [stored] in enumerate(self._items):
-            self._copy(stored, int(self._bounds[run][part]), rows[bounds[run] : bounds[run + 1]])
+        [like], bounds = self._items[0], self.bounds(part).tolist()
+        rows = np.empty((bounds[-1], *like.shape[1:]), like.dtype)
+        out, width = as_bytes(rows), rows[:1].nbytes
+        firsts = self._bounds[: len(self), part].tolist()
+        for [run], first, (begin, end) in zip(self._items, firsts, pairwise(bounds), strict=True):
+            if isinstance(run, _Spilled):
+                run.tape.read_into(out[width * begin : width * end], run.offset + width * first)
+            else:
+                rows[begin:end] = run[first : first + end - begin]
         return rows
-
-
-def _empty(like: Array | _Spilled, rows: int | None = None) -> Array:
-    return np.empty(like.shape if rows is None else (rows, *like.shape[1:]), like.dtype)
-
-
-def _bytes(array: Array) -> NDArray[np.uint8]:
-    return array.reshape(-1).view(np.uint8)

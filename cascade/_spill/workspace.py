@@ -13,8 +13,16 @@ from numpy.typing import ArrayLike
 from cascade._cluster import Scheduler, Workers
 from cascade._errors import DataError
 from cascade._progress import task
-from cascade._spill.memory import MEGABYTE, Memory, bytes_of, release_freed, resident, spelled
-from cascade._spill.scratch import ScratchFile
+from cascade._spill.memory import (
+    MEGABYTE,
+    Memory,
+    as_bytes,
+    bytes_of,
+    release_freed,
+    resident,
+    spelled,
+)
+from cascade._spill.scratch import BLOCK_BYTES, Blocks, ScratchFile, Tape
 from cascade._spill.shelves import Runs, Shelf
 
 Item = TypeVar("Item")
@@ -22,7 +30,7 @@ Result = TypeVar("Result")
 
 # Each shard sends rows to each part, so beyond this many, both their number and their size grow.
 _MANY_SHARDS = 64
-_HELD_SHARE = 0.25  # of the limit, for results that wait
+_HELD_SHARE = 0.5  # of the limit, for results that wait
 _SLACK = 16 * MEGABYTE  # for whatever is too small to be announced
 _COPIES_IN_FLIGHT = 3  # of what goes to or comes from a cluster
 
@@ -54,9 +62,9 @@ class Workspace:
         self._quota = math.inf if self._limit is None else _HELD_SHARE * self._limit
         self._earlier_peak = 0 if self._limit is None else resident()[1]
         self._stage = "starting"
+        # A wrong scratch folder is better found now than after an hour.
+        self._blocks = None if self._limit is None else Blocks()
         self.reserve(0, self._stage)
-        if self._limit is not None:
-            ScratchFile().close()  # a wrong folder is better found now than after an hour
 
     def __enter__(self) -> Self:
         return self
@@ -64,6 +72,8 @@ class Workspace:
     def __exit__(self, error: object, *_: object) -> None:
         for store in self._stores:
             store.clear()
+        if self._blocks:
+            self._blocks.file.close()
         self._workers.__exit__()
         if error is None:
             self._check_peak()
@@ -78,21 +88,23 @@ class Workspace:
         return self._workers.threads
 
     def shelf(self) -> Shelf:
-        self._stores.add(shelf := Shelf(self._may_hold))
+        self._stores.add(shelf := Shelf(self._may_hold, self._new_tape))
         return shelf
 
     def runs(self, parts: int) -> Runs:
-        self._stores.add(runs := Runs(self._may_hold, parts))
+        self._stores.add(runs := Runs(self._may_hold, self._new_tape, parts))
         return runs
 
     def joined(self, pieces: Iterable[bytes | memoryview]) -> bytes | mmap:
         """Under a limit it is a scratch file, which takes no memory until it is read."""
-        if self._limit is None:
+        if self._blocks is None:
             return b"".join(pieces)
-        file = ScratchFile()
+        file, size = ScratchFile(), 0
         try:
-            for piece in pieces:
-                file.append(piece)
+            for piece in map(as_bytes, pieces):
+                self._blocks.discard((size + len(piece)) // BLOCK_BYTES - size // BLOCK_BYTES)
+                file.write(piece, size)
+                size += len(piece)
             return file.mapped()
         finally:
             file.close()
@@ -103,13 +115,13 @@ class Workspace:
             return math.inf
         self._check_peak()
         self._stage = stage
-        for make_room in None, release_freed, self._spill:
-            if make_room:
-                make_room()
-            promised = self._quota - self._held()
-            if (room := self._limit - _SLACK - resident()[0] - promised) >= need:
-                return room
-        raise self._too_little(self._limit + need - int(room))
+        if (room := self._room(self._limit)) < need:
+            release_freed()
+            while (room := self._room(self._limit)) < need:
+                if not self._quota:
+                    raise self._too_little(self._limit + need - int(room))
+                self._lower_quota(self._quota / 2 if self._quota > _SLACK else 0)
+        return room
 
     def steps(self, stage: str, needs: ArrayLike) -> Iterator[int]:
         """The number of each step that runs here, once there is room for it."""
@@ -156,11 +168,20 @@ class Workspace:
     def _may_hold(self, size: int) -> bool:
         return self._limit is None or self._held() + size <= self._quota
 
-    def _spill(self) -> None:
-        self._quota = 0
-        for store in self._stores:
-            store.spill()
-        release_freed()
+    def _new_tape(self) -> Tape:
+        assert self._blocks  # without a limit everything is held
+        return Tape(self._blocks)
+
+    def _room(self, limit: int) -> float:
+        """What is left once waiting results have filled their quota."""
+        return limit - _SLACK - resident()[0] - (self._quota - self._held())
+
+    def _lower_quota(self, quota: float) -> None:
+        self._quota = quota
+        if self._held() > quota:
+            for store in self._stores:
+                store.spill()
+            release_freed()
 
     def _check_peak(self) -> None:
         """A stage that took more than it announced does not pass unnoticed."""

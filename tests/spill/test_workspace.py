@@ -8,6 +8,7 @@ import pytest
 from cascade import DataError, FileError
 from cascade._spill import Workspace, count_shards, cut, write_without_holding
 from cascade._spill.memory import MEGABYTE, bytes_of, resident
+from cascade._spill.scratch import BLOCK_BYTES
 
 
 @pytest.fixture
@@ -46,17 +47,35 @@ def test_rows_reach_their_parts_from_memory_or_from_disk(spilled_after, scratch)
         runs, shelf = workspace.runs(5), workspace.shelf()
         for count, item in enumerate([*sent, None]):
             if count == spilled_after:
-                workspace._spill()
+                workspace._lower_quota(0)
             if item:
                 runs.scatter(*item)
                 shelf.add(*item)
-        assert bool(scratch()) == (spilled_after is not None)
+        assert [fd.stat().st_size > 0 for fd in scratch()] == [spilled_after is not None]
         for part in range(5):
             expected = [rows[parts == part] for rows, parts in sent]
             np.testing.assert_array_equal(runs.part(part), np.concatenate(expected))
             assert np.diff(runs.bounds(part)).tolist() == list(map(len, expected))
         np.testing.assert_equal(list(shelf), sent)
     assert not scratch()
+
+
+def test_scratch_space_is_used_again_and_then_left_to_the_model(scratch):
+    rng = np.random.default_rng(0)
+    with Workspace(memory="1T") as workspace:
+        workspace._lower_quota(0)
+        [blocks], kept = scratch(), workspace.shelf()
+        kept.add(first := rng.random(10))
+        for _ in range(3):
+            runs, rows = workspace.runs(2), rng.random((BLOCK_BYTES // 20, 3))  # over a block
+            for _ in range(2):
+                runs.add(rows, np.array([0, 7, len(rows)]))
+            np.testing.assert_array_equal(runs.part(1), np.vstack([rows[7:]] * 2))
+            runs.clear()
+            assert blocks.stat().st_size < 4 * BLOCK_BYTES
+        workspace.joined([bytes(3 * BLOCK_BYTES)])
+        assert 512 * blocks.stat().st_blocks <= BLOCK_BYTES
+        np.testing.assert_array_equal(kept[0][0], first)
 
 
 def test_waiting_results_give_way_to_a_stage_that_needs_the_room(scratch):
@@ -85,7 +104,7 @@ def test_a_stage_that_passes_the_limit_unannounced_is_reported(monkeypatch):
 def test_no_more_shards_are_under_way_than_fit():
     loaded = []
     with Workspace(jobs=4, memory="100G") as workspace:
-        results = workspace.map("x", abs, lambda i: loaded.append(i) or -i, [30 << 30] * 7)
+        results = workspace.map("x", abs, lambda i: loaded.append(i) or -i, [20 << 30] * 7)
         assert [(each, len(loaded)) for each in results] == [
             (i, min(7, i // 2 * 2 + 2)) for i in range(7)
         ]
@@ -99,7 +118,7 @@ def test_a_full_disk_is_named_and_nothing_stays(scratch, tmp_path, monkeypatch):
     for fill in (lambda w: w.shelf().add(np.ones(9))), (lambda w: w.joined([b"x"])):
         message = f"{tmp_path}: .*No space left on device; set TMPDIR"
         with pytest.raises(FileError, match=message), Workspace(memory="1T") as workspace:
-            workspace._spill()
+            workspace._lower_quota(0)
             fill(workspace)
         assert not scratch() and not any(tmp_path.iterdir())
 
