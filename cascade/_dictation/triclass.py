@@ -14,7 +14,7 @@ from cascade._fst.corpus import Corpus, places_of
 from cascade._fst.graph import Graph
 from cascade._fst.indexing import Floats, Ints
 from cascade._fst.symbols import EPSILON
-from cascade._lm.classes import class_names
+from cascade._lm.classes import class_names, tagger_graph
 
 Smoothing: TypeAlias = Literal["interpolation", "maximum", "e-testing"]
 
@@ -56,20 +56,9 @@ class TriClass:
         return smoothed(self.smoothing, self.constant, pure, *self.lexicon.given(source))
 
     def graph(self, source: Sequence[str]) -> Graph:
-        """Writes each word and then one of its classes, from a state for that class."""
-        words, classes = self.lexicon.words + 1, self.lexicon.classes + 1
-        states = np.arange(1, classes.max() + 1)
-        inputs, outputs = self._tables
-        return Graph.build(
-            sources=np.append(0 * words, states),
-            targets=np.append(classes, 0 * states),
-            ilabels=np.append(words, 0 * states),
-            olabels=np.append(words, len(self.words) + states),
-            weights=np.append(-np.log(self.emissions(source)), 0 * states),
-            finals=[0] + [np.inf] * len(states),
-            input_symbols=inputs,
-            output_symbols=outputs,
-        )
+        """Writes each word and then one of its classes."""
+        costs = -np.log(self.emissions(source))
+        return tagger_graph(self.lexicon.words, self.lexicon.classes, *self._tables, costs)
 
     @cached_property
     def _tables(self) -> tuple[SymbolTable, SymbolTable]:

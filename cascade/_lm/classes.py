@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 
 import numpy as np
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 
 from cascade._fst import constfst
 from cascade._fst.corpus import Corpus
@@ -64,7 +64,8 @@ def class_graphs(
     names = class_names(len(used))
     frequencies = corpus.frequencies()
     of_unknown = np.bincount(classes[frequencies == frequencies.min()]).argmax()
-    tagger = _tagger([*corpus.symbols, UNKNOWN], np.append(classes, of_unknown), names)
+    inputs, tags = [EPSILON, *corpus.symbols, UNKNOWN], np.append(classes, of_unknown)
+    tagger = tagger_graph(np.arange(len(tags)), tags, inputs, [*inputs, *names])
     workspace.reserve(corpus.tokens.nbytes, _STAGE)
     text = Corpus(names, classes.astype(np.int32)[corpus.tokens], corpus.offsets)
     return tagger, _passing(Compiler(text, order, "kneser-ney", workspace, warn=False), workspace)
@@ -90,15 +91,25 @@ def _passing(model: Compiler, workspace: Workspace) -> Graph:
     return writer.finish(tables, model.start)
 
 
-def _tagger(words: Sequence[str], classes: NDArray[np.integer], names: Sequence[str]) -> Graph:
-    """A state for each class, which a word leads to and the class leads back from."""
-    labels, states = np.arange(1, len(words) + 1), np.arange(1, len(names) + 1)
+def tagger_graph(
+    words: NDArray[np.integer],
+    classes: NDArray[np.integer],
+    inputs: Sequence[str],
+    outputs: Sequence[str],
+    costs: ArrayLike = 0,
+) -> Graph:
+    """Writes `words[k]` and then `classes[k]`, from a state for that class. Both count from 0.
+
+    `inputs` are <eps> and the words, and `outputs` go on with the classes.
+    """
+    states = np.arange(1, len(outputs) - len(inputs) + 1)
     return Graph.build(
-        sources=np.append(0 * labels, states),
+        sources=np.append(0 * words, states),
         targets=np.append(classes + 1, 0 * states),
-        ilabels=np.append(labels, 0 * states),
-        olabels=np.append(labels, len(words) + states),
-        finals=[0] + [np.inf] * len(names),
-        input_symbols=[EPSILON, *words],
-        output_symbols=[EPSILON, *words, *names],
+        ilabels=np.append(words + 1, 0 * states),
+        olabels=np.append(words + 1, len(inputs) - 1 + states),
+        weights=np.append(np.broadcast_to(costs, len(words)), 0 * states),
+        finals=[0] + [np.inf] * len(states),
+        input_symbols=inputs,
+        output_symbols=outputs,
     )
