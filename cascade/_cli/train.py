@@ -17,6 +17,7 @@ from cascade._cli.options import (
     text_at,
 )
 from cascade._lm import Smoothing
+from cascade._lm.model import HIGHEST_ORDER
 from cascade._model.parts import WordsBy
 from cascade._model.storage import check_destination
 from cascade._phrase.smoothing import PhraseSmoothing
@@ -24,7 +25,7 @@ from cascade._training.phrase import Reordering
 
 app = Typer(help="Train a model.", no_args_is_help=True)
 
-Order = Annotated[int, Option(min=1, help="The n of the n-grams.")]
+Order = Annotated[int, Option(min=1, max=HIGHEST_ORDER, help="The n of the n-grams.")]
 Smoothed = Annotated[Smoothing, Option(help="Of the n-gram model.")]
 Acoustic = Annotated[
     Path | None, Option(metavar="DIR", help="A Sphinx acoustic model, in place of the English one.")

@@ -25,6 +25,7 @@ from cascade._lm.estimation import (
     Rule,
     Smoothing,
     check_settings,
+    check_text,
     marked,
     mix,
     rules_for,
@@ -109,7 +110,8 @@ class Compiler:
     def __init__(
         self, corpus: Corpus, order: int, smoothing: Smoothing, workspace: Workspace, warn: bool
     ) -> None:
-        check_settings(corpus, order, smoothing)
+        check_settings(order, smoothing)
+        check_text(corpus)
         if len(corpus.tokens) + 2 * len(corpus) > np.iinfo(np.int32).max:
             raise DataError("the text has over 2 billion words; use a part of it")
         workspace.reserve(24 * len(corpus) + _BYTES_PER_WORD * len(corpus.symbols), _STAGE)

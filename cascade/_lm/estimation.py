@@ -11,6 +11,7 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
+from numbers import Integral
 from typing import Literal, TypeAlias, get_args
 
 import numpy as np
@@ -19,7 +20,7 @@ from numpy.typing import NDArray
 from cascade._errors import DataError
 from cascade._fst.corpus import Corpus
 from cascade._fst.symbols import END, START, UNKNOWN
-from cascade._lm.model import NgramModel, blocks, node_ranges
+from cascade._lm.model import HIGHEST_ORDER, NgramModel, blocks, node_ranges
 from cascade._native import _ngram
 from cascade._progress import log, task
 
@@ -52,7 +53,8 @@ def estimate(
 
     `warn=False` silences the warning about a corpus too small for Kneser-Ney's discounts.
     """
-    check_settings(corpus, order, smoothing)
+    check_settings(order, smoothing)
+    check_text(corpus)
     symbols = [START, END, UNKNOWN, *corpus.symbols]
     with task(f"Estimating a {order}-gram model"):
         table = _count(corpus, len(symbols), order)
@@ -65,11 +67,14 @@ def estimate(
     return NgramModel(order, symbols, table.words, costs, backoffs, table.first_child)
 
 
-def check_settings(corpus: Corpus, order: int, smoothing: Smoothing) -> None:
+def check_settings(order: int, smoothing: Smoothing) -> None:
     if smoothing not in get_args(Smoothing):
         raise DataError(f"smoothing {smoothing!r} is unknown; use kneser-ney or witten-bell")
-    if order < 1:
-        raise DataError(f"an n-gram model cannot have order {order}; use 1 or more")
+    if not isinstance(order, Integral) or not 1 <= order <= HIGHEST_ORDER:
+        raise DataError(f"an n-gram model cannot have order {order!r}; use 1 to {HIGHEST_ORDER}")
+
+
+def check_text(corpus: Corpus) -> None:
     if not len(corpus.tokens):
         raise DataError("the text for the language model has no words; give it some sentences")
 

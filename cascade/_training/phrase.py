@@ -11,6 +11,7 @@ from cascade._formats.text import Text, name_of, stream_lines
 from cascade._fst.symbols import FAILURE, UNKNOWN
 from cascade._lm import Smoothing, estimated_graph
 from cascade._lm.classes import class_graphs
+from cascade._lm.estimation import check_settings
 from cascade._model.cascade import Cascade
 from cascade._model.parts import Parts
 from cascade._model.text_policy import TextPolicy
@@ -84,7 +85,8 @@ def train_phrase(
     extraction run on `jobs` threads, or on the workers of a `scheduler`. None of the three changes
     the model.
     """
-    _check_settings(targets, max_phrase_length, classes, reordering)
+    _check_phrases(targets, max_phrase_length, classes, reordering)
+    check_settings(order, smoothing)
     check_smoothing(phrase_smoothing)
     limits = None if reordering == "none" else Limits.of(reordering, distortion_limit)
     with Workspace(jobs, scheduler, memory) as workspace:
@@ -148,7 +150,7 @@ def _default_weights(
     return weights | {"phrase_penalty": _ORIENTED_PHRASE_PENALTY} if is_oriented else weights
 
 
-def _check_settings(
+def _check_phrases(
     targets: Mapping[str, Text], max_length: int, classes: int, reordering: Reordering
 ) -> None:
     if isinstance(targets, Mapping) and len(targets) > 1:
