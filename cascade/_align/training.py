@@ -28,7 +28,7 @@ JUMP_PRIOR_COUNT = 20
 
 # A cell is a source position with a target position. Time and memory go by cells.
 SHARD_CELLS = 500_000
-MAX_SENTENCE_CELLS = 2000 * 2000
+MAX_SENTENCE_CELLS = 1000 * 1000
 
 _BYTES_PER_CELL = 32
 _BYTES_PER_CELL_AT_HAND = 100  # of the sentence pair in the HMM

@@ -7,7 +7,7 @@ import numpy as np
 from cascade._align import Alignments
 from cascade._errors import DataError
 from cascade._fst.corpus import Corpus
-from cascade._phrase.extraction import Block, PairCounts, shards_of
+from cascade._phrase.extraction import Block, PairCounts
 from cascade._phrase.orientation import orientation_costs
 from cascade._phrase.smoothing import PhraseSmoothing, conditional
 from cascade._phrase.stream import Entries, TableStream
@@ -35,11 +35,11 @@ def estimate_table(
     orientations: bool,
 ) -> TableStream:
     """The four standard scores. Pairs that `pruning` drops still count in those of the rest."""
-    shards = shards_of(source, max_length)
-    words = WordTable.count(source, target, alignments, shards, workspace)
-    lengths = max_length, _LONGEST_SINGLETON if pruning else max_length
-    counts = PairCounts(source, target, alignments, words, shards, lengths, workspace)
-    oriented = ORIENTATIONS if orientations else ()
+    longest = _LONGEST_SINGLETON if pruning else max_length
+    counts = PairCounts(
+        source, target, alignments, workspace, max_length=max_length, longest_singleton=longest
+    )
+    words, oriented = counts.words, ORIENTATIONS if orientations else ()
 
     def entries() -> Iterator[Entries]:
         medians = []

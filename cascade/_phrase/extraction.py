@@ -4,7 +4,7 @@ Each shard of the text sends its pairs to the parts of their source phrases. Tho
 report each to the part of its target phrase, which answers with that phrase's label and sums.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from functools import partial
 from typing import TypeAlias
@@ -35,7 +35,7 @@ _COUNTING_BYTES = 24
 _SCORING_BYTES = 500
 
 
-def shards_of(source: Corpus, max_length: int) -> list[slice]:
+def _shards_of(source: Corpus, max_length: int) -> list[slice]:
     lengths = np.diff(source.offsets)
     spans = lengths * np.minimum(lengths, max_length)
     return cut(spans, count_shards(int(spans.sum()), SHARD_SPANS))
@@ -58,6 +58,7 @@ class PairCounts:
     """A pair that occurs once is kept only if its source has up to `longest_singleton` words.
 
     `corpus` sums all pairs, and `spectrum` says how many occur no, one, two and so on times.
+    `words` has the probabilities that the lexical costs rest on.
     """
 
     def __init__(
@@ -65,12 +66,13 @@ class PairCounts:
         source: Corpus,
         target: Corpus,
         alignments: Alignments,
-        words: WordTable,
-        shards: Sequence[slice],
-        lengths: tuple[int, int],
         workspace: Workspace,
+        *,
+        max_length: int,
+        longest_singleton: int,
     ) -> None:
-        max_length, longest_singleton = lengths
+        shards = _shards_of(source, max_length)
+        self.words = WordTable.count(source, target, alignments, shards, workspace)
         self._workspace, self._entries = workspace, workspace.shelf()
         self.source = Inventory(source.symbols, workspace)
         self.target = Inventory(target.symbols, workspace)
@@ -81,7 +83,7 @@ class PairCounts:
             return f.tokens, f.offsets, e.tokens, e.offsets, a.links, a.offsets
 
         occurrences = workspace.runs(len(shards))
-        lexicon = Shared(_lexicon, words)
+        lexicon = Shared(_lexicon, self.words)
         needs = [
             _EXTRACTING_BYTES * _phrase.extracted_size(text(number), max_length)
             if workspace.is_limited
@@ -99,9 +101,14 @@ class PairCounts:
         for part in self._workspace.steps("scoring phrases", _SCORING_BYTES * self._entries.rows()):
             sources, rows, lexical_costs, sums = self._entries[part]
             answers = self._answers.part(part)
-            counts = map(Counts, (rows, sums.take(sources, axis=0), answers[:, 1:]))
-            labels = self.source.first_labels[part] + sources, answers[:, 0]
-            yield Block(*labels, next(counts), next(counts), next(counts), lexical_costs)
+            yield Block(
+                sources=self.source.first_labels[part] + sources,
+                targets=answers[:, 0],
+                pairs=Counts(rows),
+                of_sources=Counts(sums.take(sources, axis=0)),
+                of_targets=Counts(answers[:, 1:]),
+                lexical_costs=lexical_costs,
+            )
         self._entries.clear()
         self._answers.clear()
 

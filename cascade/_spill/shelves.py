@@ -106,7 +106,7 @@ class Runs(_Storage):
 
     def sizes(self) -> NDArray[np.int64]:
         """The rows of each part."""
-        return np.diff(self._bounds[: len(self)].sum(axis=0))
+        return np.asarray(np.diff(self._bounds[: len(self)].sum(axis=0)), np.int64)
 
     def bounds(self, part: int) -> NDArray[np.int64]:
         """Where each run's rows are in a part: what an answer to each row is added with."""

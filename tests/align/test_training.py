@@ -46,7 +46,7 @@ def test_a_known_alignment_is_recovered(method):
 
 def test_a_sentence_of_a_thousand_words_is_aligned():
     source, target, truth = synthetic([1000] + [10] * 400)
-    assert f_measure(align(source, target).select([0]), truth[:1]) > 0.97
+    assert f_measure(align(source, target).part(slice(0, 1)), truth[:1]) > 0.97
 
 
 def test_jobs_change_no_bit(monkeypatch):

@@ -1,5 +1,6 @@
 import os
 import re
+import signal
 import subprocess
 import sys
 
@@ -17,6 +18,14 @@ from cascade._spill.memory import resident
 largest_file = int(sys.argv.pop(1))
 resource.setrlimit(resource.RLIMIT_FSIZE, (largest_file, largest_file))
 atexit.register(lambda: print(resident()[1] >> 20))
+runpy.run_module("cascade", run_name="__main__")
+"""
+
+STOPPED = """
+import os, runpy, signal, sys
+number, write = int(sys.argv.pop(1)), os.pwrite
+signal.signal(signal.SIGINT, signal.default_int_handler)  # a background job ignores it
+os.pwrite = lambda *each: (write(*each), signal.raise_signal(number))[0]
 runpy.run_module("cascade", run_name="__main__")
 """
 
@@ -68,6 +77,21 @@ def test_a_limit_that_cannot_be_kept_is_refused_with_the_need(train, megabytes):
 def test_a_disk_without_room_is_named(train):
     status, _, message = train("model", "--memory", "1G", largest_file=100_000)
     assert status == 1 and "scratch: cannot keep scratch files there" in message
+
+
+@pytest.mark.parametrize("stop", [signal.SIGINT, signal.SIGKILL])
+def test_a_signal_while_spilling_leaves_nothing(stop, large, tmp_path):
+    text = "--source", large[0], "--target", f"x={large[1]}", "--tokenized"
+    arguments = "train", "phrase", *text, "--memory", "115M", "-o", tmp_path / "model"
+    with subprocess.Popen(
+        [sys.executable, "-B", "-c", STOPPED, str(int(stop)), *arguments],
+        env=os.environ | {"TMPDIR": str(tmp_path)},
+        stderr=subprocess.PIPE,
+        text=True,
+    ) as process:
+        errors = process.communicate(timeout=600)[1]
+    assert process.returncode in (-stop, 128 + stop)
+    assert len(errors.strip().splitlines()) <= 1 and not any(tmp_path.iterdir())
 
 
 @pytest.mark.parametrize(

@@ -43,9 +43,14 @@ def measure(setup: Setup) -> Iterator[Result]:
         f"{_listed(steps)} seconds; {whole.megabytes:,.0f} MB; {whole.quality}",
     )
 
-    small, large = (MadeUp(setup.work, n * GROWTH_PAIRS, GROWTH_MEMORY) for n in (1, 10))
+    yield from growth(setup, GROWTH_PAIRS, GROWTH_MEMORY)
+
+
+def growth(setup: Setup, pairs: int, memory: str) -> Iterator[Result]:
+    """From this many made-up pairs to ten times as many. Each size is trained once."""
+    small, large = (_MadeUp(setup.work, n * pairs, memory) for n in (1, 10))
     yield Growth(
-        f"made-up corpus, from {small.pairs:,} pairs, with `--memory {GROWTH_MEMORY}`, one run",
+        f"made-up corpus, from {small.pairs:,} pairs, with `--memory {memory}`, one run",
         small.train(),
         large.train(),
     )
@@ -82,7 +87,7 @@ class _System:
         return run(*CASCADE, "translate", self.work / "model", self.test[0]).lines
 
 
-class MadeUp:
+class _MadeUp:
     """The default system, trained on made-up text."""
 
     def __init__(self, work: Path, pairs: int, memory: str) -> None:
