@@ -10,7 +10,7 @@ namespace {
 
 constexpr std::string_view kSeparator = "|||";
 constexpr double kHighestCost = 100;
-constexpr size_t kLongestPhrase = 1000;
+constexpr size_t kMostWords = 1000;
 
 // Removes what it returns from `text`, and the separator with it.
 std::string_view TakeUntil(std::string_view separator, std::string_view& text) {
@@ -51,8 +51,8 @@ std::string_view TableParser::TakePhrase(std::string_view& line) const {
 void TableParser::ParsePhrase(std::string_view field, TableSide& side) {
   words_.clear();
   for (std::string_view word; !(word = TakeWord(field)).empty();) {
-    if (words_.size() == kLongestPhrase) {
-      Refuse("a phrase has over " + std::to_string(kLongestPhrase) + " words; remove the line");
+    if (words_.size() == kMostWords) {
+      Refuse("a phrase has over " + std::to_string(kMostWords) + " words; remove the line");
     }
     words_.push_back(side.vocabulary.Number({word.data(), word.size()}));
   }
