@@ -8,20 +8,14 @@ from typing import Self
 
 import numpy as np
 
-from cascade._acoustic.matrices import (
-    as_frames,
-    check_values,
-    checked_frame_rate,
-    chunks,
-    saved_arrays,
-    write_arrays,
-)
+from cascade._acoustic.matrices import as_frames, check_values, checked_frame_rate, chunks
 from cascade._acoustic.scorer import Costs, Utterance
 from cascade._acoustic.tokens import Tokens
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
 from cascade._formats.kaldi_matrix import Matrix
 from cascade._formats.recording import Recording
+from cascade._formats.saved_arrays import saved_arrays, write_arrays
 from cascade._fst.graph import Graph
 from cascade._fst.symbols import EPSILON, FAILURE
 

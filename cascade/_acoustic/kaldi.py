@@ -9,14 +9,7 @@ from typing import Self
 import numpy as np
 
 from cascade._acoustic.definition import Integers
-from cascade._acoustic.matrices import (
-    as_frames,
-    check_values,
-    checked_frame_rate,
-    chunks,
-    saved_arrays,
-    write_arrays,
-)
+from cascade._acoustic.matrices import as_frames, check_values, checked_frame_rate, chunks
 from cascade._acoustic.scorer import Costs, Utterance
 from cascade._errors import DataError
 from cascade._formats.files import StrPath
@@ -24,6 +17,7 @@ from cascade._formats.frames import Frames
 from cascade._formats.kaldi_matrix import Matrix
 from cascade._formats.kaldi_model import Gmms
 from cascade._formats.recording import Recording
+from cascade._formats.saved_arrays import require, saved_arrays, write_arrays
 from cascade._fst.graph import Graph
 from cascade._fst.symbols import EPSILON
 from cascade._progress import log
@@ -56,8 +50,7 @@ class KaldiScorer:
             gmms = Gmms(arrays["terms"], arrays["sizes"]) if "terms" in arrays else None
             means = dict(zip(arrays["utterances"].tolist(), arrays["means"], strict=True))
             scorer = cls(index(arrays["pdfs"]), arrays["frame_rate"].item(), gmms, means)
-            if not scorer._is_sound():
-                raise ValueError
+            require(scorer._is_sound())
             return scorer
 
     def _is_sound(self) -> bool:

@@ -1,20 +1,13 @@
-"""What the models that take frames share: checking their input, and keeping their arrays."""
+"""How the models that take frames check their input."""
 
 from collections.abc import Iterator
-from contextlib import contextmanager
-from pathlib import Path
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
 
-from cascade._acoustic.binary import damaged
 from cascade._errors import DataError
-from cascade._formats.arrays import read_npz
 from cascade._formats.frames import Frames
 from cascade._formats.kaldi_matrix import Matrix
 from cascade._formats.recording import Recording
-from cascade._formats.replacing import replacing
 
 _CHUNK = 64
 # No score or feature comes near this, and a float holds sums of smaller ones.
@@ -45,21 +38,6 @@ def check_values(matrix: Matrix, name: str, *, are_scores: bool) -> None:
                 f"{name}: frame {number * _CHUNK + faults[0]} has NaN, infinite or huge values; "
                 "check the program that wrote them"
             )
-
-
-def write_arrays(path: Path, arrays: dict[str, Any]) -> None:
-    with replacing(path) as file:
-        np.savez(file, **arrays)
-
-
-@contextmanager
-def saved_arrays(path: Path) -> Iterator[dict[str, NDArray[Any]]]:
-    """Whatever the block finds wrong with the arrays is reported as damage to the file."""
-    arrays = read_npz(path)
-    try:
-        yield arrays
-    except (LookupError, TypeError, ValueError, OverflowError):
-        raise damaged(path, "damaged: its arrays do not make a model") from None
 
 
 def checked_frame_rate(rate: float) -> float:

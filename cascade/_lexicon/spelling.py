@@ -84,6 +84,8 @@ def _likeliest(text: str, pieces: dict[str, int]) -> list[Pronunciation]:
 def _dictionary(
     words: Sequence[str], spell: Callable[[str], list[Pronunciation]], fault: str
 ) -> Dictionary:
+    if not words:
+        raise DataError("the language model has no words; give one that has some")
     found = {word: list(dict.fromkeys(filter(None, spell(word)))) for word in words}
     lost = [word for word, variants in found.items() if not variants]
     summary = f"{len(lost)} of {len(found)} words ({some_of(lost)}) are {fault}"

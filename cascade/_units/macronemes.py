@@ -142,7 +142,7 @@ def obtain_macronemes(text: PhoneText) -> set[Words]:
 
 
 def _name(value: object) -> str:
-    if not isinstance(value, str) or not value.encode():
+    if not isinstance(value, str) or not value.encode():  # which fails for half a character
         raise ValueError(value)
     return value
 

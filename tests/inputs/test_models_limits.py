@@ -1,5 +1,6 @@
 """Past a limit, or on a header's word, no reader of models takes much time or memory."""
 
+import math
 import struct
 
 import capped
@@ -54,7 +55,7 @@ def test_the_highest_order_is_searched_exactly(tmp_path):
     found = cascade.Cascade([cascade.Component.from_lm("lm", tmp_path / "lm")]).decode(
         f"{sentence} 3"
     )
-    assert 2.718281828 ** (found.cost / expected.tokens) == pytest.approx(expected.with_oovs, 1e-4)
+    assert math.exp(found.cost / expected.tokens) == pytest.approx(expected.with_oovs, 1e-4)
 
 
 def test_language_models(check):
@@ -71,6 +72,8 @@ def test_language_models(check):
         "perplexity('line', ['a'])": "not a language model",
         "perplexity('65.bin', ['a'])": "its order is 65",
         "perplexity('counts.bin', ['a'])": "cut short",
+        "train_lm(['a'], 'out', order=10**9)": "use 1 to 64",
+        "train_ctc(['<blk>', 'a'], text=['a'], order=65)": "use 1 to 64",
     }
     check(files, outcomes)
 

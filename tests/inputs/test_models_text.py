@@ -3,19 +3,19 @@
 import bz2
 import gzip
 import math
+import re
 import unicodedata
 
 import numpy as np
 import pytest
+from command_line import call
 from model_files import ARPA, CHAIN, INI
 from random_fsts import loops, make_fst
-from typer.testing import CliRunner
 
 import cascade
-from cascade import Cascade, Component, DataError, Frames
+from cascade import Cascade, Component, Frames
 from cascade._acoustic.definition import read_definition
 from cascade._acoustic.settings import read_settings
-from cascade._cli import app
 from cascade._formats.files import read_bytes
 
 REORDERING = "LexicalReordering name=R type=msd-bidirectional-fe path=reordering\n[weight]\n"
@@ -136,9 +136,8 @@ def test_a_legacy_code_page_is_refused_or_named_by_encoding(saved, command, lega
     saved(str.encode)
     cascade.train_ctc("tokens.txt", lexicon="lexicon", text=["café"]).save("old")
     saved(lambda text: text.encode("cp1252"), {legacy: FILES[legacy]})
-    with pytest.raises(DataError, match=rf"{legacy}, line \d+: .*--encoding"):
-        CliRunner().invoke(app, command, catch_exceptions=False)
-    printed = CliRunner().invoke(app, f"{command} --encoding cp1252", catch_exceptions=False).stdout
+    assert re.search(rf"{legacy}, line \d+: .*--encoding", call(*command.split(), status=1)[1])
+    printed = "".join(call(*command.split(), "--encoding", "cp1252")[0])
     if isinstance(check, str):
         assert check in printed
     else:
@@ -158,9 +157,8 @@ def test_each_recogniser_takes_a_lexicon_in_a_code_page(saved, command):
     saved(str.encode)
     saved(lambda text: text.encode("cp1252"), {"lexicon": "café K AE F EY\n"})
     command += " --lexicon lexicon -o model"
-    with pytest.raises(DataError, match=r"lexicon, line 1: .*--encoding"):
-        CliRunner().invoke(app, command, catch_exceptions=False)
-    CliRunner().invoke(app, f"{command} --encoding cp1252", catch_exceptions=False)
+    assert re.search("lexicon, line 1: .*--encoding", call(*command.split(), status=1)[1])
+    call(*command.split(), "--encoding", "cp1252")
     read = cascade.load("model")["lexicon"].fst
     assert {read.input_symbols().find(a.ilabel) for q in read.states() for a in read.arcs(q)} >= {
         "K_B",

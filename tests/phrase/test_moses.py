@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import pynini
 import pytest
-from command_line import run
+from command_line import call
 from model_files import INI, TABLE
 
 import cascade
@@ -221,13 +221,13 @@ def test_a_feature_that_moses_would_not_tune_gets_a_note(ini, caplog):
 
 def test_a_table_survives_import_and_export_from_the_shell(ini, tmp_path):
     ini.write_text(INI + "[threads]\n200\n")
-    _, notes = run("import", "moses", ini, "-o", tmp_path / "model")
+    _, notes = call("import", "moses", ini, "-o", tmp_path / "model")
     assert "[threads]" in notes
     expected = cascade.load(tmp_path / "model").decode("c a b b")
     assert expected.text == "é y z b"
     assert expected.features["unknown_words"] == 100
     ini.with_name("table").unlink()
-    run("export", "phrase-table", tmp_path / "model", "-o", tmp_path / "table.gz")
+    call("export", "phrase-table", tmp_path / "model", "-o", tmp_path / "table.gz")
     assert gzip.decompress((tmp_path / "table.gz").read_bytes()).count(b"\n") == 3
     found = cascade.import_moses(ini).decode("c a b b")
     assert found.features == pytest.approx(expected.features, abs=0.02)

@@ -4,7 +4,7 @@ from itertools import pairwise, product
 
 import numpy as np
 import pytest
-from command_line import run
+from command_line import call
 
 import cascade
 from cascade import DataError, Frames
@@ -204,7 +204,7 @@ def test_the_command_s_model_couples_and_is_saved(tmp_path, weather_spanish):
     (tmp_path / "tokens.txt").write_text("\n".join(LETTERS[1:]))
     source = cascade._demo.DATA / "train.en"
     options = "--tokens", tmp_path / "tokens.txt", "--blank", len(LETTERS) - 1, "--text", source
-    run("train", "ctc", *options, "-o", tmp_path / "asr")
+    call("train", "ctc", *options, "-o", tmp_path / "asr")
     spanish, sentence = cascade.load(weather_spanish), "there will be hail in the mountains"
     (cascade.load(tmp_path / "asr") @ spanish).save(tmp_path / "both")
     frames = Frames(np.roll(posteriors(sentence.replace(" ", "|")), -1, axis=1))
@@ -212,9 +212,9 @@ def test_the_command_s_model_couples_and_is_saved(tmp_path, weather_spanish):
         cascade.load(tmp_path / "both").decode(frames).text == spanish.decode(f"{sentence}.").text
     )
     np.savez(tmp_path / "logits.npz", one=frames._matrix(), bad=frames._matrix()[:, 1:])
-    lines, log = run("transcribe", tmp_path / "asr", tmp_path / "logits.npz", status=1)
+    lines, log = call("transcribe", tmp_path / "asr", tmp_path / "logits.npz", status=1)
     assert lines == [sentence, ""] and "logits.npz, bad" in log
 
     (tmp_path / "asr/acoustic-model/ctc.npz").write_bytes(b"PK")
-    with pytest.raises(DataError, match=r"ctc\.npz: not a whole"):
+    with pytest.raises(DataError, match=r"ctc\.npz.*damaged"):
         cascade.load(tmp_path / "asr")

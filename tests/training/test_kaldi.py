@@ -7,7 +7,7 @@ import numpy as np
 import pynini
 import pytest
 import pywrapfst
-from command_line import run
+from command_line import call
 from model_files import CHAIN, PLAIN
 from random_fsts import best_cost, make_fst
 
@@ -121,7 +121,7 @@ def test_saved_arrays_that_do_not_fit_are_refused(system, tmp_path, change):
 
 
 def test_the_command_s_model_couples_and_a_bad_matrix_fails_alone(system, tmp_path):
-    run("import", "kaldi", *system(CHAIN), "-o", tmp_path / "asr")
+    call("import", "kaldi", *system(CHAIN), "-o", tmp_path / "asr")
     pairs = make_fst([(0, 0, "rain", "Regen", 0), (0, 0, "snow", "Schnee", 0)], {0: 0})
     german = cascade.Cascade([cascade.Component("words", pairs)])
     (cascade.load(tmp_path / "asr") @ german).save(tmp_path / "both")
@@ -195,13 +195,13 @@ def test_raw_features_without_statistics_lose_their_own_mean(yesno, caplog):
 
 
 def test_the_commands_tell_features_from_audio_and_run_pipes_only_if_allowed(system, tmp_path):
-    run("import", "kaldi", *system(CHAIN), "-o", tmp_path / "asr")
+    call("import", "kaldi", *system(CHAIN), "-o", tmp_path / "asr")
     rows = "\n".join(" ".join(map(str, row)) for row in 50 * (np.eye(4)[[0, 1, 1, 2, 3, 0]] - 1))
     (tmp_path / "scores.ark").write_text(f"u [\n{rows} ]\n")
     (tmp_path / "matrix").write_text(f" [\n{rows} ]\n")
     (tmp_path / "piped.scp").write_text(f"u cat {tmp_path / 'matrix'} |\n")
     heard = ["rain snow rain"]
-    assert run("transcribe", tmp_path / "asr", tmp_path / "scores.ark")[0] == heard
+    assert call("transcribe", tmp_path / "asr", tmp_path / "scores.ark")[0] == heard
     command = "transcribe", tmp_path / "asr", tmp_path / "piped.scp", "--from", "scores"
-    assert "--allow-pipes" in run(*command, status=1)[1]
-    assert run(*command, "--allow-pipes")[0] == heard
+    assert "--allow-pipes" in call(*command, status=1)[1]
+    assert call(*command, "--allow-pipes")[0] == heard
