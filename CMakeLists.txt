@@ -8,6 +8,15 @@ find_package(Python 3.11 REQUIRED COMPONENTS Interpreter Development.Module)
 find_package(nanobind CONFIG REQUIRED)
 find_package(Threads REQUIRED)
 
+# The build of tools/sanitized/run. It compiles each module as one source, in half the time, so
+# the private names of a module's files must differ.
+if(CMAKE_BUILD_TYPE STREQUAL Sanitized)
+  set(sanitizers -fsanitize=address,undefined,float-cast-overflow -fno-sanitize-recover=all)
+  add_compile_options(-Og -g1 -D_GLIBCXX_ASSERTIONS)
+  set(CMAKE_UNITY_BUILD ON)
+  set(CMAKE_UNITY_BUILD_BATCH_SIZE 0)
+endif()
+
 # Each folder of cascade/_native with a bindings.cc is one module, typed by the .pyi beside it.
 set(native ${CMAKE_CURRENT_SOURCE_DIR}/cascade/_native)
 file(GLOB all_bindings CONFIGURE_DEPENDS ${native}/*/bindings.cc)
@@ -19,6 +28,10 @@ foreach(bindings ${all_bindings})
   target_include_directories(_${name} PRIVATE ${native} ${CMAKE_CURRENT_SOURCE_DIR})
   target_compile_options(_${name} PRIVATE -Wall -Wextra)
   target_link_libraries(_${name} PRIVATE Threads::Threads)
+  if(CMAKE_BUILD_TYPE STREQUAL Sanitized)
+    target_compile_options(_${name} PRIVATE ${sanitizers})
+    target_link_options(_${name} PRIVATE ${sanitizers})
+  endif()
   install(TARGETS _${name} LIBRARY DESTINATION cascade/_native)
 endforeach()
 

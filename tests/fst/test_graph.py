@@ -67,6 +67,14 @@ def test_a_damaged_file_is_refused_or_searched_without_a_crash():
     assert 500 < refused < 2000
 
 
+@pytest.mark.parametrize(("place", "byte"), [(25, 0), (33, 0b101)], ids=["version", "properties"])
+def test_a_header_that_openfst_would_not_take_is_refused(place, byte):
+    data = bytearray(from_pynini(random_pair(random.Random(3))[0], "fst").data)
+    data[place] = byte
+    with pytest.raises(DataError, match=r"the FST: (not an aligned|the header is damaged)"):
+        Graph(bytes(data)).to_pynini()
+
+
 def test_reserved_spellings_are_ordinary_words():
     words = ["<eps>", "\\<eps>", "<s>", "</s>", "<unk>", "<phi>", "#0", "\\", "<b>"]
     symbols = Corpus.of([words]).symbols

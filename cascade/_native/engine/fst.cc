@@ -11,6 +11,8 @@ namespace cascade {
 namespace {
 
 constexpr int32_t kMagic = 2125659606;
+constexpr int32_t kAlignedVersion = 1;
+constexpr uint64_t kIsInError = 0b100;  // a property, with which OpenFst refuses to use an FST
 constexpr int32_t kHasSymbolsAndIsAligned = 0b111;
 
 // False for NaN and minus infinity.
@@ -28,12 +30,12 @@ Fst::Fst(std::string_view file) {
   ByteReader reader(file);
   if (reader.Read<int32_t>() != kMagic) throw DataError("not an OpenFst file");
   const std::string_view type = reader.ReadString(), arc_type = reader.ReadString();
-  reader.Read<int32_t>();  // version
-  const int32_t flags = reader.Read<int32_t>();
-  if (type != "const" || arc_type != "standard" || flags != kHasSymbolsAndIsAligned) {
+  const int32_t version = reader.Read<int32_t>(), flags = reader.Read<int32_t>();
+  if (type != "const" || arc_type != "standard" || version != kAlignedVersion ||
+      flags != kHasSymbolsAndIsAligned) {
     throw DataError("not an aligned tropical ConstFst with both symbol tables");
   }
-  reader.Read<uint64_t>();  // properties
+  if (reader.Read<uint64_t>() & kIsInError) throw DataError("the header is damaged");
   const uint64_t start = reader.Read<uint64_t>();
   const uint64_t states = reader.Read<uint64_t>(), arcs = reader.Read<uint64_t>();
   if (states > INT32_MAX || arcs > INT32_MAX) throw DataError("over 2^31 states or arcs");
@@ -43,6 +45,10 @@ Fst::Fst(std::string_view file) {
   outputs_ = std::make_shared<Symbols>(reader);
   states_ = reader.ReadAlignedArray<State>(states);
   arcs_ = reader.ReadAlignedArray<Arc>(arcs);
+#ifdef __SANITIZE_ADDRESS__  // which guards the ends of heap blocks, and not those of a mapped file
+  states_ = owned_states_ = {states_.begin(), states_.end()};
+  arcs_ = owned_arcs_ = {arcs_.begin(), arcs_.end()};
+#endif
   Survey();
 }
 

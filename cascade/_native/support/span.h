@@ -1,11 +1,13 @@
 #pragma once
 
+#include <cassert>
 #include <cstddef>
 #include <vector>
 
 namespace cascade {
 
-// A read-only view of an array that someone else owns.
+// A read-only view of an array that someone else owns. The sanitized build checks its bounds, since
+// AddressSanitizer cannot see a read that strays within a mapped file.
 template <class T>
 class Span {
  public:
@@ -19,8 +21,16 @@ class Span {
   const T* end() const { return data_ + size_; }
   size_t size() const { return size_; }
   bool empty() const { return size_ == 0; }
-  const T& operator[](size_t i) const { return data_[i]; }
-  Span subspan(size_t offset, size_t size) const { return {data_ + offset, size}; }
+
+  const T& operator[](size_t i) const {
+    assert(i < size_);
+    return data_[i];
+  }
+
+  Span subspan(size_t offset, size_t size) const {
+    assert(offset <= size_ && size <= size_ - offset);
+    return {data_ + offset, size};
+  }
 
  private:
   const T* data_ = nullptr;
