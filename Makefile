@@ -2,14 +2,40 @@ PYTHON ?= python3
 BIN := .venv/bin
 NATIVE := $(shell find cascade semirings -name '*.cc' -o -name '*.h')
 DATA ?= ../shared/data
+WITH_TOOLS := PATH="$(CURDIR)/$(BIN):$$PATH"
+SECONDS ?= 300
+SEED ?= 0
 
-.PHONY: demo test check-install bench lint format clean
+# Between them, these reach every module of the extension. Large inputs take long, and reach no more.
+SANITIZED_TESTS := -m 'not corpora' -k 'not (thousand or larger or a_long_ or general_english)' \
+	tools/sanitized $(addprefix tests/, acoustic/test_scores.py align fst lm phrase search \
+	lattice/test_lattice_formats.py released/test_saved_models.py tuning/test_line_search.py \
+	tuples/test_algorithms.py tuples/test_files.py tuples/test_nbest.py)
+
+# The tests run recipes, which must not take this Make's -j.
+unexport MAKEFLAGS
+
+.PHONY: demo test sanitized-build sanitize fuzz check-install bench lint format clean
 
 demo: .venv/installed
 	$(BIN)/cascade demo
 
 test: .venv/installed
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
+
+sanitized-build: .venv/build-tools
+	$(WITH_TOOLS) tools/sanitized/run
+
+# A sanitizer's report ends the process, and would be lost in pytest's usual capture.
+sanitize: .venv/installed sanitized-build
+	$(WITH_TOOLS) tools/sanitized/run -m pytest --capture=sys $(SANITIZED_TESTS)
+
+# TARGETS="arpa plf" picks some. CASES=100 tries that many of each, and not as many as fit in
+# SECONDS. REPLAY=folder tries a saved finding again. The sanitizer sees only what malloc gives.
+fuzz: .venv/installed sanitized-build
+	$(WITH_TOOLS) PYTHONMALLOC=malloc ASAN_OPTIONS=max_allocation_size_mb=1000 \
+		tools/sanitized/run -m tools.fuzz $(TARGETS) --seed $(SEED) \
+		$(if $(CASES),--cases $(CASES),--seconds $(SECONDS)) $(if $(REPLAY),--replay "$(REPLAY)")
 
 check-install: .venv/installed
 	tools/check_install.sh
@@ -40,13 +66,14 @@ clean:
 	touch $@
 
 .venv/installed: .venv/build-tools pyproject.toml CMakeLists.txt $(NATIVE)
-	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pip install --quiet --no-build-isolation --editable '.[test]'
+	@echo "Installing Cascade and compiling its C++. The first time takes a few minutes."
+	$(WITH_TOOLS) $(BIN)/pip install --quiet --no-build-isolation --editable '.[test]'
 	touch $@
 
 .venv/peers: .venv/installed
-	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pip install --quiet --no-build-isolation --editable '.[bench]'
+	$(WITH_TOOLS) $(BIN)/pip install --quiet --no-build-isolation --editable '.[bench]'
 	touch $@
 
 .venv/linters: .venv/installed
-	PATH="$(CURDIR)/$(BIN):$$PATH" $(BIN)/pip install --quiet --no-build-isolation --editable '.[lint]'
+	$(WITH_TOOLS) $(BIN)/pip install --quiet --no-build-isolation --editable '.[lint]'
 	touch $@

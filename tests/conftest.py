@@ -18,6 +18,13 @@ def require(present, what):
         (pytest.fail if os.environ.get("CI") else pytest.skip)(f"needs {what}")
 
 
+@pytest.hookimpl(tryfirst=True)  # before -m selects
+def pytest_collection_modifyitems(items):
+    for item in items:
+        if "shared" in item.fixturenames:
+            item.add_marker("corpora")
+
+
 @pytest.fixture(scope="session")
 def shared():
     require(SHARED.is_dir(), "the corpora in ../shared/data")
