@@ -2,6 +2,7 @@
 
 import os
 import re
+from collections import Counter
 from collections.abc import Sequence
 from dataclasses import astuple, replace
 from itertools import pairwise
@@ -73,6 +74,9 @@ def _utterances(data: DataSet, folder: Path) -> list[Utterance]:
     else:
         raise FileError(f"{path} is neither a folder of recordings nor an .scp; check `audio:`")
     if lines.ids:
+        counts = Counter(each.id for each in found)
+        if repeated := [id for id in lines.ids if counts[id] > 1]:
+            raise DataError(f"{path} has several recordings with the id {repeated[0]!r}; keep one")
         return kaldi.in_order({each.id: each for each in found}, lines.ids, path)
     if len(found) != lines.total:
         raise DataError(

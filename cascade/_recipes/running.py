@@ -1,29 +1,27 @@
-"""Runs one step: under a lock, into a log, and into a draft that replaces its output when whole."""
+"""Runs one step: under a lock, into a log, and into a draft."""
 
 import faulthandler
 import fcntl
-import filecmp
 import os
 import resource
 import sys
 import time
 import traceback
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
 
-from cascade._errors import CascadeError, FileError
+from cascade._errors import CascadeError
 from cascade._formats.files import reporting
-from cascade._formats.replacing import exchange
 from cascade._progress import log
 from cascade._recipes.commands import CommandFailed
+from cascade._recipes.drafts import check_replaceable, draft_of, share_copies
 from cascade._recipes.experiment import Experiment
 from cascade._recipes.files import remove
 from cascade._recipes.steps import Job, Record, Step, listing, why_stale
 
-_WORTH_SHARING = 1 << 20  # bytes
 _LINES_SHOWN = 5
 
 
@@ -85,70 +83,21 @@ def _attempt(name: str, job: Job, experiment: Experiment) -> str | None:
 def _make(name: str, job: Job, experiment: Experiment) -> str | None:
     output, scratch = experiment.output(name), experiment.state / f"{name}.draft"
     record, last = Record.of(job, experiment), Record.read(name, experiment)
-    _check_replaceable(output, job, is_known=last is not None)
+    check_replaceable(output, job.inputs, is_known=last is not None)
     if record != last:  # else this takes up an interrupted attempt
         remove(scratch)
     record.write(name, experiment)
-    with _draft_in(scratch) as draft:
+    with draft_of(output, scratch) as draft:
         start = sum(os.times()[:4])
         message = job.make(draft)
         seconds = sum(os.times()[:4]) - start
-        _share_copies(draft, job.inputs, experiment)
-        _put_in_place(draft, output)
+        share_copies(draft, [each for each in job.inputs if experiment.producers([each])])
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
     done = replace(record, outputs=listing(output), cpu_seconds=seconds, peak_megabytes=megabytes)
     done.write(name, experiment)
     remove(scratch)
     print(f"# finished in {seconds:.1f} CPU seconds and {megabytes:.0f} MB", file=sys.stderr)
     return message
-
-
-def _check_replaceable(output: Path, job: Job, *, is_known: bool) -> None:
-    if not output.exists():
-        return
-    if not is_known:
-        raise FileError(f"{output} is not known as this step's output; move or remove it")
-    for path in job.inputs:
-        if path.resolve().is_relative_to(output.resolve()):
-            raise FileError(f"{path} is an input, but lies in the output {output}; move it out")
-
-
-@contextmanager
-def _draft_in(scratch: Path) -> Iterator[Path]:
-    """The files in `scratch`, such as checkpoints, outlast a failure. Its folders do not."""
-
-    def clear() -> None:
-        for each in filter(Path.is_dir, list(scratch.glob("*"))):
-            remove(each)
-
-    clear()
-    (scratch / "new").mkdir(parents=True)
-    try:
-        yield scratch / "new"
-    finally:
-        clear()
-
-
-def _put_in_place(draft: Path, output: Path) -> None:
-    """An older output ends up beside the draft."""
-    output.parent.mkdir(exist_ok=True)
-    if output.exists():
-        if exchange(draft, output):
-            return
-        output.rename(draft.with_name("old"))
-    draft.rename(output)
-
-
-def _share_copies(draft: Path, inputs: Sequence[Path], experiment: Experiment) -> None:
-    """A tuned or coupled model has the graphs of those that it was made from: store them once."""
-    folders = [path for path in inputs if experiment.producers([path]) and path.is_dir()]
-    for file in draft.rglob("*"):
-        if file.suffix in (".fst", ".npy") and file.stat().st_size > _WORTH_SHARING:
-            twins = (twin for folder in folders for twin in folder.rglob(file.name))
-            if twin := next((each for each in twins if filecmp.cmp(each, file, False)), None):
-                with suppress(OSError):  # not every file system has links
-                    os.link(twin, draft.parent / "link")
-                    (draft.parent / "link").replace(file)
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 import gzip
 import os
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -13,6 +14,7 @@ from cascade import CascadeError
 from cascade._cli import app
 from cascade._cli.recipe import CommandLine
 from cascade._formats.audio import find_audio
+from cascade._recipes import drafts
 from cascade._recipes.experiment import Experiment
 from cascade._recipes.plan import Plan
 from cascade._recipes.steps import digest
@@ -188,6 +190,22 @@ def test_recordings_go_with_lines_by_their_order(plan):
     Path("test/3.wav").unlink()
     with pytest.raises(CascadeError, match="2 recordings but the set test has 3 lines"):
         planned.step("data/test.audio").job()
+
+
+def test_an_id_that_two_recordings_have_is_refused(plan):
+    write({"test/text": "a first\n", "talks/monday/a.wav": "", "talks/tuesday/a.wav": ""})
+    with pytest.raises(CascadeError, match="several recordings with the id 'a'"):
+        make(plan("test: test", "test: {from: test, audio: talks}"), "data/test", "data/test.audio")
+
+
+@pytest.mark.parametrize("is_stopped", [False, True])
+def test_a_draft_replaces_an_output_where_folders_cannot_be_swapped(plan, monkeypatch, is_stopped):
+    monkeypatch.setattr(drafts, "exchange", lambda *_: False)
+    write({"out/file": "old"})
+    with suppress(OSError), drafts.draft_of(Path("out"), Path("scratch")) as draft:
+        draft.rmdir() if is_stopped else write({draft / "file": "new"})
+    assert Path("out/file").read_text() == ("old" if is_stopped else "new")
+    assert not any(Path("scratch").iterdir())
 
 
 def test_numbers_that_sort_as_text_get_a_warning(plan, caplog):
