@@ -63,6 +63,7 @@ def draw(
     """Draw a model, a component, a lattice or a best path, as SVG or DOT."""
     from cascade._drawing import drawing
 
+    output = None if str(output) == "-" else output
     format = drawing.format_of(output, format)
     if output:
         check_writable(output, subject, input, symbols)

@@ -33,7 +33,9 @@ def read_glossary(glossary: Glossary, encoding: str | None) -> list[Entry]:
         numbered = _rows(read_lines(glossary, encoding), name)
         rows = [(f"{name}, line {number}", cells) for number, cells in numbered if cells]
     for place, cells in rows:
-        if len(cells) != 2 or not all(isinstance(each, str) and each.strip() for each in cells):
+        if len(cells) > 2:
+            raise DataError(f"{place}: it has {len(cells)} cells; keep a term and its translation")
+        if len(cells) < 2 or not all(isinstance(each, str) and each.strip() for each in cells):
             raise DataError(f"{place}: {NO_ENTRY}")
     if not rows:
         raise DataError(f"{name} has no entries; write a term, a tab and its translation a line")

@@ -2,6 +2,7 @@
 
 import math
 import time
+from collections import Counter
 from collections.abc import Generator, Iterable, Sequence
 from dataclasses import dataclass
 from itertools import islice, product
@@ -171,11 +172,17 @@ class _TestSet:
 
 def _by_id(lines: list[str], recordings: Sequence[Recording]) -> list[str]:
     """The lines of a Kaldi `text` file in the order of the recordings; other lines as they are."""
-    named = {words[0]: " ".join(words[1:]) for words in map(str.split, lines) if words}
+    rows = [words for words in map(str.split, lines) if words]
+    named = {words[0]: " ".join(words[1:]) for words in rows}
     missing = [each.id for each in recordings if each.id not in named]
     if 0 < len(missing) < len(recordings) / 2:
         raise DataError(f"no transcript begins with the id {missing[0]!r}, as others do; add one")
-    return lines if missing else [named[each.id] for each in recordings]
+    if missing:
+        return lines
+    counts = Counter(words[0] for words in rows)
+    if repeated := [each.id for each in recordings if counts[each.id] > 1]:
+        raise DataError(f"several transcripts begin with the id {repeated[0]!r}; keep one")
+    return [named[each.id] for each in recordings]
 
 
 def _lm_weight(recognizer: Cascade) -> float:

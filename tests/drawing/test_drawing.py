@@ -147,7 +147,7 @@ def test_the_command(weather_asr, tmp_path):
     call("draw", weather_asr, "lexicon", "--words", "hail", "-o", tmp_path / "l.svg")
     assert any(each.endswith(": hail") for each in svg_texts((tmp_path / "l.svg").read_bytes()))
     (plf := tmp_path / "in.plf").write_text("((('a',0,1),),)\n((('b',-2,1),('c',-1,1),),)\n")
-    lines, _ = call("draw", plf, "--id", 2, "--to", "dot")
+    lines, _ = call("draw", plf, "--id", 2, "--to", "dot", "-o", "-")
     assert {each[2:] for each in parsed("\n".join(lines))[2]} == {
         ("b / 2 (0.27)", False),
         ("c / 1 (0.73)", True),

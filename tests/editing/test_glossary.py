@@ -183,6 +183,7 @@ def test_wrong_glossaries_and_language_models_are_refused(models, tmp_path):
             "line 2.*a tab",
         ),
         (models["phrase"], {"glossary": {"de": {"hail": " "}}}, "not an entry"),
+        (models["phrase"], {"glossary": {"de": ["a\tb\tnoun"]}}, "line 1: it has 3 cells"),
         (models["phrase"], {"glossary": {"de": []}}, "no entries"),
         (models["phrase"], {"target_lm": {"de": tmp_path / "other.arpa"}}, "its language"),
         (

@@ -77,6 +77,7 @@ def test_the_default_grid_holds_the_recognisers_own_settings(speech, spanish, re
         ({"recordings": SAID}, "needs recordings"),
         ({"transcripts": SAID[:2]}, "3.*2|2.*3"),
         ({"transcripts": ["u0 a", "u1 b", "c"]}, "'u2'"),
+        ({"transcripts": ["u0 a", "u1 b", "u2 c", "u1 d"]}, "several .* 'u1'"),
         ({"references": ["uno"]}, "3.*1|1.*3"),
     ],
 )
