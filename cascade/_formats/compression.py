@@ -17,12 +17,13 @@ MARK_BYTES = 10
 # Text and models shrink 3 to 20 times. So any size passes, and a small file cannot fill a disk.
 _MOST_RATIO = 200
 _FREE_BYTES = 64_000_000
+_PIECE = 1 << 16
 
 _SUFFIXES = {".gz": "gzip", ".bz2": "bzip2", ".xz": "xz"}
 _MARKS = re.compile(
     rb"(?P<gzip>\x1f\x8b)|(?P<bzip2>BZh[1-9](?:1AY&SY|\x17rE8P\x90))|(?P<xz>\xfd7zXZ\0)"
     rb"|(?P<zstd>\x28\xb5\x2f\xfd)|(?P<lz4>\x04\x22\x4d\x18)|(?P<compress>\x1f\x9d)"
-    rb"|(?P<zip>PK\3\4|PK\5\6)|(?P<p7zip>7z\xbc\xaf)|(?P<rar>Rar!\x1a)"
+    rb"|(?P<zip>PK\x03\x04|PK\x05\x06)|(?P<p7zip>7z\xbc\xaf)|(?P<rar>Rar!\x1a)"
     rb"|(?P<tar>.{257}ustar(?:  )?\0)",
     re.DOTALL,
 )
@@ -61,7 +62,7 @@ def unpacked(first: bytes, rest: Iterable[bytes], size: int, name: str) -> Itera
     unpacker, fault = _unpacker(packing)
     taken = given = 0
     try:
-        for data in chain([first], rest):
+        for data in _pieces(chain([first], rest)):
             taken += len(data)
             while not unpacker.eof or (data := data.lstrip(b"\0")):  # zeros pad a stream
                 if unpacker.eof:
@@ -95,6 +96,11 @@ def compressing(file: IO[bytes], name: str) -> Iterator[IO[bytes]]:
     }
     with packers.get(Path(name).suffix.lower(), lambda: nullcontext(file))() as packed:
         yield packed
+
+
+def _pieces(blocks: Iterable[bytes]) -> Iterator[bytes]:
+    """Small ones, so that what is taken is close to what has been unpacked."""
+    return (each[at : at + _PIECE] for each in blocks for at in range(0, len(each), _PIECE))
 
 
 def _packing(head: bytes) -> str:

@@ -1,7 +1,9 @@
 """Kaldi's tables of matrices, ark and scp. A matrix is read only when it is asked for."""
 
+import os
 import re
 from collections.abc import Callable, Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import lru_cache, partial
 from pathlib import Path
@@ -12,7 +14,7 @@ from cascade._formats.commands import output_of
 from cascade._formats.files import Content
 from cascade._formats.kaldi_matrix import Matrix, read_matrix, skip_matrix
 from cascade._formats.kinds import KALDI_KEY, MATRIX
-from cascade._formats.listing import is_scp, locate, scp_entries, target_of
+from cascade._formats.listing import Target, is_scp, locate, scp_entries, target_of
 
 _HEAD = 1024
 _KEY, _MATRIX = re.compile(KALDI_KEY), re.compile(MATRIX)
@@ -85,12 +87,15 @@ def _matrix_at(archive: Content, offset: int, place: str) -> Matrix:
 
 
 def _in_scp(scp: Path, allow_pipes: bool, encoding: str | None) -> Iterator[Entry]:
+    firsts: dict[str, tuple[str, int]] = {}  # the key and the offset that a file is first named by
+
     @lru_cache(_OPEN_ARCHIVES)
     def archive_named(name: str) -> Content:
-        return Content(locate(name, scp.parent))
+        path, beside = locate(name, scp.parent), scp.parent / Path(name).name
+        is_moved = not os.path.lexists(path) and _has_key(beside, *firsts[name])
+        return Content(beside if is_moved else path)
 
-    def read(listed: str, place: str) -> Matrix:
-        target = target_of(listed)
+    def read(target: Target, place: str) -> Matrix:
         if target.command is None:
             archive, offset = archive_named(target.name), target.offset
             matrix = _matrix_at(archive, offset, f"{place} ({archive}, byte {offset})")
@@ -100,7 +105,18 @@ def _in_scp(scp: Path, allow_pipes: bool, encoding: str | None) -> Iterator[Entr
         return matrix if target.ranges is None else _within(matrix, target.ranges, place)
 
     for place, key, listed in scp_entries(scp, encoding):
-        yield Entry(key, place, partial(read, listed, place))
+        target = target_of(listed)
+        firsts.setdefault(target.name, (key, target.offset))
+        yield Entry(key, place, partial(read, target, place))
+
+
+def _has_key(archive: Path, key: str, offset: int) -> bool:
+    """By this an archive is known that has been moved along with its list."""
+    mark = f"{key} ".encode()
+    with suppress(CascadeError), Content(archive).open() as file:
+        file.seek(max(offset - len(mark), 0))
+        return offset >= len(mark) and file.read(len(mark)) == mark
+    return False
 
 
 def _within(matrix: Matrix, ranges: str, place: str) -> Matrix:

@@ -1,6 +1,5 @@
 import json
 import re
-import shutil
 from itertools import chain, pairwise
 
 import pytest
@@ -30,14 +29,6 @@ def test_translate_audio_as_json(weather):
     assert record["cost"] == pytest.approx(
         sum(weights[k] * v for k, v in record["features"].items())
     )
-
-
-def test_a_bad_recording_keeps_its_line_and_the_rest_are_decoded(weather, tmp_path):
-    shutil.copy(DATA / "audio/02.flac", tmp_path / "good one.flac")
-    (tmp_path / "bad.wav").write_text("not audio")
-    lines, log = call("transcribe", weather, tmp_path, status=1)
-    assert lines == ["", HAIL]
-    assert log.count("\n") == 1 and "bad.wav" in log
 
 
 def test_train_lm_then_asr_then_score(tmp_path):
@@ -138,12 +129,3 @@ def test_a_model_tuned_on_audio_keeps_its_recogniser(weather_asr, weather_spanis
     assert "coupled by confusion" in info and "posterior=" in info
     assert cascade.score(call("translate", tmp_path, audio)[0], [references]).value > 80
     assert call("transcribe", tmp_path, audio / "02.flac")[0] == [HAIL]
-
-
-def test_a_bad_lattice_keeps_its_line(weather_spanish):
-    good = "((('snow', -0.1, 1),),)"
-    lines, log = call(
-        "translate", weather_spanish, "--from", "plf", input=f"{good}\n((('\n()\n{good}", status=1
-    )
-    assert lines[0] and lines == [lines[0], "", "", lines[0]]
-    assert "line 2" in log

@@ -22,3 +22,13 @@ def test_a_sentence_is_translated_without_the_heavy_libraries(weather_spanish, o
     imported = set(done.stderr.split())
     assert "cascade._native._engine" in imported
     assert imported & HEAVY == set()
+
+
+def test_nor_does_a_file_of_prose_with_apostrophes_quotes_and_brackets_need_them(
+    weather_spanish, tmp_path
+):
+    (tmp_path / "in").write_text('Mr. Oz\'s snow (3.5 m), it’s "cold"... [Rain] at 5%!\n')
+    command = [sys.executable, "-c", SCRIPT, "translate", weather_spanish, tmp_path / "in"]
+    done = subprocess.run(command, capture_output=True, text=True)
+    assert "nieve" in done.stdout.lower()
+    assert set(done.stderr.split()) & HEAVY == set()

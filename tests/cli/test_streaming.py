@@ -4,11 +4,11 @@ import gzip
 import select
 import subprocess
 import sys
-import tracemalloc
+from itertools import product
 
+import capped
 import pytest
 
-import cascade
 from cascade import DataError
 from cascade._cli.inputs import InputReader
 
@@ -16,27 +16,39 @@ WORD = "w" * 2000
 SAMPLES = {
     "text": f"{WORD} b\n",
     "plf": f"((('{WORD}',0.5,1),('b',0.5,1),),)\n",
+    "slf": f"U={WORD}\nN=2 L=1\nJ=0 S=0 E=1 W=b\n",
     "kaldi": f"{WORD}\n0 1 b 1,1,\n1\n\n",
 }
+# tracemalloc counts a whole process. In pytest's own, the Dask client of another test takes a
+# quarter of a megabyte for each heartbeat, and now and then Python rebuilds its table of names.
+PEAKS = """
+import sys, tracemalloc
+from pathlib import Path
+from cascade._cli.inputs import InputReader
+for path in map(Path, sys.argv[1:]):
+    next(InputReader().read([path]).inputs)  # imports
+    tracemalloc.start()
+    kinds = (type(each).__name__ for each in InputReader().read([path]).inputs)
+    print(sum(kind in ("str", "Lattice") for kind in kinds), tracemalloc.get_traced_memory()[1])
+    tracemalloc.stop()
+"""
 
 
-@pytest.mark.parametrize("pack", [bytes, gzip.compress])
-@pytest.mark.parametrize("kind", SAMPLES)
-def test_ten_times_the_inputs_are_read_in_the_same_memory(tmp_path, kind, pack):
-    def peak(count):
-        (tmp_path / "in").write_bytes(pack(SAMPLES[kind].encode() * count))
-        tracemalloc.start()
-        try:
-            inputs = InputReader(kind=kind).read([tmp_path / "in"]).inputs
-            assert sum(isinstance(each, str | cascade.Lattice) for each in inputs) == count
-            return tracemalloc.get_traced_memory()[1]
-        finally:
-            tracemalloc.stop()
+def test_more_inputs_are_read_in_the_same_memory(tmp_path):
+    """Keeping as little as a pointer for each input would show."""
+    paths = []
+    for kind, pack, count in product(SAMPLES, [bytes, stored_in_gzip], [150, 600]):
+        paths.append(tmp_path / f"{len(paths):02}")
+        paths[-1].write_bytes(pack(SAMPLES[kind].encode() * count))
+    rows = [tuple(map(int, line.split())) for line in capped.python(PEAKS, *paths, seconds=60)[0]]
+    for (few, small), (many, large) in zip(rows[::2], rows[1::2], strict=True):
+        assert (few, many) == (150, 600)
+        assert large - small < 8 * (many - few)
 
-    peak(1)  # imports
-    # Other threads may allocate meanwhile, so the least of three is taken.
-    growth = min(peak(1000) for _ in range(3)) - peak(100)
-    assert growth < 900 * len(SAMPLES[kind]) / 4
+
+def stored_in_gzip(data):
+    """Not made smaller, so that even the shorter file fills the blocks that are read."""
+    return gzip.compress(data, 0)
 
 
 def test_a_fault_at_the_end_of_a_file_is_refused_before_any_work(tmp_path):

@@ -1,3 +1,7 @@
+"""The one way in which audio is opened."""
+
+import gzip
+import io
 import os
 import unicodedata
 from concurrent.futures import ThreadPoolExecutor
@@ -43,11 +47,14 @@ def assert_is_tone(samples, tolerance):
         ("AIFF", "PCM_16", 11025, 1e-4),
         ("FLAC", "PCM_24", 32000, 1e-4),
         ("NIST", "PCM_16", 16000, 1e-4),
+        ("NIST", "ULAW", 8000, 0.03),
+        ("NIST", "ALAW", 8000, 0.03),
+        ("OGG", "OPUS", 48000, 0.05),
         ("OGG", "VORBIS", 44100, 0.05),
         ("MP3", "MPEG_LAYER_III", 44100, 0.05),
     ],
 )
-def test_formats_give_the_same_samples(tmp_path, caplog, format, subtype, rate, tolerance):
+def test_formats_rates_and_widths_are_converted(tmp_path, caplog, format, subtype, rate, tolerance):
     path = tmp_path / "no suffix"
     soundfile.write(path, tone(rate)[:, None] * [1.5, 0.5], rate, subtype, format=format)
     assert kind_of(path) == "audio"
@@ -108,9 +115,10 @@ def test_truncation_never_passes_in_silence(tmp_path, caplog, format):
         assert "cut: cannot read it as audio" in str(error)
 
 
-def test_a_header_without_a_length_is_no_fault(tmp_path, caplog):
+@pytest.mark.parametrize("filler", [b"\xff", b"\0"])
+def test_a_header_without_a_length_is_no_fault(tmp_path, caplog, filler):
     data = bytearray(write(tmp_path / "a.wav").read_bytes())
-    data[4:8] = data[40:44] = b"\xff" * 4
+    data[4:8] = data[40:44] = filler * 4
     (tmp_path / "a.wav").write_bytes(data)
     assert_is_tone(read(Audio(tmp_path / "a.wav")), 1e-4)
     assert not caplog.messages
@@ -148,6 +156,10 @@ def test_wav_scp(tmp_path):
     with pytest.raises(DataError, match="line 4: this entry is a shell command"):
         read(command)
     assert not (tmp_path / "ran").exists()
+    (tmp_path / "wav.ark").write_bytes(2 * (b"u " + spaced.read_bytes()))
+    scp.write_text(f"u wav.ark:2\nv wav.ark:{4 + spaced.stat().st_size}\n")
+    for audio in find_audio([scp]):
+        assert_is_tone(read(audio), 1e-4)
     with pytest.raises(FileError, match="gone"):
         read(gone)
     for text, message in ("a.wav\n", "line 1: only"), ("\n", "no recordings"):
@@ -156,9 +168,47 @@ def test_wav_scp(tmp_path):
             find_audio([scp])
 
 
-def test_is_audio(tmp_path):
+def test_audio_is_told_from_text(tmp_path):
     assert set(map(kind_of, [tmp_path, "missing.MP3", "wav.scp", "talk.m4a"])) == {"audio"}
     assert kind_of(tmp_path / "missing.txt") == "text"
     for encoding in "utf-8", "utf-16":
         (tmp_path / "text").write_text("ID3 tags and RIFF files\n", encoding)
         assert kind_of(tmp_path / "text") == "text"
+
+
+def encoded(samples, format, **options):
+    soundfile.write(file := io.BytesIO(), samples, 16000, format=format, **options)
+    return file.getvalue()
+
+
+def test_channels_of_opposite_phase_do_not_cancel():
+    assert_is_tone(read(Audio.from_samples(tone(16000)[:, None] * [1.2, -0.8], 16000)), 1e-4)
+    speakers = np.random.default_rng(0).normal(0, 0.1, (48000, 2))
+    np.testing.assert_allclose(
+        read(Audio.from_samples(speakers, 16000)), speakers.mean(1), atol=1e-6
+    )
+
+
+def test_compressed_files_are_unpacked(tmp_path):
+    (tmp_path / "a.gz").write_bytes(gzip.compress(encoded(tone(16000), "WAV")))
+    assert kind_of(tmp_path / "a.gz") == "audio"
+    assert_is_tone(read(Audio(tmp_path / "a.gz")), 1e-4)
+
+
+def test_an_mp3_is_read_past_the_length_that_is_guessed_or_claimed(tmp_path, caplog):
+    noise = np.random.default_rng(0).normal(0, 0.2, 16000)
+    for sound in np.r_[noise, tone(16000, 9) / 1e4], np.r_[tone(16000, 1) / 1e4, *[noise] * 9]:
+        whole = encoded(sound, "MP3", bitrate_mode="VARIABLE", compression_level=0)
+        without_xing = whole[whole.index(whole[:2], 100) :]
+        for data, seconds in (without_xing, 10), (whole + b"TAG".ljust(128) + whole, 20):
+            (tmp_path / "a.mp3").write_bytes(data)
+            assert len(read(Audio(tmp_path / "a.mp3"))) / 16000 == pytest.approx(seconds, abs=0.3)
+    assert not caplog.messages
+
+
+def test_what_would_be_misread_is_refused_with_the_way_out(tmp_path):
+    sphere = encoded(tone(16000), "NIST").replace(b"-s3 pcm", b"-s26 pcm,embedded-shorten-v2.00")
+    for data, message in (sphere, "sph2pipe"), (2 * encoded(tone(16000), "OGG"), "Ogg streams"):
+        (tmp_path / "a").write_bytes(data)
+        with pytest.raises(DataError, match=message):
+            read(Audio(tmp_path / "a"))

@@ -1,15 +1,20 @@
+"""Kaldi's tables of matrices, and NumPy's files."""
+
 import gzip
 import os
 import struct
 import subprocess
 import sys
 import tracemalloc
+from pathlib import Path
 
 import numpy as np
 import pytest
+from command_line import call
 
 from cascade import CascadeError, DataError, FileError
 from cascade._formats.frames import Frames, find_frames, read_frames
+from cascade._formats.kaldi_matrix import _kaldi_io
 from cascade._formats.kinds import kind_of
 
 A = np.arange(12.0).reshape(4, 3) - 2.5
@@ -47,7 +52,7 @@ def test_archives_and_lists_of_them(tmp_path, form, pack):
 
 
 @pytest.mark.parametrize(("kind", "dtype"), [(b"CM2", "<u2"), (b"CM3", "u1")])
-def test_matrices_compressed_to_one_range(tmp_path, kind, dtype):
+def test_cm2_and_cm3_matrices_are_read(tmp_path, kind, dtype):
     top = np.iinfo(dtype).max
     codes = np.array([[0, top, top // 5], [top // 3, 0, top]], dtype)
     data = b"u \0B" + kind + b" " + struct.pack("<ffii", -5, 15, 2, 3) + codes.tobytes()
@@ -67,19 +72,19 @@ def test_kaldis_own_archives_agree(shared):
     assert kind_of(shared / "formats/kaldi-yesno/lat.1.gz") == "kaldi"
 
 
-def test_ranges_include_both_ends(tmp_path):
+def test_scp_row_ranges_are_read_with_both_ends(tmp_path):
     written(tmp_path / "a.mat", binary(A))
     good = {"1:2": A[1:3], ":": A, ":,1:1": A[:, 1:2], "2:5,0:1": A[2:, :2]}
-    lines = [f"u a.mat[{each}]\n" for each in [*good, "2:1", "0:7", ":,0:3", "1", ":,:,:"]]
+    lines = [f"u a.mat[{each}]\n" for each in [*good, "2:1", "0:7", "4:5", ":,0:3", "1", ":,:,:"]]
     found = read_frames(written(tmp_path / "x.scp", "".join(lines)))
     for frames, expected in zip(found, good.values(), strict=False):
         np.testing.assert_array_equal(frames._matrix(), expected)
     for frames in found[len(good) :]:
-        with pytest.raises(DataError, match=r"line \d: .* no range of a matrix of 4 × 3"):
+        with pytest.raises(DataError, match=r"line \d+: .* no range of a matrix of 4 × 3"):
             frames._matrix()
 
 
-def test_a_command_runs_only_if_allowed(tmp_path):
+def test_an_scp_entry_that_is_a_shell_pipe_is_refused_unless_allowed(tmp_path):
     matrix, ran = written(tmp_path / "a.mat", binary(A)), tmp_path / "ran"
     scp = written(tmp_path / "x.scp", f"a touch {ran}; cat {matrix} |\nb exit 3 |\n")
     assert kind_of(scp) == "scores"
@@ -112,8 +117,10 @@ def test_faults_are_named(tmp_path):
     ]:
         with pytest.raises(DataError, match=message):
             read_frames(written(tmp_path / "x.ark", data))[0]._matrix()
-    (gone,) = read_frames(written(tmp_path / "x.scp", "a gone.ark:2\n"))
-    with pytest.raises(FileError, match=r"gone\.ark"):
+    written(tmp_path / "x.ark", b"a " + binary(A))
+    moved, gone = read_frames(written(tmp_path / "x.scp", "a gone/x.ark:2\nb other/x.ark:2\n"))
+    np.testing.assert_array_equal(moved._matrix(), A)
+    with pytest.raises(FileError, match=r"other/x\.ark"):
         gone._matrix()
 
 
@@ -194,3 +201,46 @@ assert "kaldi_io" in sys.modules and before == dict(os.environ)
     command = [sys.executable, "-c", script]
     done = subprocess.run(command, input=b"a " + binary(A), capture_output=True, env=environment)
     assert (done.returncode, done.stdout, done.stderr) == (0, b"", b"")
+
+
+def test_cm_matrices_are_read_by_their_quartiles(tmp_path):
+    head = struct.pack("<ffii4H", 1, 65535, 7, 1, 0, 64, 320, 383)
+    data = b"u \0BCM " + head + bytes([0, 32, 64, 65, 192, 193, 255])
+    (frames,) = read_frames(written(tmp_path / "x.ark", data))
+    np.testing.assert_allclose(frames._matrix()[:, 0], [1, 33, 65, 67, 321, 322, 384])
+
+
+def test_text_matrices_are_read_as_freely_as_kaldi_does(tmp_path):
+    forms = ["[ 1 2; 3 4 ] ", "[\n1 2\n3 4\n]" + "\n" * 3000, "[\r1 2\r3 4]\r", "[ 1\t2\r\n 3 4 ]"]
+    found = read_frames(written(tmp_path / "x.ark", "".join(f"u {form}" for form in forms)))
+    assert [each._matrix().tolist() for each in found] == 4 * [[[1, 2], [3, 4]]]
+
+
+@pytest.mark.parametrize(("kind", "width"), [("ctc", 5), ("kaldi", 1)])
+def test_nan_or_a_matrix_of_the_wrong_width_gets_a_refusal_for_that_input(tmp_path, kind, width):
+    good = np.random.default_rng(0).normal(0, 3, (30, width))
+    matrices = good, good * np.nan, np.tile(good, 7), good
+    ark = written(tmp_path / "x.ark", b"".join(b"u " + binary(each) for each in matrices))
+    model = Path(__file__).parents[1] / "released/2f53c07" / kind
+    lines, errors = call("transcribe", model, ark, status=1)
+    assert lines[0] and lines == [lines[0], "", "", lines[0]]
+    assert "NaN" in errors and f"{7 * width} " in errors
+
+
+def test_every_shared_matrix_is_read(shared):
+    """kaldi_io reads what is not compressed; a list gives what its archive does."""
+    for path in sorted((shared / "formats").rglob("*.npy")):
+        np.testing.assert_array_equal(read_frames(path)[0]._matrix(), np.load(path))
+    yesno, arks = shared / "formats/kaldi-yesno", shared / "formats/kaldi-io-arks"
+    for path in arks / "feats.ark", arks / "feats_ascii.ark", yesno / "cmvn_test_yesno.ark":
+        expected = {key: matrix.tolist() for key, matrix in _kaldi_io().read_mat_ark(str(path))}
+        assert {each.id: each._matrix().tolist() for each in read_frames(path)} == expected
+    *listed, wide, also_wide = read_frames(arks / "feats_ascii.scp")
+    listed += read_frames(yesno / "raw_mfcc_test_yesno.1.scp")
+    first, second = (each._matrix() for each in read_frames(arks / "feats_ascii.ark"))
+    rest = [each._matrix() for each in read_frames(yesno / "raw_mfcc_test_yesno.1.ark")]
+    for frames, matrix in zip(listed, [first, second, second, second[:6], *rest], strict=True):
+        np.testing.assert_array_equal(frames._matrix(), matrix)
+    for frames in wide, also_wide:  # as in Kaldi, which has no column 13 of 13
+        with pytest.raises(DataError, match=r"7:13\] is no range"):
+            frames._matrix()

@@ -37,7 +37,7 @@ TEXTS = {
     "glossary": "cab\tHöfe\nba\tBau\nca\tKai\n",
     "scp": "é a.wav\nb b.wav\n\n",
     "nbest": "".join(
-        f"{k} ||| {text} ||| {' '.join(f'{name}= {-n - len(name) % 3}' for name in WEIGHTS)} ||| 0\n"
+        f"{k} ||| {text} ||| {' '.join(f'{each}= {-n * len(each)}' for each in WEIGHTS)} ||| 0\n"
         for k, n, text in [(0, 1, "Es da so ."), (0, 2, "Es Tür so ."), (1, 1, "So da .")]
     ),
     "plf": "((('é', -1, 1), ('ab', -2, 1),),)\n((('ba', -1, 1),),)\n()\n",
