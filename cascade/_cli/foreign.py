@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, BadParameter, Option
 
 import cascade
-from cascade._cli.options import Encoding, Output, Tokenized, text_at
+from cascade._cli.options import Encoding, Output, Tokenized
 from cascade._cli.train import Order, Smoothed
 from cascade._model.storage import check_destination
 
@@ -38,7 +38,7 @@ def ctc(
     cascade.train_ctc(
         tokens,
         lexicon=lexicon,
-        text=text and text_at(text, encoding),
+        text=text,
         lm=lm,
         blank=blank,
         separator=separator,
