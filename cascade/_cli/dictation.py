@@ -9,7 +9,7 @@ from typer import Argument, Option
 import cascade
 from cascade._cli.decode import Nbest
 from cascade._cli.hypotheses import Style, print_hypotheses
-from cascade._cli.inputs import Batch
+from cascade._cli.inputs import AllowPipes, Batch
 from cascade._cli.options import (
     Beam,
     Encoding,
@@ -21,11 +21,11 @@ from cascade._cli.options import (
     Scheduler,
     Tokenized,
     by_language,
-    text_at,
 )
 from cascade._cli.train import Acoustic, Lexicon, Order, Source, Targets
 from cascade._formats.audio import find_audio
-from cascade._formats.text import name_of, read_lines
+from cascade._formats.files import file_name
+from cascade._formats.text import read_lines
 from cascade._model.parts import DictationMethod
 from cascade._model.storage import check_destination
 
@@ -76,6 +76,7 @@ def dictate(
         Path, Option(metavar="FILE", help="Line i goes with recording i; - is standard input.")
     ],
     isolated: Isolated = False,
+    allow_pipes: AllowPipes = False,
     nbest: Nbest = None,
     beam: Beam = None,
     jobs: Jobs = 1,
@@ -85,7 +86,7 @@ def dictate(
 ) -> None:
     """Print each spoken translation of a line of the source."""
     loaded = cascade.load(model)
-    inputs = read_dictations(loaded, model, source, audio, isolated, encoding)
+    inputs = read_dictations(loaded, model, source, audio, isolated, allow_pipes, encoding)
     style = Style(json=as_json, nbest=nbest)
     print_hypotheses(loaded, Batch([inputs], len(inputs)), style, beam, jobs, scheduler)
 
@@ -96,6 +97,7 @@ def read_dictations(
     source: Path,
     audio: Sequence[Path],
     isolated: bool,
+    allow_pipes: bool,
     encoding: str | None,
 ) -> list[cascade.Dictation]:
     """Each recording with its line of the source, for the model that was read from `folder`."""
@@ -103,11 +105,11 @@ def read_dictations(
         raise cascade.DataError(
             f"{folder} is not a dictation model; make one with `cascade train dictation`"
         )
-    text = text_at(source, encoding)
-    lines, recordings = read_lines(text, encoding), find_audio(audio, encoding=encoding)
+    lines = read_lines(source, encoding)
+    recordings = find_audio(audio, allow_pipes=allow_pipes, encoding=encoding)
     if len(lines) != len(recordings):
         raise cascade.DataError(
-            f"{name_of(text, 'standard input')} has {len(lines)} lines for {len(recordings)} "
+            f"{file_name(source)} has {len(lines)} lines for {len(recordings)} "
             "recordings; give a line for each"
         )
     return [

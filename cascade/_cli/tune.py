@@ -111,7 +111,9 @@ def tune(
     )
     inputs: Sources
     if source:
-        inputs = read_dictations(translator, model, source, [input], isolated, encoding)
+        inputs = read_dictations(
+            translator, model, source, [input], isolated, allow_pipes, encoding
+        )
     elif reader.kind_of(input) == "text" and not is_stream(input):
         inputs = input  # so errors can name it
     else:
