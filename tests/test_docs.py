@@ -7,16 +7,15 @@ import shlex
 import shutil
 import subprocess
 import sys
-import tempfile
 from contextlib import chdir, redirect_stdout
 from dataclasses import dataclass
 from itertools import groupby, takewhile
 from pathlib import Path
-from unittest import mock
 
 import pytest
 import typer
 import yaml
+from command_line import call
 
 from cascade._cli import app
 
@@ -67,15 +66,8 @@ def pipelines(script):
 
 
 def run_cascade(arguments, given=b""):
-    """In this process, since a new one would take longer to start than to work."""
-    with tempfile.TemporaryFile() as source:
-        source.write(given)
-        source.seek(0)
-        output = io.TextIOWrapper(io.BytesIO(), encoding="utf-8", write_through=True)
-        with mock.patch("sys.stdin", io.TextIOWrapper(source)), redirect_stdout(output):
-            status = PROGRAM.main(arguments, "cascade", standalone_mode=False)
-    assert not status, arguments
-    return output.buffer.getvalue()
+    lines, _ = call(*arguments, input=given)
+    return "".join(f"{line}\n" for line in lines).encode()
 
 
 def run_program(words, given=b""):
