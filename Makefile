@@ -26,9 +26,9 @@ test: .venv/installed
 sanitized-build: .venv/build-tools
 	$(WITH_TOOLS) tools/sanitized/run
 
-# A sanitizer's report ends the process, and would be lost in pytest's usual capture.
+# A sanitizer's report ends the process. pytest's usual capture and its fault handler would lose it.
 sanitize: .venv/installed sanitized-build
-	$(WITH_TOOLS) tools/sanitized/run -m pytest --capture=sys $(SANITIZED_TESTS)
+	$(WITH_TOOLS) tools/sanitized/run -m pytest --capture=sys -p no:faulthandler $(SANITIZED_TESTS)
 
 # TARGETS="arpa plf" picks some. CASES=100 tries that many of each, and not as many as fit in
 # SECONDS. REPLAY=folder tries a saved finding again. The sanitizer sees only what malloc gives.

@@ -56,7 +56,7 @@ def planted(fault):
         (hoard, "over the limit of memory"),
         (lambda: [][0], "IndexError"),
         (lambda: np.log(np.zeros(1)), "RuntimeWarning"),
-        (lambda: refuse("two\nlines"), "AssertionError"),
+        (lambda: refuse(""), "AssertionError"),
     ],
 )
 def test_a_planted_fault_is_found_saved_and_replayed(fault, kind, tmp_path):

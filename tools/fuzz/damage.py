@@ -3,6 +3,7 @@
 import io
 import json
 import re
+import warnings
 from collections.abc import Callable, Iterator
 from contextlib import suppress
 from pathlib import PurePath
@@ -20,7 +21,8 @@ from tools.fuzz.target import Files
 
 def damage(data: bytes, name: str, rng: Random) -> bytes:
     if (change := _BY_SUFFIX.get(PurePath(name).suffix)) and rng.random() < 0.75:
-        with suppress(Exception), np.errstate(all="ignore"):  # the structure may be gone already
+        # Earlier damage may have left no structure.
+        with suppress(Exception), warnings.catch_warnings(action="ignore"):
             return change(data, rng)
     is_text = data.count(0) < 3 and rng.random() < 0.9
     return change_text(data, rng) if is_text else change_bytes(data, rng)

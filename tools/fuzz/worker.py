@@ -74,7 +74,7 @@ class Worker:
         try:
             os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
             os.dup2(self._errors.fileno(), 2)
-            faulthandler.enable(2, all_threads=False)
+            faulthandler.disable()  # its stack is too small for the sanitizer's report of a crash
             warnings.simplefilter("error", RuntimeWarning)  # NumPy met a NaN or an overflow
             for limit in _LIMITS:
                 signal.signal(limit, signal.SIG_DFL)
