@@ -89,7 +89,9 @@ class KaldiScorer:
             check_values(matrix, frames._name, are_scores=False)
             if width == self._raw_width:
                 matrix = with_deltas(matrix - self._mean(frames, matrix), gmms.dimension // width)
-            yield Utterance(0, (_mixture_costs(gmms, chunk) for chunk in chunks(matrix)))
+            yield Utterance(
+                0, (_mixture_costs(gmms, chunk, frames._name) for chunk in chunks(matrix))
+            )
         elif width == self.pdfs:
             check_values(matrix, frames._name, are_scores=True)
             costs = (np.minimum(-chunk, _IMPOSSIBLE) for chunk in chunks(matrix))
@@ -135,13 +137,18 @@ def with_deltas(features: Matrix, blocks: int) -> Matrix:
     return np.hstack([filtered(window) for window in _DELTA_WINDOWS[:blocks]])
 
 
-def _mixture_costs(gmms: Gmms, x: Matrix) -> Costs:
+@np.errstate(all="ignore")
+def _mixture_costs(gmms: Gmms, x: Matrix, name: str) -> Costs:
     """-ln Σ weight × density, for each frame and pdf."""
     logs = np.column_stack([np.ones(len(x)), x, x**2]).astype(np.float32) @ gmms.terms.T
     firsts = np.cumsum(gmms.sizes) - gmms.sizes
     best = np.maximum.reduceat(logs, firsts, axis=1)
     sums = np.add.reduceat(np.exp(logs - best.repeat(gmms.sizes, axis=1)), firsts, axis=1)
-    return np.ascontiguousarray(-best - np.log(sums))
+    if not np.isfinite(costs := -best - np.log(sums)).all():
+        raise DataError(
+            f"{name}: its likelihoods overflow; check the model's GMMs and CMVN statistics"
+        )
+    return np.ascontiguousarray(costs)
 
 
 def transition_graph(pdfs: Integers) -> Graph:

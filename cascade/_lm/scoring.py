@@ -46,7 +46,8 @@ def perplexity(model: NgramModel, sentences: Iterable[Sequence[str]]) -> Perplex
         oovs += int(batch.is_oov.sum())
     if not tokens:
         raise DataError("the text to measure perplexity on is empty; give it some sentences")
-    with_oovs, without_oovs = np.exp([cost / tokens, known_cost / (tokens - oovs)]).tolist()
+    with np.errstate(over="ignore"):
+        with_oovs, without_oovs = np.exp([cost / tokens, known_cost / (tokens - oovs)]).tolist()
     return Perplexity(with_oovs, without_oovs, ends, tokens, oovs)
 
 

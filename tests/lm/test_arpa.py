@@ -8,7 +8,7 @@ from model_files import ARPA
 import cascade
 from cascade._errors import DataError
 from cascade._fst.corpus import Corpus
-from cascade._lm import estimate, lm_graph, read_lm, sentence_costs, write_arpa
+from cascade._lm import estimate, lm_graph, perplexity, read_lm, sentence_costs, write_arpa
 
 
 @pytest.fixture
@@ -42,6 +42,11 @@ def test_a_line_may_lie_across_blocks_and_the_preamble_may_hold_anything(read, m
     monkeypatch.setattr("cascade._lm.reading._BLOCK_BYTES", 7)
     model = read(b"\nStarts at \\data\\, caf\xe9\n" + ARPA.encode().rstrip())
     assert log10s(model, ["café"], ["café", "café", "?"]) == pytest.approx([-2.25, -4.25])
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_perplexity_beyond_any_float_is_infinite(read):
+    assert perplexity(read(ARPA.replace("-0.75", "-9999")), [["café"]]).with_oovs == math.inf
 
 
 def test_training_does_not_replace_its_text(tmp_path):

@@ -120,6 +120,13 @@ def test_saved_arrays_that_do_not_fit_are_refused(system, tmp_path, change):
         cascade.load(tmp_path / "asr")
 
 
+@pytest.mark.filterwarnings("error")
+def test_likelihoods_that_overflow_are_refused(system):
+    model = GMMS.replace(bracketed(1 / VARIANCES[0]), bracketed([1e30] * 4))
+    with pytest.raises(DataError, match="u: its likelihoods overflow"):
+        cascade.import_kaldi(*system(model)).decode(Frames(np.full((3, 2), 1e8), id="u"))
+
+
 def test_the_command_s_model_couples_and_a_bad_matrix_fails_alone(system, tmp_path):
     call("import", "kaldi", *system(CHAIN), "-o", tmp_path / "asr")
     pairs = make_fst([(0, 0, "rain", "Regen", 0), (0, 0, "snow", "Schnee", 0)], {0: 0})
