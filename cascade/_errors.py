@@ -1,8 +1,14 @@
 """The errors that Cascade raises. Each message is one line: the place, the cause, the fix."""
 
+_ESCAPES = {code: ascii(chr(code))[1:-1] for code in (*range(32), *range(127, 160), 0x2028, 0x2029)}
+
 
 class CascadeError(Exception):
     """Base of every error that Cascade raises on purpose."""
+
+    def __str__(self) -> str:
+        """What it quotes of a damaged file can neither break the line nor steer a terminal."""
+        return super().__str__().translate(_ESCAPES)
 
 
 class DataError(CascadeError, ValueError):

@@ -43,4 +43,5 @@ class Query:
     def _no_path(self) -> DataError:
         from cascade._model.diagnosis import no_path
 
-        return no_path(self.search, self.words, self.beam, repr(self.name))
+        name = repr(self.name) if self.name else "the input"
+        return no_path(self.search, self.words, self.beam, name)

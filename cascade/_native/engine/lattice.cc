@@ -1,5 +1,7 @@
 #include "engine/lattice.h"
 
+#include <algorithm>
+#include <cmath>
 #include <map>
 #include <utility>
 
@@ -60,6 +62,9 @@ Lattice::Lattice(const Trellis& trellis, float width, std::optional<Component> i
   }
   states.back() = num_states;
   for (int32_t& target : targets) target = target < 0 ? states[~target] : target;
+  if (!std::all_of(features.begin(), features.end(), [](float x) { return std::isfinite(x); })) {
+    throw DataError("a path's features are too large to add up; copy or train the model again");
+  }
 }
 
 Path Lattice::PathOf(Span<int32_t> arcs) const {

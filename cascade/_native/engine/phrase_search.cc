@@ -169,7 +169,7 @@ bool PhraseSearch::Finish() {
     if (keep_all_links_) links_.push_back(link);
   }
   nodes_.push_back({0, {}, 0, best});
-  return best.source != kNone;
+  return std::isfinite(best.cost);  // minus infinity would leave no link within any width
 }
 
 void PhraseSearch::KeepBestLinks() {
