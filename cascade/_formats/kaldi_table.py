@@ -11,10 +11,12 @@ from typing import IO, NoReturn, Self
 
 from cascade._errors import CascadeError, DataError
 from cascade._formats.commands import output_of
+from cascade._formats.encodings import codec_of
 from cascade._formats.files import Content
 from cascade._formats.kaldi_matrix import Matrix, read_matrix, skip_matrix
 from cascade._formats.kinds import KALDI_KEY, MATRIX
 from cascade._formats.listing import Target, is_scp, locate, scp_entries, target_of
+from cascade._formats.text import decode
 
 _HEAD = 1024
 _KEY, _MATRIX = re.compile(KALDI_KEY), re.compile(MATRIX)
@@ -42,15 +44,19 @@ def read_table(path: Path, allow_pipes: bool, encoding: str | None) -> list[Entr
     """An scp, an ark, or a file of one matrix, whose key is the file's stem."""
     if is_scp(path):
         return list(_in_scp(path, allow_pipes, encoding))
-    if not (entries := list(_in_ark(path))):
+    if not (entries := list(_in_ark(path, encoding))):
         raise DataError(f"{path}: the file is empty; give a Kaldi archive of matrices")
     return entries
 
 
-def _in_ark(path: Path) -> Iterator[Entry]:
+def _in_ark(path: Path, encoding: str | None) -> Iterator[Entry]:
     """Damage after the first matrix ends the table with an entry that fails."""
     archive = Content(path)
     with archive.open() as file:
+        if (codec := codec_of(_next_head(file))) != "utf-8":
+            raise DataError(
+                f"{archive}: it is {codec} text, which no Kaldi table is; save it as UTF-8"
+            )
         is_first = True
         while head := _next_head(file):
             start = file.tell()
@@ -65,6 +71,7 @@ def _in_ark(path: Path) -> Iterator[Entry]:
                     raise
                 yield Entry.failing(key, place, error)
                 return
+            key = decode(found[1], place, encoding) if found else key
             yield Entry(key, place, partial(_matrix_at, archive, offset, place))
             is_first = False
 

@@ -127,6 +127,8 @@ def _is_table(head: bytes) -> bool:
     """In text, only a bracket at the end of its line tells a matrix from a sentence."""
     if b"\0B" not in head and b"[" not in head:
         return False
+    if (codec := codec_of(head)) != "utf-8":
+        head = head.decode(codec, "replace").encode()
     key = re.match(KALDI_KEY + rb"(?=[ \t]*+\[ *+[\r\n]|\0B)|(?=\0B)", head)
     return bool(key and re.match(MATRIX, head[key.end() :]))
 

@@ -14,6 +14,7 @@ import soundfile
 from numpy.typing import NDArray
 
 from cascade._errors import DataError
+from cascade._formats import sphere
 from cascade._formats.files import reporting
 from cascade._formats.kinds import is_audio
 from cascade._progress import log
@@ -44,7 +45,11 @@ def decoding(
 ) -> Iterator[tuple[int, Iterator[NDArray[np.float32]]]]:
     """The rate, and blocks of frames × channels with full scale at 1."""
     head = os.pread(file.fileno(), _HEAD, start)
-    _check_readable(file, head, name)
+    if sphere.is_shortened(head):
+        yield sphere.field(head, "sample_rate"), _shortened_blocks(file, head, name)
+        return
+    if head.startswith(b"OggS") and _is_chained(file):
+        raise DataError(f"{name}: several Ogg streams follow each other; {_CONVERT}")
     with ExitStack() as stack:
         if not start and (place := _missing_length(head, os.fstat(file.fileno()).st_size)):
             with reporting(tempfile.gettempdir(), f"write a copy of {name}"):
@@ -59,17 +64,11 @@ def decoding(
             ) from None
 
 
-def _check_readable(file: IO[bytes], head: bytes, name: str) -> None:
-    if head.startswith(b"NIST") and b"embedded-shorten" in head:
-        raise DataError(
-            f"{name}: this SPHERE file is compressed by shorten; convert it with sph2pipe, or "
-            "list `ID sph2pipe -f wav FILE |` in a wav.scp and give --allow-pipes"
-        )
-    if head.startswith(b"OggS"):
-        with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as pages:
-            first, later = (b"OggS\0" + flag + bytes(8) for flag in (b"\2", b"\0"))
-            if pages.find(first, max(pages.find(later), 1)) > 0:
-                raise DataError(f"{name}: several Ogg streams follow each other; {_CONVERT}")
+def _is_chained(file: IO[bytes]) -> bool:
+    """Whether an Ogg stream starts after the headers of the first ones."""
+    first, later = (b"OggS\0" + flag + bytes(8) for flag in (b"\2", b"\0"))
+    with mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ) as pages:
+        return pages.find(first, max(pages.find(later), 1)) > 0
 
 
 def _missing_length(head: bytes, size: int) -> int | None:
@@ -97,8 +96,20 @@ def _blocks(sound: Any, file: IO[bytes], head: bytes, name: str) -> Iterator[NDA
     if sound.format == "MP3" and frames >= sound.frames:
         yield from _further_mp3(sound.samplerate, file, name)
     elif _is_truncated(sound, head, frames):
-        seconds = frames / sound.samplerate
-        log.warning(f"{name}: the file is cut short; using the {seconds:.1f} s that it holds")
+        _warn_cut_short(name, frames / sound.samplerate)
+
+
+def _shortened_blocks(file: IO[bytes], head: bytes, name: str) -> Iterator[NDArray[np.float32]]:
+    frames = 0
+    for block in sphere.shortened_blocks(file, head, name):
+        frames += len(block)
+        yield block
+    if frames < sphere.field(head, "sample_count"):
+        _warn_cut_short(name, frames / sphere.field(head, "sample_rate"))
+
+
+def _warn_cut_short(name: str, seconds: float) -> None:
+    log.warning(f"{name}: the file is cut short; using the {seconds:.1f} s that it holds")
 
 
 def _own_blocks(sound: Any) -> Iterator[NDArray[np.float32]]:
@@ -127,8 +138,7 @@ def _further_mp3(rate: int, file: IO[bytes], name: str) -> Iterator[NDArray[np.f
 def _is_truncated(sound: Any, head: bytes, frames: int) -> bool:
     """Whether the file promises more. libsndfile mends most headers, and says so in its log."""
     if sound.format == "NIST":
-        count = re.search(rb"sample_count -i (\d{1,18})", head)
-        return count is not None and frames < int(count[1])
+        return frames < sphere.field(head, "sample_count")
     if sound.format == "OGG":
         return bool(re.search("(lacks|without) an end-of-stream", sound.extra_info, re.IGNORECASE))
     if sound.format == "MP3" and not re.search(b"Xing|Info|VBRI", _first_frame(sound.name, head)):

@@ -45,7 +45,7 @@ def stream_lines(text: Text, encoding: str | None = None) -> Iterator[str]:
     if isinstance(text, str | PathLike):
         blocks = read_blocks(text, _BLOCK_BYTES)
         return chain.from_iterable(line_blocks(blocks, file_name(text), encoding))
-    return map(_given_line, text)
+    return map(given_line, text)
 
 
 def line_blocks(blocks: Iterable[bytes], name: str, encoding: str | None) -> Iterator[list[str]]:
@@ -90,7 +90,7 @@ class Lines:
         return self._count
 
 
-def _given_line(line: object) -> str:
+def given_line(line: object) -> str:
     """As if it had come from a file, which the caller may have opened in any way."""
     if not isinstance(line, str):
         raise DataError(

@@ -8,6 +8,7 @@ from functools import partial
 from typing import Any
 
 from cascade._errors import DataError
+from cascade._formats.encodings import codec_of
 from cascade._formats.kinds import KALDI_KEY, LATTICE_ARCS, VECTOR_FST
 from cascade._lattice.kaldi import FINAL, KaldiArc, Words, from_kaldi
 from cascade._lattice.lattice import Lattice, Unreadable, attempt
@@ -24,13 +25,13 @@ _INFINITY = float("inf")
 
 
 def parse_kaldi_binary(
-    data: mmap.mmap, name: str, words: Words, frame_shift: float
+    data: mmap.mmap, name: str, words: Words, frame_shift: float, encoding: str | None
 ) -> Iterator[Lattice | Unreadable]:
     position, count = 0, 0
     while not _END.match(data, position):
         count += 1
         key = _KEY.match(data, position)
-        id = key[1].decode(errors="replace") if key else str(count)
+        id = key[1].decode(codec_of(key[1], encoding), "replace") if key else str(count)
         place = f"{name}, lattice {id!r}"
         try:
             if key is None:

@@ -99,7 +99,8 @@ class _Reader:
             next(read_blocks(content))  # or else it says why it cannot be read
             raise DataError(f"{name}: not known as lattices; give --from plf, slf or kaldi")
         if kinds.is_kaldi_binary(head):
-            return parse_kaldi_binary(content.mapped(), name, self._words(name), self.frame_shift)
+            data, words = content.mapped(), self._words(name)
+            return parse_kaldi_binary(data, name, words, self.frame_shift, self.encoding)
         lines = Lines(content, self.encoding)
         if format == "plf":
             return parse_plf(lines, name, self.probabilities)

@@ -97,7 +97,7 @@ def test_one_unreadable_file_in_a_batch_keeps_its_line_and_the_rest_are_decoded(
     assert errors.count("error: ") == 1 and "bad.wav: cannot read it as audio" in errors
 
 
-@pytest.mark.parametrize("command", ["transcribe", "joint"])
+@pytest.mark.parametrize("command", ["transcribe", "joint", "dictate"])
 def test_a_shell_pipe_in_a_wav_scp_is_refused_unless_allowed(command, tmp_path):
     soundfile.write(sound := tmp_path / "u.wav", tones(1), 16000)
     (scp := tmp_path / "wav.scp").write_text(f"u touch {tmp_path}/ran; cat {sound} |\n")

@@ -206,9 +206,7 @@ def test_an_mp3_is_read_past_the_length_that_is_guessed_or_claimed(tmp_path, cap
     assert not caplog.messages
 
 
-def test_what_would_be_misread_is_refused_with_the_way_out(tmp_path):
-    sphere = encoded(tone(16000), "NIST").replace(b"-s3 pcm", b"-s26 pcm,embedded-shorten-v2.00")
-    for data, message in (sphere, "sph2pipe"), (2 * encoded(tone(16000), "OGG"), "Ogg streams"):
-        (tmp_path / "a").write_bytes(data)
-        with pytest.raises(DataError, match=message):
-            read(Audio(tmp_path / "a"))
+def test_chained_ogg_streams_are_refused_and_not_cut(tmp_path):
+    (tmp_path / "a").write_bytes(2 * encoded(tone(16000), "OGG"))
+    with pytest.raises(DataError, match="Ogg streams"):
+        read(Audio(tmp_path / "a"))

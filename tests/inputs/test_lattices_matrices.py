@@ -244,3 +244,13 @@ def test_every_shared_matrix_is_read(shared):
     for frames in wide, also_wide:  # as in Kaldi, which has no column 13 of 13
         with pytest.raises(DataError, match=r"7:13\] is no range"):
             frames._matrix()
+
+
+def test_an_archive_in_another_encoding_is_not_misread(tmp_path):
+    content = "café [\n 1 2 ]\n"
+    for encoding, message in ("utf-16", "save it as UTF-8"), ("cp1252", "--encoding"):
+        path = written(tmp_path / "x", content.encode(encoding))
+        assert kind_of(path) == "scores"
+        with pytest.raises(DataError, match=message):
+            read_frames(path)
+    assert read_frames(path, encoding="cp1252")[0].id == "café"

@@ -82,8 +82,7 @@ def outcome(tmp_path_factory):
     """What a command prints and writes, when `form` gives the bytes of each of its texts."""
     around = tmp_path_factory.mktemp("around")
     for seed, name in enumerate(["a.wav", "b.wav"]):
-        pitches = np.random.default_rng(seed).uniform(0.1, 2.5, 5)
-        soundfile.write(around / name, 0.3 * np.sin(pitches.repeat(1600).cumsum()), 16000)
+        soundfile.write(around / name, tones(seed), 16000)
     cascade.train_lm(SOURCE.splitlines(), around / "lm.arpa")
 
     @cache
@@ -112,6 +111,10 @@ def outcome(tmp_path_factory):
         return errors if status else (lines, written)
 
     return run
+
+
+def tones(seed):
+    return 0.3 * np.sin(np.random.default_rng(seed).uniform(0.1, 2.5, 10).repeat(1600).cumsum())
 
 
 def pipe_of(data, stack):
@@ -239,7 +242,7 @@ def test_odd_words_are_ordinary_words_in_language_models_and_scores(tokenized, t
     assert cascade.score([said], [[meant]], metric="wer", tokenized=True).value == 100 / len(ODD)
 
 
-def test_odd_words_are_ordinary_words_in_recognition(tmp_path):
+def test_odd_words_are_ordinary_words_in_ctc(tmp_path):
     tokens = ["<blank>", "_", *(f"t{k}" for k in range(len(ODD)))]
     lexicon = [f"{word} t{k}" for k, word in enumerate(ODD)]
     options = {"lexicon": lexicon, "text": [" ".join(ODD)], "tokenized": True}
@@ -247,10 +250,18 @@ def test_odd_words_are_ordinary_words_in_recognition(tmp_path):
     columns = [column for k in range(len(ODD)) for column in (k + 2, 1)]
     np.save(tmp_path / "said.npy", np.log(np.eye(len(tokens))[columns] + 1e-9))
     assert call("transcribe", tmp_path / "ctc", tmp_path / "said.npy")[0] == [" ".join(ODD)]
-    options["lexicon"] = [f"{word} A {'B ' * k}C" for k, word in enumerate(ODD)]
-    heard = cascade.train_asr(acoustic=VOICE, **options)
-    spelled = {symbol.removeprefix("\\") for _, symbol in heard["lexicon"].fst.output_symbols()}
-    assert spelled >= {word.removeprefix("\\") for word in ODD}
+
+
+@pytest.mark.parametrize("word", ["|||", "<s>", "<eps>", "#0"])
+def test_odd_words_are_ordinary_words_in_speech(word):
+    said, text = cascade.Audio.from_samples(tones(0), 16000), [word, f"{word} {word}"]
+    options = {"acoustic": VOICE, "lexicon": [f"{word} B"], "tokenized": True}
+    for model, input in [
+        (cascade.train_asr(text=text, **options), said),
+        (cascade.train_joint(text, {"xx": text}, **options), said),
+        (cascade.train_dictation(text, {"xx": text}, **options), cascade.Dictation(word, said)),
+    ]:
+        assert set(model.decode(input).text.split()) == {word}
 
 
 @pytest.mark.parametrize("format", ["plf", "slf", "kaldi"])
