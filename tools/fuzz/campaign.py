@@ -71,13 +71,10 @@ def _damaged(sample: Files, target: Target, rng: Random) -> Files:
 
 def _kind(fault: str) -> str:
     """What went wrong and where, without the values that differ from case to case."""
-    if sanitizer := re.search(r"(?:Assertion|runtime error|ERROR: AddressSanitizer).*", fault):
-        ours = re.search(r"_native/(\w+/\w+\.cc:\d+)", fault)
-        if ours:
-            return f"{re.split(r'[0-9]', sanitizer[0])[0]} at {ours[1]}"
-    places = re.findall(r'File ".*?cascade/(_[\w/.]+)", line (\d+)', fault) or [("the target", "")]
-    is_traceback = "Traceback" in fault
+    if native := re.search(r"_native/(?!support)(\w+/\w+\.\w+:\d+)", fault):
+        return f"a sanitizer's report at {native[1]}"
+    places = re.findall(r'File ".*cascade/(_[\w/.]+)", line (\d+)', fault) or [("the target", "")]
     last = re.findall(r"^\w.*", fault, re.MULTILINE)[-1]
-    if is_traceback:
+    if "Traceback" in fault:
         return f"{last.partition(':')[0]} at {':'.join(places[-1])}"
-    return f"{last} at {places[0][0]}"
+    return f"{last} at {places[0][0]}"  # a limit strikes at any line

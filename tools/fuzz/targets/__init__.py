@@ -1,15 +1,19 @@
 """A target for each parser. Their samples are made up, and they call only the public interface."""
 
+from functools import partial
+
 from tools.fuzz.target import Target
 from tools.fuzz.targets import kaldi, lattices, models, moses, ngrams, sphinx
 
 TARGETS = {
     "arpa": Target(ngrams.arpa_samples, ("lm",), ngrams.uses),
     "sphinx-lm": Target(ngrams.sphinx_samples, ("lm",), ngrams.uses),
-    "plf": Target(lattices.plf_samples, ("*",), lattices.uses),
-    "slf": Target(lattices.slf_samples, ("*",), lattices.uses),
-    "kaldi-lattice": Target(lattices.kaldi_text_samples, ("*",), lattices.uses),
-    "kaldi-binary": Target(lattices.kaldi_binary_samples, ("lattices",), lattices.uses),
+    "plf": Target(lattices.plf_samples, ("*",), partial(lattices.uses, "plf")),
+    "slf": Target(lattices.slf_samples, ("*",), partial(lattices.uses, "slf")),
+    "kaldi-lattice": Target(lattices.kaldi_text_samples, ("*",), partial(lattices.uses, "kaldi")),
+    "kaldi-binary": Target(
+        lattices.kaldi_binary_samples, ("lattices",), partial(lattices.uses, "kaldi")
+    ),
     "matrices": Target(kaldi.matrix_samples, ("*",), kaldi.matrix_uses),
     "kaldi-model": Target(kaldi.system_samples, ("final.mdl", "cmvn.ark", "utt2spk"), kaldi.uses),
     "kaldi-graph": Target(kaldi.system_samples, ("HCLG.fst", "words.txt"), kaldi.uses),

@@ -4,6 +4,7 @@ import struct
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from typing import Literal
 
 import cascade
 from tools.fuzz.target import Files, Uses
@@ -81,10 +82,11 @@ def kaldi_binary_samples(scratch: Path) -> Iterator[Files]:
     yield {"lattices": head + first + arcs + last, "words.txt": _WORDS}
 
 
-def uses(folder: Path) -> Uses:
-    lattices = cascade.read_lattices(folder / "lattices")[:2]
-    for format in "plf", "moses", "slf", "kaldi", "kaldi-binary":
-        yield partial(cascade.write_lattices, lattices, folder / "written", format)
+def uses(format: Literal["plf", "slf", "kaldi"], folder: Path) -> Uses:
+    yield partial(cascade.read_lattices, folder / "lattices")  # which has to tell the format
+    lattices = cascade.read_lattices(folder / "lattices", format)[:2]
+    for output in "plf", "moses", "slf", "kaldi", "kaldi-binary":
+        yield partial(cascade.write_lattices, lattices, folder / "written", output)
     for lattice in lattices:
         yield from (lattice.words, lattice.posteriors, lattice.confusion_network, lattice.to_pynini)
         yield partial(lattice.nbest, 3)

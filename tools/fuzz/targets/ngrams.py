@@ -1,5 +1,6 @@
 """Language models: ARPA files and Sphinx's binary tries."""
 
+import gzip
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
@@ -40,7 +41,7 @@ _UNIGRAMS = b"\\data\\\nngram 1=4\n\n\\1-grams:\n-99 <s>\n-1 </s>\n-0.5 ba\n-2 <
 
 def arpa_samples(scratch: Path) -> Iterator[Files]:
     cascade.train_lm([*SENTENCES, "ba ba ca Ab"], scratch / "lm", order=4, tokenized=True)
-    for data in ARPA, _UNIGRAMS, (scratch / "lm").read_bytes():
+    for data in ARPA, gzip.compress(ARPA, mtime=0), _UNIGRAMS, (scratch / "lm").read_bytes():
         yield {"lm": data}
 
 
