@@ -9,6 +9,7 @@ from cascade._cli.inputs import Asr, From, InputReader
 from cascade._cli.live import load_listener
 from cascade._cli.options import Encoding, Probabilities
 from cascade._errors import DataError
+from cascade._formats.kinds import slf_files
 from cascade._formats.recording import Recording
 from cascade._formats.replacing import check_writable
 from cascade._lattice.lattice import Lattice, Unreadable
@@ -95,8 +96,6 @@ def draw(
 
 
 def _is_model(path: Path) -> bool:
-    from cascade._lattice.detection import slf_files
-
     if (path / "cascade.yaml").is_file():
         return True
     return not slf_files(path) if path.is_dir() else not (path.exists() or str(path) == "-")

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import BadParameter, Option
 
-from cascade._cli.options import Encoding, Jobs, Model, Output, by_language, text_at
+from cascade._cli.options import Encoding, Jobs, Model, Output, by_language
 from cascade._formats.text import Text, read_lines
 from cascade._model.cascade import load
 from cascade._model.storage import check_destination
@@ -51,13 +51,13 @@ def edit(
     glossaries, lms = by_language(glossary, "--glossary"), by_language(target_lm, "--target-lm")
     check_destination(output)
     old = load(model)
-    listed: Text | None = text_at(words, encoding) if words else None
+    listed: Text | None = words
     if word:
         listed = [*word, *read_lines(listed or [], encoding)]
     new = editing.edit(
         old,
         words=listed,
-        pronunciations=text_at(pronunciations, encoding) if pronunciations else None,
+        pronunciations=pronunciations,
         glossary=glossaries,
         lm=lm,
         target_lm=lms,

@@ -37,6 +37,10 @@ def read_text(path: StrPath, encoding: str | None = None) -> str:
 
 
 def read_lines(text: Text, encoding: str | None = None) -> list[str]:
+    """The lines of a file as every command reads them: unpacked, decoded, and without their ends.
+
+    `encoding` is for a file that is neither UTF-8 nor UTF-16. Accents are composed (NFC).
+    """
     return list(stream_lines(text, encoding))
 
 

@@ -6,6 +6,7 @@
 #include <unordered_map>
 
 #include "support/error.h"
+#include "support/fields.h"
 
 namespace cascade::plf {
 namespace {
@@ -32,9 +33,8 @@ std::vector<double> CheckedCosts(const Line& line, bool has_probabilities) {
   size_t score = 0;
   for (const Line::Arc& arc : line.arcs) {
     if (arc.jump <= 0 || arc.jump > line.num_nodes - arc.source) {
-      throw DataError("'" + std::string(arc.word.substr(0, 60)) + "' jumps by " +
-                      std::to_string(arc.jump) + " from node " + std::to_string(arc.source + 1) +
-                      " of " + std::to_string(line.num_nodes) +
+      throw DataError(Quote(arc.word) + " jumps by " + std::to_string(arc.jump) + " from node " +
+                      std::to_string(arc.source + 1) + " of " + std::to_string(line.num_nodes) +
                       "; an arc must lead to a later node or to the end");
     }
     double cost = 0;

@@ -5,18 +5,13 @@
 #include <cmath>
 
 #include "support/error.h"
+#include "support/fields.h"
 
 namespace cascade::plf {
 namespace {
 
 constexpr char kLayout[] = "; write ((('word', score, jump), ...), ...)";
-constexpr size_t kShown = 30;  // bytes of a fault
 
-// Python's white space beyond ASCII, as far as editors and word processors put it in.
-constexpr std::string_view kWideSpaces[] = {"\u0085", "\u00a0", "\u2009", "\u2028",
-                                            "\u2029", "\u202f", "\u3000"};
-
-bool IsSpace(char c) { return c == ' ' || (c >= '\t' && c <= '\r'); }
 bool StartsCharacter(char c) { return (c & 0xc0) != 0x80; }
 
 class Parser {
@@ -52,13 +47,12 @@ class Parser {
     }
     Expect(')');
     int32_t jump = 1;
-    const auto [end, error] = std::from_chars(last.data(), last.data() + last.size(), jump);
-    const bool is_whole = error == std::errc() && end == last.data() + last.size();
+    const bool is_whole = ParseNumber(last, jump);
     if (line_.scores.size() == first_score && !(is_whole && jump > 0)) {
       AddScore(last);
       jump = 1;
     } else if (!is_whole) {
-      throw DataError("the jump " + Quoted(last) + " is not a whole number of nodes" + kLayout);
+      throw DataError("the jump " + Quote(last) + " is not a whole number of nodes" + kLayout);
     }
     line_.arcs.push_back({line_.num_nodes, jump, word, line_.scores.size()});
     CheckSize(line_.arcs.size(), "arcs");
@@ -86,11 +80,11 @@ class Parser {
 
   void AddScore(std::string_view field) {
     const char* const end = field.data() + field.size();
-    double score = 0;
+    double score = 0;  // not by ParseNumber: a score may be too small for a double
     const auto [stop, error] = std::from_chars(field.data() + (field[0] == '+'), end, score);
     if (stop != end || error == std::errc::invalid_argument) {
       if (field.find('=') != field.npos) return;
-      throw DataError("the score " + Quoted(field) + " is not a number" + kLayout);
+      throw DataError("the score " + Quote(field) + " is not a number" + kLayout);
     }
     if (error == std::errc::result_out_of_range && field.find('-', 1) == field.npos) {
       score = field[0] == '-' ? -HUGE_VAL : HUGE_VAL;  // with a negative exponent it stays 0
@@ -98,14 +92,7 @@ class Parser {
     line_.scores.push_back(score);
   }
 
-  size_t SpaceSize() const {
-    if (IsSpace(text_[at_])) return 1;
-    if (!(text_[at_] & 0x80)) return 0;
-    for (const std::string_view space : kWideSpaces) {
-      if (text_.substr(at_, space.size()) == space) return space.size();
-    }
-    return 0;
-  }
+  size_t SpaceSize() const { return AnySpace(text_.substr(at_)); }
 
   void SkipSpace() {
     while (at_ < text_.size() && SpaceSize() > 0) at_ += SpaceSize();
@@ -143,21 +130,13 @@ class Parser {
     throw DataError("the lattice has over " + most + " " + what + "; prune it, or cut it in parts");
   }
 
-  static std::string Quoted(std::string_view text) {
-    size_t size = std::min(text.size(), kShown);
-    while (size < text.size() && !StartsCharacter(text[size])) ++size;
-    std::string shown(text.substr(0, size));
-    std::replace_if(shown.begin(), shown.end(), IsSpace, ' ');
-    return "\"" + shown + "\"";
-  }
-
   [[noreturn]] void Fail() const {
     if (at_ >= text_.size()) {
       throw DataError("the line ends inside its lattice; write each lattice whole, on one line");
     }
     const auto column = 1 + std::count_if(text_.begin(), text_.begin() + at_, StartsCharacter);
     throw DataError("not PLF at column " + std::to_string(column) + ", " +
-                    Quoted(text_.substr(at_)) + kLayout);
+                    Quote(text_.substr(at_)) + kLayout);
   }
 
   const std::string_view text_;
