@@ -14,7 +14,6 @@ from cascade._cli.options import (
     Scheduler,
     Tokenized,
     by_language,
-    text_at,
 )
 from cascade._lm import Smoothing
 from cascade._lm.model import HIGHEST_ORDER
@@ -53,7 +52,7 @@ def lm(
 ) -> None:
     """Estimate an n-gram language model."""
     cascade.train_lm(
-        text_at(text, encoding),
+        text,
         output,
         order=order,
         smoothing=smoothing,
@@ -102,7 +101,7 @@ def asr(
         raise BadParameter("units are learned from a text; give --text", param_hint="--units")
     check_destination(output)
     cascade.train_asr(
-        text=text and text_at(text, encoding),
+        text=text,
         lm=lm,
         acoustic=acoustic or None,
         lexicon=lexicon,
