@@ -1,10 +1,10 @@
 """How a model turns text into symbols, and the symbols of a path into text."""
 
-import unicodedata
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 from cascade._errors import DataError
+from cascade._formats.text import given_line
 from cascade._fst.symbols import escape, unescape
 from cascade._joint.extended import unlabel
 from cascade._text import prose
@@ -35,7 +35,7 @@ class TextPolicy:
 
     def _split(self, line: str) -> list[str]:
         if not line.isascii():
-            line = _normalized(line)
+            line = given_line(line)
         if self.tokenized:
             return line.split()
         if not self.languages:
@@ -89,11 +89,3 @@ class TextPolicy:
             return " ".join(tokens)
         cased = capitalize(tokens) if language in self.capitalized else tokens
         return prose.detokenize(cased, language)
-
-
-def _normalized(line: str) -> str:
-    try:
-        line.encode()
-    except UnicodeEncodeError:
-        raise DataError(f"{line!r} is not valid Unicode; decode its file properly") from None
-    return unicodedata.normalize("NFC", line)
