@@ -6,8 +6,6 @@ from typing import Annotated
 from typer import Argument, BadParameter, Option
 
 from cascade._errors import DataError
-from cascade._formats.files import Content
-from cascade._formats.text import Text
 
 
 def _positive(beam: float | None) -> float | None:
@@ -59,11 +57,6 @@ Beam = Annotated[
     float | None,
     Option(callback=_positive, help="Wider is slower and surer; inf is exact. See `cascade info`."),
 ]
-
-
-def text_at(path: Path, encoding: str | None) -> Text:
-    """The file, or for `-` standard input, to be read any number of times."""
-    return Content(path)
 
 
 def by_language(values: list[str] | None, option: str) -> dict[str, Path]:

@@ -303,3 +303,8 @@ def test_files_of_different_lengths_get_a_refusal_with_both_counts(outcome, comm
 def test_a_corpus_too_small_for_kneser_ney_gets_a_fallback_and_a_line(outcome, command, caplog):
     outcome.__wrapped__(command)
     assert "Kneser-Ney" in caplog.text
+
+
+def test_a_sentence_given_in_python_may_have_a_mark_and_a_line_end():
+    model = cascade.load(RELEASED / "phrase")
+    assert model.decode("\ufeffAb ba\r\n").text == model.decode("Ab ba").text

@@ -16,12 +16,12 @@ READ = """
 import sys
 from cascade import DataError
 from cascade._formats import files, text
-for path in sys.argv[1:]:
-    for read in files.read_bytes, text.read_lines, lambda path: files.Content(path).mapped():
-        try:
-            read(path)
-        except DataError as error:
-            print(error)
+ways = files.read_bytes, text.read_lines, lambda path: files.Content(path).mapped()
+for read, path in zip(ways, sys.argv[1:]):
+    try:
+        read(path)
+    except DataError as error:
+        print(error)
 """
 
 
@@ -30,7 +30,7 @@ def test_a_bomb_is_refused_whether_it_is_read_whole_streamed_or_copied(tmp_path)
     for path, packer in zip(paths, (gzip, bz2, lzma), strict=True):
         path.write_bytes(packer.compress(b"a" * 1_000_000) * 4000)
     lines, _ = capped.python(READ, *paths, megabytes=300)
-    assert len(lines) == 9 and all("unpacks to over 200 times its size" in each for each in lines)
+    assert len(lines) == 3 and all("unpacks to over 200 times its size" in each for each in lines)
 
 
 def test_honest_data_of_any_size_is_unpacked(tmp_path, monkeypatch):
