@@ -3,7 +3,7 @@
 from functools import partial
 
 from tools.fuzz.target import Target
-from tools.fuzz.targets import kaldi, lattices, models, moses, ngrams, sphinx
+from tools.fuzz.targets import audio, kaldi, lattices, models, moses, ngrams, sphinx
 
 TARGETS = {
     "arpa": Target(ngrams.arpa_samples, ("lm",), ngrams.uses),
@@ -21,6 +21,7 @@ TARGETS = {
     "moses-tables": Target(moses.samples, ("table", "orientations"), moses.uses),
     "nbest": Target(moses.nbest_samples, ("nbest",), moses.nbest_uses),
     "pharaoh": Target(moses.pharaoh_samples, ("links",), moses.pharaoh_uses),
+    "audio": Target(audio.samples, ("*",), audio.uses),
     "sphinx-mdef": Target(sphinx.samples, ("voice/mdef",), sphinx.uses),
     "sphinx-parameters": Target(sphinx.samples, sphinx.PARAMETERS, sphinx.uses),
     "dictionary": Target(sphinx.samples, ("dictionary",), sphinx.uses),
