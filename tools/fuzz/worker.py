@@ -1,6 +1,7 @@
 """Tries folders in a child process, so that a crash or a hang is a finding like any other."""
 
 import faulthandler
+import gc
 import mmap
 import os
 import signal
@@ -45,8 +46,8 @@ class Worker:
     def run(self, folder: Path) -> Outcome:
         if not self._child:
             self._start()
-        self._connection.send(folder)
         most = _megabytes(self._child) + self._limits.megabytes
+        self._connection.send(folder)
         while not self._connection.poll(0.02):
             if _megabytes(self._child) > most:
                 os.kill(self._child, signal.SIGUSR1)
@@ -72,6 +73,7 @@ class Worker:
 
     def _serve(self, connection: Connection) -> NoReturn:
         try:
+            gc.freeze()  # or else some case would pay for copying the parent's objects
             os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
             os.dup2(self._errors.fileno(), 2)
             faulthandler.disable()  # its stack is too small for the sanitizer's report of a crash
