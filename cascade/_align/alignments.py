@@ -6,9 +6,9 @@ from itertools import pairwise
 from typing import Self
 
 import numpy as np
-from numpy.typing import ArrayLike, NDArray
+from numpy.typing import NDArray
 
-from cascade._fst.corpus import places_of, stretch
+from cascade._fst.corpus import stretch
 
 
 @dataclass(frozen=True)
@@ -25,11 +25,6 @@ class Alignments:
         """Each sentence's links."""
         for begin, end in pairwise(self.offsets.tolist()):
             yield [(i, j) for i, j in self.links[begin:end].tolist()]
-
-    def select(self, indices: ArrayLike) -> Self:
-        """The sentences at `indices`, in that order."""
-        places, offsets = places_of(self.offsets, np.asarray(indices, np.int64))
-        return type(self)(self.links[places], offsets)
 
     def part(self, sentences: slice) -> Self:
         return type(self)(*stretch(self.links, self.offsets, sentences))

@@ -48,9 +48,3 @@ def test_no_sentences():
 def test_faults_are_named(lines, message):
     with pytest.raises(DataError, match=message):
         read_pharaoh(lines, *LENGTHS)
-
-
-@pytest.mark.parametrize("indices", [[], [1], [2, 0], [0, 0, 1, 2]])
-def test_select_keeps_the_chosen_sentences(indices):
-    alignments = read_pharaoh(["0-0 1-3", "", "2-0"], *LENGTHS)
-    assert list(alignments.select(indices)) == [list(alignments)[i] for i in indices]

@@ -107,9 +107,9 @@ def test_recordings_with_relative_names_faults_and_warnings(both, weather_asr, h
 
 
 def test_a_warning_about_a_whole_batch_comes_once(both, weather_asr, here):
-    for name in "abcd":
-        soundfile.write(f"{name}.wav", np.zeros(800), 8000)
-    _, _, [message] = both("transcribe", weather_asr, *(f"{name}.wav" for name in "abcd"))
+    """Of several such files it names whichever a worker takes first, so here they are one."""
+    soundfile.write("a.wav", np.zeros(800), 8000)
+    _, _, [message] = both("transcribe", weather_asr, *["a.wav"] * 4)
     assert message.startswith("a.wav: narrow-band")
 
 

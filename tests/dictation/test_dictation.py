@@ -115,7 +115,7 @@ def test_a_saved_model_is_the_same_model(model, tmp_path):
     assert cascade.load(tmp_path / "model").decode(dictation) == model.decode(dictation)
     assert any(line.startswith(STEERED) for line in run("info", tmp_path / "model")[0])
     (tmp_path / "model" / "bilexicon.npz").write_bytes(b"PK")
-    with pytest.raises(DataError, match="is damaged"):
+    with pytest.raises(DataError, match="cut short or damaged"):
         cascade.load(tmp_path / "model")
 
 

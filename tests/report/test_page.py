@@ -1,3 +1,4 @@
+from dataclasses import astuple
 from html.parser import HTMLParser
 
 import pytest
@@ -5,8 +6,8 @@ import pytest
 from cascade import Hypothesis
 from cascade._report.markdown import markdown
 from cascade._report.page import page
-from cascade._report.results import Estimate, Printout, Report, Result, Table
-from cascade._report.sentences import Text, mean_shares, worst_sentences
+from cascade._report.results import Estimate, Printout, Report, Result, Size, Table
+from cascade._report.sentences import Decoded, Text, mean_shares, worst_sentences
 
 ODD = '<script>alert("x")</script> &amp; | <!--'
 WEIGHTS = {"lm": 0.5, "penalty": -1.0}
@@ -15,7 +16,10 @@ WEIGHTS = {"lm": 0.5, "penalty": -1.0}
 def decoded(*lines):
     features = {"lm": 8.0, "penalty": 3.0, "lattice": 1.0}
     return [
-        (f"{n} {ODD}", Hypothesis(source=ODD, translations={"de": x}, cost=3.0, features=features))
+        Decoded(
+            f"{n} {ODD}",
+            Hypothesis(source=ODD, translations={"de": x}, cost=3.0, features=features),
+        )
         for n, x in enumerate(lines)
     ]
 
@@ -31,7 +35,7 @@ def test_the_worst_come_first_with_edits_against_the_closest_reference():
     assert [(each.id[0], each.errors, each.length) for each in found] == [
         *(("2", 3, 6), ("3", 1, 0), ("1", 1, 1))
     ]
-    assert found[0].alignments[0].runs == [
+    assert list(map(astuple, found[0].alignments[0].runs)) == [
         *(("insert", "x", ""), ("equal", "a b", "a b"), ("substitute", "C", "c")),
         *(("equal", "d", "d"), ("delete", "", "e"), ("equal", "f", "f")),
     ]
@@ -40,7 +44,7 @@ def test_the_worst_come_first_with_edits_against_the_closest_reference():
 def test_prose_is_compared_without_case_and_punctuation_but_shown_with_them():
     text = Text("de", False, ["Yes, a Cat !"], [["yes a well-fed cat."]])
     (sentence,) = worst_sentences(decoded("Yes, a Cat !"), [text], WEIGHTS, True)
-    assert sentence.alignments[0].runs == [
+    assert list(map(astuple, sentence.alignments[0].runs)) == [
         *(("equal", "Yes, a", "yes a"), ("delete", "", "well fed"), ("equal", "Cat !", "cat."))
     ]
 
@@ -65,10 +69,10 @@ def test_words_stay_text():
         scores=[score],
         baseline=None,
         differences={},
-        sizes={ODD: [1, 1]},
+        sizes={ODD: Size(1, 1)},
         weights={ODD: 1.0},
         start=None,
-        mean_shares=mean_shares([each for _, each in decoded("a")], WEIGHTS),
+        mean_shares=mean_shares([each.hypothesis for each in decoded("a")], WEIGHTS),
         worst=worst([f"{ODD} b"], [f"{ODD} <b>"]),
     )
     report = Report(ODD, ODD, [Table(ODD, [result], [Printout("command", ODD)])], [result])
