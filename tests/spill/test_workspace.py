@@ -1,4 +1,5 @@
 import errno
+import gc
 import os
 from pathlib import Path
 
@@ -7,7 +8,7 @@ import pytest
 
 from cascade import DataError, FileError
 from cascade._spill import Workspace, count_shards, cut, write_without_holding
-from cascade._spill.memory import MEGABYTE, bytes_of, resident
+from cascade._spill.memory import MEGABYTE, bytes_of, release_freed, resident
 from cascade._spill.scratch import BLOCK_BYTES
 
 
@@ -79,6 +80,8 @@ def test_scratch_space_is_used_again_and_then_left_to_the_model(scratch):
 
 
 def test_waiting_results_give_way_to_a_stage_that_needs_the_room(scratch):
+    gc.collect()
+    release_freed()  # or what earlier tests left would later make room
     limit = resident()[0] + 200 * MEGABYTE
     with Workspace(memory=limit) as workspace:
         workspace._quota = 100 * MEGABYTE
