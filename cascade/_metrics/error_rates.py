@@ -10,8 +10,6 @@ from cascade._text.prose import spoken_words
 class ErrorRate:
     """A segment's statistics are its errors and the length of its closest reference."""
 
-    higher_is_better = False
-
     def __init__(self, name: Literal["wer", "per"], tokenized: bool) -> None:
         self._errors = _edit_errors if name == "wer" else _bag_errors
         self._tokenized = tokenized

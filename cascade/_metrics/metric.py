@@ -7,8 +7,6 @@ from typing import Protocol
 class Metric(Protocol):
     """A corpus's score is `value` of the sum of its segments' statistics."""
 
-    higher_is_better: bool
-
     def statistics(self, hypotheses: Sequence[str], references: Sequence[str]) -> list[list[int]]:
         """A row of counts for each of one segment's hypotheses, such as its n-best list."""
 

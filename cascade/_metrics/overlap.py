@@ -5,8 +5,6 @@ from typing import Literal
 
 
 class NgramOverlap:
-    higher_is_better = True
-
     def __init__(self, name: Literal["bleu", "chrf"], tokenized: bool) -> None:
         from sacrebleu.metrics.bleu import BLEU
         from sacrebleu.metrics.chrf import CHRF

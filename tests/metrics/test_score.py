@@ -80,7 +80,7 @@ def test_statistics_of_an_nbest_list_give_each_hypothesis_its_score(name):
     values = [metric.value(row) for row in metric.statistics(nbest, references)]
     sets = [[line] for line in references]
     assert values == [score([line], sets, metric=name, tokenized=True).value for line in nbest]
-    assert values == sorted(set(values), reverse=metric.higher_is_better)
+    assert values == sorted(set(values), reverse=name in ("bleu", "chrf"))
 
 
 @pytest.mark.parametrize("metric", METRICS)

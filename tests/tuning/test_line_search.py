@@ -130,7 +130,7 @@ def test_line_search_equals_brute_force(make, metric, seed):
         weights = origin + step * direction
         chosen = [(each.features @ weights).argmin() for each in lists]
         totals = sum(rows[row] for rows, row in zip(statistics, chosen, strict=True))
-        expected = measure.value(totals.tolist()) * (1 if measure.higher_is_better else -1)
+        expected = measure.value(totals.tolist()) * (1 if metric in ("bleu", "chrf") else -1)
         assert scores[np.searchsorted(steps, step) - 1] == pytest.approx(expected)
         assert pool.native.score(weights) == pytest.approx(expected)
 
