@@ -37,12 +37,13 @@ def main() -> None:
     os.environ.update(OMP_NUM_THREADS="1", OPENBLAS_NUM_THREADS="1")
     compileall.compile_dir(Path(cascade.__file__).parent, quiet=1)  # as an installer does
     moses, moses2 = (each and each.resolve() for each in (given.moses, given.moses2))
-    runs = f"medians of {given.repeats} runs" if given.repeats > 1 else "one run"
-    machine = f"Measured on {_processor()}; {runs}."
     for topic in given.topics or TOPICS:
+        repeats = 1 if topic in ON_REQUEST else given.repeats
+        runs = f"medians of {repeats} runs" if repeats > 1 else "one run"
+        machine = f"Measured on {_processor()}; {runs}."
         results = []
         with tempfile.TemporaryDirectory() as work:
-            setup = Setup(given.data.resolve(), Path(work), moses, moses2, given.repeats)
+            setup = Setup(given.data.resolve(), Path(work), moses, moses2, repeats)
             for result in importlib.import_module(f"tools.bench.{topic}").measure(setup):
                 print(result, flush=True)
                 results.append(result)

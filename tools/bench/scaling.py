@@ -10,7 +10,7 @@ from tools.bench.running import CASCADE, Run, Setup, beyond_loading, fed, run
 
 _SENTENCES = {
     "One sentence": "A man in a red t-shirt rides a bike, and waves.",
-    "One with quotation marks, which takes sacremoses": 'A man reads "Ulysses".',
+    "One with quotation marks": 'A man reads "Ulysses" to his friend\'s dog.',
 }
 
 
