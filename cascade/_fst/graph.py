@@ -32,7 +32,10 @@ class Graph:
         data: bytes | mmap,
         features: NDArray[np.float32] | memoryview | None = None,
         origin: str = "the FST",
+        checked: list[_engine.Fst] | None = None,
     ) -> None:
+        """Graphs that are given the same `checked` list share the symbol tables that are equal."""
+        self._checked = [] if checked is None else checked
         self.data = data
         self.rows = features  # as the engine takes them
         self.origin = origin
@@ -90,9 +93,11 @@ class Graph:
     def native(self) -> _engine.Fst:
         """The engine's view of the bytes. Making it checks them all."""
         try:
-            return _engine.Fst(memoryview(self.data))
+            fst = _engine.Fst(memoryview(self.data), tuple(self._checked))
         except DataError as error:
             raise DataError(f"{self.origin}: {error}") from None
+        self._checked.append(fst)
+        return fst
 
     @property
     def features(self) -> NDArray[np.float32] | None:

@@ -18,6 +18,7 @@ from cascade._model import folder as names
 from cascade._model.folder import Folder
 from cascade._model.manifest import Entry
 from cascade._model.parts import Coupling, Parts, Speech, Steering, Units
+from cascade._native import _engine
 from cascade._search.component import Component
 
 
@@ -94,24 +95,26 @@ def _steering(folder: Folder) -> Steering | None:
 
 
 def _components(folder: Folder, entries: Sequence[Entry]) -> tuple[Component, ...]:
+    checked: list[_engine.Fst] = []
+
     def component(entry: Entry) -> Component:
         weights = {name: folder.manifest.weights[name] for name in entry.feature_names}
-        return Component._of(entry.name, _graph(entry, folder.path), weights, entry.reordering)
+        graph = _graph(entry, folder.path, checked)
+        return Component._of(entry.name, graph, weights, entry.reordering)
 
     return tuple(map(component, entries))
 
 
-def _graph(entry: Entry, folder: Path) -> Graph:
+def _graph(entry: Entry, folder: Path, checked: list[_engine.Fst]) -> Graph:
     path = folder / f"{entry.name}.fst"
     if len(data := _mapped(path)) != entry.bytes:
         raise DataError(
             f"{path} has {len(data)} bytes, not {entry.bytes}: it is cut short or was replaced; "
             "copy or train the model again"
         )
-    if not entry.features:
-        return Graph(data, origin=str(path))
-    beside = path.with_suffix(".npy")
-    return Graph(data, feature_rows(_mapped(beside), len(entry.features), str(beside)), str(path))
+    beside, width = path.with_suffix(".npy"), len(entry.features)
+    rows = feature_rows(_mapped(beside), width, str(beside)) if width else None
+    return Graph(data, rows, str(path), checked)
 
 
 def _mapped(path: Path) -> mmap.mmap:

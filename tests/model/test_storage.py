@@ -162,3 +162,17 @@ def test_a_language_called_no_is_not_false(tmp_path):
     manifest = tmp_path / "cascade.yaml"
     manifest.write_text(manifest.read_text().replace("- xx", "- no"))
     assert cascade.load(tmp_path).languages == ("no",)
+
+
+def test_a_table_that_differs_from_its_neighbours_by_one_byte_is_still_checked(
+    weather_spanish, tmp_path
+):
+    """Equal tables are checked only once."""
+    folder = shutil.copytree(weather_spanish, tmp_path / "model")
+    data = (folder / "word_penalty.fst").read_bytes()
+    head, _, tail = data.rpartition(b"nieve")
+    (folder / "word_penalty.fst").write_bytes(head + b"ni\xffve" + tail)
+    model = cascade.load(folder)
+    assert model["target_lm"].num_arcs and model["target_segmentation"].num_arcs
+    with pytest.raises(DataError, match=r"word_penalty\.fst: a symbol is not UTF-8"):
+        model.decode("Snow.")

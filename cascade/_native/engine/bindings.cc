@@ -41,10 +41,11 @@ void BindGraphs(nb::module_& m) {
   nb::class_<Fst>(m, "Fst")
       .def(
           "__init__",
-          [](Fst* self, const InArray<uint8_t>& file) {
-            new (self) Fst({reinterpret_cast<const char*>(file.data()), file.size()});
+          [](Fst* self, const InArray<uint8_t>& file, const std::vector<const Fst*>& others) {
+            new (self) Fst({reinterpret_cast<const char*>(file.data()), file.size()}, others);
           },
-          "file"_a.noconvert(), nb::keep_alive<1, 2>(), ReleaseGil())
+          "file"_a.noconvert(), "others"_a, nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(),
+          ReleaseGil())
       .def_static("linear", &Fst::Linear, "words"_a)
       .def_static(
           "acceptor",

@@ -24,6 +24,13 @@ class ByteReader {
     return value;
   }
 
+  // Moves past these bytes, if they come next.
+  bool Skip(std::string_view bytes) {
+    if (data_.substr(offset_, bytes.size()) != bytes) return false;
+    offset_ += bytes.size();
+    return true;
+  }
+
   std::string_view ReadString() {
     const size_t size = Read<uint32_t>();
     return {Take(size, 1), size};

@@ -24,9 +24,20 @@ bool InRange(int32_t index, size_t size) { return static_cast<uint32_t>(index) <
   throw DataError("state " + std::to_string(q) + " " + fault);
 }
 
+// Neighbours have the same table of phrases, and comparing it is faster than checking it.
+std::shared_ptr<const Symbols> ReadSymbols(ByteReader& reader,
+                                           const std::vector<const Fst*>& others) {
+  for (const Fst* other : others) {
+    for (const auto& table : {other->inputs(), other->outputs()}) {
+      if (!table->serialized().empty() && reader.Skip(table->serialized())) return table;
+    }
+  }
+  return std::make_shared<Symbols>(reader);
+}
+
 }  // namespace
 
-Fst::Fst(std::string_view file) {
+Fst::Fst(std::string_view file, const std::vector<const Fst*>& others) {
   ByteReader reader(file);
   if (reader.Read<int32_t>() != kMagic) throw DataError("not an OpenFst file");
   const std::string_view type = reader.ReadString(), arc_type = reader.ReadString();
@@ -41,8 +52,8 @@ Fst::Fst(std::string_view file) {
   if (states > INT32_MAX || arcs > INT32_MAX) throw DataError("over 2^31 states or arcs");
   if (start >= states) throw DataError("there is no start state");
   start_ = start;
-  inputs_ = std::make_shared<Symbols>(reader);
-  outputs_ = std::make_shared<Symbols>(reader);
+  inputs_ = ReadSymbols(reader, others);
+  outputs_ = ReadSymbols(reader, others);
   states_ = reader.ReadAlignedArray<State>(states);
   arcs_ = reader.ReadAlignedArray<Arc>(arcs);
 #ifdef __SANITIZE_ADDRESS__  // which guards the ends of heap blocks, and not those of a mapped file

@@ -46,7 +46,8 @@ class Fst {
   static constexpr int kLongestFailureChain = 64;
 
   // Views an aligned ConstFst file, which must outlive the Fst, and checks every index in it.
-  explicit Fst(std::string_view file);
+  // It shares the symbol tables that one of the `others` has too, so those must outlive it as well.
+  Fst(std::string_view file, const std::vector<const Fst*>& others);
   Fst(StateId start, std::vector<State> states, std::vector<Arc> arcs,
       std::shared_ptr<const Symbols> inputs, std::shared_ptr<const Symbols> outputs);
   Fst(const Fst&) = delete;

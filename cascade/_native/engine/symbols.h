@@ -30,6 +30,8 @@ class Symbols {
   }
   // kNoLabel if absent. Never finds epsilon.
   Label Find(std::string_view name) const;
+  // Empty unless the table was read from a file.
+  std::string_view serialized() const { return serialized_; }
   bool SameAs(const Symbols& other) const;
 
   Label unknown() const { return unknown_; }
