@@ -12,6 +12,11 @@ SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 SPHINX_TESTDATA = Path("/usr/share/pocketsphinx/test/data")
 
 
+def pytest_make_parametrize_id(val, argname):
+    """Workers must collect the same names, and compressed bytes may hold the time."""
+    return argname if isinstance(val, bytes) else None
+
+
 def require(present, what):
     """Skip where something optional is absent. In CI nothing is optional."""
     if not present:
