@@ -1,6 +1,5 @@
 """The `cascade` command. A command parses, calls one library function and prints."""
 
-import atexit
 import gc
 import io
 import logging
@@ -48,7 +47,6 @@ def main() -> None:
     # NumPy's BLAS would start a thread for each core. `--jobs` says how many to use.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     gc.set_threshold(100_000)  # or importing alone starts hundreds of collections
-    atexit.register(gc.freeze)  # and the last ones would only delay the exit
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="surrogateescape")
     log.handlers = [_Report()]
