@@ -7,9 +7,9 @@
 #include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
 
-#include "engine/frame_search.h"
-#include "engine/phrase_search.h"
-#include "engine/reordering_search.h"
+#include "engine/frames/frame_search.h"
+#include "engine/words/phrase_search.h"
+#include "engine/words/reordering_search.h"
 #include "support/python.h"
 
 namespace cascade {

@@ -5,7 +5,7 @@
 #include <type_traits>
 #include <utility>
 
-#include "engine/bytes.h"
+#include "engine/fst/bytes.h"
 #include "support/numbering.h"
 
 namespace cascade::tuples {

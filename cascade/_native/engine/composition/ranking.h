@@ -1,0 +1,39 @@
+#pragma once
+
+#include <vector>
+
+#include "engine/composition/cascade.h"
+#include "support/numbering.h"
+
+namespace cascade {
+
+// Orders the many arcs that read one label, such as a phrase's translations, so that a search can
+// stop at the first that is out of the beam. It remembers its work, so each thread has its own.
+class Ranking {
+ public:
+  struct Option {
+    // The arc's cost, and what its output costs in the later components out of context.
+    float estimate;
+    const Arc* arc;
+  };
+
+  explicit Ranking(const Cascade& cascade);
+
+  // The result stays valid for as long as the Ranking does.
+  Span<Option> Rank(int i, Span<Arc> arcs);
+  // Of the first component's arcs that read `label` out of context. There may be none.
+  Span<Option> Options(Label label) {
+    const Span<Arc> arcs = cascade_[0].fst().ArcsReading(without_context_[0], label);
+    return arcs.empty() ? Span<Option>() : Rank(0, arcs);
+  }
+
+ private:
+  float Estimate(int i, const Arc& arc, Word read);
+
+  const Cascade& cascade_;
+  std::vector<StateId> without_context_, states_;
+  Numbering ranked_;
+  std::vector<std::vector<Option>> options_;
+};
+
+}  // namespace cascade

@@ -1,0 +1,90 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "engine/composition/tuple_table.h"
+#include "engine/frames/trail.h"
+
+namespace cascade {
+
+// A trail through a composition. It names only states and the labels read between them, which keeps
+// the search light: the arcs are found again for the one path that wins.
+class History {
+ public:
+  static constexpr int32_t kNone = Trail::kNone;
+  using Entry = Trail::Entry;
+
+  explicit History(const Cascade& cascade) : width_(cascade.size() + 1) {}
+
+  // The tuple is the caller's to write.
+  int32_t Add() {
+    trail_.Add({kNone, kEpsilon});
+    if (states_.size() < width_ * size()) states_.resize(width_ * (size() + size() / 4));
+    return size() - 1;
+  }
+  Entry& operator[](int32_t i) { return trail_[i]; }
+  StateId* states(int32_t i) { return &states_[i * width_]; }
+  Tuple tuple(int32_t i) const { return {&states_[i * width_], width_}; }
+  int32_t size() const { return trail_.size(); }
+  void Clear() { trail_.Clear(); }
+
+  template <class RenumberLive>
+  void SweepIfDue(RenumberLive renumber_live) {
+    if (!trail_.IsDueForSweep()) return;
+    trail_.Sweep(renumber_live, [&](int32_t from, int32_t to) {
+      for (size_t i = 0; i < width_; ++i) states(to)[i] = states(from)[i];
+    });
+  }
+
+  struct Way {
+    float cost = kInfinity;
+    std::vector<Step> steps;
+  };
+
+  // The moves that lead to entry `target` as `entry` says, cheapest first. Homophones have several.
+  std::vector<Way> WaysTo(int32_t target, Entry entry, Composition& composition) const {
+    return WaysTo(tuple(target), entry, composition);
+  }
+
+  std::vector<Way> WaysTo(Tuple target, Entry entry, Composition& composition) const {
+    Finder finder(target);
+    if (entry.label == kEpsilon) {
+      composition.MoveOnEpsilon(tuple(entry.previous), 0, finder);
+    } else {
+      composition.MoveOn({}, entry.label, tuple(entry.previous), 0, finder);
+    }
+    std::stable_sort(finder.ways.begin(), finder.ways.end(),
+                     [](const Way& a, const Way& b) { return a.cost < b.cost; });
+    return std::move(finder.ways);
+  }
+
+  std::vector<Step> StepsTo(int32_t last, Composition& composition) const {
+    std::vector<Step> steps;
+    for (const int32_t i : trail_.WayTo(last)) {
+      const Way way = WaysTo(i, trail_[i], composition).at(0);
+      steps.insert(steps.end(), way.steps.begin(), way.steps.end());
+    }
+    return steps;
+  }
+
+ private:
+  struct Finder final : MoveSink {
+    explicit Finder(Tuple target) : target(target) {}
+
+    void Accept(const Move& move) override {
+      if (std::equal(target.begin(), target.end(), move.target.begin())) {
+        ways.push_back({move.cost, {move.steps.begin(), move.steps.end()}});
+      }
+    }
+
+    Tuple target;
+    std::vector<Way> ways;
+  };
+
+  const size_t width_;
+  Trail trail_;
+  std::vector<StateId> states_;
+};
+
+}  // namespace cascade

@@ -1,0 +1,59 @@
+#pragma once
+
+#include <memory>
+#include <optional>
+#include <vector>
+
+#include "engine/composition/cascade.h"
+#include "engine/composition/expand.h"
+#include "engine/frames/hmm.h"
+#include "engine/paths/path.h"
+
+namespace cascade {
+
+class Fans;
+
+// Whether a state with these arcs has at most one way to read a label, and none to read nothing.
+bool ReadsEachLabelOnce(Span<Arc> arcs);
+
+// A cascade that begins with H, arranged as Dixon et al. do: HMMs inside the search, C and L
+// composed ahead of it, and the rest on the fly. Threads share it.
+class SpeechCascade {
+ public:
+  // The components after H and before `first_lazy` are composed ahead.
+  SpeechCascade(std::vector<Component> components, int first_lazy, Interrupt& interrupt);
+  // The H, C and L of `like`, which must outlive it, before other components. What was worked out
+  // ahead is shared, so this is quick where the first of them keeps the input table of the old one.
+  SpeechCascade(const SpeechCascade& like, const std::vector<Component>& lazy);
+
+  const Hmms& hmms() const { return *hmms_; }
+  // If so, the first component that is searched knows which sounds come next.
+  bool expands_hmms() const { return positions_[0] > 0; }
+  const Cascade& searched() const { return *searched_; }
+  // Null unless what is searched is C ∘ L and one deterministic G.
+  const Fans* fans() const { return fans_.get(); }
+  // Refuses scores that do not have a column for each input label of H.
+  void CheckColumns(size_t columns) const;
+  // Frame scores count towards H's feature.
+  float acoustic_weight() const { return components_[0].weights()[0]; }
+
+  const std::vector<Component>& components() const { return components_; }
+  // The component that writes words, which is L.
+  int lexicon() const { return first_lazy_ - 1; }
+
+  // The components' own steps, for those of the searched cascade.
+  std::vector<Step> OriginalSteps(Span<Step> steps) const;
+  // `steps` are those of the searched cascade, and `cost` includes the frames.
+  Path PathOf(Span<Step> steps, double cost) const;
+
+ private:
+  std::vector<Component> components_;
+  int first_lazy_;
+  std::shared_ptr<const Hmms> hmms_;
+  std::shared_ptr<const Expansion> composed_;
+  std::optional<Cascade> searched_;
+  std::shared_ptr<const Fans> fans_;
+  std::vector<int> positions_;  // of each searched component among components_
+};
+
+}  // namespace cascade

@@ -1,0 +1,56 @@
+#include "engine/fst/component.h"
+
+namespace cascade {
+
+Component::Component(std::string name, std::shared_ptr<const Fst> fst, Span<float> features,
+                     std::vector<float> weights, bool is_oriented)
+    : name_(std::move(name)),
+      fst_(std::move(fst)),
+      outputs_(fst_->outputs().get()),
+      features_(features),
+      weights_(std::move(weights)),
+      counted_(weights_.size() - (is_oriented ? kNeighbours * (kOrientations - 1) : 0)) {
+  const bool fits =
+      features_.empty() ? weights_.size() == 1 : features_.size() == fst_->rows() * weights_.size();
+  if (!fits || (is_oriented && weights_.size() < kNeighbours * kOrientations))
+    throw DataError("the features of '" + name_ + "' do not fit its FST and weights");
+}
+
+Label Component::LookUp(std::string_view name) const {
+  const Symbols& inputs = *fst_->inputs();
+  Label label = inputs.Find(name);
+  // Text's <s> and </s> come escaped. A user's FST may well have them plain.
+  if (label == kNoLabel && (name == "\\<s>" || name == "\\</s>"))
+    label = inputs.Find(name.substr(1));
+  return label == kNoLabel || label == inputs.failure() ? inputs.unknown() : label;
+}
+
+void Component::SetTolls(std::vector<float> tolls) {
+  if (tolls.size() != static_cast<size_t>(fst_->inputs()->size())) {
+    throw DataError("'" + name_ + "' needs a toll for each input symbol");
+  }
+  tolls_ = std::move(tolls);
+}
+
+void Component::Follow(const Component& previous, const Component* like) {
+  previous_ = previous.outputs_;
+  relabelling_.clear();
+  if (previous_->SameAs(*fst_->inputs())) return;
+  if (like && like->previous_->SameAs(*previous_) &&
+      like->fst_->inputs()->SameAs(*fst_->inputs())) {
+    relabelling_ = like->relabelling_;
+    return;
+  }
+  relabelling_.assign(previous_->size(), kNoLabel);
+  bool connected = previous_->size() == 1 || previous_->unknown() != kNoLabel;
+  for (Label label = 1; label < previous_->size(); ++label) {
+    relabelling_[label] = LookUp(previous_->Name(label));
+    connected |= relabelling_[label] != kNoLabel;
+  }
+  if (!connected) {
+    throw DataError("'" + name_ + "' reads none of the symbols that '" + previous.name_ +
+                    "' writes; check the order of the components and their symbol tables");
+  }
+}
+
+}  // namespace cascade

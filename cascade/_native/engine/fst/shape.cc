@@ -1,0 +1,63 @@
+#include "engine/fst/shape.h"
+
+#include "engine/fst/fst.h"
+
+namespace cascade {
+namespace {
+
+template <class Test>
+bool AllStates(const Fst& fst, StateId first, Test test) {
+  for (StateId q = first; q < static_cast<StateId>(fst.states().size()); ++q) {
+    if (!test(q)) return false;
+  }
+  return true;
+}
+
+bool IsDeterministic(Span<Arc> arcs) {
+  const auto is_same = [](const Arc& a, const Arc& b) { return a.ilabel == b.ilabel; };
+  return std::adjacent_find(arcs.begin(), arcs.end(), is_same) == arcs.end();
+}
+
+// Arcs are sorted, so one that writes nothing comes first among those that read its label.
+bool BranchesAsTrie(Span<Arc> arcs) {
+  Label last = kEpsilon;
+  return std::all_of(arcs.begin(), arcs.end(), [&](const Arc& arc) {
+    const bool is_first = std::exchange(last, arc.ilabel) != arc.ilabel;
+    return arc.olabel == kEpsilon ? is_first && arc.target != 0 : arc.target == 0;
+  });
+}
+
+bool IsScorer(const Fst& fst) {
+  if (!fst.has_failures() || fst.fails_on_pairs() || fst.has_input_epsilons()) return false;
+  const Span<Arc> root = fst.Arcs(fst.RootOf(fst.start()));
+  if (!IsDeterministic(root) || Label(root.size()) + 2 != fst.inputs()->size()) return false;
+  std::vector<Label> outputs(fst.inputs()->size());
+  for (const Arc& arc : root) outputs[arc.ilabel] = arc.olabel;
+  return AllStates(fst, 0, [&](StateId q) {
+    Label last = kEpsilon;
+    return std::all_of(fst.Arcs(q).begin(), fst.Arcs(q).end(), [&](const Arc& arc) {
+      return std::exchange(last, arc.ilabel) != arc.ilabel &&
+             (arc.olabel == outputs[arc.ilabel] || fst.IsFailure(arc));
+    });
+  });
+}
+
+}  // namespace
+
+Shape Shape::Of(const Fst& fst) {
+  Shape shape;
+  shape.is_scorer = IsScorer(fst);
+  if (fst.has_failures() || fst.start() != 0 || fst.states()[0].input_epsilons) return shape;
+  if (!fst.IsFinal(0) || !AllStates(fst, 1, [&](StateId q) { return !fst.IsFinal(q); })) {
+    return shape;
+  }
+  shape.is_table = fst.states().size() == 1;
+  shape.is_trie = !fst.has_input_epsilons() &&
+                  AllStates(fst, 0, [&](StateId q) { return BranchesAsTrie(fst.Arcs(q)); });
+  shape.is_speller = IsDeterministic(fst.Arcs(0)) && AllStates(fst, 1, [&](StateId q) {
+                       return fst.states()[q].arcs == 1 && fst.states()[q].input_epsilons == 1;
+                     });
+  return shape;
+}
+
+}  // namespace cascade

@@ -1,0 +1,136 @@
+#include "engine/fst/symbols.h"
+
+#include <algorithm>
+#include <functional>
+
+namespace cascade {
+namespace {
+
+bool IsUtf8(std::string_view text) {
+  constexpr uint32_t kSmallest[] = {0, 0x80, 0x800, 0x10000};
+  for (size_t i = 0; i < text.size();) {
+    uint32_t code = static_cast<uint8_t>(text[i++]);
+    if (code < 0x80) continue;
+    const size_t more = code < 0xe0 ? 1 : code < 0xf0 ? 2 : 3;
+    if (code < 0xc0 || code > 0xf7 || more > text.size() - i) return false;
+    code &= 0x3f >> more;
+    for (const char byte : text.substr(i, more)) {
+      if ((byte & 0xc0) != 0x80) return false;
+      code = code << 6 | (byte & 0x3f);
+    }
+    if (code < kSmallest[more] || code > 0x10ffff || code >> 11 == 0xd800 >> 11) return false;
+    i += more;
+  }
+  return true;
+}
+
+// The first byte of the no-break space that joins a phrase's words.
+constexpr char kPhraseByte = '\xc2';
+
+struct Survey {
+  bool is_utf8, may_be_phrase;
+};
+
+// Eight bytes at a time, as long as no character has more than two. It reads up to eight bytes past
+// the name, which in a file are its label.
+Survey SurveyOf(std::string_view name) {
+  constexpr uint64_t kOnes = 0x0101010101010101, kHigh = 0x80 * kOnes;
+  uint64_t faults = 0, awaited = 0, lowest_leads = 0;
+  for (size_t i = 0; i <= name.size(); i += 8) {
+    uint64_t bytes;
+    std::memcpy(&bytes, name.data() + i, 8);
+    if (name.size() - i < 8) bytes &= (uint64_t{1} << 8 * (name.size() - i)) - 1;
+    const uint64_t high = bytes & kHigh, leads = high & bytes << 1;
+    const uint64_t above_c1 = (bytes & 0x1e * kOnes) + 0x7e * kOnes;
+    const uint64_t above_c2 = (bytes & 0x1f * kOnes) + 0x7d * kOnes;
+    faults |= (leads & (bytes << 2 | ~above_c1)) | ((high ^ leads) ^ (leads << 8 | awaited));
+    lowest_leads |= leads & ~above_c2;
+    awaited = leads >> 56;
+  }
+  if (!faults) return {true, lowest_leads != 0};
+  return {IsUtf8(name), name.find(kPhraseByte) != name.npos};
+}
+
+}  // namespace
+
+Symbols::Symbols(const std::vector<std::string>& names) {
+  size_t bytes = 0;
+  for (const std::string& name : names) bytes += sizeof(uint32_t) + name.size();
+  owned_.resize(bytes);
+  entries_.reserve(names.size());
+  words_.reserve(names.size());
+  char* end = owned_.data();
+  for (const std::string& name : names) {
+    const uint32_t size = name.size();
+    std::memcpy(end, &size, sizeof size);
+    end = std::copy(name.begin(), name.end(), end + sizeof size);
+    Add({end - size, size}, name.find(kPhraseByte) != name.npos);
+  }
+}
+
+Symbols::Symbols(ByteReader& reader) {
+  constexpr int32_t kMagic = 2125658996;
+  constexpr size_t kSmallestEntry = 12;
+  const char* begin = reader.position();
+  if (reader.Read<int32_t>() != kMagic) throw DataError("a symbol table is damaged");
+  reader.ReadString();     // the table's name
+  reader.Read<int64_t>();  // its next free label
+  const uint64_t count = reader.Read<uint64_t>();
+  if (count == 0 || count > reader.remaining() / kSmallestEntry || count > INT32_MAX) {
+    throw DataError("a symbol table is damaged or cut short");
+  }
+  entries_.reserve(count);
+  for (uint64_t label = 0; label < count; ++label) {
+    const std::string_view name = reader.ReadString();
+    if (reader.Read<uint64_t>() != label) throw DataError("symbols are not numbered 0, 1, 2, ...");
+    const Survey survey = SurveyOf(name);
+    if (!survey.is_utf8) throw DataError("a symbol is not UTF-8");
+    Add(name, survey.may_be_phrase);
+  }
+  serialized_ = {begin, static_cast<size_t>(reader.position() - begin)};
+}
+
+void Symbols::Add(std::string_view name, bool may_be_phrase) {
+  if (!may_be_phrase && size() != kEpsilon) {
+    if (name == "<unk>") unknown_ = size();
+    if (name == "<phi>") failure_ = size();
+    words_.push_back(size());
+  }
+  entries_.push_back(name.data() - sizeof(uint32_t));
+}
+
+const std::vector<std::string_view>& Symbols::names() const {
+  std::call_once(listed_, [this] {
+    for (Label label = 0; label < size(); ++label) names_.push_back(Name(label));
+  });
+  return names_;
+}
+
+size_t Symbols::Locate(const Index& index, std::string_view name) const {
+  const size_t mask = index.slots.size() - 1;
+  size_t i = std::hash<std::string_view>()(name) & mask;
+  while (index.slots[i] != kNoLabel && Name(index.slots[i]) != name) i = (i + 1) & mask;
+  return i;
+}
+
+Label Symbols::Find(std::string_view name) const {
+  const bool is_word = std::find(name.begin(), name.end(), kPhraseByte) == name.end();
+  Index& index = is_word ? of_words_ : of_all_;
+  std::call_once(index.built, [&] {
+    const size_t count = is_word ? words_.size() : size() - 1;
+    size_t capacity = 2;
+    while (capacity < 2 * count) capacity *= 2;
+    index.slots.assign(capacity, kNoLabel);
+    for (size_t k = 0; k < count; ++k) {
+      const Label label = is_word ? words_[k] : k + 1;
+      index.slots[Locate(index, Name(label))] = label;
+    }
+  });
+  return index.slots[Locate(index, name)];
+}
+
+bool Symbols::SameAs(const Symbols& other) const {
+  return this == &other || (!serialized_.empty() && serialized_ == other.serialized_);
+}
+
+}  // namespace cascade
