@@ -8,10 +8,11 @@ SEED ?= 0
 
 # Between them, these reach every module of the extension. Large inputs take long, and reach no more.
 SANITIZED_TESTS := -m 'not corpora' \
-	-k 'not (thousand or larger or a_long_ or multiply or general_english)' \
-	tools/sanitized $(addprefix tests/, acoustic/test_scores.py align fst lm phrase search \
+	-k 'not (thousand or larger or a_long_ or multiply or general_english or test_openfst)' \
+	tools/sanitized $(addprefix tests/, sources/acoustic/test_scores.py sources/align sources/lm \
+	sources/phrase systems/phrase/test_moses.py systems/phrase/test_phrase_cascade.py engine \
 	inputs/test_audio_shorten.py inputs/test_lattices.py released/test_saved_models.py \
-	tuning/test_line_search.py tuples/test_algorithms.py tuples/test_files.py tuples/test_nbest.py)
+	tasks/tuning/test_line_search.py)
 
 # The tests run recipes, which must not take this Make's -j.
 unexport MAKEFLAGS

@@ -1,38 +1,38 @@
 """The public interface, which the package offers under its own name."""
 
-from cascade._demo import demo_data
-from cascade._drawing.drawing import draw
-from cascade._editing.editing import edit
-from cascade._errors import CascadeError, DataError, FileError
-from cascade._formats.audio import Audio
-from cascade._formats.frames import Frames, read_frames
-from cascade._formats.text import read_lines
-from cascade._lattice.lattice import Lattice
-from cascade._lattice.reading import read_lattices
-from cascade._lattice.results import LatticePath, LatticeWord
-from cascade._lattice.writing import write_lattices
-from cascade._live.stream import Caption, Stream
-from cascade._live.subtitles import write_subtitles
-from cascade._lm import Perplexity
-from cascade._metrics import Score, score
+from cascade._engine.component import Component
+from cascade._io.audio import Audio
+from cascade._io.errors import CascadeError, DataError, FileError
+from cascade._io.frames import Frames, read_frames
+from cascade._io.text import read_lines
 from cascade._model.cascade import Cascade, load
 from cascade._model.dictation import Dictation
 from cascade._model.hypothesis import Hypothesis, Segment
-from cascade._search.component import Component
-from cascade._sweep.figures import draw_sweep
-from cascade._sweep.point import SweepPoint
-from cascade._sweep.running import sweep
-from cascade._training.asr import train_asr
-from cascade._training.ctc import train_ctc
-from cascade._training.dictation import train_dictation
-from cascade._training.joint import train_joint
-from cascade._training.kaldi import import_kaldi
-from cascade._training.lm import perplexity, train_lm
-from cascade._training.moses import import_moses, write_phrase_table
-from cascade._training.ney import train_hmm
-from cascade._training.phrase import train_phrase
-from cascade._training.vocabulary import restrict
-from cascade._tuning.tuning import tune, tune_on_nbest
+from cascade._model.lattice.lattice import Lattice
+from cascade._model.lattice.reading import read_lattices
+from cascade._model.lattice.results import LatticePath, LatticeWord
+from cascade._model.lattice.writing import write_lattices
+from cascade._sources.lm import Perplexity
+from cascade._systems.asr.ctc import train_ctc
+from cascade._systems.asr.kaldi import import_kaldi
+from cascade._systems.asr.training import train_asr
+from cascade._systems.asr.vocabulary import restrict
+from cascade._systems.dictation.training import train_dictation
+from cascade._systems.joint.training import train_joint
+from cascade._systems.ney.training import train_hmm
+from cascade._systems.phrase.moses import import_moses, write_phrase_table
+from cascade._systems.phrase.training import train_phrase
+from cascade._tasks.demo import demo_data
+from cascade._tasks.drawing.drawing import draw
+from cascade._tasks.editing.editing import edit
+from cascade._tasks.language_models import perplexity, train_lm
+from cascade._tasks.live.stream import Caption, Stream
+from cascade._tasks.live.subtitles import write_subtitles
+from cascade._tasks.scoring import Score, score
+from cascade._tasks.sweep.figures import draw_sweep
+from cascade._tasks.sweep.point import SweepPoint
+from cascade._tasks.sweep.running import sweep
+from cascade._tasks.tuning.tuning import tune, tune_on_nbest
 
 __all__ = [
     "Audio",

@@ -1,6 +1,6 @@
 """The tuple semiring, which keeps every feature's share of a cost through FST algorithms."""
 
-from cascade._tuples.fst import TupleFst, TuplePath
-from cascade._tuples.weight import TupleWeight
+from cascade._engine.tuples.fst import TupleFst, TuplePath
+from cascade._engine.tuples.weight import TupleWeight
 
 __all__ = ["TupleFst", "TuplePath", "TupleWeight"]

@@ -5,7 +5,7 @@ import sys
 from unittest.mock import patch
 
 from cascade._cli import main
-from cascade._progress import log
+from cascade._io.progress import log
 
 
 def run(*arguments, input="", status=0):

@@ -6,7 +6,7 @@ import pytest
 from dask_cluster import _running_cluster, cluster  # noqa: F401 (fixtures)
 
 import cascade
-from cascade import _demo
+from cascade._tasks import demo
 
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 SPHINX_TESTDATA = Path("/usr/share/pocketsphinx/test/data")
@@ -57,7 +57,7 @@ def openfst_headers():
 def weather(tmp_path_factory):
     """The folder of the demo's model. Leave it unchanged."""
     folder = tmp_path_factory.mktemp("weather") / "model"
-    _demo.train().save(folder)
+    demo.train().save(folder)
     return folder
 
 
@@ -65,7 +65,7 @@ def weather(tmp_path_factory):
 def weather_asr(tmp_path_factory):
     """The folder of a recogniser for the demo's English."""
     folder = tmp_path_factory.mktemp("weather") / "asr"
-    cascade.train_asr(text=_demo.DATA / "train.en").save(folder)
+    cascade.train_asr(text=demo.DATA / "train.en").save(folder)
     return folder
 
 
@@ -73,7 +73,7 @@ def weather_asr(tmp_path_factory):
 def weather_spanish(tmp_path_factory):
     """The folder of a phrase model from the demo's English prose to Spanish."""
     folder = tmp_path_factory.mktemp("weather") / "es"
-    cascade.train_phrase(_demo.DATA / "train.en", {"es": _demo.DATA / "train.es"}).save(folder)
+    cascade.train_phrase(demo.DATA / "train.en", {"es": demo.DATA / "train.es"}).save(folder)
     return folder
 
 

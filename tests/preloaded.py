@@ -20,7 +20,7 @@ from functools import cache
 from pathlib import Path
 
 MODULES = """
-    cascade._public cascade._recipes.make jiwer sacrebleu sacremoses soundfile
+    cascade._public cascade._tasks.recipes.make jiwer sacrebleu sacremoses soundfile
     matplotlib.figure matplotlib.backends.backend_svg
 """
 CLIENT = """#!{python} -IS

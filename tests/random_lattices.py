@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from cascade import Lattice
-from cascade._lattice.arcs import Arcs
+from cascade._model.lattice.arcs import Arcs
 
 WEIGHTS = {"acoustic": 0.25, "word_count": -0.5, "source_lm": 1.5}
 

@@ -9,7 +9,7 @@ from pathlib import Path
 import preloaded
 
 import cascade
-from cascade._recipes.copying import copy_recipe
+from cascade._tasks.recipes.copying import copy_recipe
 
 # Nothing that the tests inherit may steer Make, or lead a download off this machine.
 _STEERING = "MAKE|MFLAGS|DATA|MIRROR|SYSTEMS|SUBSET|EXP$|CONF$|JOBS|SCHEDULER|MEMORY|CASCADE"

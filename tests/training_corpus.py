@@ -3,9 +3,9 @@
 import random
 from itertools import accumulate
 
-from cascade._align import training
-from cascade._lm import compiling
-from cascade._phrase import extraction
+from cascade._sources.align import training
+from cascade._sources.lm import compiling
+from cascade._sources.phrase import extraction
 
 
 def write_pair(folder, count):

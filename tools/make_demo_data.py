@@ -10,7 +10,7 @@ from pathlib import Path
 from string import Formatter
 from typing import NamedTuple
 
-DATA = Path(__file__).resolve().parents[1] / "cascade" / "_demo" / "data"
+DATA = Path(__file__).resolve().parents[1] / "cascade" / "_tasks" / "demo" / "data"
 SEED = 1
 TRAINING_SENTENCES = 800
 TEST_SENTENCES = 5

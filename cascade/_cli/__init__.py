@@ -11,8 +11,8 @@ from typing import Annotated
 import typer
 
 from cascade._cli.commands import FOR_MAKE, SETTINGS, Commands
-from cascade._errors import CascadeError
-from cascade._progress import log, progress_bars
+from cascade._io.errors import CascadeError
+from cascade._io.progress import log, progress_bars
 
 app = typer.Typer(cls=Commands, **SETTINGS)
 

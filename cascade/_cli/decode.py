@@ -9,9 +9,9 @@ from typer import Argument, BadParameter, Option
 from cascade._cli.hypotheses import Style, print_hypotheses
 from cascade._cli.inputs import AllowPipes, Asr, Batch, Coupling, From, InputReader, load_translator
 from cascade._cli.options import Beam, Encoding, Jobs, Json, Model, Probabilities, Scheduler, Words
-from cascade._cluster import Workers
-from cascade._errors import DataError
+from cascade._io.errors import DataError
 from cascade._model.cascade import Cascade, load
+from cascade._parallel import Workers
 
 if TYPE_CHECKING:
     from cascade._cli.lattices import View

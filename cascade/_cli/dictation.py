@@ -23,9 +23,9 @@ from cascade._cli.options import (
     by_language,
 )
 from cascade._cli.train import Acoustic, Lexicon, Order, Source, Targets
-from cascade._formats.audio import find_audio
-from cascade._formats.files import file_name
-from cascade._formats.text import read_lines
+from cascade._io.audio import find_audio
+from cascade._io.files import file_name
+from cascade._io.text import read_lines
 from cascade._model.parts import DictationMethod
 from cascade._model.storage import check_destination
 

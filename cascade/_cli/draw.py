@@ -8,14 +8,14 @@ from typer import Argument, BadParameter, Option
 from cascade._cli.inputs import Asr, From, InputReader
 from cascade._cli.live import load_listener
 from cascade._cli.options import Encoding, Probabilities
-from cascade._errors import DataError
-from cascade._formats.kinds import slf_files
-from cascade._formats.recording import Recording
-from cascade._formats.replacing import check_writable
-from cascade._lattice.lattice import Lattice, Unreadable
-from cascade._lattice.results import LatticePath
+from cascade._engine.component import Component
+from cascade._io.errors import DataError
+from cascade._io.kinds import slf_files
+from cascade._io.recording import Recording
+from cascade._io.replacing import check_writable
 from cascade._model.cascade import Cascade, load
-from cascade._search.component import Component
+from cascade._model.lattice.lattice import Lattice, Unreadable
+from cascade._model.lattice.results import LatticePath
 
 
 def draw(
@@ -62,7 +62,7 @@ def draw(
     encoding: Encoding = None,
 ) -> None:
     """Draw a model, a component, a lattice or a best path, as SVG or DOT."""
-    from cascade._drawing import drawing
+    from cascade._tasks.drawing import drawing
 
     output = None if str(output) == "-" else output
     format = drawing.format_of(output, format)

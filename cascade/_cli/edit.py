@@ -6,10 +6,10 @@ from typing import Annotated
 from typer import BadParameter, Option
 
 from cascade._cli.options import Encoding, Jobs, Model, Output, by_language
-from cascade._formats.text import Text, read_lines
+from cascade._io.progress import log
+from cascade._io.text import Text, read_lines
 from cascade._model.cascade import load
 from cascade._model.storage import check_destination
-from cascade._progress import log
 
 
 def edit(
@@ -42,7 +42,7 @@ def edit(
 
     Only the components that depend on the change are rebuilt, and the weights stay.
     """
-    from cascade._editing import editing
+    from cascade._tasks.editing import editing
 
     if not (word or words or pronunciations or glossary or lm or target_lm):
         raise BadParameter(

@@ -10,14 +10,14 @@ from functools import partial
 from typer import Exit
 
 from cascade._cli.inputs import Batch
-from cascade._cluster import Workers
-from cascade._formats.nbest import nbest_line
-from cascade._formats.recording import Recording
+from cascade._io.progress import log, task
+from cascade._io.recording import Recording
 from cascade._model.cascade import Cascade
 from cascade._model.decoder import Input
 from cascade._model.hypothesis import Hypothesis
 from cascade._model.reading import Text
-from cascade._progress import log, task
+from cascade._parallel import Workers
+from cascade._tasks.tuning.nbest_files import nbest_line
 
 _MOST_UNKNOWN = 10_000  # distinct words that are remembered, to name the commonest
 

@@ -10,12 +10,12 @@ from typing import Annotated, Literal
 
 from typer import Option
 
-from cascade._errors import DataError, FileError
-from cascade._formats import kinds
-from cascade._formats.files import Content, file_name, is_stream, read_blocks
-from cascade._formats.kinds import Kind, LatticeFormat
-from cascade._formats.recording import Recording
-from cascade._formats.text import Lines, line_blocks
+from cascade._io import kinds
+from cascade._io.errors import DataError, FileError
+from cascade._io.files import Content, file_name, is_stream, read_blocks
+from cascade._io.kinds import Kind, LatticeFormat
+from cascade._io.recording import Recording
+from cascade._io.text import Lines, line_blocks
 from cascade._model.cascade import Cascade, load
 from cascade._model.decoder import Input
 from cascade._model.parts import Method
@@ -114,16 +114,16 @@ class InputReader:
     ) -> Iterable[Input]:
         files = ["/dev/stdin" if str(path) == "-" else path]  # which gives it an id
         if kind == "audio":
-            from cascade._formats.audio import find_audio
+            from cascade._io.audio import find_audio
 
             return find_audio(files, allow_pipes=self.allow_pipes, encoding=self.encoding)
         if kind == "scores":
-            from cascade._formats.frames import find_frames
+            from cascade._io.frames import find_frames
 
             return list(find_frames(files, allow_pipes=self.allow_pipes, encoding=self.encoding))
-        from cascade._lattice.lattice import Lattice
-        from cascade._lattice.reading import each_lattice
         from cascade._model.coupling import reduced
+        from cascade._model.lattice.lattice import Lattice
+        from cascade._model.lattice.reading import each_lattice
 
         lattices = each_lattice(
             path, kind, words=self._words, probabilities=self.probabilities, encoding=self.encoding

@@ -12,20 +12,20 @@ from typing import Annotated, Literal, TypeAlias, cast, get_args
 from typer import Argument, BadParameter, Exit, Option
 
 from cascade._cli.options import Encoding, Probabilities, Words
-from cascade._errors import CascadeError, DataError
-from cascade._formats.files import Content
-from cascade._formats.kinds import LatticeFormat
-from cascade._formats.nbest import nbest_line
-from cascade._formats.replacing import check_writable, real_path
-from cascade._formats.text import read_lines
-from cascade._fst.symbols import UNKNOWN
-from cascade._lattice import kaldi
-from cascade._lattice.lattice import Lattice, Unreadable, attempt
-from cascade._lattice.lines import confusion_line, ctm_lines
-from cascade._lattice.reading import each_lattice
-from cascade._lattice.rescoring import Rescorer, read_rescorer
-from cascade._lattice.writing import Formatter, OutputFormat, key_of, output_file
-from cascade._progress import log
+from cascade._engine.fst.symbols import UNKNOWN
+from cascade._io.errors import CascadeError, DataError
+from cascade._io.files import Content
+from cascade._io.kinds import LatticeFormat
+from cascade._io.progress import log
+from cascade._io.replacing import check_writable, real_path
+from cascade._io.text import read_lines
+from cascade._model.lattice import kaldi
+from cascade._model.lattice.lattice import Lattice, Unreadable, attempt
+from cascade._model.lattice.lines import confusion_line, ctm_lines
+from cascade._model.lattice.reading import each_lattice
+from cascade._model.lattice.rescoring import Rescorer, read_rescorer
+from cascade._model.lattice.writing import Formatter, OutputFormat, key_of, output_file
+from cascade._tasks.tuning.nbest_files import nbest_line
 
 View = Literal["text", "nbest", "ctm", "confusion", "plf", "moses", "slf", "kaldi", "kaldi-binary"]
 Stream: TypeAlias = Iterable[Lattice | Unreadable]

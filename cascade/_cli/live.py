@@ -13,14 +13,14 @@ from typer import Argument, BadParameter, Exit, Option
 
 from cascade._cli.inputs import AllowPipes, Asr, Coupling, InputReader, load_translator
 from cascade._cli.options import Beam, Encoding, Jobs, Model
-from cascade._errors import CascadeError
-from cascade._formats.files import file_name, read_blocks
+from cascade._io.errors import CascadeError
+from cascade._io.files import file_name, read_blocks
+from cascade._io.progress import end_bars, log, task
 from cascade._model.cascade import Cascade, load
 from cascade._model.parts import Method
-from cascade._progress import end_bars, log, task
 
 if TYPE_CHECKING:
-    from cascade._live.stream import Caption
+    from cascade._tasks.live.stream import Caption
 
 Pause = Annotated[
     float, Option(metavar="SECONDS", min=0.1, max=0.5, help="The silence that ends an utterance.")
@@ -47,8 +47,8 @@ def subtitles(
     encoding: Encoding = None,
 ) -> None:
     """Write subtitles for each recording: a file for its transcript, and one for each language."""
-    from cascade._formats.recording import Recording
-    from cascade._live.subtitles import Subtitler
+    from cascade._io.recording import Recording
+    from cascade._tasks.live.subtitles import Subtitler
 
     loaded = load_listener(model, asr, coupling)
     subtitler = Subtitler(loaded, output, format, source_language, width, pause, beam)
@@ -82,8 +82,8 @@ def live(
 
     Each utterance gets a line. A terminal shows the partial results too.
     """
-    from cascade._live.piped import opened_sound
-    from cascade._live.stream import Stream
+    from cascade._tasks.live.piped import opened_sound
+    from cascade._tasks.live.stream import Stream
 
     if sys.stdin is None or sys.stdin.isatty():
         raise BadParameter("pipe sound to it, as in: arecord -f S16_LE -r 16000 | cascade live ...")

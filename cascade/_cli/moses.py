@@ -7,7 +7,7 @@ from typer import Argument, Option, Typer
 
 import cascade
 from cascade._cli.options import Encoding, Model, Output
-from cascade._formats.replacing import check_writable
+from cascade._io.replacing import check_writable
 from cascade._model.storage import check_destination
 
 imports = Typer(help="Read another toolkit's model.", no_args_is_help=True)

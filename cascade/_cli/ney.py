@@ -8,7 +8,7 @@ import cascade
 from cascade._cli.options import Encoding, Jobs, Language, Output, Tokenized, by_language
 from cascade._cli.train import Alignments, Order, Smoothed, Source, Targets
 from cascade._model.storage import check_destination
-from cascade._ney.form import Form
+from cascade._systems.ney.form import Form
 
 
 def hmm(

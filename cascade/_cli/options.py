@@ -5,7 +5,7 @@ from typing import Annotated
 
 from typer import Argument, BadParameter, Option
 
-from cascade._errors import DataError
+from cascade._io.errors import DataError
 
 
 def _positive(beam: float | None) -> float | None:
@@ -16,7 +16,7 @@ def _positive(beam: float | None) -> float | None:
 
 def _known(scheduler: str | None) -> str | None:
     if scheduler is not None:
-        from cascade._cluster.targets import target_of
+        from cascade._parallel.targets import target_of
 
         try:
             target_of(scheduler)

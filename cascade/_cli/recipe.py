@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Annotated, Any, Literal
 from typer import Argument, BadParameter, Context
 
 if TYPE_CHECKING:
-    from cascade._recipes.commands import Flag
+    from cascade._tasks.recipes.commands import Flag
 
 
 def recipe(
@@ -16,7 +16,7 @@ def recipe(
     folder: Annotated[Path | None, Argument(metavar="DIR", help="A new or empty folder.")] = None,
 ) -> None:
     """Copy a recipe into a folder, where `make` runs it."""
-    from cascade._recipes.copying import copy_recipe, titles
+    from cascade._tasks.recipes.copying import copy_recipe, titles
 
     if name is None:
         print(*(f"{each:10}{title}" for each, title in titles().items()), sep="\n", flush=True)
@@ -33,7 +33,7 @@ def for_make(
     words: Annotated[list[str] | None, Argument(help="Targets, and VARIABLE=value.")] = None,
 ) -> None:
     """Copies of recipe.mk call this, so what it takes and prints must stay."""
-    from cascade._recipes.make import serve
+    from cascade._tasks.recipes.make import serve
 
     if (answer := serve(action, words or [], CommandLine(context.find_root().command))) is not None:
         print(answer, flush=True)
@@ -44,7 +44,7 @@ class CommandLine:
     root: Any  # the command that typer built
 
     def flags(self, command: Sequence[str]) -> Mapping[str, "Flag"]:
-        from cascade._recipes.commands import Flag
+        from cascade._tasks.recipes.commands import Flag
 
         found = self.root
         for name in command:

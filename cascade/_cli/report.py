@@ -10,10 +10,10 @@ from typing import Annotated
 from typer import Argument, Option
 
 import cascade
-from cascade import _demo
 from cascade._cli.options import Encoding, Json, Language, Model, Tokenized
-from cascade._formats.files import Content
+from cascade._io.files import Content
 from cascade._model.storage import check_destination
+from cascade._tasks import demo as _demo
 
 
 class Metric(StrEnum):

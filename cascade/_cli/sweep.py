@@ -12,10 +12,10 @@ from typer import Argument, BadParameter, Option
 import cascade
 from cascade._cli.inputs import AllowPipes, Asr, Coupling, InputReader, load_translator
 from cascade._cli.options import Encoding, Jobs, Json, Model, Output, Scheduler
-from cascade._formats.recording import Recording
-from cascade._formats.replacing import check_writable
+from cascade._io.recording import Recording
+from cascade._io.replacing import check_writable
 from cascade._model.storage import check_destination
-from cascade._sweep.figures import picture_format
+from cascade._tasks.sweep.figures import picture_format
 
 _ROW = "{:10} {:>9} {:>6} {:>6} {:>6} {:>7}"
 

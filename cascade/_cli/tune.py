@@ -18,14 +18,14 @@ from cascade._cli.options import (
     Scheduler,
     Words,
 )
-from cascade._formats.files import is_stream, reporting
-from cascade._formats.replacing import real_path
+from cascade._io.files import is_stream, reporting
+from cascade._io.replacing import real_path
 from cascade._model.folder import MANIFEST
 from cascade._model.storage import check_destination
-from cascade._tuning.decoding import Method
-from cascade._tuning.pool import TuningMetric
-from cascade._tuning.sources import Sources
-from cascade._tuning.tuning import ITERATIONS
+from cascade._tasks.tuning.decoding import Method
+from cascade._tasks.tuning.pool import TuningMetric
+from cascade._tasks.tuning.sources import Sources
+from cascade._tasks.tuning.tuning import ITERATIONS
 
 
 def tune(

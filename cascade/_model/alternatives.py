@@ -6,14 +6,14 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from cascade._fst.symbols import unescape
-from cascade._lattice.arcs import Arcs
-from cascade._lattice.lattice import Lattice
+from cascade._engine.fst.symbols import unescape
+from cascade._engine.tuples.fst import TupleFst
 from cascade._model.hypothesis import Hypothesis
+from cascade._model.lattice.arcs import Arcs
+from cascade._model.lattice.lattice import Lattice
 from cascade._model.query import Query
 from cascade._model.reading import Reader
 from cascade._native import _engine
-from cascade._tuples.fst import TupleFst
 
 # Different symbols of a joint model may spell the same translations, so more paths are drawn.
 _MOST_PATHS_PER_HYPOTHESIS = 64

@@ -4,20 +4,20 @@ import math
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-from cascade._errors import DataError
-from cascade._fst.symbols import EPSILON, escape
-from cascade._lattice.arcs import Arcs
-from cascade._lattice.lattice import Lattice
+from cascade._engine.fst.symbols import EPSILON, escape
+from cascade._engine.words import WordDecoder
+from cascade._io.errors import DataError
 from cascade._model.coupling import with_matching
 from cascade._model.diagnosis import no_path
 from cascade._model.hypothesis import Segment
+from cascade._model.lattice.arcs import Arcs
+from cascade._model.lattice.lattice import Lattice
 from cascade._model.parts import Parts, weights_of
 from cascade._model.query import Query
 from cascade._model.reading import Reader
 from cascade._native import _engine
-from cascade._ney.averaging import Averaging
-from cascade._ney.graphs import PAIR_FEATURES, SOURCE_CONTEXT, WORD_PAIRS
-from cascade._search.words import WordDecoder
+from cascade._systems.ney.averaging import Averaging
+from cascade._systems.ney.graphs import PAIR_FEATURES, SOURCE_CONTEXT, WORD_PAIRS
 
 
 class AveragedSearch:

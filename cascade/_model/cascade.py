@@ -8,23 +8,23 @@ from functools import partial
 from numbers import Integral
 from typing import TYPE_CHECKING, Self, overload
 
-from cascade._cluster import Portable, Scheduler, Workers
-from cascade._errors import CascadeError, DataError
-from cascade._formats.files import StrPath
+from cascade._engine.beam import Beam
+from cascade._engine.component import Component, checked_weights
+from cascade._engine.words import WordDecoder
+from cascade._io.errors import CascadeError, DataError
+from cascade._io.files import StrPath
 from cascade._model import storage
 from cascade._model.decoder import Decoder, Input
 from cascade._model.hypothesis import Hypothesis
 from cascade._model.origin import Origin, opened
 from cascade._model.parts import JOINT, Method, Parts
 from cascade._model.text_policy import TextPolicy
-from cascade._search.beam import Beam
-from cascade._search.component import Component, checked_weights
-from cascade._search.words import WordDecoder
+from cascade._parallel import Portable, Scheduler, Workers
 
 if TYPE_CHECKING:
     import pynini
 
-    from cascade._lattice.lattice import Lattice, Unreadable
+    from cascade._model.lattice.lattice import Lattice, Unreadable
 
 _CUSTOM_BEAM = Beam(16, 1000)
 
@@ -235,7 +235,7 @@ class Cascade(Portable):
         self, input: Input, *, language: str | None, beam: float | None, width: float | None
     ) -> Lattice | Unreadable:
         """For a batch, which only a fault of the model stops."""
-        from cascade._lattice.lattice import Unreadable
+        from cascade._model.lattice.lattice import Unreadable
 
         self._decoder.prepare(input, beam)
         try:

@@ -4,8 +4,8 @@ from collections.abc import Mapping
 from dataclasses import replace
 from typing import get_args
 
-from cascade._errors import DataError
-from cascade._lattice.lattice import CONFUSION_WEIGHTS, Lattice
+from cascade._io.errors import DataError
+from cascade._model.lattice.lattice import CONFUSION_WEIGHTS, Lattice
 from cascade._model.matching import matching_component
 from cascade._model.parts import Coupling, Method, Parts, weights_of
 

@@ -11,19 +11,19 @@ from collections.abc import Sequence
 from functools import cached_property
 from typing import TYPE_CHECKING, TypeAlias
 
-from cascade._errors import CascadeError, DataError
-from cascade._formats.recording import Recording
+from cascade._engine.beam import Beam
+from cascade._engine.words import WordDecoder
+from cascade._io.errors import CascadeError, DataError
+from cascade._io.recording import Recording
 from cascade._model.branches import best_joined, joined
 from cascade._model.hypothesis import Hypothesis
 from cascade._model.parts import Parts
 from cascade._model.query import Query
 from cascade._model.reading import Reader, Text, text_of
-from cascade._search.beam import Beam
-from cascade._search.words import WordDecoder
 
 if TYPE_CHECKING:
-    from cascade._lattice.lattice import Lattice, Unreadable
     from cascade._model.alternatives import WordLattice
+    from cascade._model.lattice.lattice import Lattice, Unreadable
     from cascade._model.lattice_input import LatticeInput
     from cascade._model.recognizer import Recognizer
     from cascade._model.unit_recognizer import UnitRecognizer

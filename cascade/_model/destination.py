@@ -12,9 +12,9 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-from cascade._errors import FileError
-from cascade._formats.files import StrPath, reporting
-from cascade._formats.replacing import (
+from cascade._io.errors import FileError
+from cascade._io.files import StrPath, reporting
+from cascade._io.replacing import (
     DRAFT,
     LOCK,
     check_creatable,

@@ -10,16 +10,16 @@ from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from cascade._errors import DataError
-from cascade._formats.recording import Recording
-from cascade._fst.graph import Graph
-from cascade._fst.symbols import FAILURE, JOINER, UNKNOWN, unescape
+from cascade._engine.beam import Beam
+from cascade._engine.component import Component
+from cascade._engine.frames import FrameDecoder
+from cascade._engine.fst.graph import Graph
+from cascade._engine.fst.symbols import FAILURE, JOINER, UNKNOWN, unescape
+from cascade._engine.words import WordDecoder, Words
+from cascade._io.errors import DataError
+from cascade._io.recording import Recording
 from cascade._model.parts import Parts
 from cascade._native import _engine
-from cascade._search.beam import Beam
-from cascade._search.component import Component
-from cascade._search.frames import FrameDecoder
-from cascade._search.words import WordDecoder, Words
 
 _UNREAD = f"{JOINER}unread"  # what the way out writes; no word begins so
 _UNREAD_COST = 1000

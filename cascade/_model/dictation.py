@@ -8,25 +8,25 @@ from typing import Self
 
 import numpy as np
 
-from cascade._dictation.doubt import DoubtingDecoder
-from cascade._dictation.expectations import Ngram, expected_ngrams
-from cascade._dictation.isolated import Candidates, WordLister, word_choices
-from cascade._dictation.pauses import acoustic_tokens
-from cascade._dictation.predictions import IGNORED, Predictions
-from cascade._errors import CascadeError, DataError
-from cascade._formats.audio import Audio
-from cascade._formats.files import StrPath
-from cascade._formats.recording import Recording
-from cascade._fst.graph import Graph
-from cascade._fst.symbols import escape, unescape
-from cascade._lattice.lattice import Lattice
+from cascade._engine.component import Component
+from cascade._engine.frames import FrameDecoder
+from cascade._engine.fst.graph import Graph
+from cascade._engine.fst.symbols import escape, unescape
+from cascade._io.audio import Audio
+from cascade._io.errors import CascadeError, DataError
+from cascade._io.files import StrPath
+from cascade._io.recording import Recording
 from cascade._model.decoder import Decoder, Input
 from cascade._model.hypothesis import Hypothesis
+from cascade._model.lattice.lattice import Lattice
 from cascade._model.parts import Parts, weights_of
 from cascade._model.query import Query
 from cascade._model.recognizer import Recognizer
-from cascade._search.component import Component
-from cascade._search.frames import FrameDecoder
+from cascade._systems.dictation.doubt import DoubtingDecoder
+from cascade._systems.dictation.expectations import Ngram, expected_ngrams
+from cascade._systems.dictation.isolated import Candidates, WordLister, word_choices
+from cascade._systems.dictation.pauses import acoustic_tokens
+from cascade._systems.dictation.predictions import IGNORED, Predictions
 
 STEERED = "prediction"  # the component that is built anew for each source sentence
 _RECASER = "recaser"

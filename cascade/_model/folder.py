@@ -8,8 +8,8 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self, TypeVar
 
-from cascade._errors import CascadeError, DataError, FileError
-from cascade._formats.files import reporting
+from cascade._io.errors import CascadeError, DataError, FileError
+from cascade._io.files import reporting
 from cascade._model.manifest import Manifest, read_manifest
 
 T = TypeVar("T")

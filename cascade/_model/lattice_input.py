@@ -5,17 +5,17 @@ from functools import cached_property
 
 import numpy as np
 
-from cascade._errors import DataError
-from cascade._fst.symbols import EPSILON, escape
-from cascade._lattice.lattice import Lattice, Unreadable
+from cascade._engine.beam import Beam
+from cascade._engine.fst.symbols import EPSILON, escape
+from cascade._engine.words import WordDecoder
+from cascade._io.errors import DataError
 from cascade._model import coupling
 from cascade._model.averaged import AveragedSearch
+from cascade._model.lattice.lattice import Lattice, Unreadable
 from cascade._model.parts import Parts, weights_of
 from cascade._model.query import Query
 from cascade._model.reading import Reader, Text, text_of
 from cascade._native import _engine
-from cascade._search.beam import Beam
-from cascade._search.words import WordDecoder
 
 
 class LatticeInput:

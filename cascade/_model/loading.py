@@ -10,16 +10,16 @@ from collections.abc import Sequence
 from functools import partial
 from pathlib import Path
 
-from cascade._errors import DataError, FileError
-from cascade._formats.files import reporting
-from cascade._fst.feature_file import feature_rows
-from cascade._fst.graph import Graph
+from cascade._engine.component import Component
+from cascade._engine.fst.feature_file import feature_rows
+from cascade._engine.fst.graph import Graph
+from cascade._io.errors import DataError, FileError
+from cascade._io.files import reporting
 from cascade._model import folder as names
 from cascade._model.folder import Folder
 from cascade._model.manifest import Entry
 from cascade._model.parts import Coupling, Parts, Speech, Steering, Units
 from cascade._native import _engine
-from cascade._search.component import Component
 
 
 def read(folder: Folder | None, path: Path) -> Parts:
@@ -31,7 +31,7 @@ def read(folder: Folder | None, path: Path) -> Parts:
         raise FileError(f"{path} is not a model: {cause}; make one with `cascade train`")
     manifest, averaging = folder.manifest, None
     if manifest.averaging:
-        from cascade._ney.storage import read_averaging
+        from cascade._systems.ney.storage import read_averaging
 
         averaging = read_averaging(manifest.averaging.form, folder.path / names.AVERAGING)
     make = partial(
@@ -56,7 +56,7 @@ def read(folder: Folder | None, path: Path) -> Parts:
 def _speech(folder: Folder) -> Speech | None:
     if (front := folder.manifest.speech) is None:
         return None
-    from cascade._acoustic.scorer import read_scorer
+    from cascade._sources.acoustic.scorer import read_scorer
 
     scorer = read_scorer(folder.path / names.ACOUSTIC)
     return Speech(scorer, _components(folder, front.components), front.beam, _units(folder))
@@ -65,7 +65,7 @@ def _speech(folder: Folder) -> Speech | None:
 def _units(folder: Folder) -> Units | None:
     if (units := folder.manifest.units) is None:
         return None
-    from cascade._units.macronemes import Macronemes
+    from cascade._systems.units.macronemes import Macronemes
 
     path = folder.path / names.MACRONEMES
     return Units(Macronemes.read(path) if units.words_by == "macronemes" else None)
@@ -83,7 +83,7 @@ def _coupling(folder: Folder) -> Coupling | None:
 def _steering(folder: Folder) -> Steering | None:
     if (steered := folder.manifest.dictation) is None:
         return None
-    from cascade._dictation.storage import read_predictions, read_triclass
+    from cascade._systems.dictation.storage import read_predictions, read_triclass
 
     tables = folder.path / names.BILEXICON
     if steered.method != "combined":

@@ -8,14 +8,14 @@ from typing import Any, Literal, get_args, get_origin
 
 import yaml
 
-from cascade._errors import DataError
-from cascade._formats.yaml_file import fault, read_yaml_nodes
+from cascade._engine.beam import Beam
+from cascade._engine.component import check_name, checked_weights
+from cascade._engine.reordering import Limits
+from cascade._io.errors import DataError
+from cascade._io.yaml_file import fault, read_yaml_nodes
 from cascade._model.parts import DictationMethod, Method, WordsBy
 from cascade._model.text_policy import TextPolicy
-from cascade._ney.form import Form
-from cascade._search.beam import Beam
-from cascade._search.component import check_name, checked_weights
-from cascade._search.reordering import Limits
+from cascade._systems.ney.form import Form
 
 FORMAT_VERSION = 1
 

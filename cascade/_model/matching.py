@@ -6,11 +6,11 @@ from itertools import zip_longest
 
 import numpy as np
 
-from cascade._fst.graph import Graph
-from cascade._fst.symbols import EPSILON, FAILURE, UNKNOWN, escape, unescape
-from cascade._lexicon import english
-from cascade._search.component import Component
-from cascade._search.layout import MATCHING
+from cascade._engine.component import Component
+from cascade._engine.fst.graph import Graph
+from cascade._engine.fst.symbols import EPSILON, FAILURE, UNKNOWN, escape, unescape
+from cascade._engine.layout import MATCHING
+from cascade._sources.lexicon import english
 from cascade._text.prose import spoken_words
 
 _FULL_STOP = "."

@@ -8,12 +8,12 @@ from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
-from cascade._cluster import Portable, SharedFile
-from cascade._errors import FileError
-from cascade._formats.files import StrPath, reporting
+from cascade._io.errors import FileError
+from cascade._io.files import StrPath, reporting
 from cascade._model import loading, storage
 from cascade._model.folder import MANIFEST, Folder, read_steadily
 from cascade._model.parts import Parts
+from cascade._parallel import Portable, SharedFile
 
 
 @dataclass(frozen=True, eq=False)

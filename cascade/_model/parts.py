@@ -8,17 +8,17 @@ from dataclasses import dataclass, field, replace
 from itertools import chain
 from typing import TYPE_CHECKING, Literal, TypeAlias
 
-from cascade._errors import DataError
+from cascade._engine.beam import Beam
+from cascade._engine.component import Component, check_name
+from cascade._io.errors import DataError
 from cascade._model.text_policy import TextPolicy
-from cascade._search.beam import Beam
-from cascade._search.component import Component, check_name
 
 if TYPE_CHECKING:
-    from cascade._acoustic.scorer import Scorer
-    from cascade._dictation.predictions import Predictions
-    from cascade._dictation.triclass import TriClass
-    from cascade._ney.averaging import Averaging
-    from cascade._units.macronemes import Macronemes
+    from cascade._sources.acoustic.scorer import Scorer
+    from cascade._systems.dictation.predictions import Predictions
+    from cascade._systems.dictation.triclass import TriClass
+    from cascade._systems.ney.averaging import Averaging
+    from cascade._systems.units.macronemes import Macronemes
 
 Method: TypeAlias = Literal["1best", "nbest", "confusion", "lattice"]
 WordsBy: TypeAlias = Literal["lattice", "macronemes"]

@@ -2,12 +2,12 @@
 
 from dataclasses import dataclass
 
-from cascade._errors import DataError
+from cascade._engine.beam import Beam
+from cascade._engine.words import WordDecoder, Words
+from cascade._io.errors import DataError
 from cascade._model.hypothesis import Hypothesis
 from cascade._model.reading import Reader
 from cascade._native import _engine
-from cascade._search.beam import Beam
-from cascade._search.words import WordDecoder, Words
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -7,13 +7,13 @@ from functools import cached_property
 from itertools import groupby, pairwise
 from typing import NamedTuple, Self
 
-from cascade._fst.symbols import unescape
+from cascade._engine.component import Component
+from cascade._engine.fst.symbols import unescape
+from cascade._engine.words import Output
 from cascade._model.hypothesis import Hypothesis, Segment
 from cascade._model.parts import weights_of
 from cascade._model.text_policy import TextPolicy
 from cascade._native import _engine
-from cascade._search.component import Component
-from cascade._search.words import Output
 
 
 class Text(NamedTuple):

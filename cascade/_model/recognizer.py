@@ -6,18 +6,18 @@ from functools import cached_property
 
 import numpy as np
 
-from cascade._errors import DataError
-from cascade._formats.recording import Recording
-from cascade._lattice.arcs import Arcs
-from cascade._lattice.lattice import Lattice
+from cascade._engine.beam import Beam
+from cascade._engine.frames import FrameDecoder
+from cascade._io.errors import DataError
+from cascade._io.progress import log
+from cascade._io.recording import Recording
 from cascade._model.diagnosis import dead_speech
 from cascade._model.hypothesis import Hypothesis
+from cascade._model.lattice.arcs import Arcs
+from cascade._model.lattice.lattice import Lattice
 from cascade._model.parts import Parts, Speech, weights_of
 from cascade._model.reading import Reader
 from cascade._native import _engine
-from cascade._progress import log
-from cascade._search.beam import Beam
-from cascade._search.frames import FrameDecoder
 
 LATTICE_WIDTH = 6.0
 

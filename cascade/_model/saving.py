@@ -5,8 +5,7 @@ from pathlib import Path
 
 import numpy as np
 
-from cascade._dictation.storage import write_bilexicon
-from cascade._dictation.triclass import TriClass
+from cascade._engine.component import Component
 from cascade._model import folder as names
 from cascade._model.manifest import (
     Averages,
@@ -19,9 +18,10 @@ from cascade._model.manifest import (
     write_manifest,
 )
 from cascade._model.parts import Parts, Steering, Units
-from cascade._ney.storage import write_averaging
-from cascade._search.component import Component
-from cascade._spill import write_without_holding
+from cascade._parallel.spill import write_without_holding
+from cascade._systems.dictation.storage import write_bilexicon
+from cascade._systems.dictation.triclass import TriClass
+from cascade._systems.ney.storage import write_averaging
 
 
 def write(parts: Parts, folder: Path) -> None:

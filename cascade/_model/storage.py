@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from cascade._formats.files import StrPath
+from cascade._io.files import StrPath
 from cascade._model import loading
 from cascade._model.destination import check_destination, replacing_model
 from cascade._model.folder import read_steadily

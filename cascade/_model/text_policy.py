@@ -3,10 +3,10 @@
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
-from cascade._errors import DataError
-from cascade._formats.text import given_line
-from cascade._fst.symbols import escape, unescape
-from cascade._joint.extended import unlabel
+from cascade._engine.fst.symbols import escape, unescape
+from cascade._io.errors import DataError
+from cascade._io.text import given_line
+from cascade._sources.joint.extended import unlabel
 from cascade._text import prose
 from cascade._text.casing import capitalize
 

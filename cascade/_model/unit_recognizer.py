@@ -5,18 +5,18 @@ from itertools import chain
 
 import numpy as np
 
-from cascade._formats.recording import Recording
-from cascade._fst.symbols import EPSILON, escape
-from cascade._lattice.arcs import Arc, Arcs
-from cascade._lattice.lattice import Lattice
+from cascade._engine.component import Component
+from cascade._engine.fst.symbols import EPSILON, escape
+from cascade._engine.words import WordDecoder
+from cascade._io.recording import Recording
 from cascade._model.coupling import NBEST
 from cascade._model.diagnosis import no_path
+from cascade._model.lattice.arcs import Arc, Arcs
+from cascade._model.lattice.lattice import Lattice
 from cascade._model.parts import UNIT_LM, Parts, Speech, weights_of
 from cascade._model.recognizer import LATTICE_WIDTH, Recognizer
-from cascade._search.component import Component
-from cascade._search.words import WordDecoder
-from cascade._units.macronemes import Macronemes
-from cascade._units.text import unit_phones
+from cascade._systems.units.macronemes import Macronemes
+from cascade._systems.units.text import unit_phones
 
 
 class UnitRecognizer:

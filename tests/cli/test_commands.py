@@ -6,7 +6,7 @@ import pytest
 from command_line import call
 
 import cascade
-from cascade._demo import DATA
+from cascade._tasks.demo import DATA
 
 HAIL = "in the morning there will be hail in the mountains"
 

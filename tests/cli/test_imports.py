@@ -5,7 +5,7 @@ import sys
 
 import pytest
 
-HEAVY = {"numpy", "pynini", "rich", "sacremoses", "sacrebleu", "cascade._training"}
+HEAVY = {"numpy", "pynini", "rich", "sacremoses", "sacrebleu", "cascade._systems.corpora"}
 SCRIPT = """
 import atexit, sys
 from cascade._cli import main

@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from cascade import DataError
-from cascade._fst.graph import Graph
+from cascade._engine.fst.graph import Graph
 from tools.fuzz.campaign import fuzz
 from tools.fuzz.graphs import change_graph
 from tools.fuzz.target import Target

@@ -12,7 +12,7 @@ import soxr
 from command_line import call
 
 from cascade import Audio
-from cascade._demo import DATA
+from cascade._tasks.demo import DATA
 
 RELEASED = Path(__file__).parents[1] / "released/2f53c07"
 HAIL = "in the morning there will be hail in the mountains"

@@ -10,9 +10,9 @@ import numpy as np
 import pytest
 import soundfile
 
-from cascade._errors import DataError, FileError
-from cascade._formats.audio import Audio, find_audio
-from cascade._formats.kinds import kind_of
+from cascade._io.audio import Audio, find_audio
+from cascade._io.errors import DataError, FileError
+from cascade._io.kinds import kind_of
 
 
 def tone(rate, seconds=3):

@@ -16,9 +16,9 @@ from pytest import approx
 from random_lattices import all_paths, random_lattice
 
 from cascade import DataError, Lattice, read_lattices, write_lattices
-from cascade._formats.kinds import kind_of
-from cascade._formats.text import read_lines
-from cascade._lattice.reading import each_lattice
+from cascade._io.kinds import kind_of
+from cascade._io.text import read_lines
+from cascade._model.lattice.reading import each_lattice
 
 PLF = "((('a',-1,1),('b',-2,2),),(('*EPS*',-0.5,1),),)\n"
 SLF = """VERSION=1.0

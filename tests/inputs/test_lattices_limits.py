@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from cascade import DataError, read_frames, read_lattices
-from cascade._lattice import sorting
+from cascade._model.lattice import sorting
 
 FST = b"u \xd6\xfd\xb2\x7e\6\0\0\0vector\x10\0\0\0compactlattice44"
 LATTICES = {

@@ -13,9 +13,9 @@ import pytest
 from command_line import call
 
 from cascade import CascadeError, DataError, FileError
-from cascade._formats.frames import Frames, find_frames, read_frames
-from cascade._formats.kaldi_matrix import _kaldi_io
-from cascade._formats.kinds import kind_of
+from cascade._io.frames import Frames, find_frames, read_frames
+from cascade._io.kaldi_matrix import _kaldi_io
+from cascade._io.kinds import kind_of
 
 A = np.arange(12.0).reshape(4, 3) - 2.5
 B = np.array([[1e-7, -np.inf]])

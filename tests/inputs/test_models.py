@@ -11,10 +11,11 @@ from model_files import ARPA, CHAIN, INI, TABLE
 from random_fsts import loops, make_fst
 
 import cascade
-from cascade import Audio, Cascade, Component, DataError, Frames, _demo
-from cascade._formats.text import read_lines
-from cascade._lexicon import graph
-from cascade._lm import read_lm, sentence_costs
+from cascade import Audio, Cascade, Component, DataError, Frames
+from cascade._io.text import read_lines
+from cascade._sources.lexicon import graph
+from cascade._sources.lm import read_lm, sentence_costs
+from cascade._tasks import demo
 from cascade.semirings import TupleFst
 
 LETTERS = ["<blk>", "|", *"abcdefghijklmnopqrstuvwxyzé"]
@@ -223,7 +224,7 @@ def test_homophones_prefixes_and_silent_words_are_told_apart_by_the_lm():
     said = "in the morning there will be hail in the mountains hush"
     text = [said] * 50 + ["inn their morn bee hale in_the"]
     model = cascade.train_asr(text=text, lexicon=lexicon, tokenized=True)
-    audio = Audio(_demo.DATA / "audio/02.flac")
+    audio = Audio(demo.DATA / "audio/02.flac")
     assert model.decode(audio).text == model.lattice(audio).best().text == said
     # An edit reads the entries back from L.
     assert cascade.edit(model, pronunciations=["snow S N OW"]).decode(audio).text == said

@@ -22,15 +22,24 @@ from recipe_runs import small_recipe
 
 import cascade
 from cascade import Cascade, CascadeError, Component, DataError, Hypothesis, SweepPoint
-from cascade._cluster import Workers
-from cascade._formats.audio import find_audio
-from cascade._live.cues import Cue
-from cascade._live.subtitle_files import CueWriter
-from cascade._metrics.bootstrap import Difference
-from cascade._report.markdown import markdown
-from cascade._report.page import page
-from cascade._report.results import Cost, Curve, Estimate, Printout, Report, Result, Size, Table
-from cascade._report.sentences import Decoded, Text, worst_sentences
+from cascade._io.audio import find_audio
+from cascade._parallel import Workers
+from cascade._tasks.live.cues import Cue
+from cascade._tasks.live.subtitle_files import CueWriter
+from cascade._tasks.report.markdown import markdown
+from cascade._tasks.report.page import page
+from cascade._tasks.report.results import (
+    Cost,
+    Curve,
+    Estimate,
+    Printout,
+    Report,
+    Result,
+    Size,
+    Table,
+)
+from cascade._tasks.report.sentences import Decoded, Text, worst_sentences
+from cascade._tasks.scoring.bootstrap import Difference
 
 WORDS = [
     *('"', "'", "\\", "\\N", "\\n", "&amp;", "<b>x</b>", "<script>", "<!--", "]]>", "a->b;}"),

@@ -11,8 +11,8 @@ import zipfile
 import pytest
 
 from cascade import DataError, FileError
-from cascade._formats import files, text
-from cascade._formats.text import read_lines
+from cascade._io import files, text
+from cascade._io.text import read_lines
 
 CLEAN = "é a\n\nb ü\n"
 PACKERS = gzip, bz2, lzma

@@ -10,12 +10,12 @@ import pytest
 from command_line import call
 
 from cascade import DataError
-from cascade._formats import compression, files, text
+from cascade._io import compression, files, text
 
 READ = """
 import sys
 from cascade import DataError
-from cascade._formats import files, text
+from cascade._io import files, text
 ways = files.read_bytes, text.read_lines, lambda path: files.Content(path).mapped()
 for read, path in zip(ways, sys.argv[1:]):
     try:
@@ -49,7 +49,7 @@ def test_what_is_read_whole_must_fit_in_memory(monkeypatch):
 def test_an_endless_line_is_refused():
     code = """
 from itertools import chain, repeat
-from cascade._formats.text import line_blocks
+from cascade._io.text import line_blocks
 try:
     list(line_blocks(chain([b"first\\n"], repeat(b"word " * 10_000)), "pipe", None))
 except ValueError as error:
@@ -70,7 +70,7 @@ def test_no_pattern_takes_the_square_of_a_line_s_length(tmp_path):
 import sys
 from pathlib import Path
 import cascade
-from cascade._formats.kinds import kind_of
+from cascade._io.kinds import kind_of
 from cascade._text import prose
 for start, part in [("/", "."), ("&", "a"), ("", "&a"), ("", "DOT"), ("", "("), ("", "() "),
                     ("((('", "\\\\"), ("N=1 ", "a='"), ("u ", "ark,"), ("u x", "["), ("u x", ":1"),

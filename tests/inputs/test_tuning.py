@@ -6,9 +6,9 @@ from tuning_task import _log_everything, component, logged_scores, scale, task, 
 
 import cascade
 from cascade import DataError
-from cascade._tuning import loop
-from cascade._tuning.optimizer import Point
-from cascade._tuning.space import Space
+from cascade._tasks.tuning import loop
+from cascade._tasks.tuning.optimizer import Point
+from cascade._tasks.tuning.space import Space
 
 # ruff: noqa: F811 (fixtures)
 

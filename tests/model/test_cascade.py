@@ -7,9 +7,10 @@ import soundfile
 from random_fsts import loops
 
 import cascade
-from cascade import Audio, Cascade, Component, DataError, FileError, _demo
+from cascade import Audio, Cascade, Component, DataError, FileError
+from cascade._tasks import demo
 
-SAID = (_demo.DATA / "test.en").read_text(encoding="utf-8").splitlines()
+SAID = (demo.DATA / "test.en").read_text(encoding="utf-8").splitlines()
 
 
 @pytest.fixture(scope="module")
@@ -18,11 +19,11 @@ def model(weather):
 
 
 def test_speech_gives_the_transcript_and_every_translation(model):
-    results = list(model.decode_all(_demo.recordings()))
+    results = list(model.decode_all(demo.recordings()))
     assert cascade.score([each.source for each in results], [SAID], metric="wer").value == 0
     for language in model.languages:
         lines = [each.translations[language] for each in results]
-        assert cascade.score(lines, [_demo.DATA / f"test.{language}"]).value > 80
+        assert cascade.score(lines, [demo.DATA / f"test.{language}"]).value > 80
     alone = Cascade._of(replace(model._parts, branches={}))
     for result, line in zip(results, SAID, strict=True):
         assert list(result.features) == list(model.weights)[: len(result.features)]
@@ -31,7 +32,7 @@ def test_speech_gives_the_transcript_and_every_translation(model):
 
 
 def test_threads_give_the_same_results(model):
-    inputs = [*_demo.recordings(), *SAID, ""] * 2
+    inputs = [*demo.recordings(), *SAID, ""] * 2
     assert list(model.decode_all(inputs, jobs=30)) == list(model.decode_all(inputs))
 
 
@@ -42,7 +43,7 @@ def test_no_speech_gives_an_empty_result(model, samples):
 
 
 def test_a_long_recording_is_cut_at_pauses(model):
-    clips = [soundfile.read(path)[0] for path in sorted((_demo.DATA / "audio").iterdir())]
+    clips = [soundfile.read(path)[0] for path in sorted((demo.DATA / "audio").iterdir())]
     result = model.decode(Audio.from_samples(np.concatenate(clips * 4), 16000))
     assert cascade.score([result.source], [[" ".join(SAID * 4)]], metric="wer").value < 3
 
@@ -93,7 +94,7 @@ def test_components_can_be_rearranged():
         (lambda model: model.decode("rain", beam=0), "above 0"),
         (lambda model: model.decode(["rain"]), "cannot decode a list"),
         (lambda model: model.decode_all("rain"), "use decode"),
-        (lambda model: Cascade([model["joint"]]).decode(_demo.recordings()[0]), "only text"),
+        (lambda model: Cascade([model["joint"]]).decode(demo.recordings()[0]), "only text"),
         (lambda model: Cascade([]), "at least one component"),
     ],
 )

@@ -4,12 +4,13 @@ import pytest
 from random_fsts import loops
 
 import cascade
-from cascade import Cascade, Component, DataError, Lattice, _demo
-from cascade._formats.text import read_lines
-from cascade._lattice.arcs import Arcs
+from cascade import Cascade, Component, DataError, Lattice
+from cascade._io.text import read_lines
+from cascade._model.lattice.arcs import Arcs
 from cascade._model.matching import matching_component
+from cascade._tasks import demo
 
-SAID = read_lines(_demo.DATA / "test.en")
+SAID = read_lines(demo.DATA / "test.en")
 
 
 @pytest.fixture(scope="module")
@@ -25,7 +26,7 @@ def spanish(weather_spanish):
 @pytest.mark.parametrize("by", ["1best", "nbest", "confusion", "lattice"])
 def test_speech_is_translated_as_its_prose_is(speech, spanish, by):
     coupled = speech.couple(spanish, by=by)
-    for result, line in zip(coupled.decode_all(_demo.recordings()[:3]), SAID, strict=False):
+    for result, line in zip(coupled.decode_all(demo.recordings()[:3]), SAID, strict=False):
         assert result.text == spanish.decode(line).text
         assert result.source == line.lower().rstrip(".")
         assert result.cost == pytest.approx(
@@ -39,7 +40,7 @@ def test_a_coupled_model_is_saved_whole(speech, spanish, tmp_path):
     again = cascade.load(tmp_path)
     assert again.recognizer.weights == speech.weights
     assert (speech @ again).weights == coupled.weights
-    assert again.decode(_demo.recordings()[0]) == coupled.decode(_demo.recordings()[0])
+    assert again.decode(demo.recordings()[0]) == coupled.decode(demo.recordings()[0])
     assert again.decode(SAID[0]) == spanish.decode(SAID[0])
 
 
@@ -65,7 +66,7 @@ def test_a_lattices_weight_is_tuned_with_the_rest():
 
 
 def test_tuning_on_audio_mends_the_recognisers_weights(speech, spanish):
-    recordings, references = _demo.recordings(), _demo.DATA / "test.es"
+    recordings, references = demo.recordings(), demo.DATA / "test.es"
     wide = speech.with_weights({"acoustic": 0.02, "word_count": 0, "silence_count": 0})
     deaf = (wide @ spanish).with_weights({"acoustic": 0.001})
     tuned = cascade.tune(deaf, recordings, references)

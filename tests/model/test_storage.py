@@ -7,7 +7,8 @@ import pytest
 from random_fsts import loops
 
 import cascade
-from cascade import Cascade, Component, DataError, FileError, _demo
+from cascade import Cascade, Component, DataError, FileError
+from cascade._tasks import demo
 
 RELEASED = Path(__file__).parents[1] / "released" / "2f53c07"
 LAUGHS = "".join(f"l{n + 1}: &l{n + 1} [{f'*l{n}, ' * 9}]\n" for n in range(30))
@@ -22,7 +23,7 @@ def test_a_moved_model_gives_the_same_results(weather, tmp_path):
     original.save(tmp_path / "a copy")
     copy = cascade.load((tmp_path / "a copy").rename(tmp_path / "moved"))
     assert copy.weights == original.weights
-    for item in ("Tomorrow it will rain.", _demo.recordings()[0]):
+    for item in ("Tomorrow it will rain.", demo.recordings()[0]):
         assert copy.decode(item) == original.decode(item)
 
 

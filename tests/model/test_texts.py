@@ -5,7 +5,7 @@ import pytest
 import cascade
 from cascade import Lattice, demo_data
 from cascade._cli.hypotheses import Style, _texts
-from cascade._lattice.arcs import Arcs
+from cascade._model.lattice.arcs import Arcs
 
 LINES = [
     *(demo_data() / "test.en").read_text(encoding="utf-8").splitlines(),

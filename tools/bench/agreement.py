@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from pathlib import Path
 
 import cascade
-from cascade._formats.text import read_lines
+from cascade._io.text import read_lines
 from tools.bench.corpora import TEST, captions
 from tools.bench.results import Fact, Result
 from tools.bench.running import Setup

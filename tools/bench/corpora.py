@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from pathlib import Path
 
 import cascade
-from cascade._formats.text import read_lines
+from cascade._io.text import read_lines
 from tools.bench.results import Measurement
 from tools.bench.running import Run, Setup
 

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 import numpy as np
 
 import cascade
-from cascade._formats.text import read_lines
+from cascade._io.text import read_lines
 from cascade._model.dictation import DictationDecoder
 from cascade._model.parts import DictationMethod
 from tools.bench.results import Fact, Result

@@ -7,7 +7,7 @@ from pathlib import Path
 from statistics import mean
 
 import cascade
-from cascade._formats.text import read_lines
+from cascade._io.text import read_lines
 from tools.bench.corpora import TEST, bleu, captions
 from tools.bench.results import Comparison, Measurement, Result
 from tools.bench.running import CASCADE, Run, Setup, beyond_loading, fed, run

@@ -11,9 +11,9 @@ import numpy as np
 import soundfile
 
 import cascade
-from cascade._acoustic import AcousticModel, parameters
-from cascade._acoustic.english import english_acoustic_model
-from cascade._training.asr import Voice
+from cascade._sources.acoustic import AcousticModel, parameters
+from cascade._sources.acoustic.english import english_acoustic_model
+from cascade._systems.asr.training import Voice
 from tools.bench import speech_programs as programs
 from tools.bench import speech_static
 from tools.bench.results import Comparison, Curve, Fact, Growth, Measurement, Result

@@ -16,13 +16,13 @@ import numpy as np
 from numpy.typing import NDArray
 
 import cascade
-from cascade._acoustic import AcousticModel
-from cascade._acoustic.graphs import _tied_hmms
-from cascade._acoustic.kaldi import transition_graph
-from cascade._formats.kaldi_graph import Hclg, read_hclg
-from cascade._fst.graph import Graph
-from cascade._fst.symbols import FAILURE
-from cascade._training.kaldi import _BEAM, _counter
+from cascade._engine.fst.graph import Graph
+from cascade._engine.fst.symbols import FAILURE
+from cascade._io.kaldi_graph import Hclg, read_hclg
+from cascade._sources.acoustic import AcousticModel
+from cascade._sources.acoustic.graphs import _tied_hmms
+from cascade._sources.acoustic.kaldi import transition_graph
+from cascade._systems.asr.kaldi import _BEAM, _counter
 
 
 @dataclass(frozen=True)

@@ -70,7 +70,7 @@ def pocketsphinx(report: Report, lm: str | None, scale: float, audio: Sequence[s
 def score(report: Report, audio: Sequence[str]) -> None:
     """The mixtures alone, without the front end."""
     import cascade
-    from cascade._acoustic import AcousticModel
+    from cascade._sources.acoustic import AcousticModel
 
     model = AcousticModel.read()
     for path in audio:
@@ -82,8 +82,8 @@ def score(report: Report, audio: Sequence[str]) -> None:
 
 def search(report: Report, model: str, beam: float | None, audio: Sequence[str]) -> None:
     import cascade
-    from cascade._search.frames import FrameDecoder
-    from cascade._spill.memory import resident
+    from cascade._engine.frames import FrameDecoder
+    from cascade._parallel.spill.memory import resident
 
     parts = cascade.load(model)._parts
     speech = parts.speech
@@ -142,8 +142,8 @@ def faster_decoder(
 def expand(report: Report, left: str, right: str, result: str) -> None:
     """From files to a file, as `fstcompose` works."""
     from cascade import Component
-    from cascade._fst.graph import Graph
-    from cascade._search.words import WordDecoder
+    from cascade._engine.fst.graph import Graph
+    from cascade._engine.words import WordDecoder
 
     report.begin()
     with report.timed():

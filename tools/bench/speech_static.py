@@ -12,7 +12,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import cascade
-from cascade._search.words import WordDecoder
+from cascade._engine.words import WordDecoder
 from tools.bench import speech_graph
 from tools.bench import speech_programs as programs
 from tools.bench.results import Comparison, Fact, Measurement, Result

@@ -8,7 +8,7 @@ from functools import partial
 from pathlib import Path
 
 import cascade
-from cascade._formats.text import read_lines
+from cascade._io.text import read_lines
 from tools.bench.corpora import TEST, bleu, captions, fisher_english, scored
 from tools.bench.results import Comparison, Curve, Measurement, Result
 from tools.bench.running import CASCADE, Run, Setup, beyond_loading, fed, run

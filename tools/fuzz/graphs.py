@@ -5,7 +5,7 @@ from random import Random
 
 import numpy as np
 
-from cascade._fst import constfst
+from cascade._engine.fst import constfst
 from tools.fuzz.mutations import FLOATS, word
 
 _START = 41  # the offset of the start state, which the numbers of states and of arcs follow

@@ -44,7 +44,7 @@ inline void TranslateErrors() {
     } catch (const DataError& error) {
       // A message may quote a damaged file, so it need not be UTF-8.
       const nb::object message = nb::bytes(error.what()).attr("decode")("utf-8", "replace");
-      const nb::object type = nb::module_::import_("cascade._errors").attr("DataError");
+      const nb::object type = nb::module_::import_("cascade._io.errors").attr("DataError");
       PyErr_SetObject(type.ptr(), message.ptr());
     }
   });

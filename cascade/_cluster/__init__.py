@@ -1,6 +1,0 @@
-"""Maps work over items, in order: on local threads, or in shards on Dask's workers."""
-
-from cascade._cluster.sharing import Portable, Shared, SharedFile
-from cascade._cluster.workers import Scheduler, Workers
-
-__all__ = ["Portable", "Scheduler", "Shared", "SharedFile", "Workers"]

@@ -1,0 +1,31 @@
+"""How much a search may prune."""
+
+from dataclasses import dataclass
+from typing import Self
+
+from cascade._io.errors import DataError
+from cascade._native import _engine
+
+
+@dataclass(frozen=True)
+class Beam:
+    """At each word or frame, keep at most `size` hypotheses within `width` of the best."""
+
+    width: float
+    size: int
+
+    def __post_init__(self) -> None:
+        if not (self.width > 0 and 0 < self.size < 2**31):
+            raise DataError(
+                f"the beam is {self.width} for {self.size} hypotheses; both must be above 0"
+            )
+
+    def with_width(self, width: float | None) -> Self:
+        """A wider beam has room for more hypotheses, and an infinite one for all."""
+        if width is None:
+            return self
+        growth = min(width / self.width, 1000) if width > self.width else 1
+        return type(self)(width, min(round(self.size * growth), 2**31 - 1))
+
+    def native(self) -> _engine.Beam:
+        return _engine.Beam(self.width, self.size)

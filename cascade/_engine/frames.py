@@ -1,0 +1,96 @@
+"""The search of frames of acoustic costs."""
+
+import mmap
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import AbstractContextManager, contextmanager
+from typing import Self, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cascade._engine.beam import Beam
+from cascade._engine.component import Component
+from cascade._engine.searches import Searches
+from cascade._io.errors import DataError
+from cascade._native import _engine
+from cascade._parallel.spill.memory import release_freed
+from cascade._parallel.threads import check_stopped
+
+Chunks: TypeAlias = Iterable[NDArray[np.float32]]
+
+
+class FrameDecoder:
+    """Searches frames of acoustic costs. The first `static` components are H, C and L."""
+
+    def __init__(self, components: Sequence[Component], static: int) -> None:
+        self._searches = Searches(
+            lambda: _speech_cascade(components, static), _engine.FrameSearch.create
+        )
+
+    def with_lazy(
+        self, components: Sequence[Component], foreseen: NDArray[np.float32] | None = None
+    ) -> Self:
+        """Other components after L. The work on H, C and L is shared, and so is the lookahead
+        into the first of them if it has the input table of the one that it replaces.
+
+        `foreseen` is a cost for each label, which moves from the second component to the first,
+        where lookahead sees it. The first must pass each label to the second unchanged.
+        """
+        natives = _monotone(components)
+        if foreseen is not None:
+            natives[0].set_tolls(foreseen)
+            natives[1].set_tolls(-foreseen)
+        decoder = type(self).__new__(type(self))
+        decoder._searches = Searches(
+            lambda: _engine.SpeechCascade(self._searches.prepared(), natives),
+            _engine.FrameSearch.create,
+        )
+        return decoder
+
+    def prepare(self) -> None:
+        self._searches.prepared()
+
+    def decode(self, chunks: Chunks, beam: Beam) -> _engine.Path | None:
+        """The best path that ends properly, or else the best that the frames break off."""
+        with self._searched(chunks, beam, None) as search:
+            return search.best_complete() or search.best_partial()
+
+    def lattice(
+        self, chunks: Chunks, beam: Beam, width: float, starts_unit: Sequence[bool]
+    ) -> _engine.SpeechLattice | None:
+        """The word sequences within `width` of the best. `starts_unit` marks L's input labels."""
+        with self._searched(chunks, beam, width) as search:
+            return search.good_paths(starts_unit)
+
+    def borrow(self) -> AbstractContextManager[_engine.FrameSearch]:
+        """A search for the caller to drive, as a stream does."""
+        return self._searches.borrow()
+
+    @contextmanager
+    def _searched(
+        self, chunks: Chunks, beam: Beam, width: float | None
+    ) -> Iterator[_engine.FrameSearch]:
+        with self._searches.borrow() as search:
+            search.start(beam.native(), width)
+            for chunk in chunks:
+                check_stopped()
+                search.advance(chunk)
+            yield search
+
+
+def _speech_cascade(components: Sequence[Component], static: int) -> _engine.SpeechCascade:
+    """H and C are read only while they are composed ahead, so they leave memory before G enters."""
+    if static < 3:
+        return _engine.SpeechCascade(_monotone(components), static)
+    ahead = _engine.SpeechCascade(_monotone(components[:static]), static)
+    for component in components[:2]:
+        if isinstance(component._graph.data, mmap.mmap):
+            component._graph.data.madvise(mmap.MADV_DONTNEED)
+    release_freed()
+    return _engine.SpeechCascade(ahead, _monotone(components[static:]))
+
+
+def _monotone(components: Sequence[Component]) -> list[_engine.Component]:
+    if any(each._limits for each in components):
+        raise DataError("frames cannot be reordered; couple a recogniser to the model instead")
+    return [each._native() for each in components]

@@ -1,0 +1,204 @@
+"""The tuple FST that users hold."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from itertools import pairwise
+from numbers import Integral, Real
+from typing import TYPE_CHECKING, Literal, Self
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cascade._engine.component import Component
+from cascade._engine.reordering import UNCOUNTED
+from cascade._engine.tuples import storage
+from cascade._engine.tuples.columns import Columns
+from cascade._engine.tuples.composition import compose
+from cascade._engine.tuples.features import checked_weights, merged, placement
+from cascade._io.errors import DataError
+from cascade._io.files import StrPath
+from cascade._native import _tuples
+
+if TYPE_CHECKING:
+    import pynini
+    import pywrapfst
+
+_MAX_ARCS = 2_000_000
+
+
+@dataclass(frozen=True, kw_only=True)
+class TuplePath:
+    """The symbols of a path, without epsilons. `cost` is the weighted sum of `features`."""
+
+    input: tuple[str, ...]
+    output: tuple[str, ...]
+    cost: float
+    features: dict[str, float]
+
+
+class TupleFst:
+    """An FST whose arcs carry named features, with a weight for each name. It never changes."""
+
+    def __init__(self, component: Component) -> None:
+        if not isinstance(component, Component):
+            raise DataError(
+                f"a TupleFst is made from a Component, not a {type(component).__name__}; "
+                "for a pynini FST use TupleFst.from_pynini"
+            )
+        self._columns = Columns.of_graph(component._graph, _counted_features(component))
+        self._weights = component.weights
+
+    @classmethod
+    def from_pynini(cls, name: str, fst: "pywrapfst.Fst", weight: float = 1.0) -> Self:
+        """The FST's cost becomes the one feature, as it does in a `Component`."""
+        return cls(Component(name, fst, weight))
+
+    @classmethod
+    def read(cls, path: StrPath, *, weights: Mapping[str, float] | None = None) -> Self:
+        """Read a binary OpenFst file of the plug-in's arc type.
+
+        `weights` names the components of a file that `write` did not start, as from `fstcompile`.
+        """
+        return cls._of(*storage.read(path, None if weights is None else checked_weights(weights)))
+
+    @classmethod
+    def _of(cls, columns: Columns, weights: Mapping[str, float]) -> Self:
+        """`weights` names the columns of the features."""
+        fst = cls.__new__(cls)
+        fst._columns, fst._weights = columns, dict(weights)
+        return fst
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """The weight of each feature, in the order in which features break ties."""
+        return dict(self._weights)
+
+    @property
+    def num_states(self) -> int:
+        return len(self._columns.final)
+
+    @property
+    def num_arcs(self) -> int:
+        return len(self._columns.sources)
+
+    def __repr__(self) -> str:
+        return f"<TupleFst of {self.num_states} states and {self.num_arcs} arcs {self._weights}>"
+
+    def with_weights(self, weights: Mapping[str, float]) -> Self:
+        """An FST that shares these arcs, with some weights changed."""
+        for name in weights:
+            if name not in self._weights:
+                known = ", ".join(self._weights)
+                raise DataError(f"there is no weight {name!r}; the FST has {known}")
+        return self._of(self._columns, checked_weights({**self._weights, **weights}))
+
+    def compose(self, other: "TupleFst", *, max_arcs: int = _MAX_ARCS) -> Self:
+        """The lookahead composition, as in a cascade. Features of the same name are added."""
+        if not isinstance(other, TupleFst):
+            raise DataError(f"compose takes a TupleFst, not a {type(other).__name__}")
+        weights = merged(self._weights, other._weights)
+        sides = {"the left FST": self._columns, "the right FST": other._columns}
+        columns = compose(sides, _count(max_arcs, "max_arcs"))
+        names = [*self._weights, *other._weights]
+        whole = self._of(columns.mapped(placement(names, list(weights))), weights)
+        return whole._changed(whole._native().connect())
+
+    def project(self, side: Literal["input", "output"]) -> Self:
+        """The acceptor of one side's strings."""
+        if side not in ("input", "output"):
+            raise DataError(f"the side is {side!r}; give 'input' or 'output'")
+        self._refuse_failure_arcs()
+        old = self._columns
+        if side == "input":
+            new = replace(old, olabels=old.ilabels, output_symbols=old.input_symbols)
+        else:
+            new = replace(old, ilabels=old.olabels, input_symbols=old.output_symbols)
+        return self._of(new, self._weights)
+
+    def rmepsilon(self, *, max_arcs: int = _MAX_ARCS) -> Self:
+        """An equivalent FST in which every arc reads or writes something."""
+        return self._changed(self._searchable().rmepsilon(_count(max_arcs, "max_arcs")))
+
+    def determinize(self, *, max_arcs: int = _MAX_ARCS) -> Self:
+        """An FST with one path, the best, for each sequence of input:output pairs.
+
+        Epsilons are removed first. The states behind each new state count towards `max_arcs`.
+        """
+        return self._changed(self._searchable().determinize(_count(max_arcs, "max_arcs")))
+
+    def prune(self, beam: float) -> Self:
+        """Only the arcs and final weights on a path that costs within `beam` of the best."""
+        if not isinstance(beam, Real) or not beam >= 0:
+            raise DataError(f"the beam is {beam!r}; give a cost of 0 or more")
+        return self._changed(self._searchable().prune(float(beam)))
+
+    def nbest(self, n: int, *, unique: bool = True) -> list[TuplePath]:
+        """The `n` best paths, best first. If `unique`, only the best for each output string."""
+        return [self._path(arcs) for arcs in self._best_arcs(n, unique=unique)]
+
+    def to_pynini(self) -> "pynini.Fst":
+        """The projection to the tropical semiring: each arc has its weighted sum."""
+        scales = np.array(list(self._weights.values()))
+        return self._columns.mapped(scales[:, None]).to_graph().to_pynini()
+
+    def write(self, path: StrPath, *, weights: Mapping[str, float] | None = None) -> None:
+        """Write a binary OpenFst file of the plug-in's arc type.
+
+        OpenFst adds components by position, so files that it is to combine need the same
+        `weights`: all of their features, in one order.
+        """
+        weights = self._weights if weights is None else checked_weights(weights)
+        columns = self._columns.mapped(placement(list(self._weights), list(weights)))
+        storage.write(path, columns, weights)
+
+    def _best_arcs(self, n: int, *, unique: bool = True) -> list[NDArray[np.int32]]:
+        """For each path of `nbest`, its arcs as indices into the columns."""
+        arcs, offsets = self._searchable().nbest(_count(n, "n"), unique)
+        return [arcs[begin:end] for begin, end in pairwise(offsets)]
+
+    def _path(self, arcs: NDArray[np.int32]) -> TuplePath:
+        columns = self._columns
+        last = columns.targets[arcs[-1]] if len(arcs) else columns.start
+        totals = columns.features[arcs].sum(axis=0) + columns.final_features[last]
+        features = dict(zip(self._weights, totals.tolist(), strict=True))
+        return TuplePath(
+            input=_spell(columns.ilabels[arcs], columns.input_symbols),
+            output=_spell(columns.olabels[arcs], columns.output_symbols),
+            cost=sum(self._weights[name] * value for name, value in features.items()),
+            features=features,
+        )
+
+    def _native(self) -> _tuples.Fst:
+        return _tuples.Fst(self._columns, list(self._weights.values()))
+
+    def _searchable(self) -> _tuples.Fst:
+        self._refuse_failure_arcs()
+        return self._native()
+
+    def _changed(self, fst: _tuples.Fst) -> Self:
+        tables = self._columns.input_symbols, self._columns.output_symbols
+        return self._of(Columns.of_native(fst, len(self._weights), *tables), self._weights)
+
+    def _refuse_failure_arcs(self) -> None:
+        if self._columns.has_failure_arcs():
+            raise DataError(
+                "the FST has <phi> arcs, which only composition follows; compose it with its input"
+            )
+
+
+def _spell(labels: NDArray[np.int32], symbols: Sequence[str]) -> tuple[str, ...]:
+    return tuple(symbols[label] for label in labels.tolist() if label)
+
+
+def _count(value: int, name: str) -> int:
+    if not isinstance(value, Integral) or value < 0:
+        raise DataError(f"{name} is {value!r}; give a whole number, 0 or more")
+    return min(int(value), 2**31 - 1)
+
+
+def _counted_features(component: Component) -> NDArray[np.float32] | None:
+    """What the arcs cost where nothing is reordered."""
+    features = component._graph.features
+    if features is None or not component._is_oriented:
+        return features
+    return np.where([name in UNCOUNTED for name in component.weights], np.float32(0), features)

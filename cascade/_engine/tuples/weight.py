@@ -1,0 +1,80 @@
+"""One value of the tuple semiring."""
+
+from collections.abc import Iterable
+from numbers import Real
+from typing import Self
+
+from cascade._io.errors import DataError
+from cascade._native import _tuples
+
+
+class TupleWeight:
+    """Components with their weighted sum, the cost. By default every scale is 1.
+
+    `a + b` is ⊕: the one with the lower cost, or on a tie with the lower components, in order.
+    `a * b` is ⊗, which adds the components, and `a / b` undoes it. Missing components are 0.
+    """
+
+    def __init__(self, components: Iterable[float], scales: Iterable[float] | None = None) -> None:
+        values = _numbers(components)
+        self._value = _tuples.Weight.of(
+            values, [1.0] * len(values) if scales is None else _numbers(scales)
+        )
+
+    @classmethod
+    def zero(cls) -> Self:
+        """The weight of no path: an infinite cost."""
+        return cls._of(_tuples.Weight.zero())
+
+    @classmethod
+    def one(cls) -> Self:
+        """The weight of the empty path."""
+        return cls([])
+
+    @classmethod
+    def _of(cls, value: _tuples.Weight) -> Self:
+        weight = cls.__new__(cls)
+        weight._value = value
+        return weight
+
+    @property
+    def cost(self) -> float:
+        return self._value.cost
+
+    @property
+    def components(self) -> tuple[float, ...]:
+        return tuple(self._value.components)
+
+    def __add__(self, other: "TupleWeight") -> Self:
+        if not isinstance(other, TupleWeight):
+            return NotImplemented
+        return self._of(self._value.plus(other._value))
+
+    def __mul__(self, other: "TupleWeight") -> Self:
+        if not isinstance(other, TupleWeight):
+            return NotImplemented
+        return self._of(self._value.times(other._value))
+
+    def __truediv__(self, other: "TupleWeight") -> Self:
+        if not isinstance(other, TupleWeight):
+            return NotImplemented
+        if other == self.zero():
+            raise ZeroDivisionError("division by the semiring's zero")
+        return self._of(self._value.divide(other._value))
+
+    def __eq__(self, other: object) -> bool:
+        return isinstance(other, TupleWeight) and self._value.equals(other._value)
+
+    def __hash__(self) -> int:
+        return self._value.hash()
+
+    def __repr__(self) -> str:
+        components = ", ".join(f"{value:g}" for value in self.components)
+        return f"<TupleWeight {self.cost:g} ({components})>"
+
+
+def _numbers(values: Iterable[float]) -> list[float]:
+    listed = list(values) if isinstance(values, Iterable) else None
+    if listed is None or not all(isinstance(value, Real) for value in listed):
+        raise DataError(f"{values!r} is not a list of numbers")
+    return [float(value) for value in listed]

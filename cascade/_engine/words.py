@@ -1,0 +1,103 @@
+"""The search of sentences and word lattices."""
+
+import math
+from collections.abc import Callable, Iterator, Sequence, Sized
+from functools import cached_property
+from typing import Any, TypeAlias, TypeVar
+
+from cascade._engine.beam import Beam
+from cascade._engine.component import Component
+from cascade._engine.fst.graph import Graph
+from cascade._engine.layout import PhraseLayout, word_cascade
+from cascade._engine.searches import Searches
+from cascade._io.errors import DataError
+from cascade._native import _engine
+
+Found = TypeVar("Found")
+
+_LONGEST_WIDENED = 500  # words
+
+Words: TypeAlias = Sequence[str] | Component | _engine.Component
+"""The symbols of a sentence, or a lattice whose arcs all lead to later states."""
+Output: TypeAlias = tuple[list[str], list[int]]
+"""Symbols, and the places of those that are copied from the input."""
+
+
+class WordDecoder:
+    """Searches sentences and word lattices."""
+
+    def __init__(self, components: Sequence[Component]) -> None:
+        self.components = tuple(components)
+        self._general = Searches(lambda: word_cascade(components), _engine.WordSearch.create)
+
+    def prepare(self) -> None:
+        (self._fast or self._general).prepared()
+
+    def decode(self, words: Words, beam: Beam) -> _engine.Path | None:
+        """The best path. Its first features are the input's own: one zero for a sentence."""
+        return self._search(words, beam, _engine.WordSearch.best_path)
+
+    def lattice(self, words: Words, beam: Beam, width: float) -> _engine.Lattice | None:
+        """The paths that the search meets within `width` of the best."""
+        return self._search(words, beam, lambda search, *given: search.good_paths(*given, width))
+
+    def outputs(
+        self, inputs: Sequence[Sequence[str] | _engine.Component], beam: Beam
+    ) -> list[Output | None]:
+        """What each input's best path writes. None where the first attempt finds no path."""
+        searches, _ = next(self._attempts(beam, 1))
+        with searches.borrow() as search:
+            return search.best_outputs(inputs, beam.native())
+
+    def _search(
+        self,
+        words: Words,
+        beam: Beam,
+        run: Callable[[_engine.WordSearch, _engine.Component, _engine.Beam], Found | None],
+    ) -> Found | None:
+        source = _source(words)
+        for searches, width in self._attempts(beam, len(words) if isinstance(words, Sized) else 1):
+            with searches.borrow() as search:
+                if found := run(search, source, beam.with_width(width).native()):
+                    return found
+        return None
+
+    def _attempts(
+        self, beam: Beam, length: int
+    ) -> Iterator[tuple[Searches[Any, _engine.WordSearch], float]]:
+        """Where the beam loses every path it is widened, so that no result means no path.
+
+        Only with R does the widening stop short of an exact search, which could take hours,
+        and for a long sentence it stops sooner, since memory goes by length times width.
+        """
+        if beam.width < math.inf:
+            yield self._fast or self._general, beam.width
+            yield self._general, 4 * beam.width
+        if beam.width == math.inf or not any(each._limits for each in self.components):
+            yield self._general, math.inf
+        elif length <= _LONGEST_WIDENED:
+            yield self._general, 64 * beam.width
+
+    @cached_property
+    def _fast(self) -> Searches[_engine.PhraseCascade, _engine.WordSearch] | None:
+        layout = PhraseLayout.of(self.components)
+        if layout is None:
+            return None
+        create = _engine.WordSearch.create_fast
+        return Searches(
+            layout.native, lambda cascade, check: create(cascade, check, layout.deferred)
+        )
+
+    def expand(self, max_arcs: int) -> Graph:
+        cascade = self._general.prepared()
+        if not isinstance(cascade, _engine.Cascade):
+            raise DataError("a reordering has no static form; remove it, or expand one side of it")
+        return Graph.from_native(cascade.expand(max_arcs))
+
+
+def _source(words: Words) -> _engine.Component:
+    if isinstance(words, _engine.Component):
+        return words
+    if isinstance(words, Component):
+        return words._native()
+    return _engine.Component("input", _engine.Fst.linear(words), None, [1.0])

@@ -1,6 +1,0 @@
-"""BLEU, chrF, WER and PER, each as statistics of segments and a function of their sums."""
-
-from cascade._metrics.metric import Metric
-from cascade._metrics.scoring import MetricName, Score, metric_named, score
-
-__all__ = ["Metric", "MetricName", "Score", "metric_named", "score"]

@@ -1,0 +1,196 @@
+"""A client of a scheduler, which knows the workers and gives up when there are none."""
+
+import asyncio
+import json
+import logging
+import math
+import operator
+import pkgutil
+import time
+import uuid
+from array import array
+from collections.abc import Iterator
+from concurrent import futures
+from contextlib import ExitStack, contextmanager
+from typing import Any
+from weakref import WeakSet
+
+import dask.config
+from distributed import Client, Future
+
+from cascade._io.errors import CascadeError, DataError
+from cascade._io.progress import log
+from cascade._io.text import read_text
+from cascade._parallel import shard
+from cascade._parallel.queues import Jobs
+from cascade._parallel.targets import Queue, Target
+
+POLL_SECONDS = 0.25
+
+_CONNECT_SECONDS = 10
+_ANSWER_SECONDS = 120  # a scheduler that is taking in a large model is slow
+_QUIET_SECONDS = 5  # without workers, before that is mentioned
+_QUEUE_CHECK_SECONDS = 5  # and then twice as long each time, up to
+_LAST_QUEUE_CHECK_SECONDS = 60
+
+
+class Connection:
+    def __init__(self, target: Target, jobs: int, stack: ExitStack) -> None:
+        self._wait, self._jobs = target.wait, None
+        if isinstance(target, Queue):
+            stack.enter_context(_quiet_dask())
+            self._jobs = Jobs(target, jobs, stack)
+            self._client, self._name = self._jobs.client, target.system
+        elif isinstance(target.scheduler, str):
+            stack.enter_context(_quiet_dask())
+            self._name = _address(target.scheduler)
+            self._client = stack.enter_context(_connect(self._name, target.wait))
+        else:
+            self._client = target.scheduler
+            self._name = getattr(self._client.scheduler, "address", "the closed client")
+        self._uploads: WeakSet[Future[Any]] = WeakSet()
+        stack.callback(self._release)
+        self._threads: dict[str, int] = {}
+        self._polled = -math.inf
+        self._vigil: Iterator[None] | None = None
+
+    def threads(self) -> dict[str, int]:
+        """Of each worker that takes work. It raises once there is no hope of any."""
+        if time.monotonic() - self._polled >= POLL_SECONDS:
+            before, self._threads = self._threads, self._ask_for_threads()
+            self._polled = time.monotonic()
+            for address in before.keys() - self._threads.keys():
+                log.info(f"the worker at {address} has stopped; others take its share")
+            self._vigil = None if self._threads else self._vigil or self._await_workers()
+            if self._vigil:
+                next(self._vigil)
+        return self._threads
+
+    def upload(self, recipe: bytes) -> Future[Any]:
+        """As a task and not scattered, so that the scheduler can make it again if workers die."""
+        with _large_tasks():
+            uploaded: Future[Any] = self._client.submit(array, "B", recipe, key=_key("recipe"))
+        self._uploads.add(uploaded)
+        return uploaded
+
+    def submit(
+        self, data: bytes, recipes: list[Future[Any]], worker: str | None
+    ) -> futures.Future[bytes]:
+        """Run a shard, by preference on this worker. Cancelling the result cancels the task."""
+        # Named and not pickled: a worker that cannot unpickle a task dies without a word.
+        run = pkgutil.resolve_name, f"{shard.__name__}:{shard.run.__name__}"
+        key = _key("shard")
+        with _large_tasks():
+            task = self._client.get(
+                {key: (operator.call, run, shard.release(), data, recipes)},
+                key,
+                workers=worker and [worker],
+                allow_other_workers=bool(worker),
+                fifo_timeout=0,  # or a worker may take a later shard first
+                sync=False,
+            )
+
+        async def fetch() -> bytes:
+            try:
+                result: bytes = await task
+            except futures.CancelledError:
+                raise self._lost() from None
+            finally:
+                task.release()
+            return result
+
+        return asyncio.run_coroutine_threadsafe(fetch(), self._client.loop.asyncio_loop)
+
+    def logs(self) -> str:
+        """Where to look when workers fail."""
+        return f"the logs in {self._jobs.kept_logs()}" if self._jobs else "the workers' logs"
+
+    def _release(self) -> None:
+        """A client that is left open would keep them for as long as some traceback does."""
+        for each in list(self._uploads):
+            each.release()
+
+    def _ask_for_threads(self) -> dict[str, int]:
+        """A worker that has paused for want of memory does not count."""
+        if self._client.status != "running":
+            raise self._lost()
+        try:
+            ask = self._client.scheduler.ncores_running
+            return dict(self._client.sync(ask, callback_timeout=_ANSWER_SECONDS))
+        except (OSError, AttributeError):  # the client drops its `scheduler` to reconnect
+            raise self._lost() from None
+
+    def _lost(self) -> CascadeError:
+        return CascadeError(f"the connection to {self._name} is lost; see the scheduler's log")
+
+    def _await_workers(self) -> Iterator[None]:
+        """A step for each look that finds none."""
+        start = time.monotonic()
+        is_announced, was_empty = False, False
+        check_at, interval = _QUEUE_CHECK_SECONDS, _QUEUE_CHECK_SECONDS
+        while (waited := time.monotonic() - start) < self._wait:
+            if waited > _QUIET_SECONDS and not is_announced:
+                is_announced = True
+                log.info(f"waiting for workers from {self._name}")
+            if self._jobs and waited > check_at:
+                is_empty = not self._jobs.any_left()
+                if is_empty and was_empty:  # once may be a hiccup of the queue
+                    raise CascadeError(
+                        f"all {self._name} jobs have ended, with work left; see {self.logs()}, "
+                        "and the scheduler's --time and --mem"
+                    )
+                was_empty = is_empty
+                interval = interval if is_empty else min(2 * interval, _LAST_QUEUE_CHECK_SECONDS)
+                check_at += interval
+            yield
+        start_some = "" if self._jobs else f"start some with `dask worker {self._name}`, or "
+        raise CascadeError(
+            f"{self._name} has had no workers for {self._wait:g} s; {start_some}"
+            "add a longer --wait SECONDS to the scheduler"
+        )
+
+
+def _key(kind: str) -> str:
+    return f"cascade_{kind}-{uuid.uuid4().hex}"
+
+
+def _large_tasks() -> dask.config.set:
+    return dask.config.set({"distributed.admin.large-graph-warning-threshold": "1PB"})
+
+
+def _address(scheduler: str) -> str:
+    if not scheduler.endswith(".json"):
+        return scheduler
+    text = read_text(scheduler)
+    try:
+        return str(json.loads(text)["address"])
+    except (ValueError, LookupError, TypeError):
+        raise DataError(
+            f"{scheduler} names no address; write it with `dask scheduler --scheduler-file`"
+        ) from None
+
+
+def _connect(address: str, wait: float) -> Client:
+    try:
+        return Client(address, timeout=min(wait, _CONNECT_SECONDS), set_as_default=False)
+    except OSError:
+        raise CascadeError(
+            f"no Dask scheduler answers at {address}; start one with `dask scheduler`, "
+            "or check the address"
+        ) from None
+    except (ValueError, TypeError, RuntimeError) as error:
+        raise DataError(f"cannot connect to {address}: {error}") from None
+
+
+@contextmanager
+def _quiet_dask() -> Iterator[None]:
+    """It logs tracebacks for faults that are reported here in a line."""
+    loggers = [logging.getLogger(name) for name in ("distributed", "distributed.client", "tornado")]
+    levels = [each.level for each in loggers]
+    for each in loggers:
+        each.setLevel(logging.CRITICAL + 1)
+    try:
+        yield
+    finally:
+        for each, level in zip(loggers, levels, strict=True):
+            each.setLevel(level)

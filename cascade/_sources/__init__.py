@@ -1,0 +1,1 @@
+"""The knowledge sources: how each is read, estimated and made an FST."""

@@ -1,0 +1,14 @@
+"""CMU Sphinx acoustic models: audio to senone costs, and the graphs H and C."""
+
+from cascade._sources.acoustic.english import english_dictionary, english_lm
+from cascade._sources.acoustic.graphs import context_graph, hmm_graph, phone_symbols
+from cascade._sources.acoustic.model import AcousticModel
+
+__all__ = [
+    "AcousticModel",
+    "context_graph",
+    "english_dictionary",
+    "english_lm",
+    "hmm_graph",
+    "phone_symbols",
+]

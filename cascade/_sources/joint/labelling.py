@@ -1,0 +1,45 @@
+"""The labelling function: parallel sentences as strings of extended symbols."""
+
+from collections.abc import Iterator, Sequence
+from itertools import pairwise
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cascade._engine.fst.corpus import Corpus
+from cascade._engine.fst.symbols import JOINER
+from cascade._sources.align import Alignments
+from cascade._sources.joint.extended import BAR, quote
+
+
+def segment(source: Corpus, target: Corpus, alignments: Alignments) -> NDArray[np.int64]:
+    """For each target token, the source token that writes it: a monotone segmentation.
+
+    A word is written at its first link, but never before an earlier word. A word with no link
+    waits for the next that has one.
+    """
+    sentences = np.repeat(np.arange(len(alignments)), np.diff(alignments.offsets))
+    linked = alignments.links[:, 1] + target.offsets[sentences]
+    writers = np.repeat(source.offsets[1:] - 1, np.diff(target.offsets))
+    np.minimum.at(writers, linked, alignments.links[:, 0] + source.offsets[sentences])
+    has_link = np.bincount(linked, minlength=len(writers)) > 0
+    writers[has_link] = np.maximum.accumulate(writers[has_link])
+    return np.minimum.accumulate(writers[::-1])[::-1]
+
+
+def label(source: Corpus, targets: Sequence[tuple[Corpus, NDArray[np.int64]]]) -> Corpus:
+    """The extended strings of a source, and its targets with their segmentations."""
+    words = [quote(symbol) for symbol in source.symbols]
+    columns = [
+        (words[token] for token in source.tokens.tolist()),
+        *(_phrases(target, writers, len(source.tokens)) for target, writers in targets),
+    ]
+    extended = Corpus.of([map(BAR.join, zip(*columns, strict=True))])
+    return Corpus(extended.symbols, extended.tokens, source.offsets)
+
+
+def _phrases(target: Corpus, writers: NDArray[np.int64], source_tokens: int) -> Iterator[str]:
+    quoted = [JOINER + quote(symbol) for symbol in target.symbols]
+    words = [quoted[token] for token in target.tokens.tolist()]
+    bounds = np.searchsorted(writers, np.arange(source_tokens + 1)).tolist()
+    return ("".join(words[begin:end]) for begin, end in pairwise(bounds))

@@ -1,0 +1,1 @@
+"""The systems that Cascade ships: each puts sources together, and trains them."""

@@ -1,0 +1,1 @@
+"""Recognisers: H ∘ (C) ∘ det(L) ∘ G."""

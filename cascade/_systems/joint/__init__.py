@@ -1,0 +1,1 @@
+"""The multi-target transducer of Pérez et al."""

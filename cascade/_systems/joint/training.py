@@ -1,0 +1,88 @@
+"""The joint cascade H ∘ C ∘ det(L) ∘ J."""
+
+from collections.abc import Mapping
+
+from cascade._engine.fst.corpus import Corpus
+from cascade._io.errors import DataError
+from cascade._io.files import StrPath
+from cascade._io.progress import log, task
+from cascade._io.text import Text
+from cascade._model.cascade import Cascade
+from cascade._model.parts import Parts
+from cascade._model.text_policy import TextPolicy
+from cascade._parallel import Scheduler
+from cascade._parallel.spill import Workspace
+from cascade._sources.lm import Smoothing
+from cascade._systems.asr.training import Voice
+from cascade._systems.corpora import ParallelText
+from cascade._systems.joint.components import BEAM, joint_components
+from cascade._text.casing import is_capitalized, truecase
+
+_WORD_COUNT = -0.5  # less than a recogniser's, since a word pays for its translations too
+
+
+def train_joint(
+    source: Text,
+    targets: Mapping[str, Text],
+    *,
+    order: int = 4,
+    smoothing: Smoothing = "kneser-ney",
+    alignments: Mapping[str, Text] | None = None,
+    tokenized: bool = False,
+    source_language: str = "en",
+    speech: bool = True,
+    acoustic: StrPath | None = None,
+    lexicon: Text | None = None,
+    encoding: str | None = None,
+    jobs: int = 1,
+    scheduler: Scheduler = None,
+) -> Cascade:
+    """Infer one transducer from a source text to all of its translations, by language.
+
+    `alignments` are Pharaoh links for any of the targets. Unless `speech` is false the model also
+    takes audio: English by default, or the language of `acoustic` and `lexicon`. Words are
+    aligned on `jobs` threads, or on the workers of a `scheduler`.
+    """
+    own_voice = acoustic is not None or lexicon is not None
+    if own_voice and not speech:
+        raise DataError("an acoustic model or a lexicon is of no use with --no-speech; drop one")
+    workspace = Workspace(jobs, scheduler)
+    text = ParallelText.read(
+        source,
+        targets,
+        alignments or {},
+        tokenized=tokenized,
+        source_language=source_language,
+        encoding=encoding,
+    )
+    voice = Voice.read(acoustic, lexicon, encoding, workspace.threads) if speech else None
+    if voice and not own_voice and not voice.speaks(text.source):
+        log.warning(
+            "the source does not look like English, so the model takes only text; "
+            "for speech give --acoustic and --lexicon"
+        )
+        voice = None
+
+    with workspace:
+        aligned = {
+            language: (
+                Corpus.of(sentences if tokenized else truecase(sentences)),
+                text.links(language, "posterior", workspace=workspace),
+            )
+            for language, sentences in text.targets.items()
+        }
+    with task("Building J"):
+        components, branches = joint_components(text.source, aligned, order, smoothing)
+    front, unspoken = voice.speech(text.source.symbols) if voice else (None, ())
+    policy = TextPolicy(
+        tokenized=tokenized,
+        source_language=source_language,
+        languages=tuple(targets),
+        extended=True,
+        capitalized=tuple(
+            each for each in targets if not tokenized and is_capitalized(text.targets[each])
+        ),
+        unspoken=unspoken,
+    )
+    model = Cascade._of(Parts(components, policy, BEAM, front, branches=branches))
+    return model.with_weights({"word_count": _WORD_COUNT}) if front else model

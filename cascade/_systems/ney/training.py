@@ -1,0 +1,84 @@
+"""Ney's monotone HMM alignment model, from parallel text."""
+
+from collections.abc import Mapping
+from typing import get_args
+
+from cascade._engine.beam import Beam
+from cascade._engine.component import Component
+from cascade._engine.fst.corpus import Corpus
+from cascade._io.errors import DataError
+from cascade._io.progress import task
+from cascade._io.text import Text
+from cascade._model.cascade import Cascade
+from cascade._model.parts import Parts
+from cascade._model.text_policy import TextPolicy
+from cascade._sources.lm import Smoothing, estimate, lm_graph
+from cascade._systems.corpora import ParallelText
+from cascade._systems.ney.averaging import Averaging
+from cascade._systems.ney.estimation import Events, estimate_jumps, estimate_lexicon
+from cascade._systems.ney.form import Form
+from cascade._systems.ney.graphs import monotone_components
+from cascade._systems.ney.tables import Bigram
+from cascade._systems.recaser import train_recaser
+from cascade._text.casing import is_capitalized
+
+_BEAM = Beam(1.5, 10)
+_WEIGHTS = {
+    "inverse_lexical": 0.18,
+    "direct_lexical": 0.1,
+    "copied_words": 0.3,
+    "source_context": 0.09,
+    "alignment": 0.3,
+    "word_penalty": -0.22,
+    "target_lm": 0.14,
+}
+
+
+def train_hmm(
+    source: Text,
+    targets: Mapping[str, Text],
+    *,
+    averaging: Form | None = None,
+    order: int = 3,
+    smoothing: Smoothing = "kneser-ney",
+    alignments: Mapping[str, Text] | None = None,
+    tokenized: bool = False,
+    source_language: str = "en",
+    encoding: str | None = None,
+    jobs: int = 1,
+) -> Cascade:
+    """Train a word-based model with monotone alignments and the lexicon p(f | f', e).
+
+    It searches every path of a lattice. With `averaging` it takes the recognised sentence instead,
+    and averages over the alternatives to each word. The rest is as in `train_phrase`.
+    """
+    if averaging not in (None, *get_args(Form)):
+        raise DataError(f"averaging {averaging!r} is unknown; use {' or '.join(get_args(Form))}")
+    if isinstance(targets, Mapping) and len(targets) > 1:
+        raise DataError(f"an HMM model has one target, not {len(targets)}; train a model for each")
+    text = ParallelText.read(
+        source,
+        targets,
+        alignments or {},
+        tokenized=tokenized,
+        source_language=source_language,
+        encoding=encoding,
+    )
+    [(language, cased)] = text.targets.items()
+    target = Corpus.of(cased if tokenized else (map(str.lower, each) for each in cased))
+    grammar = lm_graph(estimate(target, order, smoothing))
+    events = Events.of(text.source, target, text.links(language, "posterior", jobs))
+    with task("Building the cascade"):
+        lexicon = estimate_lexicon(events, text.source, target)
+        components = (
+            *monotone_components(lexicon, estimate_jumps(events), _WEIGHTS),
+            Component._of("target_lm", grammar, {"target_lm": _WEIGHTS["target_lm"]}),
+            *([] if tokenized else [train_recaser(cased, order)]),
+        )
+    capitalized = (language,) if not tokenized and is_capitalized(cased) else ()
+    policy = TextPolicy(tokenized, source_language, (language,), capitalized=capitalized)
+    if averaging is None:  # the lexicon stands in for the recogniser's language model
+        return Cascade._of(Parts(components, policy, _BEAM, input_weights={"source_lm": 0.0}))
+    bigram = Bigram.of(estimate(text.source, 2, smoothing, warn=False))
+    averages = Averaging(averaging, lexicon, bigram)
+    return Cascade._of(Parts(components, policy, _BEAM, averaging=averages))

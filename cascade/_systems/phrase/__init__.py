@@ -1,0 +1,1 @@
+"""The phrase cascade of Dixon et al."""

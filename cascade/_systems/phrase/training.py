@@ -1,0 +1,169 @@
+"""The phrase cascade M ∘ R ∘ T ∘ N ∘ P ∘ G, from parallel text."""
+
+from collections.abc import Mapping, Sequence
+from functools import partial
+from numbers import Integral
+from typing import Literal, TypeAlias, get_args
+
+from cascade._engine.beam import Beam
+from cascade._engine.fst.symbols import FAILURE, UNKNOWN
+from cascade._engine.reordering import ORIENTATIONS, Limits
+from cascade._io.errors import DataError
+from cascade._io.text import Text, name_of, stream_lines
+from cascade._model.cascade import Cascade
+from cascade._model.parts import Parts
+from cascade._model.text_policy import TextPolicy
+from cascade._parallel import Scheduler
+from cascade._parallel.spill import Memory, Workspace
+from cascade._sources.lm import Smoothing, estimated_graph
+from cascade._sources.lm.classes import class_graphs
+from cascade._sources.lm.estimation import check_settings
+from cascade._sources.phrase.estimation import estimate_table
+from cascade._sources.phrase.graphs import streamed_components
+from cascade._sources.phrase.smoothing import PhraseSmoothing, check_smoothing
+from cascade._systems.corpora import ParallelText, nonempty, read_corpus
+from cascade._systems.recaser import train_recaser
+from cascade._text.casing import is_capitalized
+from cascade._text.prose import lower_tokens
+
+Reordering: TypeAlias = Literal["none", "mj1", "mj2", "window"]
+
+_MONOTONE_BEAM = Beam(2.5, 10)
+_REORDERING_BEAM = Beam(2.5, 20)
+
+_LONGEST_PHRASE = 100
+_MOST_CLASSES = 2000
+_CLASS_ORDER = 4
+
+# Chosen on Multi30k's development text, for German and French at once.
+_WEIGHTS = {
+    "inverse_phrase": 0.14,
+    "inverse_lexical": 0.07,
+    "direct_phrase": 0.21,
+    "direct_lexical": 0.015,
+    "phrase_penalty": 0.01,
+    "unknown_words": 1.0,
+    "word_penalty": -0.26,
+    "class_lm": 0.08,
+    "distortion": 0.05,
+    **dict(zip(ORIENTATIONS, (0.18, 0.14, 0.05, 0.03, 0.1, 0.16), strict=True)),
+}
+_LM_WEIGHT = 0.23  # shared by all the language models
+_ORIENTED_PHRASE_PENALTY = 0.1  # a bonus, which makes up for what each phrase's orientations cost
+
+
+def train_phrase(
+    source: Text,
+    targets: Mapping[str, Text],
+    *,
+    order: int = 5,
+    smoothing: Smoothing = "kneser-ney",
+    lm_text: Text | None = None,
+    classes: int = 100,
+    phrase_smoothing: PhraseSmoothing = "kneser-ney",
+    max_phrase_length: int = 7,
+    pruning: bool = True,
+    expansion: bool = True,
+    reordering: Reordering = "window",
+    distortion_limit: int = 6,
+    alignments: Mapping[str, Text] | None = None,
+    tokenized: bool = False,
+    source_language: str = "en",
+    encoding: str | None = None,
+    jobs: int = 1,
+    scheduler: Scheduler = None,
+    memory: Memory = None,
+) -> Cascade:
+    """Train a phrase-based model from a source text and its translation, as in `{"de": text}`.
+
+    `order` and `smoothing` are those of the target language model, and of a second one from
+    `lm_text`. A third is over this many word `classes`, unless that is 0. `pruning` drops the long
+    phrase pairs that occur once. `expansion` gives a translation of its own to each word that
+    occurs only inside phrases. `alignments` are Pharaoh links, in place of our own.
+
+    `memory`, as in "8G", limits this process; the rest goes to scratch files. Alignment and
+    extraction run on `jobs` threads, or on the workers of a `scheduler`. None of the three changes
+    the model.
+    """
+    _check_phrases(targets, max_phrase_length, classes, reordering)
+    check_settings(order, smoothing)
+    check_smoothing(phrase_smoothing)
+    limits = None if reordering == "none" else Limits.of(reordering, distortion_limit)
+    with Workspace(jobs, scheduler, memory) as workspace:
+        text = ParallelText.read(
+            source,
+            targets,
+            alignments or {},
+            tokenized=tokenized,
+            source_language=source_language,
+            encoding=encoding,
+            workspace=workspace,
+        )
+        [(language, cased)] = text.corpora.items()
+        workspace.reserve(0 if tokenized else cased.tokens.nbytes, "reading the text")
+        target = cased if tokenized else cased.lowered()
+        lm_texts = {"target_lm": target}
+        if lm_text is not None:
+            split = str.split if tokenized else partial(lower_tokens, language=language)
+            more = map(split, stream_lines(lm_text, encoding))
+            more_text = read_corpus(nonempty(more, name_of(lm_text, "lm_text")), workspace)
+            lm_texts["target_lm_2"] = more_text
+        grammars = {
+            name: estimated_graph(corpus, order, smoothing, workspace)
+            for name, corpus in lm_texts.items()
+        }
+        class_model = class_graphs(target, classes, _CLASS_ORDER, workspace) if classes else None
+        recaser = () if tokenized else (train_recaser(cased.words(), order, workspace),)
+        table = estimate_table(
+            text.source,
+            target,
+            text.links(language, "posterior", workspace=workspace),
+            workspace,
+            max_length=max_phrase_length,
+            smoothing=phrase_smoothing,
+            pruning=pruning,
+            expansion=expansion,
+            orientations=limits is not None,
+        )
+        lm_words = [FAILURE, UNKNOWN, *(each for c in lm_texts.values() for each in c.symbols)]
+        weights = _default_weights(
+            list(grammars), has_classes=classes > 0, is_oriented=limits is not None
+        )
+        components = streamed_components(
+            table, grammars, lm_words, weights, limits, class_model, workspace
+        )
+    policy = TextPolicy(
+        tokenized=tokenized,
+        source_language=source_language,
+        languages=(language,),
+        capitalized=(language,) if not tokenized and is_capitalized(cased.words()) else (),
+    )
+    beam = _REORDERING_BEAM if limits else _MONOTONE_BEAM
+    return Cascade._of(Parts(components + recaser, policy, beam))
+
+
+def _default_weights(
+    lms: Sequence[str], *, has_classes: bool, is_oriented: bool
+) -> dict[str, float]:
+    for_words = _LM_WEIGHT - has_classes * _WEIGHTS["class_lm"]
+    weights = _WEIGHTS | dict.fromkeys(lms, round(for_words / len(lms), 3))
+    return weights | {"phrase_penalty": _ORIENTED_PHRASE_PENALTY} if is_oriented else weights
+
+
+def _check_phrases(
+    targets: Mapping[str, Text], max_length: int, classes: int, reordering: Reordering
+) -> None:
+    if isinstance(targets, Mapping) and len(targets) > 1:
+        raise DataError(
+            f"a phrase model has one target, not {len(targets)}; train a model for each, "
+            "or one joint model"
+        )
+    if not isinstance(max_length, Integral) or not 1 <= max_length <= _LONGEST_PHRASE:
+        raise DataError(
+            f"--max-phrase-length is {max_length!r}; give a number from 1 to {_LONGEST_PHRASE}"
+        )
+    if not isinstance(classes, Integral) or not 0 <= classes <= _MOST_CLASSES:
+        raise DataError(f"--classes is {classes!r}; give a number from 0 to {_MOST_CLASSES}")
+    if reordering not in get_args(Reordering):
+        choices = ", ".join(get_args(Reordering))
+        raise DataError(f"reordering {reordering!r} is unknown; choose from {choices}")

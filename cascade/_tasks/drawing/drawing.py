@@ -1,0 +1,93 @@
+"""Draws whatever it is given."""
+
+from collections.abc import Sequence
+from numbers import Integral
+from pathlib import Path
+from typing import Literal, TypeAlias, get_args
+
+from cascade._engine.component import Component
+from cascade._io.errors import DataError
+from cascade._io.files import StrPath
+from cascade._io.recording import Recording
+from cascade._io.replacing import check_writable, replacing
+from cascade._io.text import read_lines
+from cascade._model.cascade import Cascade
+from cascade._model.hypothesis import Hypothesis
+from cascade._model.lattice.lattice import Lattice
+from cascade._model.lattice.results import LatticePath
+from cascade._tasks.drawing.components import cascade_picture, component_picture
+from cascade._tasks.drawing.dot import Picture
+from cascade._tasks.drawing.paths import lattice_picture, path_picture
+from cascade._tasks.live.hearing import Hearing, gives_times, joined
+
+Format: TypeAlias = Literal["svg", "dot"]
+Subject: TypeAlias = Cascade | Component | Lattice | Hypothesis | LatticePath
+
+MAX_ARCS = 50
+_SUFFIXES: dict[str, Format] = {".svg": "svg", ".dot": "dot", ".gv": "dot"}
+
+
+def draw(
+    subject: Subject,
+    path: StrPath | None = None,
+    *,
+    input: str | Recording | Lattice | None = None,
+    words: str | Sequence[str] | None = None,
+    state: int | None = None,
+    max_arcs: int = MAX_ARCS,
+    format: Format | None = None,
+) -> str:
+    """The picture as text, which is also written to any `path`. Its suffix gives the `format`.
+
+    A cascade is shown as its components or, with an `input`, as its best path for that. Of a larger
+    component or lattice, `max_arcs` are shown: the best paths of a lattice, and a component's arcs
+    for some `words`, or else those from a `state`, by default the start.
+    """
+    format = format_of(path, format)
+    if not isinstance(max_arcs, Integral) or max_arcs < 1:
+        raise DataError(f"--max-arcs is {max_arcs!r}; give a whole number above 0")
+    if words is not None and state is not None:
+        raise DataError("give either --words or a --state to start from")
+    if (words is not None or state is not None) and not isinstance(subject, Component):
+        raise DataError("--words and --state choose a part of a component; name one")
+    if input is not None and not isinstance(subject, Cascade):
+        raise DataError("an input is decoded by a whole model; give one")
+    if path is not None:
+        check_writable(path)
+    if isinstance(subject, Component):
+        chosen = read_lines(words.split() if isinstance(words, str) else words or [])
+        picture = component_picture(subject, chosen, state, max_arcs)
+    elif isinstance(subject, Lattice):
+        picture = lattice_picture(subject, max_arcs)
+    elif isinstance(subject, Hypothesis | LatticePath):
+        picture = path_picture(subject)
+    elif isinstance(subject, Cascade):
+        picture = cascade_picture(subject._parts) if input is None else _best(subject, input)
+    else:
+        raise DataError(
+            f"cannot draw a {type(subject).__name__}; "
+            "give a Cascade, a Component, a Lattice or a Hypothesis"
+        )
+    text = picture.svg() if format == "svg" else picture.dot()
+    if path is not None:
+        with replacing(path) as file:
+            file.write(text.encode())
+    return text
+
+
+def format_of(path: StrPath | None, format: Format | None) -> Format:
+    if format is None:
+        suffix = Path(path or "").suffix.lower()
+        if suffix and suffix not in _SUFFIXES:
+            raise DataError(f"{path}: name it .svg or .dot; Graphviz makes other kinds from DOT")
+        return _SUFFIXES.get(suffix, "svg")
+    if format not in get_args(Format):
+        raise DataError(f"the picture format {format!r} is unknown; use svg or dot")
+    return format
+
+
+def _best(model: Cascade, input: str | Recording | Lattice) -> Picture:
+    if not (isinstance(input, Recording) and gives_times(model)):
+        return path_picture(model.decode(input))
+    heard = joined(list(Hearing(model, None).whole(input)), model.languages)
+    return path_picture(heard.hypothesis, heard.words)

@@ -1,0 +1,169 @@
+"""L with other entries. The old ones are read off its paths, so no dictionary need be kept."""
+
+import re
+from collections.abc import Collection, Iterator, Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from cascade._engine.component import Component
+from cascade._engine.fst.graph import Graph
+from cascade._engine.fst.symbols import unescape
+from cascade._io.errors import DataError
+from cascade._model.parts import Speech
+from cascade._sources.acoustic import AcousticModel, english_dictionary
+from cascade._sources.acoustic.ctc import SEPARATOR, CtcScorer, ctc_graph
+from cascade._sources.acoustic.tokens import Tokens
+from cascade._sources.acoustic.union import ModelUnion
+from cascade._sources.lexicon.dictionary import Dictionary, Pronunciation, read_dictionary
+from cascade._sources.lexicon.graph import lexicon_graph, token_lexicon_graph
+from cascade._sources.lexicon.pronouncer import Pronouncer
+from cascade._sources.lexicon.spelling import listed, spelled
+from cascade._tasks.editing.chains import required, with_graph
+
+_LEXICON = "lexicon"
+_MARK = re.compile(r"_[BIES]$")
+_DISAMBIGUATION = re.compile(r"#\d+")
+_ENGLISH_PHONES = {"AA", "DH", "NG", "ZH"}
+_SAMPLE = 200  # of the old words, which show how they were pronounced
+_LEAST_AGREEMENT = 0.3
+_MOST_STEPS_PER_ARC = 1000
+
+
+class SphinxLexicon:
+    def __init__(self, speech: Speech, union: ModelUnion) -> None:
+        self._speech, self._union = speech, union
+        self.phones: Collection[str] = union.models[0].phones
+        self.entries = _entries(speech)
+
+    def pronounce(self, words: Sequence[str], lexicon: Dictionary, jobs: int) -> Dictionary:
+        """By `lexicon`, and by the English dictionary if the old words agree with that."""
+        known = {word: variants for word, variants in self.entries.items() if all(variants)}
+        if set(words) - set(lexicon) and set(self.phones) >= _ENGLISH_PHONES:
+            english = read_dictionary(english_dictionary(), self.phones)
+            known = english | known if _agrees(known, english) else known
+        return Pronouncer(known | lexicon, jobs)(words)
+
+    def rebuilt(self, entries: Dictionary) -> Speech:
+        """C changes only if L needs more disambiguation symbols than it writes."""
+        graph, disambiguation = lexicon_graph(entries, self._union.models[0])
+        components = with_graph(self._speech.components, _LEXICON, graph)
+        if not _is_fed(graph, required(self._speech.components, "context")):
+            components = with_graph(
+                components, "context", self._union.context_graph(disambiguation)
+            )
+        return replace(self._speech, components=components)
+
+
+class CtcLexicon:
+    def __init__(self, speech: Speech) -> None:
+        self._speech = speech
+        self._tokens = _tokens(required(speech.components, "acoustic")._graph)
+        self.phones: Collection[str] = self._tokens.columns
+        self.entries = _entries(speech)
+
+    def pronounce(self, words: Sequence[str], lexicon: Dictionary, jobs: int) -> Dictionary:
+        """By `lexicon`, and by their spelling if the old words are spelled."""
+        folded = {word.lower() for word in lexicon}
+        given = [word for word in words if word.lower() in folded]
+        found = listed(given, lexicon, self._tokens) if given else {}
+        if others := [word for word in words if word not in found]:
+            if not self._is_spelled():
+                raise DataError(
+                    f"the model's words are not spelled in its tokens, so {others[0]!r} needs an "
+                    "entry in --pronunciations or --lexicon"
+                )
+            found |= spelled(others, self._tokens)
+        return found
+
+    def rebuilt(self, entries: Dictionary) -> Speech:
+        """H changes only if L reads a token at a new place in a word."""
+        graph = token_lexicon_graph(entries, separated=self._tokens.separator is not None)
+        components = with_graph(self._speech.components, _LEXICON, graph)
+        if not _is_fed(graph, required(self._speech.components, "acoustic")):
+            topology = ctc_graph(self._tokens, graph.native.input_symbols())
+            components = with_graph(components, "acoustic", topology)
+        return replace(self._speech, components=components)
+
+    def _is_spelled(self) -> bool:
+        letters = {word: "".join(ways[0]).lower() for word, ways in self.entries.items()}
+        alike = sum(each.endswith(word.lower()) for word, each in letters.items())
+        return alike > len(letters) / 2
+
+
+def lexicon_of(speech: Speech) -> SphinxLexicon | CtcLexicon:
+    if reason := why_fixed(speech):
+        raise DataError(reason)
+    if isinstance(speech.model, AcousticModel):
+        return SphinxLexicon(speech, ModelUnion([speech.model]))
+    if isinstance(speech.model, ModelUnion):
+        return SphinxLexicon(speech, speech.model)
+    return CtcLexicon(speech)
+
+
+def why_fixed(speech: Speech) -> str | None:
+    """Why its words cannot be changed, if so."""
+    if speech.units:
+        return "lexical units are learned from a text; add to that, and train again"
+    if isinstance(speech.model, AcousticModel | ModelUnion | CtcScorer):
+        return None
+    return (
+        "Kaldi's HCLG holds its lexicon and language model in one graph; "
+        "make that again with mkgraph.sh, and import it"
+    )
+
+
+def _is_fed(lexicon: Graph, before: Component) -> bool:
+    return set(lexicon.native.input_symbols()) <= set(before._graph.native.output_symbols())
+
+
+def _agrees(entries: Dictionary, dictionary: Dictionary) -> bool:
+    words = [word for word in entries if word.isalpha()]
+    sample = words[:: len(words) // _SAMPLE + 1]
+    alike = sum(not set(entries[w]).isdisjoint(dictionary.get(w.lower(), [])) for w in sample)
+    return alike >= _LEAST_AGREEMENT * len(sample)
+
+
+def _entries(speech: Speech) -> Dictionary:
+    graph = required(speech.components, _LEXICON)._graph
+    words = [unescape(symbol) for symbol in graph.native.output_symbols()]
+    entries: Dictionary = {word: [] for word in words[1:]}
+    for label, phones in _loops(graph):
+        if label:
+            entries[words[label]].append(phones)
+    return {word: variants for word, variants in entries.items() if variants}
+
+
+def _loops(graph: Graph) -> Iterator[tuple[int, Pronunciation]]:
+    """The word and the phones of each path from the start to the next final state."""
+    phones = [
+        () if not label or _DISAMBIGUATION.fullmatch(each) else (_MARK.sub("", each),)
+        for label, each in enumerate(graph.native.input_symbols())
+    ]
+    arcs = graph.arcs[["ilabel", "olabel", "target"]].tolist()
+    spans = graph.states[["first_arc", "arcs"]].tolist()
+    is_final = np.isfinite(graph.states["final"]).tolist()
+    stack: list[tuple[int, int, Pronunciation]] = [(graph.native.start, 0, ())]
+    steps = _MOST_STEPS_PER_ARC * len(arcs)
+    while stack:
+        state, word, before = stack.pop()
+        first, count = spans[state]
+        for read, written, target in arcs[first : first + count]:
+            if (
+                (steps := steps - 1) < 0
+                or target == state != graph.native.start
+                or (word and written)
+            ):
+                raise DataError(f"{_LEXICON!r} is no list of words; change its FST, and replace it")
+            if is_final[target]:
+                yield word or written, before + phones[read]
+            else:
+                stack.append((target, word or written, before + phones[read]))
+
+
+def _tokens(topology: Graph) -> Tokens:
+    """A CTC network's, from H."""
+    names = [each.partition(":")[2] for each in topology.native.input_symbols()[1:-1]]
+    arcs, outputs = topology.arcs[topology.sources == 0], topology.native.output_symbols()
+    columns = {outputs[written]: read - 1 for read, written in arcs[["ilabel", "olabel"]].tolist()}
+    return Tokens(names, columns[outputs[0]], columns.get(SEPARATOR))

@@ -1,0 +1,64 @@
+"""N-gram models as files."""
+
+from collections.abc import Iterator
+from pathlib import Path
+
+from cascade._engine.fst.corpus import Corpus
+from cascade._io.errors import DataError
+from cascade._io.files import StrPath
+from cascade._io.progress import task
+from cascade._io.replacing import check_writable
+from cascade._io.text import Text, name_of, stream_lines
+from cascade._sources import lm as _lm
+from cascade._sources.lm import Perplexity, Smoothing
+from cascade._systems.corpora import nonempty
+from cascade._text.prose import lower_tokens
+
+
+def train_lm(
+    text: Text,
+    output: StrPath,
+    *,
+    order: int = 3,
+    smoothing: Smoothing = "kneser-ney",
+    tokenized: bool = False,
+    language: str = "en",
+    encoding: str | None = None,
+) -> None:
+    """Estimate an n-gram model and write it as ARPA. Prose is tokenised and lower-cased."""
+    check_writable(output, text)
+    with task("Estimating the language model"):
+        corpus = Corpus.of(_sentences(text, tokenized, language, encoding))
+        _lm.write_arpa(_lm.estimate(corpus, order, smoothing), output)
+
+
+def perplexity(
+    lm: StrPath,
+    text: Text,
+    *,
+    source: Text | None = None,
+    tokenized: bool = False,
+    language: str = "en",
+    encoding: str | None = None,
+) -> Perplexity:
+    """The perplexity of a text under an ARPA or Sphinx binary model.
+
+    `lm` may also be the folder of a tri-class dictation model, which tokenises the text as it was
+    trained to, and predicts each line from that of `source`.
+    """
+    if Path(lm).is_dir():
+        from cascade._systems.dictation.training import dictation_perplexity
+
+        return dictation_perplexity(lm, text, source, encoding)
+    if source is not None:
+        raise DataError(f"{lm} is not a dictation model's folder, so it takes no --source")
+    sentences = _sentences(text, tokenized, language, encoding)
+    return _lm.perplexity(_lm.read_lm(lm, encoding=encoding), sentences)
+
+
+def _sentences(
+    text: Text, tokenized: bool, language: str, encoding: str | None
+) -> Iterator[list[str]]:
+    lines = stream_lines(text, encoding)
+    sentences = (line.split() if tokenized else lower_tokens(line, language) for line in lines)
+    return nonempty(sentences, name_of(text, "the text"))

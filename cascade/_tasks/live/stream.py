@@ -1,0 +1,105 @@
+"""Live speech: chunks of audio in, partial and final translations out."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from itertools import chain
+
+from cascade._io.errors import DataError
+from cascade._io.progress import log
+from cascade._model.cascade import Cascade
+from cascade._model.hypothesis import Hypothesis
+from cascade._tasks.live.hearing import Heard, Hearing
+from cascade._tasks.live.listener import Guess, Listener, Pace
+from cascade._tasks.live.samples import Chunk, Mixer
+
+# In seconds. The window, the differences and the resampler add up to 0.07 to the pause.
+PAUSE = 0.18
+_STEP = 0.1
+
+
+@dataclass(frozen=True, kw_only=True)
+class Caption:
+    """An utterance, or unless it is `final` a guess at it, which the next caption replaces.
+
+    `start` and `end` are seconds in the stream. `time` is how much of it had been heard.
+    """
+
+    final: bool
+    start: float
+    end: float
+    time: float
+    source: str
+    translations: dict[str, str]
+
+    @property
+    def text(self) -> str:
+        """The translations between tabs or, from a recogniser, the transcript."""
+        return "\t".join(self.translations.values()) if self.translations else self.source
+
+
+class Stream:
+    """Follows one speaker's audio, of `rate` samples a second. Streams may share a model.
+
+    An utterance ends once its last word is followed by a `pause` of so many seconds.
+    """
+
+    def __init__(
+        self,
+        model: Cascade,
+        rate: int = 16000,
+        *,
+        channels: int = 1,
+        pause: float = PAUSE,
+        beam: float | None = None,
+    ) -> None:
+        pace = Pace.of(pause, _STEP, lag=0)
+        self._mixer = Mixer(rate, channels)
+        self._hearing = Hearing(model, beam)
+        self._listener: Listener | None = Listener(self._hearing, int(rate), pace, "the stream")
+        self._hearing.prepare()
+        self._shown: list[str] = []  # the words of the last partial caption
+
+    def feed(self, chunk: Chunk) -> list[Caption]:
+        """The captions that these samples bring about, which are often none.
+
+        A chunk is an array as for `Audio.from_samples`, or bytes of 16-bit little-endian PCM with
+        the stream's `channels`.
+        """
+        if (listener := self._listener) is None:
+            raise DataError("the stream is finished; make a new Stream for more audio")
+        results = chain.from_iterable(map(listener.hear, self._mixer(chunk)))
+        return list(self._captions(results, listener))
+
+    def finish(self) -> list[Caption]:
+        """End the stream, and with it any utterance that is under way."""
+        listener, self._listener = self._listener, None
+        if listener is None:
+            return []
+        if self._mixer.rest:
+            log.warning("the stream ends inside a sample; check that it has 16 bits, and channels")
+        return list(self._captions(listener.finish(), listener))
+
+    def _captions(self, results: Iterable[Guess | Heard], listener: Listener) -> Iterator[Caption]:
+        for each in results:
+            now = listener.seconds
+            if isinstance(each, Guess):
+                if (words := self._hearing.spoken(each.path)) and words != self._shown:
+                    self._shown = words
+                    yield _caption(
+                        False, each.start, each.end, now, self._hearing.partial(each.path)
+                    )
+            elif each.words or self._shown:  # an empty caption withdraws a wrong guess
+                self._shown = []
+                start, end = (each.words[0].start, each.words[-1].end) if each.words else (now, now)
+                yield _caption(True, start, end, now, each.hypothesis)
+
+
+def _caption(final: bool, start: float, end: float, time: float, found: Hypothesis) -> Caption:
+    return Caption(
+        final=final,
+        start=round(start, 3),
+        end=round(end, 3),
+        time=round(time, 3),
+        source=found.source,
+        translations=found.translations,
+    )

@@ -1,0 +1,59 @@
+"""A step works in a draft, which takes the place of its output only when it is whole."""
+
+import filecmp
+import os
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+from cascade._io.errors import FileError
+from cascade._io.replacing import exchange
+from cascade._tasks.recipes.files import remove
+
+_WORTH_SHARING = 1 << 20  # bytes
+
+
+def check_replaceable(output: Path, inputs: Iterable[Path], *, is_known: bool) -> None:
+    if not output.exists():
+        return
+    if not is_known:
+        raise FileError(f"{output} is not known as this step's output; move or remove it")
+    for path in inputs:
+        if path.resolve().is_relative_to(output.resolve()):
+            raise FileError(f"{path} is an input, but lies in the output {output}; move it out")
+
+
+@contextmanager
+def draft_of(output: Path, scratch: Path) -> Iterator[Path]:
+    """An empty folder in `scratch`. Files beside it, such as checkpoints, outlast a failure."""
+    draft, old = scratch / "new", scratch / "old"
+    _clear(output, old)
+    draft.mkdir(parents=True)
+    try:
+        yield draft
+        output.parent.mkdir(exist_ok=True)
+        if not (output.exists() and exchange(draft, output)):
+            with suppress(FileNotFoundError):
+                output.rename(old)
+            draft.rename(output)
+    finally:
+        _clear(output, old)
+
+
+def share_copies(draft: Path, folders: Sequence[Path]) -> None:
+    """A tuned or coupled model has the graphs of those that it was made from: store them once."""
+    for file in draft.rglob("*"):
+        if file.suffix in (".fst", ".npy") and file.stat().st_size > _WORTH_SHARING:
+            twins = (twin for folder in folders for twin in folder.rglob(file.name))
+            if twin := next((each for each in twins if filecmp.cmp(each, file, False)), None):
+                with suppress(OSError):  # not every file system has links
+                    os.link(twin, draft.parent / "link")
+                    (draft.parent / "link").replace(file)
+
+
+def _clear(output: Path, old: Path) -> None:
+    """Removes the folders of the scratch. An output that was only moved aside goes back."""
+    if old.exists() and not output.exists():
+        old.rename(output)
+    for each in filter(Path.is_dir, list(old.parent.glob("*"))):
+        remove(each)

@@ -1,0 +1,134 @@
+"""Runs one step: under a lock, into a log, and into a draft."""
+
+import faulthandler
+import fcntl
+import os
+import resource
+import sys
+import time
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager, redirect_stderr, suppress
+from dataclasses import replace
+from pathlib import Path
+from typing import TextIO
+
+from cascade._io.errors import CascadeError
+from cascade._io.files import reporting
+from cascade._io.progress import log
+from cascade._tasks.recipes.commands import CommandFailed
+from cascade._tasks.recipes.drafts import check_replaceable, draft_of, share_copies
+from cascade._tasks.recipes.experiment import Experiment
+from cascade._tasks.recipes.files import remove
+from cascade._tasks.recipes.steps import Job, Record, Step, listing, why_stale
+
+_LINES_SHOWN = 5
+
+
+def run(step: Step, experiment: Experiment) -> None:
+    """Do nothing if the steps before it turned out to change none of its inputs."""
+    with reporting(experiment.folder, "write"), _locked(experiment.state / f"{step.name}.lock"):
+        path = experiment.log(step.name)
+        try:
+            job = step.job()
+            reason = why_stale(step.name, job, experiment)
+        except CascadeError as error:
+            with _logged(path):
+                log.error(error)
+            raise CascadeError(f"{step.name} failed: {error}") from None
+        if reason is None:
+            return
+        _say(sys.stdout, step.name + (f", since {reason}" if reason else ""))
+        try:
+            with _logged(path):
+                message = _attempt(step.name, job, experiment)
+        except _Logged:
+            lines = [line for line in _lines(path) if line and not line.startswith(("$ ", "# "))]
+            _say(sys.stderr, *lines[-_LINES_SHOWN:])
+            raise CascadeError(f"{step.name} failed; see {path}") from None
+        warnings = [line for line in _lines(path) if line.startswith("cascade: warning: ")]
+        for line in list(dict.fromkeys(warnings))[:_LINES_SHOWN]:
+            _say(sys.stderr, line.replace("cascade", step.name, 1))
+        if message:
+            _say(sys.stdout, message)
+
+
+def _say(stream: TextIO, *lines: str) -> None:
+    """In one write, since other steps share the terminal."""
+    stream.write("".join(f"{line}\n" for line in lines))
+    stream.flush()
+
+
+class _Logged(Exception):
+    """A failure whose cause is in the log."""
+
+
+def _attempt(name: str, job: Job, experiment: Experiment) -> str | None:
+    print(
+        f"# {name}, started {time.strftime('%Y-%m-%d %H:%M:%S')} in {Path.cwd()}", file=sys.stderr
+    )
+    try:
+        return _make(name, job, experiment)
+    except CommandFailed:
+        pass
+    except (CascadeError, MemoryError) as error:
+        log.error("out of memory" if isinstance(error, MemoryError) else error)
+    except OSError as error:
+        log.error(f"{error.filename or experiment.folder}: {error.strerror or error}")
+    except Exception:  # such as a fault in the recipe's own script
+        traceback.print_exc()
+    raise _Logged
+
+
+def _make(name: str, job: Job, experiment: Experiment) -> str | None:
+    output, scratch = experiment.output(name), experiment.state / f"{name}.draft"
+    record, last = Record.of(job, experiment), Record.read(name, experiment)
+    check_replaceable(output, job.inputs, is_known=last is not None)
+    if record != last:  # else this takes up an interrupted attempt
+        remove(scratch)
+    record.write(name, experiment)
+    with draft_of(output, scratch) as draft:
+        start = sum(os.times()[:4])
+        message = job.make(draft)
+        seconds = sum(os.times()[:4]) - start
+        share_copies(draft, [each for each in job.inputs if experiment.producers([each])])
+    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    done = replace(record, outputs=listing(output), cpu_seconds=seconds, peak_megabytes=megabytes)
+    done.write(name, experiment)
+    remove(scratch)
+    print(f"# finished in {seconds:.1f} CPU seconds and {megabytes:.0f} MB", file=sys.stderr)
+    return message
+
+
+@contextmanager
+def _locked(path: Path) -> Iterator[None]:
+    """Make runs a step once, but there may be two Makes."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    with path.open("w") as file:
+        with suppress(OSError):  # not every file system has locks
+            fcntl.flock(file, fcntl.LOCK_EX)
+        yield
+
+
+@contextmanager
+def _logged(path: Path) -> Iterator[None]:
+    """Whatever this process and its children print goes to the file."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    path.unlink(missing_ok=True)
+    saved = {descriptor: os.dup(descriptor) for descriptor in (1, 2)}
+    with path.open("a", 1, "utf-8", "backslashreplace") as file, redirect_stderr(file):
+        if not faulthandler.is_enabled():
+            faulthandler.enable(2)
+        for descriptor in saved:
+            os.dup2(file.fileno(), descriptor)
+        try:
+            yield
+        finally:
+            sys.stdout.flush()
+            for descriptor, copy in saved.items():
+                os.dup2(copy, descriptor)
+                os.close(copy)
+
+
+def _lines(path: Path) -> list[str]:
+    return path.read_text(encoding="utf-8", errors="replace").splitlines()

@@ -1,0 +1,80 @@
+"""The decoding step of tuning: for an input, the model's answer and its alternatives."""
+
+from dataclasses import dataclass, replace
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cascade._engine.tuples.columns import Columns
+from cascade._engine.tuples.fst import TupleFst
+from cascade._model.alternatives import WordLattice
+from cascade._model.cascade import Cascade
+from cascade._model.lattice.lattice import Lattice
+from cascade._native import _mert
+from cascade._tasks.tuning.pool import Candidates, Vector
+
+Method: TypeAlias = Literal["lattice", "nbest"]
+
+_MOST_ARCS = 300  # of a lattice; they bound the time and the memory of a line search
+_LIST_SIZE = 100
+_TIE = 1e-3  # of cost: the decoder adds in single precision
+
+
+@dataclass(frozen=True)
+class Decoded:
+    text: str
+    alternatives: WordLattice | Candidates
+
+
+def decode(
+    model: Cascade, line: str | Lattice, language: str, beam: float | None, method: Method
+) -> Decoded:
+    named = model.weights
+    weights = np.array(list(named.values()))
+    lattice = model._decoder.word_lattice(line, language, beam, model._parts.beam.width)
+    lattice = replace(lattice, features=np.ascontiguousarray(lattice.features))
+    excess = _mert.excess_costs(lattice.sources, lattice.targets, lattice.features, weights)
+    best = np.flatnonzero(excess < _TIE)
+    if np.array_equal(lattice.sources[best[1:]], lattice.targets[best[:-1]]):
+        text = model._parts.text.sentence(_tokens(lattice, best), language)
+    else:  # only the decoder knows how it breaks a tie
+        text = model.decode(line, beam=beam).translations[language]
+    lattice = _pruned(lattice, excess)
+    return Decoded(text, lattice if method == "lattice" else _nbest(lattice, named))
+
+
+def _tokens(lattice: WordLattice, path: NDArray[np.integer]) -> list[str]:
+    return [token for label in lattice.labels[path].tolist() for token in lattice.phrases[label]]
+
+
+def _pruned(lattice: WordLattice, excess: Vector) -> WordLattice:
+    if len(excess) <= _MOST_ARCS:
+        return lattice
+    kept = excess < np.partition(excess, _MOST_ARCS)[_MOST_ARCS] + _TIE
+    return replace(
+        lattice,
+        sources=lattice.sources[kept],
+        targets=lattice.targets[kept],
+        labels=lattice.labels[kept],
+        features=lattice.features[kept],
+    )
+
+
+def _nbest(lattice: WordLattice, weights: dict[str, float]) -> Candidates:
+    # Symbols of a joint model that differ only in other languages are one label here.
+    symbols, merged = np.unique([" ".join(each) for each in lattice.phrases], return_inverse=True)
+    last = lattice.targets.max()
+    columns = Columns.of(
+        sources=lattice.sources,
+        targets=lattice.targets,
+        ilabels=merged[lattice.labels],
+        olabels=merged[lattice.labels],
+        features=lattice.features,
+        final=np.arange(last + 1) == last,
+        input_symbols=symbols.tolist(),
+        output_symbols=symbols.tolist(),
+    )
+    paths = TupleFst._of(columns, weights)._best_arcs(_LIST_SIZE)
+    features = [columns.features[path].sum(axis=0) for path in paths]
+    return Candidates([_tokens(lattice, path) for path in paths], np.array(features, np.float32))

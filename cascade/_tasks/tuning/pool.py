@@ -1,0 +1,121 @@
+"""The candidates that tuning chooses among, each with its features and its statistics."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from itertools import starmap
+from typing import Literal, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cascade._io.errors import DataError
+from cascade._model.alternatives import WordLattice
+from cascade._model.text_policy import TextPolicy
+from cascade._native import _mert
+from cascade._text.prose import spoken_words
+
+TuningMetric: TypeAlias = Literal["bleu", "chrf", "wer"]
+Vector: TypeAlias = NDArray[np.float64]
+
+_METRICS = {"bleu": _mert.Metric.BLEU, "chrf": _mert.Metric.CHRF, "wer": _mert.Metric.WER}
+_IN_NO_REFERENCE = -1
+_CACHED_PHRASES = 1 << 15
+_LEAST_SHARED = 0.05  # of the references' words; two languages share a few by chance
+
+
+@dataclass(frozen=True)
+class Candidates:
+    """An n-best list: the tokens of each candidate, and a row of features for each."""
+
+    tokens: Sequence[Sequence[str]]
+    features: NDArray[np.float32]
+
+
+class Pool:
+    """Compares the model's own tokens. For prose that is a proxy of the output text's score."""
+
+    def __init__(
+        self,
+        metric: TuningMetric,
+        num_features: int,
+        references: Sequence[Sequence[str]],
+        text: TextPolicy,
+        language: str,
+    ) -> None:
+        if metric not in _METRICS:
+            raise DataError(f"cannot tune for the metric {metric!r}; use bleu, chrf or wer")
+        segments = [
+            [text.target_tokens(line, language) for line in lines]
+            for lines in zip(*references, strict=True)
+        ]
+        self._unmet = [{token for tokens in own for token in tokens} for own in segments]
+        self._num_features = num_features
+        self._num_words = self._count_unmet_words()
+        units = cache(lambda token: _units(token, metric, text.tokenized))
+        known = sorted({unit for own in self._unmet for token in own for unit in units(token)})
+        numbers = {unit: number for number, unit in enumerate(known)}
+        numbers_of = cache(lambda token: [numbers.get(u, _IN_NO_REFERENCE) for u in units(token)])
+        self._numbers = lru_cache(_CACHED_PHRASES)(
+            lambda *tokens: [number for token in tokens for number in numbers_of(token)]
+        )
+        numbered = [self._numbered(own) for own in segments]
+        self.native = _mert.Pool(_METRICS[metric], num_features, numbered)
+
+    def __len__(self) -> int:
+        return len(self._unmet)
+
+    def add(self, segment: int, found: Candidates | WordLattice) -> None:
+        """A lattice replaces the segment's last one, whose candidates stay."""
+        if isinstance(found, Candidates):
+            phrases = found.tokens
+            self.native.add(segment, found.features, self._numbered(phrases))
+        else:
+            phrases = found.phrases
+            arcs = found.sources, found.targets, found.features, found.labels
+            self.native.set_lattice(segment, *arcs, self._numbered(phrases))
+        self._unmet[segment].difference_update(*phrases)
+
+    def add_extremes(self) -> None:
+        """Each lattice's paths with the least and the most of each feature, for `spreads`."""
+        for axis in np.eye(self._num_features):
+            self.native.add_envelopes(0 * axis, axis, 1)
+
+    def check_matches(self) -> None:
+        """Refuse references that are out of the candidates' reach."""
+        met = self._num_words - self._count_unmet_words()
+        if met < _LEAST_SHARED * self._num_words:
+            raise DataError(
+                f"the translations hold only {met} of the references' {self._num_words} words; "
+                "check that the references are in the model's language, case and tokenisation"
+            )
+
+    def spreads(self) -> Vector:
+        """Each feature's mean range within the segments where it varies; 0 if there are none."""
+        lists = (self.native.features(segment) for segment in range(len(self)))
+        ranges = np.array([_ranges(rows) for rows in lists], np.float64)
+        spreads: Vector = ranges.sum(axis=0) / np.count_nonzero(ranges, axis=0).clip(min=1)
+        return spreads
+
+    def _count_unmet_words(self) -> int:
+        return sum(any(map(str.isalnum, token)) for own in self._unmet for token in own)
+
+    def _numbered(self, phrases: Iterable[Sequence[str]]) -> list[list[int]]:
+        return list(starmap(self._numbers, phrases))
+
+
+def _units(token: str, metric: TuningMetric, tokenized: bool) -> list[str]:
+    """What the metric counts in a token. Prose gets its capitals later, so they are ignored."""
+    if not tokenized:
+        token = token.lower()
+    if metric == "chrf":
+        return list(token)
+    return spoken_words(token) if metric == "wer" and not tokenized else [token]
+
+
+def _ranges(rows: NDArray[np.float32]) -> NDArray[np.float32]:
+    if not len(rows):
+        return np.zeros(rows.shape[1], np.float32)
+    low, high = rows.min(axis=0), rows.max(axis=0)
+    rounding = 1e-5 * np.maximum(-low, high)
+    return np.where(high - low > rounding, high - low, 0)
