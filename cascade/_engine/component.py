@@ -1,10 +1,11 @@
 """One knowledge source of a cascade."""
 
+import copy
 import math
 import re
 from collections.abc import Mapping
 from numbers import Real
-from typing import TYPE_CHECKING, Self
+from typing import TYPE_CHECKING, Any, Self
 
 from cascade._engine.fst.graph import Graph
 from cascade._engine.reordering import (
@@ -35,7 +36,10 @@ class Component:
     that reads `<phi>` is a failure arc.
     """
 
+    # What is declared on it, since its shape cannot tell.
     _limits: Limits | None = None  # of R
+    _acoustic: Any = None  # of H and C: the acoustic model whose scores H reads
+    _role: Any = None  # a model's `Role`, which asks for a stage of its own kind
 
     def __init__(self, name: str, fst: "pywrapfst.Fst", weight: float = 1.0) -> None:
         from cascade._engine.fst.from_pynini import from_pynini
@@ -75,6 +79,20 @@ class Component:
         component = cls.__new__(cls)
         component._set(name, graph, {name: 1.0} if weights is None else weights)
         component._limits = limits
+        return component
+
+    def _with(
+        self,
+        *,
+        name: str | None = None,
+        graph: Graph | None = None,
+        weights: Mapping[str, float] | None = None,
+        **declared: object,
+    ) -> Self:
+        """A copy with these changes. It keeps what is declared on this one."""
+        component = copy.copy(self)
+        component._set(name or self._name, graph or self._graph, weights or self._weights)
+        vars(component).update({f"_{key}": value for key, value in declared.items()})
         return component
 
     def _set(self, name: str, graph: Graph, weights: Mapping[str, float]) -> None:
