@@ -22,14 +22,14 @@ unexport MAKEFLAGS
 demo: .venv/installed
 	$(BIN)/cascade demo
 
-test: .venv/installed
+test: .venv/test-tools
 	$(BIN)/pytest -n auto --maxprocesses 4 --dist loadfile
 
 sanitized-build: .venv/build-tools
 	$(WITH_TOOLS) tools/sanitized/run
 
 # A sanitizer's report ends the process. pytest's usual capture and its fault handler would lose it.
-sanitize: .venv/installed sanitized-build
+sanitize: .venv/test-tools sanitized-build
 	$(WITH_TOOLS) tools/sanitized/run -m pytest --capture=sys -p no:faulthandler $(SANITIZED_TESTS)
 
 # TARGETS="arpa plf" picks some. CASES=100 tries that many of each, and not as many as fit in
@@ -61,21 +61,32 @@ format: .venv/linters
 clean:
 	rm -rf .venv build
 
-# With the build tools in the environment, a change to the C++ compiles only what it touches.
+# $(call install,GROUPS,MORE) installs those groups of pyproject.toml, and more packages. An older
+# wheel is better than a newer release that must be compiled, as pocketsphinx must on Python 3.12.
+define install
+$(BIN)/python tools/requirements.py $(1) >$@.txt
+$(BIN)/pip install --quiet --prefer-binary --requirement $@.txt $(2)
+touch $@
+endef
+
 .venv/build-tools:
 	$(PYTHON) -m venv .venv
-	$(BIN)/pip install --quiet scikit-build-core nanobind cmake ninja
+	$(call install,build,cmake ninja)
+
+# With the build tools in the environment, a change to the C++ compiles only what it touches.
+.venv/extension: .venv/build-tools pyproject.toml CMakeLists.txt $(NATIVE)
+	@echo "Installing Cascade and compiling its C++. The first time takes a few minutes."
+	$(WITH_TOOLS) $(BIN)/pip install --quiet --no-build-isolation --no-deps --editable .
 	touch $@
 
-.venv/installed: .venv/build-tools pyproject.toml CMakeLists.txt $(NATIVE)
-	@echo "Installing Cascade and compiling its C++. The first time takes a few minutes."
-	$(WITH_TOOLS) $(BIN)/pip install --quiet --no-build-isolation --editable '.[test]'
-	touch $@
+.venv/installed: pyproject.toml | .venv/extension
+	$(call install,run)
+
+.venv/test-tools: .venv/installed
+	$(call install,run test)
+
+.venv/linters: .venv/test-tools
+	$(call install,lint)
 
 .venv/peers: .venv/installed
-	$(WITH_TOOLS) $(BIN)/pip install --quiet --no-build-isolation --editable '.[bench]'
-	touch $@
-
-.venv/linters: .venv/installed
-	$(WITH_TOOLS) $(BIN)/pip install --quiet --no-build-isolation --editable '.[lint]'
-	touch $@
+	$(call install,run bench)
