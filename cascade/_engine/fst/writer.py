@@ -21,7 +21,7 @@ _MOST = np.iinfo(np.int32).max
 class GraphWriter:
     def __init__(self, workspace: Workspace) -> None:
         self._workspace = workspace
-        self._states, self._arcs, self._features = (workspace.shelf() for _ in range(3))
+        self._states, self._arcs, self._features = (workspace.spill_buffer() for _ in range(3))
         self._firsts: list[int] = []
         self._width = 0
 

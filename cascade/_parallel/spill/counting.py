@@ -22,7 +22,7 @@ def count_pairs(
 
     `load(i)` gives the left and the right numbers of shard i, which has up to `sizes[i]` pairs.
     """
-    runs, counted = workspace.runs(len(sizes)), workspace.shelf()
+    runs, counted = workspace.runs(len(sizes)), workspace.spill_buffer()
     for shard in workspace.steps(stage, _BYTES_PER_ROW * sizes):
         rows = _summed(*load(shard), None)
         runs.scatter(rows, (rows[:, 0] ^ rows[:, 1]) % runs.parts)

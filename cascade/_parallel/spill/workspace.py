@@ -13,6 +13,7 @@ from numpy.typing import ArrayLike
 from cascade._io.errors import DataError
 from cascade._io.progress import task
 from cascade._parallel import Scheduler, Workers
+from cascade._parallel.spill.buffers import Runs, SpillBuffer
 from cascade._parallel.spill.memory import (
     MEGABYTE,
     Memory,
@@ -23,7 +24,6 @@ from cascade._parallel.spill.memory import (
     spelled,
 )
 from cascade._parallel.spill.scratch import BLOCK_BYTES, Blocks, ScratchFile, Tape
-from cascade._parallel.spill.shelves import Runs, Shelf
 
 Item = TypeVar("Item")
 Result = TypeVar("Result")
@@ -58,7 +58,7 @@ class Workspace:
     def __init__(self, jobs: int = 1, scheduler: Scheduler = None, memory: Memory = None) -> None:
         self._limit = None if memory is None else bytes_of(memory)
         self._workers = Workers(jobs, scheduler)
-        self._stores: WeakSet[Shelf | Runs] = WeakSet()
+        self._stores: WeakSet[SpillBuffer | Runs] = WeakSet()
         self._quota = math.inf if self._limit is None else _HELD_SHARE * self._limit
         self._earlier_peak = 0 if self._limit is None else resident()[1]
         self._stage = "starting"
@@ -87,9 +87,9 @@ class Workspace:
         """For the work that stays in this process."""
         return self._workers.threads
 
-    def shelf(self) -> Shelf:
-        self._stores.add(shelf := Shelf(self._may_hold, self._new_tape))
-        return shelf
+    def spill_buffer(self) -> SpillBuffer:
+        self._stores.add(buffer := SpillBuffer(self._may_hold, self._new_tape))
+        return buffer
 
     def runs(self, parts: int) -> Runs:
         self._stores.add(runs := Runs(self._may_hold, self._new_tape, parts))

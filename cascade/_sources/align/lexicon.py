@@ -68,7 +68,7 @@ class Lexicon:
             self._bounds.append(np.searchsorted(words[:, 0], source.bounds))
             met.add(words, self._bounds[-1])
         self._needs = _BYTES_PER_ROW * met.sizes()
-        self._rows, self._pairs = workspace.shelf(), workspace.shelf()
+        self._rows, self._pairs = workspace.spill_buffer(), workspace.spill_buffer()
         for part in workspace.steps(STAGE, self._needs):
             words = met.part(part)
             rows, firsts = _arrays.number_pairs(words[:, 0], words[:, 1])
@@ -88,7 +88,7 @@ class Lexicon:
     def estimate(self, links: Iterable[NDArray[np.float32]]) -> None:
         """The M step, from the links that each shard expects for its pairs."""
         workspace, (source, target) = self._workspace, self._sides
-        expected, summed = workspace.runs(len(self._pairs)), workspace.shelf()
+        expected, summed = workspace.runs(len(self._pairs)), workspace.spill_buffer()
         for own, bounds in zip(links, self._bounds, strict=True):
             expected.add(own, bounds)
         self._probabilities = workspace.runs(len(self._bounds))

@@ -12,7 +12,7 @@ from cascade._io.errors import DataError
 from cascade._io.progress import log, task
 from cascade._io.text import check_parallel
 from cascade._native import _align as native
-from cascade._parallel.spill import Shelf, Workspace, count_shards, cut
+from cascade._parallel.spill import SpillBuffer, Workspace, count_shards, cut
 from cascade._sources.align.alignments import Alignments
 from cascade._sources.align.lexicon import STAGE, Lexicon, Numbers, Vocabulary
 
@@ -66,7 +66,7 @@ def align(
     shards = _Shards(source, target, order, cells, workspace)
     jumps = _train(shards, int(np.clip(IBM1_CELLS // cells.sum(), *IBM1_ITERATIONS)))
 
-    found, sizes = workspace.shelf(), np.zeros(len(source), np.int64)
+    found, sizes = workspace.spill_buffer(), np.zeros(len(source), np.int64)
     decoded = shards.map(partial(_decode, jumps, symmetrization))
     for sentences, (links, own_sizes) in zip(shards.sentences, decoded, strict=True):
         found.add(links)
@@ -108,7 +108,7 @@ class _Shards:
         cells: NDArray[np.int64],
         workspace: Workspace,
     ) -> None:
-        self._workspace, self._texts = workspace, workspace.shelf()
+        self._workspace, self._texts = workspace, workspace.spill_buffer()
         cells = cells + np.diff(source.offsets)[order] + np.diff(target.offsets)[order]  # NULL's
         shards = cut(cells, count_shards(int(cells.sum()), SHARD_CELLS))
         self.sentences = [order[shard] for shard in shards]
@@ -179,7 +179,7 @@ def _estimate_jumps(counts: NDArray[np.float64]) -> Jumps:
 
 
 def _in_text_order(
-    found: Shelf,
+    found: SpillBuffer,
     sentences: list[NDArray[np.intp]],
     offsets: NDArray[np.int64],
     workspace: Workspace,

@@ -116,7 +116,7 @@ class Compiler:
             raise DataError("the text has over 2 billion words; use a part of it")
         workspace.reserve(24 * len(corpus) + _BYTES_PER_WORD * len(corpus.symbols), _STAGE)
         self.symbols = [START, END, UNKNOWN, *corpus.symbols]
-        self._workspace, self._levels = workspace, workspace.shelf()
+        self._workspace, self._levels = workspace, workspace.spill_buffer()
         self._order = min(order, int(np.diff(corpus.offsets).max()) + 2)
         self._is_adjusted = smoothing == "kneser-ney" and self._order > 1
         self._unigrams = np.append([0, len(corpus), 0], corpus.frequencies())

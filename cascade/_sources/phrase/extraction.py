@@ -73,7 +73,7 @@ class PairCounts:
     ) -> None:
         shards = _shards_of(source, max_length)
         self.words = WordTable.count(source, target, alignments, shards, workspace)
-        self._workspace, self._entries = workspace, workspace.shelf()
+        self._workspace, self._entries = workspace, workspace.spill_buffer()
         self.source = Inventory(source.symbols, workspace)
         self.target = Inventory(target.symbols, workspace)
 

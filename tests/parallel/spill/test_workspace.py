@@ -45,19 +45,19 @@ def test_rows_reach_their_parts_from_memory_or_from_disk(spilled_after, scratch)
     rng = np.random.default_rng(0)
     sent = [(rng.random((n, 3)), rng.integers(0, 4, n)) for n in (50, 0, 1, 30)]
     with Workspace(memory="1T") as workspace:
-        runs, shelf = workspace.runs(5), workspace.shelf()
+        runs, buffer = workspace.runs(5), workspace.spill_buffer()
         for count, item in enumerate([*sent, None]):
             if count == spilled_after:
                 workspace._lower_quota(0)
             if item:
                 runs.scatter(*item)
-                shelf.add(*item)
+                buffer.add(*item)
         assert [fd.stat().st_size > 0 for fd in scratch()] == [spilled_after is not None]
         for part in range(5):
             expected = [rows[parts == part] for rows, parts in sent]
             np.testing.assert_array_equal(runs.part(part), np.concatenate(expected))
             assert np.diff(runs.bounds(part)).tolist() == list(map(len, expected))
-        np.testing.assert_equal(list(shelf), sent)
+        np.testing.assert_equal(list(buffer), sent)
     assert not scratch()
 
 
@@ -65,7 +65,7 @@ def test_scratch_space_is_used_again_and_then_left_to_the_model(scratch):
     rng = np.random.default_rng(0)
     with Workspace(memory="1T") as workspace:
         workspace._lower_quota(0)
-        [blocks], kept = scratch(), workspace.shelf()
+        [blocks], kept = scratch(), workspace.spill_buffer()
         kept.add(first := rng.random(10))
         for _ in range(3):
             runs, rows = workspace.runs(2), rng.random((BLOCK_BYTES // 20, 3))  # over a block
@@ -85,11 +85,11 @@ def test_waiting_results_give_way_to_a_stage_that_needs_the_room(scratch):
     limit = resident()[0] + 200 * MEGABYTE
     with Workspace(memory=limit) as workspace:
         workspace._quota = 100 * MEGABYTE
-        shelf = workspace.shelf()
-        shelf.add(np.ones(50 * MEGABYTE, np.uint8))
+        buffer = workspace.spill_buffer()
+        buffer.add(np.ones(50 * MEGABYTE, np.uint8))
         workspace.reserve(10 * MEGABYTE, "a small stage")
         workspace.reserve(160 * MEGABYTE, "a large stage")
-        assert scratch() and not shelf.held and shelf[0][0].all()
+        assert scratch() and not buffer.held and buffer[0][0].all()
         with pytest.raises(DataError, match=r"too little: a huge stage needs at least \d+[MG];"):
             workspace.reserve(limit, "a huge stage")
 
@@ -118,7 +118,7 @@ def test_a_full_disk_is_named_and_nothing_stays(scratch, tmp_path, monkeypatch):
         raise OSError(errno.ENOSPC, os.strerror(errno.ENOSPC))
 
     monkeypatch.setattr(os, "pwrite", full)
-    for fill in (lambda w: w.shelf().add(np.ones(9))), (lambda w: w.joined([b"x"])):
+    for fill in (lambda w: w.spill_buffer().add(np.ones(9))), (lambda w: w.joined([b"x"])):
         message = f"{tmp_path}: .*No space left on device; set TMPDIR"
         with pytest.raises(FileError, match=message), Workspace(memory="1T") as workspace:
             workspace._lower_quota(0)

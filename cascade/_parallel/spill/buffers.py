@@ -63,8 +63,8 @@ class _Storage:
         return place
 
 
-class Shelf(_Storage):
-    """A list of tuples of arrays. An array must not be changed once it is on it."""
+class SpillBuffer(_Storage):
+    """A list of tuples of arrays. An array must not be changed once it is added."""
 
     def add(self, *arrays: Array) -> None:
         self._add(*arrays)
