@@ -36,9 +36,9 @@ VECTOR_FST = b"\xd6\xfd\xb2\x7e\x06\0\0\0vector"
 LATTICE_ARCS = rb"(?s:.)\0\0\0(?:lattice([48])|compactlattice([48])4)"
 _FEATURE_COMMAND = r"\b(ark|scp)[,\w]{0,40}:|-(feats|matrix)\b|\.(ark|mat)\b"
 
-_PLF = r"""(?:\s*+\(\s*+\))*+\s*+\(\s*+\(\s*+\(\s*+(['"])(?:\\.|(?!\1).)*+\1\s*+,[^()']++\)"""
+_PLF = r"""(?>(?:\s*+\(\s*+\))*)(?:\s*+\(){3}\s*+(['"])(?>(?:\\.|(?!\1).)*)\1\s*+,[^()']++\)"""
 # Nothing but fields and comments, up to a size and then a node or a link.
-_SLF_HEADER = r"(?:\s*+(?:#.*+|(?![IJ]=)[A-Za-z]\w*+=.*+))++\s*+[IJ]="
+_SLF_HEADER = r"(?>(?:\s*+(?:#.*+|(?![IJ]=)[A-Za-z]\w*+=.*+))+)\s*+[IJ]="
 _SLF_SIZE = r"(?:^|\s)(?:N|NODES)="
 _COST = r"[-+]?(?:[0-9.]++(?:e[-+]?[0-9]++)?|infinity|inf|nan|badnumber)"
 KALDI_WEIGHT = rf"(?i:({_COST}),({_COST})(?:,([0-9_]*+))?)"

@@ -11,9 +11,9 @@ _LETTER, _WORD = f"[{_LETTERS}]", f"[{_LETTERS}0-9-]++"
 _MARKS = r'"()\[\]!?;:%$€£“”„‘’«»¿¡…–—'
 _PIECE = re.compile(
     rf"""(?P<before>[{_MARKS}]*+)
-    (?: (?P<number>[0-9]++(?:[.,][0-9]++)++)
-      | (?P<opening>'(?={_LETTER}))?+ (?P<word>{_WORD})
-        (?:(?<={_LETTER})'(?P<clitic>(?={_LETTER}){_WORD}))?+ (?P<closing>')?+ )
+    (?: (?P<number>[0-9]++(?>(?:[.,][0-9]++)+))
+      | (?>(?P<opening>'(?={_LETTER}))?) (?P<word>{_WORD})
+        (?>(?:(?<={_LETTER})'(?P<clitic>(?={_LETTER}){_WORD}))?) (?>(?P<closing>')?) )
     (?P<after>[{_MARKS}.,]*+)""",
     re.VERBOSE,
 )

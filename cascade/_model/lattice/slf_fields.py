@@ -10,7 +10,7 @@ from cascade._io.errors import DataError
 from cascade._model.lattice.sorting import MOST_ARCS
 
 _FIELD = re.compile(
-    r"""([A-Za-z]\w*+)=("(?:[^"\\]|\\.)*+"|'(?:[^'\\]|\\.)*+'|(?:\\.|\S)*+)(?:\s++|$)"""
+    r"""([A-Za-z]\w*+)=("(?:[^"\\]++|\\.)*"|'(?:[^'\\]++|\\.)*'|(?>(?:[^\s\\]++|\\.?)*))(?:\s++|$)"""
 )
 _SHORT = {
     "VERSION": "V",

@@ -18,7 +18,7 @@ _BLANKS = "<blank>", "<blk>", "<ctc_blank>", "<pad>", "[PAD]", "<eps>", ""
 _SEPARATORS = "<wb>", "<space>", "|", WORD_START, " ", "\N{NO-BREAK SPACE}"
 
 _JSON = re.compile(r'\s*[\[{]\s*"[^\n]+"')
-_STRING_OR_SPACE = re.compile(r'("(?:\\.|[^"\\])*+"?)|\s')  # JSON knows only ASCII's white space
+_STRING_OR_SPACE = re.compile(r'("(?:\\.|[^"\\]++)*"?)|\s')  # JSON knows only ASCII's white space
 _NUMBERED = re.compile(r"(.+)\s(\d{1,9})\s*")
 _SCORED = re.compile(r"(.+)\t-?[\d.e+-]+\s*")
 _DISAMBIGUATION = re.compile(r"#\d+")

@@ -14,7 +14,7 @@ Glossary: TypeAlias = Mapping[str, str] | Text
 
 NO_ENTRY = "not an entry; write a term, a tab and its translation"
 
-_QUOTED = re.compile(r'"((?:[^"]|"")*+)"')
+_QUOTED = re.compile(r'"((?:[^"]++|"")*)"')
 
 
 @dataclass(frozen=True)
