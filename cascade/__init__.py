@@ -13,6 +13,8 @@ else:
     # starts sooner so.
 
     def __getattr__(name: str) -> object:
+        if name in ("graphs", "semirings"):
+            return __import__(f"cascade.{name}", fromlist=["__all__"])
         if name == "__all__" or not name.startswith("_"):
             from cascade import _public
 

@@ -6,8 +6,8 @@ import cascade
 # A layer imports only those before it.
 LAYERS = """
     _native _io _parallel _engine.fst _text _sources.lm _sources.align _sources.acoustic _engine
-    semirings _sources _model.lattice _systems.ney _systems.units _systems.dictation _model _systems
-    _tasks _public __init__ _cli __main__
+    semirings _sources graphs _model.lattice _systems.ney _systems.units _systems.dictation _model
+    _systems _tasks _public __init__ _cli __main__
 """
 
 

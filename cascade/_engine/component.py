@@ -116,12 +116,40 @@ class Component:
         return self._graph.to_pynini()
 
     @property
+    def input_symbols(self) -> list[str]:
+        """The symbol of each input label, from epsilon on."""
+        return self._graph.native.input_symbols()
+
+    @property
+    def output_symbols(self) -> list[str]:
+        """The symbol of each output label, from epsilon on."""
+        return self._graph.native.output_symbols()
+
+    @property
     def num_states(self) -> int:
         return len(self._graph.states)
 
     @property
     def num_arcs(self) -> int:
         return len(self._graph.arcs)
+
+    def with_weights(self, weights: Mapping[str, float]) -> Self:
+        """A component that shares this FST, with some weights changed.
+
+        Args:
+            weights: New weights for any of the features.
+
+        Returns:
+            The new component.
+
+        Raises:
+            DataError: A name is none of the features, or a weight is no finite number.
+        """
+        for name in checked_weights(weights):
+            if name not in self._weights:
+                known = ", ".join(self._weights)
+                raise DataError(f"there is no weight {name!r}; {self._name!r} has {known}")
+        return self._with(weights={**self._weights, **weights})
 
     def __repr__(self) -> str:
         return f"<Component {self._name!r} {self._weights}>"
@@ -135,12 +163,22 @@ class Component:
         return tuple(self._weights)[-len(ORIENTATIONS) :] == ORIENTATIONS
 
 
+def check_component(component: Component) -> Component:
+    if not isinstance(component, Component):
+        raise DataError(
+            f"a {type(component).__name__} is no Component; wrap an FST as Component(name, fst)"
+        )
+    return component
+
+
 def check_name(name: str) -> None:
     if not isinstance(name, str) or not _NAME.fullmatch(name):
         raise DataError(f"{name!r} will not do as a name; use letters, digits, _ and -")
 
 
 def checked_weights(weights: Mapping[str, float]) -> dict[str, float]:
+    if not isinstance(weights, Mapping):
+        raise DataError(f"the weights are {weights!r:.80}; give a number for each feature's name")
     for name, weight in weights.items():
         check_name(name)
         if not isinstance(weight, Real) or not math.isfinite(weight):

@@ -8,7 +8,7 @@ import inspect
 import typer
 
 import cascade
-from cascade import semirings
+from cascade import graphs, semirings
 from cascade._cli import app
 
 PLUMBING = "__post_init__ __repr__ __str__ __eq__ __hash__ __setattr__ __delattr__ __replace__"
@@ -57,7 +57,7 @@ def of_command(path, command):
 
 def surface():
     lines = []
-    for module in cascade, semirings:
+    for module in cascade, graphs, semirings:
         for name in module.__all__:
             path, value = f"{module.__name__}.{name}", getattr(module, name)
             lines += of_class(path, value) if inspect.isclass(value) else [path + signature(value)]

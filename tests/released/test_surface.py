@@ -27,4 +27,4 @@ def test_whatever_is_public_is_listed(offered):
 def test_the_package_shows_no_other_names():
     shown = {name for name in dir(cascade) if not name.startswith("_")}
     modules = {name for name in shown if inspect.ismodule(getattr(cascade, name))}
-    assert (shown - modules, modules) == (set(cascade.__all__), {"semirings"})
+    assert (shown - modules, modules) == (set(cascade.__all__), {"graphs", "semirings"})

@@ -11,6 +11,8 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cascade._engine.fst.symbols import escape, unescape
+from cascade._io.errors import DataError
+from cascade._io.text import stream_lines
 
 _AT_ONCE = 1 << 16  # tokens; it bounds temporary lists and arrays
 
@@ -30,6 +32,15 @@ class Corpus:
         for sentence in sentences:
             builder.add(sentence)
         return builder.build()
+
+    @classmethod
+    def of_text(cls, text: "Corpus | Iterable[str]") -> "Corpus":
+        """The lines that have words, split at white space."""
+        if isinstance(text, Corpus):
+            return text
+        if not isinstance(text, Iterable):
+            raise DataError(f"a {type(text).__name__} is no text; give a file or a list of lines")
+        return cls.of(filter(None, map(str.split, stream_lines(text))))
 
     def __len__(self) -> int:
         return len(self.offsets) - 1

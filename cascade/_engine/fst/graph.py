@@ -105,6 +105,15 @@ class Graph:
 
         return None if self.rows is None else np.asarray(self.rows)
 
+    def feature_matrix(self) -> NDArray[np.float32]:
+        """The `features`, or else the FST's own weights as the one column."""
+        import numpy as np
+
+        if (features := self.features) is not None:
+            return features
+        finals = self.states["final"]
+        return np.append(self.arcs["weight"], np.where(finals < np.inf, finals, 0))[:, None]
+
     @property
     def arcs(self) -> NDArray[np.void]:
         return self.native.arcs.view(constfst.ARC)

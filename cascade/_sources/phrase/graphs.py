@@ -1,27 +1,16 @@
-"""The FSTs of M ∘ R ∘ T ∘ N ∘ P ∘ G. Neighbours share a symbol table, so none is relabelled."""
+"""T and P of M ∘ R ∘ T ∘ N ∘ P ∘ G, and the names of their features."""
 
-from collections.abc import Iterable, Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import chain
 
 import numpy as np
 
-from cascade._engine.component import Component
 from cascade._engine.fst.graph import Graph
 from cascade._engine.fst.symbols import EPSILON, FAILURE, UNKNOWN
 from cascade._engine.fst.writer import GraphWriter
-from cascade._engine.reordering import (
-    DISTORTION,
-    ORIENTATIONS,
-    REORDERING,
-    UNCOUNTED,
-    Limits,
-    copying_graph,
-)
-from cascade._parallel.spill import Workspace
-from cascade._sources.lm import NgramModel, lm_graph
-from cascade._sources.phrase.segmentation import segmentation, target_segmentation
+from cascade._engine.reordering import ORIENTATIONS, UNCOUNTED
 from cascade._sources.phrase.stream import Entries, TableStream
-from cascade._sources.phrase.table import PhraseTable
+from cascade._sources.phrase.table import STANDARD_SCORES
 
 TABLE = "phrase_table"
 PHRASE_PENALTY = "phrase_penalty"
@@ -34,7 +23,14 @@ PHRASE_COST = -1.0
 WORD_COST = 1.0
 UNKNOWN_WORD_COST = 100.0
 
-_BYTES_PER_WORD = 500  # of the vocabularies, for their symbol tables
+# Those of `train_phrase`, scaled to a weight of 1 for G.
+_WEIGHTS = {
+    **dict(zip(STANDARD_SCORES, (0.6, 0.3, 0.9, 0.07), strict=True)),
+    **dict(zip(ORIENTATIONS, (0.8, 0.6, 0.2, 0.13, 0.4, 0.7), strict=True)),
+    PHRASE_PENALTY: 0.04,
+    UNKNOWN_WORDS: 1.0,
+}
+_ORIENTED_PHRASE_PENALTY = 0.4  # a bonus, which makes up for what each phrase's orientations cost
 
 
 def scores_of(features: Iterable[str]) -> list[str]:
@@ -42,53 +38,23 @@ def scores_of(features: Iterable[str]) -> list[str]:
     return [name for name in features if name not in (PHRASE_PENALTY, UNKNOWN_WORDS, *ORIENTATIONS)]
 
 
-def phrase_components(
-    table: PhraseTable,
-    lms: Mapping[str, NgramModel],
-    weights: Mapping[str, float],
-    limits: Limits | None,
-) -> tuple[Component, ...]:
-    """M, R if it has `limits`, T, N, P and a G for each of `lms`, with their features' weights."""
-    workspace = Workspace()
-    grammars = {name: lm_graph(lm) for name, lm in lms.items()}
-    words = [word for graph in grammars.values() for word in graph.native.input_symbols()]
-    stream = TableStream.of(table, workspace)
-    return streamed_components(stream, grammars, words, weights, limits, None, workspace)
+def score_names(count: int) -> tuple[str, ...]:
+    """The usual names of a table's columns."""
+    if count == len(STANDARD_SCORES):
+        return STANDARD_SCORES
+    return tuple(f"table_{number + 1}" for number in range(count))
 
 
-def streamed_components(
-    table: TableStream,
-    grammars: Mapping[str, Graph],
-    lm_words: Sequence[str],
-    weights: Mapping[str, float],
-    limits: Limits | None,
-    classes: tuple[Graph, Graph] | None,
-    workspace: Workspace,
-) -> tuple[Component, ...]:
-    """The same from each G and the symbols that they read, with no graph held in memory.
-
-    `classes` are the two FSTs of a class model, which go after N.
-    """
-
-    def component(name: str, graph: Graph, *features: str) -> Component:
-        return Component._of(name, graph, {each: weights[each] for each in features or [name]})
-
-    names = [*table.names, PHRASE_PENALTY, UNKNOWN_WORDS]
-    names.sort(key=ORIENTATIONS.__contains__)  # the engine wants those last
-    t = _translation(table, names, workspace)
-    words = list(dict.fromkeys([EPSILON, *lm_words, *table.target.symbols]))
-    workspace.reserve(_BYTES_PER_WORD * len(words), "building the cascade")
-    components = [Component._of("segmentation", segmentation(table.source, workspace))]
-    if limits:
-        distortion = {DISTORTION: weights[DISTORTION]}
-        components.append(Component._of(REORDERING, copying_graph(), distortion, limits))
-    n = target_segmentation(table.target, words, workspace)
-    components += component(TABLE, t, *names), Component._of("target_segmentation", n)
-    if classes:
-        tagger, class_lm = classes
-        components += Component._of("word_classes", tagger), component(CLASS_LM, class_lm)
-    components.append(component(WORD_PENALTY, _word_penalty(words)))
-    return (*components, *(component(name, graph) for name, graph in grammars.items()))
+def default_weights(costs: Sequence[str], prefix: str) -> dict[str, float]:
+    """For all of T's features, in their order. The engine wants the orientations last."""
+    names = sorted([*costs, PHRASE_PENALTY, UNKNOWN_WORDS], key=ORIENTATIONS.__contains__)
+    other = min(1.0, round(2 / len(scores_of(costs)), 3))
+    weights = {
+        name: _WEIGHTS.get(name, _WEIGHTS.get(name.removeprefix(prefix), other)) for name in names
+    }
+    if UNCOUNTED[0] in names:
+        weights[PHRASE_PENALTY] = _ORIENTED_PHRASE_PENALTY
+    return weights
 
 
 def _with_copies(table: TableStream) -> Iterator[Entries]:
@@ -98,9 +64,9 @@ def _with_copies(table: TableStream) -> Iterator[Entries]:
     yield table.word_pairs(copied, copied, {UNKNOWN_WORDS: UNKNOWN_WORD_COST})
 
 
-def _translation(table: TableStream, names: Sequence[str], workspace: Workspace) -> Graph:
+def translation(table: TableStream, names: Sequence[str]) -> Graph:
     """T has one state, and a loop for each entry."""
-    writer = GraphWriter(workspace)
+    writer = GraphWriter(table.source.workspace)
     for entries in _with_copies(table):
         costs = {**entries.costs, PHRASE_PENALTY: PHRASE_COST}
         weights = np.empty((len(entries.sources), len(names)), np.float32)
@@ -119,16 +85,7 @@ def _translation(table: TableStream, names: Sequence[str], workspace: Workspace)
     return writer.finish(chain(table.source.symbol_table(), table.target.symbol_table()))
 
 
-def _word_penalty(words: Sequence[str]) -> Graph:
+def word_penalty(words: Iterable[str]) -> Graph:
     """P has one state, and charges for each word."""
-    labels = [label for label, word in enumerate(words) if word not in (EPSILON, FAILURE)]
-    return Graph.build(
-        sources=np.zeros(len(labels), np.int64),
-        targets=0,
-        ilabels=labels,
-        olabels=labels,
-        weights=WORD_COST,
-        finals=[0],
-        input_symbols=words,
-        output_symbols=words,
-    )
+    symbols = dict.fromkeys([EPSILON, *words, UNKNOWN])
+    return Graph.loop([each for each in symbols if each != FAILURE], WORD_COST)

@@ -3,6 +3,7 @@
 import unicodedata
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
+from itertools import chain
 
 import numpy as np
 from numpy.typing import NDArray
@@ -19,7 +20,7 @@ from cascade._io.replacing import replacing
 from cascade._io.text import text_blocks
 from cascade._native import _phrase
 from cascade._sources.lm.model import blocks
-from cascade._sources.phrase.graphs import UNKNOWN_WORDS, scores_of
+from cascade._sources.phrase.graphs import UNKNOWN_WORDS, score_names, scores_of
 from cascade._sources.phrase.table import Costs, PhraseTable, Side
 
 MOSES_ORIENTATIONS = ORIENTATIONS[::2] + ORIENTATIONS[1::2]
@@ -28,11 +29,16 @@ _BLOCK_BYTES = 1 << 20
 _BAR = "&#124;"
 
 
-def read_table(path: StrPath, names: Sequence[str], encoding: str | None) -> PhraseTable:
-    """`names` are those of the columns of scores."""
-    parser = _phrase.TableParser(len(names))
+def read_table(path: StrPath, names: Sequence[str] | None, encoding: str | None) -> PhraseTable:
+    """`names` are those of the columns of scores. Without them the first line says how many."""
     with task("Reading the phrase table"):
-        for text in text_blocks(read_blocks(path, _BLOCK_BYTES), str(path), encoding):
+        texts = text_blocks(read_blocks(path, _BLOCK_BYTES), str(path), encoding)
+        first = next(texts, "")
+        if names is None:
+            fields = first.lstrip().partition("\n")[0].split("|||")
+            names = score_names(max(1, len("".join(fields[2:3]).split())))
+        parser = _phrase.TableParser(len(names))
+        for text in chain([first], texts):
             try:
                 parser.feed(unicodedata.normalize("NFC", text).encode())
             except DataError as error:
@@ -69,7 +75,7 @@ def write_table(component: Component, path: StrPath) -> None:
             f"{component.name!r} is no table of phrase pairs; it must have one state, "
             "and read a phrase on every arc"
         )
-    costs = arcs["weight"][:, None] if graph.features is None else graph.features[: len(arcs)]
+    costs = graph.feature_matrix()[: len(arcs)]
     kept = np.array([each != UNKNOWN and TERM_SPACE not in each for each in inputs])[arcs["ilabel"]]
     if UNKNOWN_WORDS in names:
         kept &= costs[:, names.index(UNKNOWN_WORDS)] == 0

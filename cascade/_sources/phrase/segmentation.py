@@ -4,7 +4,7 @@ State 0 is the root. The top states follow, which are one word away from it, and
 states of each block of phrases in turn.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import chain
 
@@ -16,11 +16,11 @@ from cascade._engine.fst.graph import Graph
 from cascade._engine.fst.symbols import EPSILON
 from cascade._engine.fst.writer import BYTES_PER_ARC, GraphWriter
 from cascade._native import _arrays
-from cascade._parallel.spill import Workspace
 from cascade._sources.phrase.stream import Inventory
 from cascade._sources.phrase.table import Numbers
 
 _STAGE = "building the segmentation"
+_BYTES_PER_WORD = 500  # of the vocabulary, for its symbol table
 
 
 @dataclass(frozen=True)
@@ -42,7 +42,9 @@ class _Branches:
 class _Trie:
     """`tops` has the word of each top state. They come in a group for each block, by `bounds`."""
 
-    def __init__(self, phrases: Inventory, workspace: Workspace, *, backwards: bool) -> None:
+    def __init__(self, phrases: Inventory, *, backwards: bool) -> None:
+        workspace = phrases.workspace
+        workspace.reserve(_BYTES_PER_WORD * len(phrases.symbols), _STAGE)
         self._phrases, self._workspace, self._backwards = phrases, workspace, backwards
         self._needs = 2 * BYTES_PER_ARC * phrases.blocks.rows()
         is_top = np.zeros(len(phrases.symbols), bool)
@@ -84,9 +86,10 @@ class _Trie:
         return (ends, begins) if self._backwards else (begins, ends)
 
 
-def segmentation(phrases: Inventory, workspace: Workspace) -> Graph:
+def segmentation(phrases: Inventory) -> Graph:
     """M reads words, and writes a phrase as it reads the phrase's last word."""
-    trie, writer = _Trie(phrases, workspace, backwards=False), GraphWriter(workspace)
+    workspace = phrases.workspace
+    trie, writer = _Trie(phrases, backwards=False), GraphWriter(workspace)
 
     def add(first: int, count: int, arcs: Numbers) -> None:
         sources, targets, words, labels = arcs.T
@@ -121,11 +124,9 @@ def segmentation(phrases: Inventory, workspace: Workspace) -> Graph:
     return writer.finish(chain([words], phrases.symbol_table()))
 
 
-def target_segmentation(phrases: Inventory, words: Sequence[str], workspace: Workspace) -> Graph:
+def target_segmentation(phrases: Inventory) -> Graph:
     """N is M's mirror image: it reads a phrase as it writes the phrase's first word."""
-    trie, writer = _Trie(phrases, workspace, backwards=True), GraphWriter(workspace)
-    numbers = {word: label for label, word in enumerate(words)}
-    labels = np.array([numbers[word] for word in phrases.symbols], np.int32)
+    trie, writer = _Trie(phrases, backwards=True), GraphWriter(phrases.workspace)
 
     def add_inner(first: int, parents: Numbers, written: Numbers) -> None:
         writer.add(
@@ -133,7 +134,7 @@ def target_segmentation(phrases: Inventory, words: Sequence[str], workspace: Wor
             sources=np.arange(len(parents)),
             targets=parents,
             ilabels=0,
-            olabels=labels[written],
+            olabels=written + 1,
             finals=np.full(len(parents), np.inf),
         )
 
@@ -145,7 +146,8 @@ def target_segmentation(phrases: Inventory, words: Sequence[str], workspace: Wor
             sources=0 * each.ends,
             targets=each.ends,
             ilabels=each.labels,
-            olabels=labels[each.last_words],
+            olabels=each.last_words + 1,
             finals=[0],
         )
-    return writer.finish(chain(phrases.symbol_table(), [constfst.symbol_table(words)]))
+    words = constfst.symbol_table([EPSILON, *phrases.symbols])
+    return writer.finish(chain(phrases.symbol_table(), [words]))

@@ -21,7 +21,7 @@ class Inventory:
     """
 
     def __init__(self, symbols: Sequence[str], workspace: Workspace) -> None:
-        self.symbols = list(symbols)
+        self.symbols, self.workspace = list(symbols), workspace
         self.alone: dict[str, int] = {}  # the label of each word that is a phrase by itself
         self.blocks = workspace.spill_buffer()
         self.first_labels = [1]  # of each block, and of the next

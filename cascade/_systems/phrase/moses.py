@@ -4,6 +4,7 @@ import math
 from dataclasses import replace
 from pathlib import Path
 
+from cascade import graphs
 from cascade._engine.beam import Beam
 from cascade._engine.component import check_name
 from cascade._engine.reordering import DISTORTION, Limits
@@ -15,7 +16,13 @@ from cascade._model.cascade import Cascade
 from cascade._model.parts import Parts, weights_of
 from cascade._model.text_policy import TextPolicy
 from cascade._sources.lm import NgramModel, read_open_lm
-from cascade._sources.phrase import graphs
+from cascade._sources.phrase.graphs import (
+    PHRASE_PENALTY,
+    TABLE,
+    UNKNOWN_WORDS,
+    WORD_PENALTY,
+    score_names,
+)
 from cascade._sources.phrase.limit import limited
 from cascade._sources.phrase.moses_model import MosesModel
 from cascade._sources.phrase.moses_table import (
@@ -24,7 +31,7 @@ from cascade._sources.phrase.moses_table import (
     with_orientations,
     write_table,
 )
-from cascade._sources.phrase.table import STANDARD_SCORES, PhraseTable
+from cascade._sources.phrase.table import PhraseTable
 
 _MONOTONE_BEAM = Beam(2.5, 60)
 _REORDERING_BEAM = Beam(2, 400)
@@ -40,14 +47,14 @@ def import_moses(ini: StrPath, *, language: str = "target", encoding: str | None
     """
     check_name(language)
     moses = MosesModel.read(ini, encoding)
-    columns, limits = _column_names(len(moses.table_weights)), _limits(moses)
+    columns, limits = score_names(len(moses.table_weights)), _limits(moses)
     names = [f"target_lm_{n + 1}" if n else "target_lm" for n in range(len(moses.lms))]
     weights = {
         **dict(zip(columns, moses.table_weights, strict=True)),
         **{name: lm.weight for name, lm in zip(names, moses.lms, strict=True)},
-        graphs.PHRASE_PENALTY: moses.phrase_penalty,
-        graphs.UNKNOWN_WORDS: moses.unknown_word_penalty,
-        graphs.WORD_PENALTY: moses.word_penalty,
+        PHRASE_PENALTY: moses.phrase_penalty,
+        UNKNOWN_WORDS: moses.unknown_word_penalty,
+        WORD_PENALTY: moses.word_penalty,
         DISTORTION: moses.distortion,
     }
     lms = {name: read_open_lm(lm.path, encoding) for name, lm in zip(names, moses.lms, strict=True)}
@@ -60,9 +67,14 @@ def import_moses(ini: StrPath, *, language: str = "target", encoding: str | None
     if moses.orientations:
         table = with_orientations(table, moses.orientations.path, encoding)
         weights |= zip(MOSES_ORIENTATIONS, moses.orientations.weights, strict=True)
-    components = graphs.phrase_components(table, lms, weights, limits)
+    m, t, n = graphs.phrase_table(table)
+    t = t.with_weights({name: weights[name] for name in t.weights})
+    r = [graphs.reordering(weight=moses.distortion)._with(limits=limits)] if limits else []
+    p = graphs.word_penalty(moses.word_penalty, words=n.output_symbols)
+    g = [graphs.language_model(lm, name=name, weight=weights[name]) for name, lm in lms.items()]
+    components = m, *r, t, n, p, *g
     # A beam is a cost, so it grows with the weights. Moses' tuning makes their sizes add up to 1.
-    used = weights.keys() & weights_of(components).keys() - {graphs.UNKNOWN_WORDS}
+    used = weights.keys() & weights_of(components).keys() - {UNKNOWN_WORDS}
     scale = math.fsum(abs(weights[name]) for name in used)
     beam = _beam(moses)
     beam = replace(beam, width=round(beam.width * scale, 2) or beam.width)
@@ -79,7 +91,7 @@ def write_phrase_table(model: Cascade, path: StrPath) -> None:
     if not isinstance(model, Cascade):
         raise DataError(f"a {type(model).__name__} has no table; open the model with cascade.load")
     check_writable(path)
-    write_table(model[graphs.TABLE], path)
+    write_table(model[TABLE], path)
 
 
 def _beam(moses: MosesModel) -> Beam:
@@ -99,12 +111,6 @@ def _limits(moses: MosesModel) -> Limits | None:
     if moses.distortion_limit == 0:
         return Limits(block=1) if moses.orientations else None
     return Limits(distance=moses.distortion_limit)
-
-
-def _column_names(count: int) -> tuple[str, ...]:
-    if count == len(STANDARD_SCORES):
-        return STANDARD_SCORES
-    return tuple(f"table_{number + 1}" for number in range(count))
 
 
 def _warn_if_unrelated(table: PhraseTable, lm: NgramModel, path: Path) -> None:

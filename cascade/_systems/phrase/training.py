@@ -1,13 +1,15 @@
 """The phrase cascade M ∘ R ∘ T ∘ N ∘ P ∘ G, from parallel text."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from functools import partial
 from numbers import Integral
 from typing import Literal, TypeAlias, get_args
 
+from cascade import graphs
 from cascade._engine.beam import Beam
-from cascade._engine.fst.symbols import FAILURE, UNKNOWN
-from cascade._engine.reordering import ORIENTATIONS, Limits
+from cascade._engine.component import Component
+from cascade._engine.fst.corpus import Corpus
+from cascade._engine.reordering import ORIENTATIONS
 from cascade._io.errors import DataError
 from cascade._io.text import Text, name_of, stream_lines
 from cascade._model.cascade import Cascade
@@ -15,11 +17,11 @@ from cascade._model.parts import Parts
 from cascade._model.text_policy import TextPolicy
 from cascade._parallel import Scheduler
 from cascade._parallel.spill import Memory, Workspace
-from cascade._sources.lm import Smoothing, estimated_graph
+from cascade._sources.lm import Smoothing
 from cascade._sources.lm.classes import class_graphs
 from cascade._sources.lm.estimation import check_settings
 from cascade._sources.phrase.estimation import estimate_table
-from cascade._sources.phrase.graphs import streamed_components
+from cascade._sources.phrase.graphs import CLASS_LM
 from cascade._sources.phrase.smoothing import PhraseSmoothing, check_smoothing
 from cascade._systems.corpora import ParallelText, nonempty, read_corpus
 from cascade._systems.recaser import train_recaser
@@ -43,11 +45,9 @@ _WEIGHTS = {
     "direct_lexical": 0.015,
     "phrase_penalty": 0.01,
     "unknown_words": 1.0,
-    "word_penalty": -0.26,
-    "class_lm": 0.08,
-    "distortion": 0.05,
     **dict(zip(ORIENTATIONS, (0.18, 0.14, 0.05, 0.03, 0.1, 0.16), strict=True)),
 }
+_WORD_PENALTY, _DISTORTION, _CLASS_LM = -0.26, 0.05, 0.08
 _LM_WEIGHT = 0.23  # shared by all the language models
 _ORIENTED_PHRASE_PENALTY = 0.1  # a bonus, which makes up for what each phrase's orientations cost
 
@@ -88,7 +88,9 @@ def train_phrase(
     _check_phrases(targets, max_phrase_length, classes, reordering)
     check_settings(order, smoothing)
     check_smoothing(phrase_smoothing)
-    limits = None if reordering == "none" else Limits.of(reordering, distortion_limit)
+    r = []
+    if reordering != "none":
+        r = [graphs.reordering(reordering, weight=_DISTORTION, distortion_limit=distortion_limit)]
     with Workspace(jobs, scheduler, memory) as workspace:
         text = ParallelText.read(
             source,
@@ -108,11 +110,14 @@ def train_phrase(
             more = map(split, stream_lines(lm_text, encoding))
             more_text = read_corpus(nonempty(more, name_of(lm_text, "lm_text")), workspace)
             lm_texts["target_lm_2"] = more_text
-        grammars = {
-            name: estimated_graph(corpus, order, smoothing, workspace)
-            for name, corpus in lm_texts.items()
-        }
-        class_model = class_graphs(target, classes, _CLASS_ORDER, workspace) if classes else None
+        weight = round((_LM_WEIGHT - bool(classes) * _CLASS_LM) / len(lm_texts), 3)
+        g = [
+            graphs.language_model(
+                words, name=name, weight=weight, order=order, smoothing=smoothing, memory=workspace
+            )
+            for name, words in lm_texts.items()
+        ]
+        class_lm = _class_model(target, classes, workspace) if classes else ()
         recaser = () if tokenized else (train_recaser(cased.words(), order, workspace),)
         table = estimate_table(
             text.source,
@@ -123,31 +128,26 @@ def train_phrase(
             smoothing=phrase_smoothing,
             pruning=pruning,
             expansion=expansion,
-            orientations=limits is not None,
+            orientations=bool(r),
         )
-        lm_words = [FAILURE, UNKNOWN, *(each for c in lm_texts.values() for each in c.symbols)]
-        weights = _default_weights(
-            list(grammars), has_classes=classes > 0, is_oriented=limits is not None
-        )
-        components = streamed_components(
-            table, grammars, lm_words, weights, limits, class_model, workspace
-        )
+        m, t, n = graphs.phrase_table(table)
+    weights = _WEIGHTS | {"phrase_penalty": _ORIENTED_PHRASE_PENALTY} if r else _WEIGHTS
+    t = t.with_weights({name: weights[name] for name in t.weights})
+    p = graphs.word_penalty(_WORD_PENALTY, words=n.output_symbols)
+    components = m, *r, t, n, *class_lm, p, *g, *recaser
     policy = TextPolicy(
         tokenized=tokenized,
         source_language=source_language,
         languages=(language,),
         capitalized=(language,) if not tokenized and is_capitalized(cased.words()) else (),
     )
-    beam = _REORDERING_BEAM if limits else _MONOTONE_BEAM
-    return Cascade._of(Parts(components + recaser, policy, beam))
+    beam = _REORDERING_BEAM if r else _MONOTONE_BEAM
+    return Cascade._of(Parts(components, policy, beam))
 
 
-def _default_weights(
-    lms: Sequence[str], *, has_classes: bool, is_oriented: bool
-) -> dict[str, float]:
-    for_words = _LM_WEIGHT - has_classes * _WEIGHTS["class_lm"]
-    weights = _WEIGHTS | dict.fromkeys(lms, round(for_words / len(lms), 3))
-    return weights | {"phrase_penalty": _ORIENTED_PHRASE_PENALTY} if is_oriented else weights
+def _class_model(target: Corpus, classes: int, workspace: Workspace) -> tuple[Component, ...]:
+    tagger, lm = class_graphs(target, classes, _CLASS_ORDER, workspace)
+    return Component._of("word_classes", tagger), Component._of(CLASS_LM, lm, {CLASS_LM: _CLASS_LM})
 
 
 def _check_phrases(

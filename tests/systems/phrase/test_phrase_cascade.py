@@ -48,8 +48,8 @@ def test_each_fst_does_its_own_job_in_pynini(small):
     assert n.num_states() == 4  # the start, and the suffixes `auto`, `rotes` and `rotes auto`
 
 
-def test_neighbours_have_the_same_symbols(small):
-    for left, right in pairwise(each.fst for each in small):
+def test_neighbours_before_g_have_the_same_symbols(small):
+    for left, right in pairwise(each.fst for each in small.components[:-1]):
         assert list(left.output_symbols()) == list(right.input_symbols())
 
 
