@@ -12,6 +12,8 @@ from cascade._model.lattice.lattice import Lattice
 from cascade._model.lattice.reading import read_lattices
 from cascade._model.lattice.results import LatticePath, LatticeWord
 from cascade._model.lattice.writing import write_lattices
+from cascade._sources.acoustic.interface import AcousticModel
+from cascade._sources.acoustic.opening import acoustic_model
 from cascade._sources.lm import Perplexity
 from cascade._systems.asr.ctc import train_ctc
 from cascade._systems.asr.kaldi import import_kaldi
@@ -35,6 +37,7 @@ from cascade._tasks.sweep.running import sweep
 from cascade._tasks.tuning.tuning import tune, tune_on_nbest
 
 __all__ = [
+    "AcousticModel",
     "Audio",
     "Caption",
     "Cascade",
@@ -53,6 +56,7 @@ __all__ = [
     "Segment",
     "Stream",
     "SweepPoint",
+    "acoustic_model",
     "demo_data",
     "draw",
     "draw_sweep",

@@ -5,7 +5,7 @@ import cascade
 
 # A layer imports only those before it.
 LAYERS = """
-    _native _io _parallel _engine.fst _text _sources.lm _sources.align _sources.acoustic _engine
+    _native _io _parallel _engine.fst _text _sources.lm _sources.align _engine _sources.acoustic
     semirings _sources graphs _model.lattice _systems.ney _systems.units _systems.dictation _model
     _systems _tasks _public __init__ _cli __main__
 """

@@ -10,7 +10,7 @@ from model_files import ARPA, CHAIN, INI, TABLE
 from random_fsts import loops
 
 import cascade
-from cascade._sources.acoustic import AcousticModel
+from cascade._sources.acoustic import SphinxModel
 from cascade.semirings import TupleFst
 
 HUGE = 2**31 - 1
@@ -121,7 +121,7 @@ def test_the_sizes_that_headers_claim(check, tmp_path):
             "<Tuples> 2", "<Tuples> 20002" + " 1 0 0 1" * 20_000
         ),
     }
-    english = AcousticModel.read()._folder.files
+    english = SphinxModel.read()._folder.files
     means = english["means"].replace(b"chksum0", b"comment")
     at = means.index(b"endhdr\n") + 11
     mdef = "0.3\n1 n_base\n0 n_tri\n0 a\n{} n_tied_state\n0 b\n0 c\nSIL - - - filler 0{} N"

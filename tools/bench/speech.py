@@ -11,7 +11,7 @@ import numpy as np
 import soundfile
 
 import cascade
-from cascade._sources.acoustic import AcousticModel, parameters
+from cascade._sources.acoustic import SphinxModel, parameters
 from cascade._sources.acoustic.english import english_acoustic_model
 from cascade._systems.asr.training import Voice
 from tools.bench import speech_programs as programs
@@ -105,11 +105,8 @@ def _union(setup: Setup, task: Task) -> Comparison:
 
     parts = cascade.load(task.model)._parts
     assert parts.speech
-    lexicon = parts.speech.components[-1]._graph
-    marks = sum(phone.startswith("#") for phone in lexicon.native.input_symbols())
-    speech = Voice.read([english_acoustic_model(), second], None, None, 1).with_lexicon(
-        lexicon, marks
-    )
+    lexicon = parts.speech.components[-1]
+    speech = Voice.read([english_acoustic_model(), second], None, None, 1).with_lexicon(lexicon)
     cascade.Cascade._of(replace(parts, speech=speech)).save(union := setup.work / "union")
 
     some = task.recordings.every(2 * _CURVE_STEP)
@@ -124,7 +121,7 @@ def _union(setup: Setup, task: Task) -> Comparison:
 
 
 def _scoring(setup: Setup, recordings: Recordings) -> Fact:
-    model = AcousticModel.read()
+    model = SphinxModel.read()
     means = parameters.read_codebooks(*model._folder["means"])
     # Two multiply-adds for each mean, and one for each Gaussian that a senone sums.
     operations = 2 * (2 * means.values.size + _BEST_GAUSSIANS * len(means.widths) * model.senones)

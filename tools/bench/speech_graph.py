@@ -19,10 +19,11 @@ import cascade
 from cascade._engine.fst.graph import Graph
 from cascade._engine.fst.symbols import FAILURE
 from cascade._io.kaldi_graph import Hclg, read_hclg
-from cascade._sources.acoustic import AcousticModel
-from cascade._sources.acoustic.graphs import _tied_hmms
-from cascade._sources.acoustic.kaldi import transition_graph
-from cascade._systems.asr.kaldi import _BEAM, _counter
+from cascade._sources.acoustic import SphinxModel
+from cascade._sources.acoustic.graphs import _tied_hmms, context_graph
+from cascade._sources.acoustic.kaldi import KaldiScorer, transition_graph
+from cascade._sources.lexicon.spellers import numbered_marks
+from cascade._systems.asr.kaldi import _counter
 
 
 @dataclass(frozen=True)
@@ -105,7 +106,7 @@ def flat_lexicon(lexicon: Hclg) -> Hclg:
     return Hclg(0, finals, sources, lexicon.ilabels[arcs], words, lexicon.weights[arcs], targets)
 
 
-def hmm_states(acoustic: AcousticModel, weight: float) -> tuple[NDArray[np.int32], Senones]:
+def hmm_states(acoustic: SphinxModel, weight: float) -> tuple[NDArray[np.int32], Senones]:
     """Each HMM's columns, by its label less one. The HMMs must have no skips."""
     mdef = acoustic._definition
     entries = _tied_hmms(mdef).entries
@@ -229,11 +230,15 @@ class Kaldi:
 
 def static_graph(model: cascade.Cascade, kaldi: Kaldi) -> Hclg:
     acoustic = model._parts.speech and model._parts.speech.model
-    assert isinstance(acoustic, AcousticModel)
-    phones = model["lexicon"]._graph.native.input_symbols()
+    assert isinstance(acoustic, SphinxModel)
+    marked, marks = numbered_marks(model["lexicon"]._graph, acoustic)
+    phones, flat = (
+        marked.native.input_symbols(),
+        flat_lexicon(weighted(model["lexicon"]._with(graph=marked))),
+    )
     g, backoff = grammar(model)
-    lexicon = with_arcs(flat_lexicon(weighted(model["lexicon"])), [0], len(phones), backoff, 0, 0)
-    c, meanings = context(weighted(model["context"]), phones)
+    lexicon = with_arcs(flat, [0], len(phones), backoff, 0, 0)
+    c, meanings = context(columns(context_graph(acoustic, marks)), phones)
     states, senones = hmm_states(acoustic, model.weights["acoustic"])
     h, senone_of = hmms(meanings, states)
 
@@ -260,7 +265,7 @@ def main(source: str, folder: str) -> None:
     parts = replace(
         model._parts,
         components=(cascade.Component._of("word_count", _counter(graph), {"word_count": 0}),),
-        speech=replace(speech, components=components, beam=_BEAM),
+        speech=replace(speech, components=components, beam=KaldiScorer._beam),
     )
     cascade.Cascade._of(parts).save(Path(folder, "model"))
 

@@ -70,9 +70,9 @@ def pocketsphinx(report: Report, lm: str | None, scale: float, audio: Sequence[s
 def score(report: Report, audio: Sequence[str]) -> None:
     """The mixtures alone, without the front end."""
     import cascade
-    from cascade._sources.acoustic import AcousticModel
+    from cascade._sources.acoustic import SphinxModel
 
-    model = AcousticModel.read()
+    model = SphinxModel.read()
     for path in audio:
         report.begin()
         for utterance in model.utterances(cascade.Audio(path)):

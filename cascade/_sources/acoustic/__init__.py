@@ -1,11 +1,13 @@
-"""CMU Sphinx acoustic models: audio to senone costs, and the graphs H and C."""
+"""Acoustic models: recordings to costs, and the graphs H and C."""
 
 from cascade._sources.acoustic.english import english_dictionary, english_lm
 from cascade._sources.acoustic.graphs import context_graph, hmm_graph, phone_symbols
-from cascade._sources.acoustic.model import AcousticModel
+from cascade._sources.acoustic.interface import Phones
+from cascade._sources.acoustic.model import SphinxModel
 
 __all__ = [
-    "AcousticModel",
+    "Phones",
+    "SphinxModel",
     "context_graph",
     "english_dictionary",
     "english_lm",

@@ -1,22 +1,22 @@
 """The outputs of a CTC network as costs, and H as the CTC topology."""
 
 from collections.abc import Callable, Iterator, Sequence
-from dataclasses import asdict, dataclass
 from operator import index
 from pathlib import Path
-from typing import Self
 
 import numpy as np
 
+from cascade._engine.beam import Beam
+from cascade._engine.component import Component
 from cascade._engine.fst.graph import Graph
 from cascade._engine.fst.symbols import EPSILON, FAILURE
 from cascade._io.errors import DataError
 from cascade._io.files import StrPath
 from cascade._io.kaldi_matrix import Matrix
 from cascade._io.recording import Recording
-from cascade._io.saved_arrays import saved_arrays, write_arrays
+from cascade._io.saved_arrays import require, saved_arrays, write_arrays
+from cascade._sources.acoustic.interface import AcousticModel, Costs, Utterance
 from cascade._sources.acoustic.matrices import as_frames, check_values, checked_frame_rate, chunks
-from cascade._sources.acoustic.scorer import Costs, Utterance
 from cascade._sources.acoustic.tokens import Tokens
 
 SEPARATOR = "separator"
@@ -28,20 +28,51 @@ _IMPOSSIBLE = 1000
 _TOLERANCE = 0.02
 
 
-@dataclass(frozen=True)
-class CtcScorer:
+class CtcScorer(AcousticModel):
+    """Takes the scores of a network that is run elsewhere."""
+
     MARK = "ctc.npz"
+    # With 70,000 words and a beam of 16, the search misses the best path of most utterances.
+    _beam = Beam(24, 7500)
 
-    width: int
-    frame_rate: float
+    def __init__(self, tokens: Tokens | int, frame_rate: float, language: str | None) -> None:
+        """A model of format 1 has only the number of its tokens; their names are in its H."""
+        self._tokens = tokens if isinstance(tokens, Tokens) else None
+        self.width = tokens if isinstance(tokens, int) else len(tokens.names)
+        self.frame_rate, self.language = checked_frame_rate(frame_rate), language
 
-    @classmethod
-    def read(cls, folder: Path) -> Self:
-        with saved_arrays(folder / cls.MARK) as arrays:
-            return cls(index(arrays["width"]), checked_frame_rate(arrays["frame_rate"].item()))
+    @staticmethod
+    def read(folder: Path) -> "CtcScorer":
+        with saved_arrays(folder / CtcScorer.MARK) as arrays:
+            rate = arrays["frame_rate"].item()
+            if "tokens" not in arrays:
+                return CtcScorer(index(arrays["width"]), rate, None)
+            names, language = arrays["tokens"], arrays["language"]
+            blank, separator = index(arrays["blank"]), index(arrays["separator"])
+            require(names.dtype.kind == language.dtype.kind == "U", names.ndim == 1)
+            require(0 <= blank < len(names), -1 <= separator < len(names), blank != separator)
+            tokens = Tokens(names.tolist(), blank, None if separator < 0 else separator)
+            return CtcScorer(tokens, rate, language.item() or None)
 
     def save(self, folder: StrPath) -> None:
-        write_arrays(Path(folder, self.MARK), asdict(self))
+        arrays: dict[str, object] = {"width": self.width, "frame_rate": self.frame_rate}
+        if tokens := self._tokens:
+            separator = -1 if tokens.separator is None else tokens.separator
+            arrays |= {"tokens": tokens.names, "blank": tokens.blank, "separator": separator}
+            arrays |= {"language": self.language or ""}
+        write_arrays(Path(folder, CtcScorer.MARK), arrays)
+
+    def _components(self) -> tuple[Component, ...]:
+        tokens = self._alphabet
+        outputs = [EPSILON, *(f"{name}_{mark}" for name in tokens.columns for mark in "BIES")]
+        outputs += [SEPARATOR] * (tokens.separator is not None)
+        return (self._component("acoustic", ctc_graph(tokens, outputs)),)
+
+    @property
+    def _alphabet(self) -> Tokens:
+        if self._tokens is None:
+            raise DataError("this model was saved without its tokens; give the list of tokens")
+        return self._tokens
 
     def utterances(self, recording: Recording) -> Iterator[Utterance]:
         frames = as_frames(recording, "a CTC network's scores")

@@ -2,19 +2,26 @@
 
 from dataclasses import dataclass
 from itertools import product
+from typing import Protocol
 
 import numpy as np
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
 from cascade._engine.fst.graph import Graph
 from cascade._engine.fst.symbols import EPSILON
 from cascade._sources.acoustic.definition import SILENCE, Definition, Integers, Position
-from cascade._sources.acoustic.model import AcousticModel
+from cascade._sources.acoustic.interface import Phones
 
 _MARKS = {Position.BEGIN: "B", Position.INTERNAL: "I", Position.END: "E", Position.SINGLE: "S"}
 _STARTS_WORD = [Position.BEGIN, Position.SINGLE]
 _ENDS_WORD = [Position.END, Position.SINGLE]
 _START, _FINAL = 0, 1
+
+
+class HmmSet(Phones, Protocol):
+    _definition: Definition
+    _transitions: NDArray[np.float32]
+    _columns: Integers  # of each senone among the scores
 
 
 @dataclass(frozen=True)
@@ -41,7 +48,7 @@ def _arcs(source: ArrayLike, target: ArrayLike, ilabel: ArrayLike, olabel: Array
     return np.array(np.broadcast_arrays(source, target, ilabel, olabel), np.int32).reshape(4, -1)
 
 
-def hmm_graph(model: AcousticModel) -> Graph:
+def hmm_graph(model: HmmSet) -> Graph:
     """H: a loop from state 0 through each HMM. An arc into a state reads that state's senone."""
     mdef, hmms = model._definition, _tied_hmms(model._definition)
     labels = model._columns[mdef.sequences[mdef.sequence[hmms.entries]]] + 1
@@ -67,12 +74,12 @@ def hmm_graph(model: AcousticModel) -> Graph:
     )
 
 
-def _speech_and_fillers(model: AcousticModel) -> tuple[list[str], list[str]]:
+def _speech_and_fillers(model: Phones) -> tuple[list[str], list[str]]:
     fillers = [model.silence, *model.noises]
     return [phone for phone in model.phones if phone not in fillers], fillers
 
 
-def phone_symbols(model: AcousticModel, disambiguation: int) -> list[str]:
+def phone_symbols(model: Phones, disambiguation: int) -> list[str]:
     """C's output symbols: speech phones marked with their place in a word, fillers, #1, #2..."""
     speech, fillers = _speech_and_fillers(model)
     marked = [f"{phone}_{mark}" for phone, mark in product(speech, _MARKS.values())]
@@ -111,7 +118,7 @@ class _Contexts:
     A pending phone is its output label less one. Fillers count as words of one phone.
     """
 
-    def __init__(self, model: AcousticModel, hmms: _Hmms) -> None:
+    def __init__(self, model: HmmSet, hmms: _Hmms) -> None:
         speech, fillers = _speech_and_fillers(model)
         marked = [*product(speech, _MARKS), *product(fillers, [Position.SINGLE])]
         self._base = np.array([model.phones.index(phone) for phone, _ in marked])
@@ -156,7 +163,7 @@ class _Contexts:
         return self._labels[entries]
 
 
-def context_graph(model: AcousticModel, disambiguation: int) -> Graph:
+def context_graph(model: HmmSet, disambiguation: int) -> Graph:
     """C: cross-word triphones. It is deterministic on phones, and reads each HMM one phone late."""
     hmms = _tied_hmms(model._definition)
     contexts = _Contexts(model, hmms)

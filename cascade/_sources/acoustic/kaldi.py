@@ -1,13 +1,16 @@
 """The costs of a Kaldi system's pdfs, from its log-likelihoods or by its GMMs, and its H."""
 
+import math
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from operator import index
 from pathlib import Path
-from typing import Self
+from typing import NoReturn, Self
 
 import numpy as np
 
+from cascade._engine.beam import Beam
+from cascade._engine.component import Component
 from cascade._engine.fst.graph import Graph
 from cascade._engine.fst.symbols import EPSILON
 from cascade._io.errors import DataError
@@ -16,11 +19,11 @@ from cascade._io.frames import Frames
 from cascade._io.kaldi_matrix import Matrix
 from cascade._io.progress import log
 from cascade._io.recording import Recording
-from cascade._io.saved_arrays import require, saved_arrays, write_arrays
+from cascade._io.saved_arrays import are_indices, require, saved_arrays, write_arrays
 from cascade._sources.acoustic.definition import Integers
-from cascade._sources.acoustic.kaldi_model import Gmms
+from cascade._sources.acoustic.interface import AcousticModel, Costs, Utterance
+from cascade._sources.acoustic.kaldi_model import Gmms, KaldiModel
 from cascade._sources.acoustic.matrices import as_frames, check_values, checked_frame_rate, chunks
-from cascade._sources.acoustic.scorer import Costs, Utterance
 
 EVERYONE = ""
 """Among the means, that of an utterance with none of its own."""
@@ -31,18 +34,40 @@ _DELTA = np.arange(-2, 3) / 10
 _DELTA_WINDOWS = np.ones(1), _DELTA, np.convolve(_DELTA, _DELTA)
 
 
-@dataclass
-class KaldiScorer:
+@dataclass(eq=False)
+class KaldiScorer(AcousticModel):
     MARK = "kaldi.npz"
+    # Only two thirds of a beam are open between HMMs, and here every frame is one. That leaves 13.
+    _beam = Beam(19.5, 7000)
 
     pdfs: int
     frame_rate: float
     gmms: Gmms | None
     means: Mapping[str, Matrix]  # of the raw features of each utterance's speaker
+    transitions: Integers | None = None  # the pdf of each; in format 1, only H has them
+    scale: float = 1.0
     _has_warned: bool = False
 
     def __post_init__(self) -> None:
         checked_frame_rate(self.frame_rate)
+
+    @classmethod
+    def of(
+        cls,
+        system: KaldiModel,
+        means: Mapping[str, Matrix],
+        scale: float | None,
+        frame_rate: float | None,
+    ) -> Self:
+        """The scale and the rate are by default those of Kaldi's scripts for its kind."""
+        if scale is None:
+            scale = 1 if system.is_chain else 1 / 12 if system.gmms else 0.1
+        if not 0 < scale < math.inf:
+            raise DataError(f"the acoustic scale is {scale}; give a number above 0")
+        if frame_rate is None:
+            frame_rate = 100 / 3 if system.is_chain else 100
+        transitions = system.pdfs.astype(np.int64)
+        return cls(int(transitions.max()) + 1, frame_rate, system.gmms, means, transitions, scale)
 
     @classmethod
     def read(cls, folder: Path) -> Self:
@@ -50,6 +75,9 @@ class KaldiScorer:
             gmms = Gmms(arrays["terms"], arrays["sizes"]) if "terms" in arrays else None
             means = dict(zip(arrays["utterances"].tolist(), arrays["means"], strict=True))
             scorer = cls(index(arrays["pdfs"]), arrays["frame_rate"].item(), gmms, means)
+            if (transitions := arrays.get("transitions")) is not None:
+                require(are_indices(transitions, len(transitions), scorer.pdfs))
+                scorer.transitions, scorer.scale = transitions, float(arrays["scale"])
             require(scorer._is_sound())
             return scorer
 
@@ -77,7 +105,21 @@ class KaldiScorer:
             "utterances": list(self.means),
             "means": list(self.means.values()),
         }
+        if self.transitions is not None:
+            arrays |= {"transitions": self.transitions, "scale": self.scale}
         write_arrays(Path(folder, self.MARK), arrays | (vars(self.gmms) if self.gmms else {}))
+
+    def _components(self) -> tuple[Component, ...]:
+        if self.transitions is None:
+            raise DataError("this model was saved without its transitions; give its final.mdl")
+        return (self._component("acoustic", transition_graph(self.transitions), self.scale),)
+
+    @property
+    def _alphabet(self) -> NoReturn:
+        raise DataError(
+            "Kaldi's HCLG holds its lexicon and language model in one graph; "
+            "make that again with mkgraph.sh, and import it"
+        )
 
     def utterances(self, recording: Recording) -> Iterator[Utterance]:
         """The width of the frames says what they are. Costs are not shifted, as in Kaldi."""

@@ -7,6 +7,8 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from cascade._engine.beam import Beam
+from cascade._engine.component import Component
 from cascade._io.audio import Audio, Signal
 from cascade._io.errors import DataError
 from cascade._io.files import StrPath
@@ -20,15 +22,23 @@ from cascade._sources.acoustic.definition import SILENCE, Definition, Integers, 
 from cascade._sources.acoustic.english import english_acoustic_model
 from cascade._sources.acoustic.features import Features, cut_at_pauses
 from cascade._sources.acoustic.folder import Folder
-from cascade._sources.acoustic.scorer import Costs, Utterance
+from cascade._sources.acoustic.graphs import context_graph, hmm_graph
+from cascade._sources.acoustic.interface import AcousticModel, Costs, Phones, Utterance
 from cascade._sources.acoustic.settings import Settings, read_settings
 
 # No model is trained on digital silence. There, every senone but those of silence costs this.
 _SPEECH_IN_SILENCE = 5.0
+_ENGLISH_PHONES = {"AA", "DH", "NG", "ZH"}
+
+ACOUSTIC_WEIGHT = 0.135
+"""Chosen on development speech, against a language model of weight 1."""
 
 
-class AcousticModel:
-    """A phonetically tied, semi-continuous or continuous model. Threads may share one."""
+class SphinxModel(AcousticModel):
+    """A phonetically tied, semi-continuous or continuous model."""
+
+    _beam = Beam(13, 5000)
+    _takes_audio = True
 
     def __init__(self, folder: Folder) -> None:
         self._folder, has_lda = folder, "feature_transform" in folder
@@ -46,6 +56,7 @@ class AcousticModel:
         self.noises = tuple(phone for phone in mdef.phones if phone in mdef.fillers - {SILENCE})
         self.senones = mdef.senones
         self.frame_rate = self._settings.frate
+        self.language = "en" if set(self.phones) >= _ENGLISH_PHONES else None
 
     @classmethod
     def read(cls, folder: StrPath | None = None) -> Self:
@@ -64,7 +75,17 @@ class AcousticModel:
         for first, utterance in self._cepstra(audio):
             yield Utterance(first, (costs for costs, _ in self._costs(utterance)))
 
-    def scores(self, features: NDArray[np.float32], silent: NDArray[np.bool_]) -> Iterator[Costs]:
+    def _components(self) -> tuple[Component, ...]:
+        h = self._component("acoustic", hmm_graph(self), ACOUSTIC_WEIGHT)
+        return h, self._component("context", context_graph(self, 1))
+
+    @property
+    def _alphabet(self) -> Phones:
+        return self
+
+    def score_features(
+        self, features: NDArray[np.float32], silent: NDArray[np.bool_]
+    ) -> Iterator[Costs]:
         """The chunks for any frames of a stream. `silent` marks those of digital silence."""
         return (costs for costs, _ in self._scored(features, silent))
 

@@ -9,6 +9,7 @@ from typing import Self
 import numpy as np
 from numpy.typing import NDArray
 
+from cascade._engine.component import Component
 from cascade._engine.fst.graph import Graph
 from cascade._engine.fst.symbols import EPSILON
 from cascade._io.errors import DataError
@@ -17,16 +18,17 @@ from cascade._io.recording import Recording
 from cascade._sources.acoustic.cepstra import is_digital_silence
 from cascade._sources.acoustic.definition import Integers
 from cascade._sources.acoustic.graphs import context_graph, hmm_graph
-from cascade._sources.acoustic.model import AcousticModel
-from cascade._sources.acoustic.scorer import Costs, Utterance
+from cascade._sources.acoustic.interface import AcousticModel, Costs, Phones, Utterance
+from cascade._sources.acoustic.model import ACOUSTIC_WEIGHT, SphinxModel
 
 
-class ModelUnion:
+class ModelUnion(AcousticModel):
     """The columns of its scores are those of each model in turn."""
 
     MARK = "model-1"
+    _takes_audio = True
 
-    def __init__(self, models: Sequence[AcousticModel]) -> None:
+    def __init__(self, models: Sequence[SphinxModel]) -> None:
         if not models:
             raise DataError("the list of acoustic models is empty; name at least one folder")
         for other in models[1:]:
@@ -36,12 +38,13 @@ class ModelUnion:
                     "a union needs one front end and one set of phones"
                 )
         self.models = models
-        self.frame_rate = models[0].frame_rate
+        self.frame_rate, self.language = models[0].frame_rate, models[0].language
+        self._beam = models[0]._beam
 
     @classmethod
     def read(cls, folder: Path) -> Self:
         folders = takewhile(Path.exists, (folder / f"model-{k}" for k in count(1)))
-        return cls([AcousticModel.read(each) for each in folders])
+        return cls([SphinxModel.read(each) for each in folders])
 
     def save(self, folder: StrPath) -> None:
         for k, model in enumerate(self.models, 1):
@@ -51,25 +54,29 @@ class ModelUnion:
         front = self.models[0]
         for first, utterance in front._cepstra(audio):
             silent = is_digital_silence(utterance, front._settings)
-            yield Utterance(first, self.scores(front._features(utterance), silent))
+            yield Utterance(first, self.score_features(front._features(utterance), silent))
 
-    def scores(self, features: NDArray[np.float32], silent: NDArray[np.bool_]) -> Iterator[Costs]:
+    def score_features(
+        self, features: NDArray[np.float32], silent: NDArray[np.bool_]
+    ) -> Iterator[Costs]:
         """Above the frame's best in any model, so that the models' paths can be compared."""
         scored = (model._scored(features, silent) for model in self.models)
         for chunks in zip(*scored, strict=True):
             least = np.min([best for _, best in chunks], axis=0)
             yield np.hstack([costs + (best - least)[:, None] for costs, best in chunks])
 
-    def hmm_graph(self) -> Graph:
-        return _union([hmm_graph(model) for model in self.models], shared=1, own_outputs=True)
+    def _components(self) -> tuple[Component, ...]:
+        """The Cs share only the start and the end, so an utterance stays in one model."""
+        h = _union([hmm_graph(model) for model in self.models], shared=1, own_outputs=True)
+        c = _union([context_graph(model, 1) for model in self.models], shared=2, own_outputs=False)
+        return self._component("acoustic", h, ACOUSTIC_WEIGHT), self._component("context", c)
 
-    def context_graph(self, disambiguation: int) -> Graph:
-        """The models share only the start and the end, so an utterance stays in one of them."""
-        graphs = [context_graph(model, disambiguation) for model in self.models]
-        return _union(graphs, shared=2, own_outputs=False)
+    @property
+    def _alphabet(self) -> Phones:
+        return self.models[0]
 
 
-def _difference(a: AcousticModel, b: AcousticModel) -> str | None:
+def _difference(a: SphinxModel, b: SphinxModel) -> str | None:
     ours, theirs = _front_end(a), _front_end(b)
     for name in ours:
         if ours[name] != theirs[name]:
@@ -81,7 +88,7 @@ def _difference(a: AcousticModel, b: AcousticModel) -> str | None:
     return None
 
 
-def _front_end(model: AcousticModel) -> dict[str, object]:
+def _front_end(model: SphinxModel) -> dict[str, object]:
     settings = model._settings
     own = {name: value for name, value in asdict(settings).items() if not name.endswith("floor")}
     return own | {"nfft": settings.fft_size, "cmn": "none" if settings.cmn == "none" else "batch"}

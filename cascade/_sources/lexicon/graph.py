@@ -12,7 +12,7 @@ from cascade._engine.fst.from_pynini import from_pynini
 from cascade._engine.fst.graph import Graph
 from cascade._engine.fst.symbols import EPSILON, escape
 from cascade._io.errors import DataError
-from cascade._sources.acoustic import AcousticModel, phone_symbols
+from cascade._sources.acoustic import Phones, phone_symbols
 from cascade._sources.acoustic.ctc import SEPARATOR
 from cascade._sources.lexicon.dictionary import Dictionary, Pronunciation, some_of
 
@@ -25,7 +25,7 @@ _MOST_ARCS = 50_000_000
 _MOST_HOMOPHONES = 5000  # C has a loop for each, at thousands of states
 
 
-def lexicon_graph(dictionary: Dictionary, model: AcousticModel) -> tuple[Graph, int]:
+def lexicon_graph(dictionary: Dictionary, model: Phones) -> tuple[Graph, int]:
     """min(det(L)) with FEATURES, and the number of disambiguation symbols that it reads."""
     entries, disambiguation = _disambiguated(dictionary, (model.silence, *model.noises))
     if disambiguation > _MOST_HOMOPHONES:
@@ -40,7 +40,7 @@ def lexicon_graph(dictionary: Dictionary, model: AcousticModel) -> tuple[Graph, 
     return graph.with_arc_features(counts[graph.arcs["ilabel"]]), disambiguation
 
 
-def phone_features(phones: Sequence[str], model: AcousticModel) -> NDArray[np.bool_]:
+def phone_features(phones: Sequence[str], model: Phones) -> NDArray[np.bool_]:
     """FEATURES. A word is counted at its first phone, so that no search can put off paying."""
     return np.array(
         [(p.endswith(("_B", "_S")), p == model.silence, p in model.noises) for p in phones]

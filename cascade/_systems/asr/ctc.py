@@ -1,25 +1,16 @@
 """The recogniser H ∘ det(L) ∘ G for the outputs of a CTC network."""
 
-from cascade._engine.beam import Beam
-from cascade._engine.component import Component
 from cascade._io.errors import DataError
 from cascade._io.files import StrPath
-from cascade._io.progress import task
 from cascade._io.text import Text
 from cascade._model.cascade import Cascade
-from cascade._model.parts import Parts, Speech
+from cascade._model.parts import Parts
 from cascade._model.text_policy import TextPolicy
-from cascade._sources.acoustic.ctc import CtcScorer, ctc_graph
-from cascade._sources.acoustic.matrices import checked_frame_rate
+from cascade._sources.acoustic.ctc import CtcScorer
 from cascade._sources.acoustic.tokens import read_tokens
-from cascade._sources.lexicon.dictionary import read_dictionary
-from cascade._sources.lexicon.graph import token_lexicon_graph
-from cascade._sources.lexicon.spelling import listed, spelled
+from cascade._sources.lexicon.spellers import speller
 from cascade._sources.lm import Smoothing
-from cascade._systems.asr.training import TEXT_BEAM, source_lm, spoken_sentences, words_of
-
-# With 70,000 words and a beam of 16, the search misses the best path of most utterances.
-_BEAM = Beam(24, 7500)
+from cascade._systems.asr.training import TEXT_BEAM, Voice, source_lm, spoken_sentences
 
 
 def train_ctc(
@@ -43,18 +34,10 @@ def train_ctc(
     """
     if (text is None) == (lm is None):
         raise DataError("give either a text or a language model")
-    outputs = read_tokens(tokens, blank, separator, encoding)
-    scorer = CtcScorer(len(outputs.names), checked_frame_rate(frame_rate))
-    entries = None if lexicon is None else read_dictionary(lexicon, outputs.columns, encoding)
+    model = CtcScorer(read_tokens(tokens, blank, separator, encoding), frame_rate, None)
+    voice = Voice(model, speller(model, lexicon, encoding, jobs=1))
     sentences = None if text is None else spoken_sentences(text, tokenized, encoding)
     grammar, symbols = source_lm(sentences, lm, order, smoothing, encoding)
-    with task("Building H and L"):
-        words = words_of(symbols)
-        dictionary = spelled(words, outputs) if entries is None else listed(words, entries, outputs)
-        graph = token_lexicon_graph(dictionary, separated=outputs.separator is not None)
-        components = (
-            Component._of("acoustic", ctc_graph(outputs, graph.native.input_symbols())),
-            Component._of("lexicon", graph, {"word_count": 0}),
-        )
-    policy = TextPolicy(tokenized=tokenized or text is None)
-    return Cascade._of(Parts((grammar,), policy, TEXT_BEAM, Speech(scorer, components, _BEAM)))
+    speech, unspoken = voice.speech(symbols)
+    policy = TextPolicy(tokenized=tokenized or text is None, unspoken=unspoken)
+    return Cascade._of(Parts((grammar,), policy, TEXT_BEAM, speech))

@@ -1,12 +1,10 @@
 """A Kaldi system as the cascade H ∘ HCLG."""
 
-import math
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
 
-from cascade._engine.beam import Beam
 from cascade._engine.component import Component
 from cascade._engine.fst.graph import Graph
 from cascade._engine.fst.symbols import EPSILON, escape, unescape
@@ -21,12 +19,9 @@ from cascade._model.cascade import Cascade
 from cascade._model.lattice.fillers import is_filler
 from cascade._model.parts import Parts, Speech
 from cascade._model.text_policy import TextPolicy
-from cascade._sources.acoustic.kaldi import EVERYONE, KaldiScorer, transition_graph
+from cascade._sources.acoustic.kaldi import EVERYONE, KaldiScorer
 from cascade._sources.acoustic.kaldi_model import Gmms, KaldiModel, read_model
 from cascade._systems.asr.training import TEXT_BEAM
-
-# Only two thirds of a beam are open between HMMs, and here every frame is one. That leaves 13.
-_BEAM = Beam(19.5, 7000)
 
 
 def import_kaldi(
@@ -48,28 +43,21 @@ def import_kaldi(
     """
     with task("Reading the Kaldi model"):
         system = read_model(model)
-        if acoustic_scale is None:
-            acoustic_scale = 1 if system.is_chain else 1 / 12 if system.gmms else 0.1
-        if not 0 < acoustic_scale < math.inf:
-            raise DataError(f"the acoustic scale is {acoustic_scale}; give a number above 0")
-        if frame_rate is None:
-            frame_rate = 100 / 3 if system.is_chain else 100
         means = _means(cmvn, utt2spk, system.gmms, encoding)
-        scorer = KaldiScorer(int(system.pdfs.max()) + 1, frame_rate, system.gmms, means)
-        h = transition_graph(system.pdfs)
+        scorer = KaldiScorer.of(system, means, acoustic_scale, frame_rate)
+        [h] = scorer._components()
     with task("Reading HCLG"):
         arcs = read_hclg(hclg)
         _check_transitions(arcs, system, hclg)
-        graph = _graph(arcs, h.native.output_symbols(), _names(arcs, words, hclg, encoding))
+        graph = _graph(arcs, h._graph.native.output_symbols(), _names(arcs, words, hclg, encoding))
         graph.origin = str(hclg)
-    components = (
-        Component._of("acoustic", h, {"acoustic": acoustic_scale}),
-        Component._of("source_lm", graph),
-    )
+    components = h, Component._of("source_lm", graph)
     penalty = Component._of("word_count", _counter(graph), {"word_count": 0})
     written = map(unescape, graph.native.output_symbols()[1:])
     policy = TextPolicy(unspoken=tuple(filter(is_filler, written)))
-    return Cascade._of(Parts((penalty,), policy, TEXT_BEAM, Speech(scorer, components, _BEAM)))
+    return Cascade._of(
+        Parts((penalty,), policy, TEXT_BEAM, Speech(scorer, components, scorer._beam))
+    )
 
 
 def _check_transitions(hclg: Hclg, model: KaldiModel, path: StrPath) -> None:

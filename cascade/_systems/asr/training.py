@@ -2,16 +2,12 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
-from os import PathLike
-from typing import Self, TypeAlias
-
-import numpy as np
+from itertools import chain
+from typing import Self
 
 from cascade._engine.beam import Beam
 from cascade._engine.component import Component
 from cascade._engine.fst.corpus import Corpus
-from cascade._engine.fst.graph import Graph
-from cascade._engine.fst.symbols import END, START, UNKNOWN, unescape
 from cascade._io.errors import DataError
 from cascade._io.files import StrPath
 from cascade._io.progress import log, task
@@ -20,11 +16,11 @@ from cascade._model.cascade import Cascade
 from cascade._model.parts import Parts, Speech, WordsBy
 from cascade._model.text_policy import TextPolicy
 from cascade._parallel.threads import check_jobs
-from cascade._sources.acoustic import AcousticModel, english_dictionary, english_lm
-from cascade._sources.acoustic.union import ModelUnion
-from cascade._sources.lexicon.dictionary import read_dictionary
-from cascade._sources.lexicon.graph import FEATURES, lexicon_graph
-from cascade._sources.lexicon.pronouncer import Pronouncer
+from cascade._sources.acoustic import english_lm
+from cascade._sources.acoustic.interface import AcousticModel
+from cascade._sources.acoustic.opening import Acoustic, acoustic_model
+from cascade._sources.acoustic.tokens import Tokens
+from cascade._sources.lexicon.spellers import PHONE_WEIGHTS, Speller, speller
 from cascade._sources.lm import Smoothing, estimate, lm_graph, read_lm
 from cascade._systems.corpora import without_empty
 from cascade._systems.units.macronemes import Macronemes
@@ -32,14 +28,7 @@ from cascade._systems.units.text import PhoneText
 from cascade._systems.units.training import UnitChoice, UnitGraphs, check_unit_options, cut
 from cascade._text.prose import spoken_words
 
-# Chosen on development speech, against a language model of weight 1.
-_ACOUSTIC_WEIGHT = 0.135
-_LEXICON_WEIGHTS = dict(zip(FEATURES, (0.5, 1.5, 10.0), strict=True))
-_SPEECH_BEAM = Beam(13, 5000)
 TEXT_BEAM = Beam(10, 100)
-_LEAST_LISTED = 0.7  # of a text's running words
-
-Acoustic: TypeAlias = StrPath | Sequence[StrPath] | None
 
 
 def train_asr(
@@ -82,10 +71,13 @@ def train_asr(
             "give --acoustic and --lexicon for its language"
         )
     if units is not False and sentences:
-        model, policy = voice.union.models[0], TextPolicy(tokenized=tokenized)
-        spoken = voice.transcribe(sentences)
+        model, policy = voice.model._alphabet, TextPolicy(tokenized=tokenized)
+        if isinstance(model, Tokens):
+            raise DataError("lexical units are made of a Sphinx model's phones; leave out --units")
+        dictionary = voice.speller.pronounce(list(dict.fromkeys(chain.from_iterable(sentences))))
+        spoken = PhoneText.of(sentences, dictionary, (model.silence, *model.noises))
         graphs = UnitGraphs(spoken, cut(spoken, units, model, encoding), model, order, smoothing)
-        front = voice.with_lexicon(graphs.lexicon, 0)
+        front = voice.with_lexicon(Component._of("lexicon", graphs.lexicon, PHONE_WEIGHTS))
         if words_by == "macronemes":
             return Cascade._of(graphs.by_macronemes(front, Macronemes.train(spoken), policy))
         return Cascade._of(graphs.by_lattice(front, policy))
@@ -116,16 +108,12 @@ def spoken_sentences(text: Text, tokenized: bool, encoding: str | None) -> list[
     return without_empty(sentences, name_of(text, "the text"))
 
 
-def words_of(symbols: Iterable[str]) -> list[str]:
-    return [unescape(symbol) for symbol in symbols if symbol not in (START, END, UNKNOWN)]
-
-
 @dataclass(frozen=True)
 class Voice:
-    """Acoustic models and a dictionary, from which H, C and L are built for any vocabulary."""
+    """An acoustic model and a dictionary, from which H, C and L are built for any vocabulary."""
 
-    union: ModelUnion
-    pronouncer: Pronouncer
+    model: AcousticModel
+    speller: Speller
 
     @classmethod
     def read(
@@ -133,40 +121,17 @@ class Voice:
     ) -> Self:
         check_jobs(jobs)
         with task("Reading the acoustic model and the lexicon"):
-            folders = [acoustic] if isinstance(acoustic, str | PathLike | None) else acoustic
-            union = ModelUnion([AcousticModel.read(folder) for folder in folders])
-            if lexicon is None:
-                lexicon, encoding = english_dictionary(), None
-            dictionary = read_dictionary(lexicon, union.models[0].phones, encoding)
-            return cls(union, Pronouncer(dictionary, jobs))
+            model = acoustic_model(acoustic)
+            return cls(model, speller(model, lexicon, encoding, jobs))
 
     def speaks(self, corpus: Corpus) -> bool:
-        """Whether the text is in the lexicon's language."""
-        counts = np.bincount(corpus.tokens) * [any(map(str.isalpha, w)) for w in corpus.symbols]
-        listed = [self.pronouncer.lists(word) for word in corpus.symbols]
-        return bool(counts[listed].sum() >= _LEAST_LISTED * counts.sum())
+        return self.speller.speaks(corpus)
 
     def speech(self, symbols: Iterable[str]) -> tuple[Speech, tuple[str, ...]]:
         """H, C and L, and the words that make no sound."""
-        dictionary = self.pronouncer(words_of(symbols))
-        unspoken = tuple(word for word, variants in dictionary.items() if variants == [()])
-        if len(unspoken) == len(dictionary):
-            raise DataError(
-                "none of the model's words can be pronounced; give a --lexicon for them"
-            )
-        with task("Building H, C and L"):
-            return self.with_lexicon(*lexicon_graph(dictionary, self.union.models[0])), unspoken
+        lexicon, unspoken = self.speller.lexicon(symbols)
+        return self.with_lexicon(lexicon), unspoken
 
-    def with_lexicon(self, lexicon: Graph, disambiguation: int) -> Speech:
-        first, *others = self.union.models
-        components = (
-            Component._of("acoustic", self.union.hmm_graph(), {"acoustic": _ACOUSTIC_WEIGHT}),
-            Component._of("context", self.union.context_graph(disambiguation)),
-            Component._of("lexicon", lexicon, _LEXICON_WEIGHTS),
-        )
-        return Speech(self.union if others else first, components, _SPEECH_BEAM)
-
-    def transcribe(self, sentences: Sequence[Sequence[str]]) -> PhoneText:
-        dictionary = self.pronouncer(dict.fromkeys(word for each in sentences for word in each))
-        model = self.union.models[0]
-        return PhoneText.of(sentences, dictionary, (model.silence, *model.noises))
+    def with_lexicon(self, lexicon: Component) -> Speech:
+        with task("Building H and C"):
+            return Speech(self.model, (*self.model._components(), lexicon), self.model._beam)

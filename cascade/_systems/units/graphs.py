@@ -6,13 +6,13 @@ import numpy as np
 
 from cascade._engine.fst.graph import Graph
 from cascade._engine.fst.symbols import EPSILON, escape
-from cascade._sources.acoustic import AcousticModel, phone_symbols
+from cascade._sources.acoustic import Phones, phone_symbols
 from cascade._sources.lexicon.dictionary import Dictionary, Pronunciation
 from cascade._sources.lexicon.graph import phone_features, prefix_graph
 from cascade._systems.units.text import unit_phones
 
 
-def unit_lexicon_graph(sounds: Dictionary, model: AcousticModel) -> Graph:
+def unit_lexicon_graph(sounds: Dictionary, model: Phones) -> Graph:
     """With the features of a word lexicon. A pause may follow any word, inside a unit too."""
     phones = phone_symbols(model, 0)
     graph = prefix_graph(sounds, phones)

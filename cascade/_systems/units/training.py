@@ -13,7 +13,7 @@ from cascade._io.progress import log, task
 from cascade._io.text import Text, name_of, read_lines
 from cascade._model.parts import UNIT_LM, Parts, Speech, Units, WordsBy
 from cascade._model.text_policy import TextPolicy
-from cascade._sources.acoustic import AcousticModel
+from cascade._sources.acoustic import Phones
 from cascade._sources.lexicon.dictionary import LONGEST_PRONUNCIATION, Pronunciation
 from cascade._sources.lm import Smoothing, estimate, lm_graph
 from cascade._systems.units import graphs
@@ -34,7 +34,7 @@ class UnitGraphs:
     """L and G over the units of a text, and the two ways to lead on from them."""
 
     def __init__(
-        self, text: PhoneText, cuts: Cuts, model: AcousticModel, order: int, smoothing: Smoothing
+        self, text: PhoneText, cuts: Cuts, model: Phones, order: int, smoothing: Smoothing
     ) -> None:
         self._text, self._order, self._smoothing = text, order, smoothing
         with task("Building L and G over units"):
@@ -81,14 +81,14 @@ def check_unit_options(units: UnitChoice, words_by: WordsBy | None, text: Text |
         raise DataError(f"units is {units!r}; give True, a whole number above 0 or a list of units")
 
 
-def cut(text: PhoneText, units: UnitChoice, model: AcousticModel, encoding: str | None) -> Cuts:
+def cut(text: PhoneText, units: UnitChoice, model: Phones, encoding: str | None) -> Cuts:
     with task("Cutting the text into units"):
         if isinstance(units, int):
             return learn_units(text, None if units is True else units)
         return cut_into(text, _read_units(units, model, encoding))
 
 
-def _read_units(units: Text, model: AcousticModel, encoding: str | None) -> set[Pronunciation]:
+def _read_units(units: Text, model: Phones, encoding: str | None) -> set[Pronunciation]:
     name = name_of(units, "the list of units")
     listed = [tuple(line.split()) for line in read_lines(units, encoding)]
     for number, unit in enumerate(listed, 1):

@@ -11,13 +11,14 @@ from cascade._engine.fst.graph import Graph
 from cascade._engine.fst.symbols import unescape
 from cascade._io.errors import DataError
 from cascade._model.parts import Speech
-from cascade._sources.acoustic import AcousticModel, english_dictionary
+from cascade._sources.acoustic import SphinxModel, english_dictionary
 from cascade._sources.acoustic.ctc import SEPARATOR, CtcScorer, ctc_graph
 from cascade._sources.acoustic.tokens import Tokens
 from cascade._sources.acoustic.union import ModelUnion
 from cascade._sources.lexicon.dictionary import Dictionary, Pronunciation, read_dictionary
-from cascade._sources.lexicon.graph import lexicon_graph, token_lexicon_graph
+from cascade._sources.lexicon.graph import token_lexicon_graph
 from cascade._sources.lexicon.pronouncer import Pronouncer
+from cascade._sources.lexicon.spellers import phone_lexicon_graph
 from cascade._sources.lexicon.spelling import listed, spelled
 from cascade._tasks.editing.chains import required, with_graph
 
@@ -45,13 +46,11 @@ class SphinxLexicon:
         return Pronouncer(known | lexicon, jobs)(words)
 
     def rebuilt(self, entries: Dictionary) -> Speech:
-        """C changes only if L needs more disambiguation symbols than it writes."""
-        graph, disambiguation = lexicon_graph(entries, self._union.models[0])
+        """C changes only if it lacks the disambiguation symbol."""
+        graph = phone_lexicon_graph(entries, self._union.models[0])
         components = with_graph(self._speech.components, _LEXICON, graph)
         if not _is_fed(graph, required(self._speech.components, "context")):
-            components = with_graph(
-                components, "context", self._union.context_graph(disambiguation)
-            )
+            components = with_graph(components, "context", self._union._components()[1]._graph)
         return replace(self._speech, components=components)
 
 
@@ -94,7 +93,7 @@ class CtcLexicon:
 def lexicon_of(speech: Speech) -> SphinxLexicon | CtcLexicon:
     if reason := why_fixed(speech):
         raise DataError(reason)
-    if isinstance(speech.model, AcousticModel):
+    if isinstance(speech.model, SphinxModel):
         return SphinxLexicon(speech, ModelUnion([speech.model]))
     if isinstance(speech.model, ModelUnion):
         return SphinxLexicon(speech, speech.model)
@@ -105,7 +104,7 @@ def why_fixed(speech: Speech) -> str | None:
     """Why its words cannot be changed, if so."""
     if speech.units:
         return "lexical units are learned from a text; add to that, and train again"
-    if isinstance(speech.model, AcousticModel | ModelUnion | CtcScorer):
+    if isinstance(speech.model, SphinxModel | ModelUnion | CtcScorer):
         return None
     return (
         "Kaldi's HCLG holds its lexicon and language model in one graph; "

@@ -16,7 +16,7 @@ from cascade._io.errors import DataError
 from cascade._model.lattice.lattice import Lattice
 from cascade._native import _engine
 from cascade._sources.acoustic.cepstra import Matrix, is_digital_silence
-from cascade._sources.acoustic.model import AcousticModel
+from cascade._sources.acoustic.model import SphinxModel
 from cascade._sources.acoustic.union import ModelUnion
 from cascade._tasks.live.front_end import Activity, LiveCepstra, Moments
 from cascade._tasks.live.hearing import Heard, Hearing, timed_words
@@ -67,7 +67,7 @@ class Listener:
 
     def __init__(self, hearing: Hearing, rate: int, pace: Pace, name: str) -> None:
         scorer = hearing.scorer
-        if not isinstance(scorer, AcousticModel | ModelUnion):
+        if not isinstance(scorer, SphinxModel | ModelUnion):
             raise DataError("this model takes scores, not sound; use one with a Sphinx model")
         self._hearing, self._scorer, self._pace = hearing, scorer, pace
         self._model = model = scorer.models[0] if isinstance(scorer, ModelUnion) else scorer
@@ -179,7 +179,7 @@ class Listener:
         own = slice(before, before + end - self._searched)
         features = self._model._features.of_normalised(self._moments.normalised(frames))
         silent = is_digital_silence(frames, self._model._settings)
-        for chunk in self._scorer.scores(features[own], silent[own]):
+        for chunk in self._scorer.score_features(features[own], silent[own]):
             self._search.advance(chunk)
         self._means += (end - self._searched) * self._moments.mean
         self._searched = end

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from cascade._sources.acoustic import AcousticModel
+from cascade._sources.acoustic import SphinxModel
 
 PHONES = ["+NSN+", "A", "B", "C", "SIL"]
 STATES = 3
@@ -14,7 +14,7 @@ STATES = 3
 
 @pytest.fixture(scope="session")
 def english():
-    return AcousticModel.read()
+    return SphinxModel.read()
 
 
 def parameter_file(sizes, values, order="<"):

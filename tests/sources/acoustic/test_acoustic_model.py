@@ -13,7 +13,7 @@ import soundfile
 from cascade._io.audio import Audio
 from cascade._io.errors import CascadeError, DataError, FileError
 from cascade._io.frames import Frames
-from cascade._sources.acoustic import AcousticModel, context_graph, hmm_graph
+from cascade._sources.acoustic import SphinxModel, context_graph, hmm_graph
 from cascade._sources.acoustic.cepstra import cepstra
 
 RATE = 16000
@@ -34,7 +34,7 @@ def test_english(english):
 
 def test_english_files_are_found_without_importing_pocketsphinx():
     script = (
-        "import sys, cascade._sources.acoustic as a; a.AcousticModel.read();"
+        "import sys, cascade._sources.acoustic as a; a.SphinxModel.read();"
         "assert a.english_lm().is_file() and a.english_dictionary().is_file();"
         "assert 'pocketsphinx' not in sys.modules"
     )
@@ -44,11 +44,11 @@ def test_english_files_are_found_without_importing_pocketsphinx():
 def test_a_saved_model_scores_the_same(make_model, tmp_path):
     source = make_model().folder
     (source / "LICENSE.txt").write_text("terms")
-    model = AcousticModel.read(source)
+    model = SphinxModel.read(source)
     shutil.rmtree(source)
     model.save(tmp_path / "copy")
     assert (tmp_path / "copy" / "LICENSE.txt").read_text() == "terms"
-    copy = AcousticModel.read(tmp_path / "copy")
+    copy = SphinxModel.read(tmp_path / "copy")
     np.testing.assert_array_equal(costs(copy, noise(1)), costs(model, noise(1)))
     with pytest.raises(FileError, match="another model's sendump"):
         model.save(make_model(seed=1, binary=True).folder)
@@ -76,13 +76,13 @@ def test_settings_are_refused_by_name(make_model, setting, message):
     folder = make_model().folder
     (folder / "feat.params").write_text(setting)
     with pytest.raises(DataError, match=message):
-        AcousticModel.read(folder)
+        SphinxModel.read(folder)
 
 
 def test_sphinx_s_other_ways_to_write_a_model(make_model, parameter_file):
     made = make_model(binary=True)
     folder, senones = made.folder, len(made.codebook)
-    expected = costs(AcousticModel.read(folder), noise(0.2))
+    expected = costs(SphinxModel.read(folder), noise(0.2))
     settings = "# für\n-svspec 0-12/13-25/26-38 -varnorm F -unit_area y -lda /trained/here.mllt"
     (folder / "feat.params").write_bytes(settings.encode("cp1252"))
     (folder / "feature_transform").write_bytes(parameter_file([1, 39, 39], np.eye(39)))
@@ -90,7 +90,7 @@ def test_sphinx_s_other_ways_to_write_a_model(make_model, parameter_file):
     padded = np.pad(np.frombuffer(data[-size:], "u1").reshape(-1, senones), [(0, 0), (0, 3)])
     head = data[: -size - 4] + (senones + 3).to_bytes(4, "little")
     (folder / "sendump").write_bytes(head + padded.tobytes())
-    np.testing.assert_allclose(costs(AcousticModel.read(folder), noise(0.2)), expected, atol=1e-4)
+    np.testing.assert_allclose(costs(SphinxModel.read(folder), noise(0.2)), expected, atol=1e-4)
 
 
 def test_frames_in_place_of_audio_are_named_by_their_file(english, tmp_path):
@@ -100,17 +100,17 @@ def test_frames_in_place_of_audio_are_named_by_their_file(english, tmp_path):
 
 
 def test_empty_settings_get_a_warning(make_model, caplog):
-    AcousticModel.read(make_model(streams=1).folder)
+    SphinxModel.read(make_model(streams=1).folder)
     assert "feat.params is empty" in caplog.text
 
 
 def test_missing_files_are_named(make_model, tmp_path):
     with pytest.raises(FileError, match="nowhere"):
-        AcousticModel.read(tmp_path / "nowhere")
+        SphinxModel.read(tmp_path / "nowhere")
     folder = make_model().folder
     (folder / "mixture_weights").unlink()
     with pytest.raises(FileError, match="no sendump or mixture_weights"):
-        AcousticModel.read(folder)
+        SphinxModel.read(folder)
 
 
 def test_a_changed_bit_fails_the_checksum(english, tmp_path):
@@ -119,7 +119,7 @@ def test_a_changed_bit_fails_the_checksum(english, tmp_path):
     data[5000] ^= 1
     (tmp_path / "means").write_bytes(data)
     with pytest.raises(DataError, match=r"means: .*checksum"):
-        AcousticModel.read(tmp_path)
+        SphinxModel.read(tmp_path)
 
 
 @pytest.mark.parametrize("binary", [False, True])
@@ -133,7 +133,7 @@ def test_a_damaged_model_is_refused_or_works(make_model, binary):
             data[at] = rng.integers(256)
             path.write_bytes(data[:at] if trial % 5 == 0 else data)
             try:
-                model = AcousticModel.read(folder)
+                model = SphinxModel.read(folder)
             except CascadeError as error:
                 assert str(folder) in str(error) and "\n" not in str(error)
                 refused += 1
@@ -158,7 +158,7 @@ def test_digital_silence_inside_speech_is_silence(english):
 
 
 def test_long_recordings_are_cut_in_their_pauses(make_model):
-    model = AcousticModel.read(make_model().folder)
+    model = SphinxModel.read(make_model().folder)
     assert len(costs(model, noise(39.9))) == 1
     pause = noise(1, level=0.001)
     utterances = costs(model, np.concatenate([noise(25), pause, noise(33), pause, noise(20)]))
@@ -167,7 +167,7 @@ def test_long_recordings_are_cut_in_their_pauses(make_model):
 
 
 def test_memory_does_not_grow_with_the_recording(make_model, tmp_path):
-    model, peaks = AcousticModel.read(make_model().folder), []
+    model, peaks = SphinxModel.read(make_model().folder), []
     for minutes in 1.5, 4:
         soundfile.write(tmp_path / "long.wav", noise(60 * minutes), RATE)
         tracemalloc.start()
@@ -193,7 +193,7 @@ def test_threads_share_a_model(english):
 
 
 def test_narrow_band_audio_gets_one_warning(make_model, caplog):
-    model = AcousticModel.read(make_model().folder)
+    model = SphinxModel.read(make_model().folder)
     for rate in 48000, 16000, 8000, 8000:
         costs(model, noise(0.2), rate)
     (warning,) = caplog.messages

@@ -7,7 +7,7 @@ import pynini
 import pytest
 import soundfile
 
-from cascade._sources.acoustic import AcousticModel, context_graph, hmm_graph, phone_symbols
+from cascade._sources.acoustic import SphinxModel, context_graph, hmm_graph, phone_symbols
 
 
 def acceptor(symbols, table):
@@ -66,7 +66,7 @@ def backed_off(hmms, base, left, right, position):
 @pytest.mark.parametrize("seed", range(4))
 def test_random_sentences_get_their_triphones(make_model, seed):
     made, rng = make_model(seed=seed, binary=seed % 2), np.random.default_rng(seed)
-    model = AcousticModel.read(made.folder)
+    model = SphinxModel.read(made.folder)
     h, c = hmm_graph(model).to_pynini(), context_graph(model, 2).to_pynini()
     hmms = read_back(h)
     assert len(hmms) == len(set(made.hmms.values()))
@@ -89,7 +89,7 @@ def test_random_sentences_get_their_triphones(make_model, seed):
 
 
 def test_c_is_deterministic_trim_and_takes_only_whole_words(make_model):
-    model = AcousticModel.read(make_model().folder)
+    model = SphinxModel.read(make_model().folder)
     c = context_graph(model, 2).to_pynini()
     speech = [f"{phone}_{mark}" for phone in "ABC" for mark in "BIES"]
     symbols = ["<eps>", *speech, "SIL", "+NSN+", "#1", "#2"]

@@ -11,7 +11,7 @@ import soxr
 from cascade._io.audio import Audio
 from cascade._io.errors import DataError
 from cascade._native._acoustic import kernels
-from cascade._sources.acoustic import AcousticModel
+from cascade._sources.acoustic import SphinxModel
 from cascade._sources.acoustic.cepstra import cepstra
 
 UNIT = 1024 * np.log(1.0001)
@@ -58,7 +58,7 @@ def test_english_matches_the_reference(english, shared, kernel, monkeypatch):
 def compare_with_pocketsphinx(folder, samples, word, scratch):
     from pocketsphinx import Decoder
 
-    model = AcousticModel.read(folder)
+    model = SphinxModel.read(folder)
     rate = model._settings.samprate
     samples = soxr.resample(samples, 16000, rate) if rate != 16000 else samples
     (scratch / "dictionary").write_text(f"word {word}\n")
@@ -158,7 +158,7 @@ def formula(made, features, tied):
 def test_scores_follow_the_formula(make_model, kernel, kind, order, binary):
     seed = 2 * binary + (order == ">")
     made = make_model(kind, seed=seed, order=order, binary=binary, gaussians=4 + 5 * seed)
-    model = AcousticModel.read(made.folder)
+    model = SphinxModel.read(made.folder)
     features = np.random.default_rng(seed).normal(0, 2, (1 + 23 * seed, 39)).astype(np.float32)
     costs = np.empty((len(features), model.senones), np.float32)
     best = model._mixtures.score(features, costs, kernel)

@@ -4,7 +4,7 @@ import jiwer
 import pytest
 
 from cascade import DataError
-from cascade._sources.acoustic import AcousticModel, english_dictionary
+from cascade._sources.acoustic import SphinxModel, english_dictionary
 from cascade._sources.lexicon.dictionary import read_dictionary
 from cascade._sources.lexicon.english import readings
 from cascade._sources.lexicon.letter_to_sound import LetterToSound
@@ -65,7 +65,7 @@ def test_numbers(number, said):
 
 @pytest.fixture(scope="module")
 def cmudict():
-    return read_dictionary(english_dictionary(), AcousticModel.read().phones)
+    return read_dictionary(english_dictionary(), SphinxModel.read().phones)
 
 
 def test_tokens_that_no_dictionary_lists(cmudict, caplog):

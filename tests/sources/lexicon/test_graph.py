@@ -5,7 +5,7 @@ import pytest
 from random_fsts import composed, make_fst, relation
 
 from cascade import Cascade, Component
-from cascade._sources.acoustic import AcousticModel
+from cascade._sources.acoustic import SphinxModel
 from cascade._sources.lexicon.graph import FEATURES, lexicon_graph
 
 DICTIONARY = {
@@ -22,7 +22,7 @@ DICTIONARY = {
 
 @pytest.fixture(scope="module")
 def lexicon():
-    graph, disambiguation = lexicon_graph(DICTIONARY, AcousticModel.read())
+    graph, disambiguation = lexicon_graph(DICTIONARY, SphinxModel.read())
     assert disambiguation == 2
     return graph
 

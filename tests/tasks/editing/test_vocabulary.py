@@ -84,7 +84,7 @@ def test_a_pronunciation_joins_those_of_a_custom_lexicon(say):
     assert rebuilt(new, cascade.edit(new, pronunciations=["SNOW S N OW"])) == []
 
     more = cascade.edit(new, pronunciations=[f"{each} R EY N" for each in ("reign", "rein")])
-    assert rebuilt(new, more) == ["context", "lexicon", "source_lm"]  # C lacked a #3
+    assert rebuilt(new, more) == ["lexicon", "source_lm"]
     assert {"rain", "reign", "rein"} <= {each.text for each in more.lattice(say("rain")).nbest(9)}
 
 

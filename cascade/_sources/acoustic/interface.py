@@ -1,0 +1,92 @@
+"""What the search, the graph builders and a saved model ask of an acoustic model."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterator
+from dataclasses import dataclass
+from typing import Protocol, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+from cascade._engine.beam import Beam
+from cascade._engine.component import Component
+from cascade._engine.fst.graph import Graph
+from cascade._io.files import StrPath
+from cascade._io.recording import Recording
+from cascade._sources.acoustic.tokens import Tokens
+
+Costs: TypeAlias = NDArray[np.float32]
+
+
+@dataclass(frozen=True)
+class Utterance:
+    """Chunks of frames × costs, in nats. Column k is input label k + 1 of H."""
+
+    first_frame: int
+    chunks: Iterator[Costs]
+
+    def __iter__(self) -> Iterator[Costs]:
+        return self.chunks
+
+
+class Phones(Protocol):
+    """Those of a model of HMMs."""
+
+    phones: tuple[str, ...]
+    silence: str
+    noises: tuple[str, ...]
+
+
+class AcousticModel(ABC):
+    """Scores each frame of a recording, and has the H and C that read those scores.
+
+    `cascade.acoustic_model` makes one. Threads may share it.
+
+    Attributes:
+        frame_rate: Frames a second.
+        language: The code of its language, such as "en", or None if that is not known.
+    """
+
+    frame_rate: float
+    language: str | None = None
+
+    _beam: Beam  # suits its scores, at the weight that its H has
+    _takes_audio = False  # or else only `Frames`
+
+    @abstractmethod
+    def utterances(self, recording: Recording, /) -> Iterator[Utterance]:
+        """Score a recording, a piece at a time. A long one is cut at pauses.
+
+        Args:
+            recording: `Audio` or `Frames`, whichever the model takes.
+
+        Returns:
+            For each piece, its `first_frame` and its `chunks`: arrays of frames × costs, in
+            nats. Column k is the cost of H's input label k + 1.
+
+        Raises:
+            DataError: The recording is damaged, or of a kind that the model does not take.
+        """
+
+    @abstractmethod
+    def save(self, folder: StrPath) -> None:
+        """Write the model's files, which `cascade.acoustic_model` opens.
+
+        Args:
+            folder: An empty folder, or a new one.
+
+        Raises:
+            FileError: The folder cannot be written.
+        """
+
+    @abstractmethod
+    def _components(self) -> tuple[Component, ...]:
+        """H, and C if its units depend on their context. They serve any vocabulary."""
+
+    @property
+    @abstractmethod
+    def _alphabet(self) -> Phones | Tokens:
+        """What L spells a word in."""
+
+    def _component(self, name: str, graph: Graph, weight: float = 1.0) -> Component:
+        return Component._of(name, graph, {name: weight})._with(acoustic=self)
