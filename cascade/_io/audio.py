@@ -12,6 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from cascade._io.commands import output_of
+from cascade._io.containers import decoding
 from cascade._io.errors import DataError
 from cascade._io.files import Content, StrPath, file_name
 from cascade._io.listing import (
@@ -142,8 +143,6 @@ def _open_output(command: str, place: str, is_allowed: bool) -> Iterator[Signal]
 
 @contextmanager
 def _decoding(file: IO[bytes], name: str, start: int = 0) -> Iterator[Signal]:
-    from cascade._io.sndfile import decoding
-
     with decoding(file, name, start) as (rate, blocks):
         yield Signal(name, _checked_rate(rate, name), blocks)
 
@@ -166,7 +165,7 @@ def find_audio(
 def _in_folder(folder: Path) -> list[Audio]:
     found = [Audio(file) for file in files_in(folder) if file.suffix.lower() in AUDIO_SUFFIXES]
     if not found:
-        raise DataError(f"{folder}: no audio files here; expected .wav, .flac, .ogg, .mp3 or .sph")
+        raise DataError(f"{folder}: no audio files here; expected .wav, .flac, .mp3, .mp4 or such")
     return found
 
 

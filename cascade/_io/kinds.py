@@ -28,6 +28,8 @@ Kind: TypeAlias = Literal["text", "audio", "scores", "plf", "slf", "kaldi"]
 _AUDIO = (
     rb"(?s)(RIFF|RIFX|RF64)....WAVE|FORM....AIF[FC]|fLaC[\0\x80]|OggS\0|NIST_1A\n|\.snd\0|caff\0"
     rb"|riff\.\x91|ID3[\2-\4]|\xff[\xe2\xe3\xf2\xf3\xfa\xfb]|\0...ftyp|\x1aE\xdf\xa3"
+    rb"|RIFF....AVI |FLV\x01|0&\xb2u\x8ef|\0\0\1\xba[!D]|G@\x11\x10\0B|G@\0.\0\0\xb0|#!AMR(-WB)?\n"
+    rb"|wvpk...\0|\xff[\xf1\xf9]"
 )
 
 KALDI_KEY = rb"(?:\xef\xbb\xbf)?\s*+([^\0- ]{1,1000}+)[ \t]"

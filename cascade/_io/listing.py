@@ -11,10 +11,10 @@ from cascade._io.compression import plain_name
 from cascade._io.errors import DataError, FileError
 from cascade._io.text import read_lines
 
-_READABLE = "aif aifc aiff au caf flac mp3 nist oga ogg opus rf64 sph w64 wav wave"
-# These count as audio so that they get an error, and are not passed over or read as text.
-_UNREADABLE = "aac amr m4a mp4 shn webm wma"
-AUDIO_SUFFIXES = {f".{suffix}" for suffix in f"{_READABLE} {_UNREADABLE}".split()}
+_SOUND = """aac ac3 aif aifc aiff amr ape au caf flac m4a m4b mka mp2 mp3 nist oga ogg opus rf64 shn
+    sph spx w64 wav wave weba wma wv"""
+_VIDEO = "3gp avi flv m2ts m4v mkv mov mp4 mpeg mpg mts ogv webm wmv"  # .ts is often text
+AUDIO_SUFFIXES = {f".{suffix}" for suffix in f"{_SOUND} {_VIDEO}".split()}
 
 
 class Target(NamedTuple):

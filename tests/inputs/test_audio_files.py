@@ -108,17 +108,14 @@ def test_truncation_never_passes_in_silence(tmp_path, caplog, format):
     path = tmp_path / "cut"
     soundfile.write(path, np.random.default_rng(0).normal(0, 0.1, 160000), 16000, format=format)
     path.write_bytes(path.read_bytes()[: path.stat().st_size // 2])
-    try:
-        assert 0 < len(read(Audio(path))) < 90000
-        assert "cut: the file is cut short" in caplog.text
-    except DataError as error:
-        assert "cut: cannot read it as audio" in str(error)
+    assert 0 < len(read(Audio(path))) < 90000
+    assert "cut: the file is cut short" in caplog.text
 
 
-@pytest.mark.parametrize("filler", [b"\xff", b"\0"])
-def test_a_header_without_a_length_is_no_fault(tmp_path, caplog, filler):
+@pytest.mark.parametrize("filler", [b"\xff" * 4, bytes(4), b"\0\x10\0\0"])
+def test_a_header_without_the_whole_length_is_no_fault(tmp_path, caplog, filler):
     data = bytearray(write(tmp_path / "a.wav").read_bytes())
-    data[4:8] = data[40:44] = filler * 4
+    data[4:8] = data[40:44] = filler
     (tmp_path / "a.wav").write_bytes(data)
     assert_is_tone(read(Audio(tmp_path / "a.wav")), 1e-4)
     assert not caplog.messages
@@ -204,9 +201,3 @@ def test_an_mp3_is_read_past_the_length_that_is_guessed_or_claimed(tmp_path, cap
             (tmp_path / "a.mp3").write_bytes(data)
             assert len(read(Audio(tmp_path / "a.mp3"))) / 16000 == pytest.approx(seconds, abs=0.3)
     assert not caplog.messages
-
-
-def test_chained_ogg_streams_are_refused_and_not_cut(tmp_path):
-    (tmp_path / "a").write_bytes(2 * encoded(tone(16000), "OGG"))
-    with pytest.raises(DataError, match="Ogg streams"):
-        read(Audio(tmp_path / "a"))

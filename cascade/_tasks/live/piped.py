@@ -1,7 +1,6 @@
 """Sound that comes down a pipe: raw PCM, a WAV as it is recorded, or any other audio file."""
 
 import io
-import re
 import struct
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -29,7 +28,6 @@ _ENCODINGS = {
 _EXTENSIBLE = 0xFFFE  # the true tag is further on
 _LONGEST_HEADER = 1 << 20
 _MP3_FRAMES = 4400  # bytes that hold three of the longest
-_VIDEO = re.compile(rb"....ftyp|\x1aE\xdf\xa3", re.DOTALL)  # MP4 and WebM get an error, not noise
 
 
 @dataclass(frozen=True)
@@ -80,7 +78,7 @@ class _Start:
 def _is_file(start: _Start) -> bool:
     head = start.at(0, 12)
     if kind_in(head) != "audio":
-        return bool(_VIDEO.match(head))
+        return False
     # The two bytes that start each frame of an MP3 might also be a sample.
     return head[0] != 0xFF or start.at(0, _MP3_FRAMES).count(head[:2]) >= 3
 

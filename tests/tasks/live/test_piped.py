@@ -48,7 +48,8 @@ def test_a_wave_of_any_depth_is_heard_as_it_comes(format, subtype):
 def test_another_file_is_read_whole(format, caplog):
     caplog.set_level("INFO", "cascade")
     rate, samples = heard(written(format))
-    assert rate == RATE and samples == pytest.approx(TONE, abs=0.06)
+    assert rate == RATE and samples[: len(TONE)] == pytest.approx(TONE, abs=0.06)
+    assert len(samples) - len(TONE) <= 512 * (format == "OGG")  # its last frame may stay whole
     assert "read to its end first" in caplog.text
 
 
