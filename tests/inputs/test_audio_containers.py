@@ -133,7 +133,7 @@ def test_what_follows_damage_is_read(written, tmp_path, caplog, name):
     data[(at := len(data) * 7 // 10) : at + 900] = b"\x55" * 900
     (tmp_path / "a").write_bytes(data)
     samples, rate = read(tmp_path / "a")
-    assert len(samples) / rate > (2 if "webm" in name else SECONDS - 1.1)  # it has one cluster
+    assert len(samples) / rate > (1.5 if " " in name else 3.5)  # a whole page or cluster is lost
     assert len(samples) / rate > SECONDS - 0.05 or "a: the file is damaged" in caplog.text
 
 
