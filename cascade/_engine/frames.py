@@ -38,8 +38,8 @@ class FrameDecoder:
         """
         natives = _monotone(components)
         if foreseen is not None:
-            natives[0].set_tolls(foreseen)
-            natives[1].set_tolls(-foreseen)
+            natives[0].set_pushed_costs(foreseen)
+            natives[1].set_pushed_costs(-foreseen)
         decoder = type(self).__new__(type(self))
         decoder._searches = Searches(
             lambda: _engine.SpeechCascade(self._searches.prepared(), natives),

@@ -76,11 +76,11 @@ void BindGraphs(nb::module_& m) {
           "name"_a, "fst"_a, "features"_a.noconvert().none(), "weights"_a, "is_oriented"_a = false,
           nb::keep_alive<1, 4>())
       .def(
-          "set_tolls",
-          [](Component& component, const InArray<float>& tolls) {
-            component.SetTolls({tolls.data(), tolls.data() + tolls.size()});
+          "set_pushed_costs",
+          [](Component& component, const InArray<float>& costs) {
+            component.SetPushedCosts({costs.data(), costs.data() + costs.size()});
           },
-          "tolls"_a);
+          "costs"_a);
 
   nb::class_<Cascade>(m, "Cascade")
       .def(nb::init<std::vector<Component>>(), "components"_a, nb::keep_alive<1, 2>(), ReleaseGil())

@@ -2,9 +2,9 @@
 
 #include <utility>
 
-#include "engine/frames/fan_graph.h"
 #include "engine/frames/graph_search.h"
 #include "engine/frames/hmm_search.h"
+#include "engine/frames/lookahead_graph.h"
 
 namespace cascade {
 namespace {
@@ -18,8 +18,8 @@ std::unique_ptr<FrameSearch> CreateOver(const SpeechCascade& cascade, const Inte
 
 std::unique_ptr<FrameSearch> CreateHmmSearch(const SpeechCascade& cascade,
                                              const Interrupt& interrupt) {
-  return cascade.fans() ? CreateOver<FanGraph>(cascade, interrupt)
-                        : CreateOver<HmmGraph>(cascade, interrupt);
+  return cascade.nodes() ? CreateOver<LookaheadGraph>(cascade, interrupt)
+                         : CreateOver<HmmGraph>(cascade, interrupt);
 }
 
 // GraphSearch keeps no alternatives, so lattices are left to an HmmSearch.

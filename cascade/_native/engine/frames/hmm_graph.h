@@ -1,6 +1,6 @@
 // What HmmSearch walks: a composition with pushed costs, worked out as it is met.
 //
-// HmmGraph serves any cascade, and FanGraph, which is faster and has the same members, serves
+// HmmGraph serves any cascade, and LookaheadGraph, which is faster and has the same members, serves
 // C ∘ L with one G. Hypotheses leave a state frame after frame, so both keep their work.
 #pragma once
 

@@ -10,7 +10,7 @@
 
 namespace cascade {
 
-// The search that expands HMMs itself, over an HmmGraph or a FanGraph.
+// The search that expands HMMs itself, over an HmmGraph or a LookaheadGraph.
 template <int kLanes, class Graph>
 class HmmSearch final : public FrameSearch {
  public:

@@ -4,7 +4,7 @@
 #include <numeric>
 #include <utility>
 
-#include "engine/frames/fans.h"
+#include "engine/frames/lookahead_nodes.h"
 
 namespace cascade {
 namespace {
@@ -76,7 +76,7 @@ SpeechCascade::SpeechCascade(std::vector<Component> components, int first_lazy,
   }
   hmms_ = std::make_shared<Hmms>(expanded ? std::move(*expanded) : Hmms::OneFrameEach(h));
   searched_.emplace(std::move(searched));
-  fans_ = Fans::Of(*searched_, *hmms_);
+  nodes_ = LookaheadNodes::Of(*searched_, *hmms_);
 }
 
 SpeechCascade::SpeechCascade(const SpeechCascade& like, const std::vector<Component>& lazy)
@@ -96,7 +96,7 @@ SpeechCascade::SpeechCascade(const SpeechCascade& like, const std::vector<Compon
     searched.push_back(component);
   }
   searched_.emplace(std::move(searched), &like.searched());
-  fans_ = Fans::Of(*searched_, *hmms_);
+  nodes_ = LookaheadNodes::Of(*searched_, *hmms_);
 }
 
 void SpeechCascade::CheckColumns(size_t columns) const {

@@ -11,7 +11,7 @@
 
 namespace cascade {
 
-class Fans;
+class LookaheadNodes;
 
 // Whether a state with these arcs has at most one way to read a label, and none to read nothing.
 bool ReadsEachLabelOnce(Span<Arc> arcs);
@@ -31,7 +31,7 @@ class SpeechCascade {
   bool expands_hmms() const { return positions_[0] > 0; }
   const Cascade& searched() const { return *searched_; }
   // Null unless what is searched is C ∘ L and one deterministic G.
-  const Fans* fans() const { return fans_.get(); }
+  const LookaheadNodes* nodes() const { return nodes_.get(); }
   // Refuses scores that do not have a column for each input label of H.
   void CheckColumns(size_t columns) const;
   // Frame scores count towards H's feature.
@@ -52,7 +52,7 @@ class SpeechCascade {
   std::shared_ptr<const Hmms> hmms_;
   std::shared_ptr<const Expansion> composed_;
   std::optional<Cascade> searched_;
-  std::shared_ptr<const Fans> fans_;
+  std::shared_ptr<const LookaheadNodes> nodes_;
   std::vector<int> positions_;  // of each searched component among components_
 };
 

@@ -25,11 +25,11 @@ Label Component::LookUp(std::string_view name) const {
   return label == kNoLabel || label == inputs.failure() ? inputs.unknown() : label;
 }
 
-void Component::SetTolls(std::vector<float> tolls) {
-  if (tolls.size() != static_cast<size_t>(fst_->inputs()->size())) {
-    throw DataError("'" + name_ + "' needs a toll for each input symbol");
+void Component::SetPushedCosts(std::vector<float> costs) {
+  if (costs.size() != static_cast<size_t>(fst_->inputs()->size())) {
+    throw DataError("'" + name_ + "' needs a pushed cost for each input symbol");
   }
-  tolls_ = std::move(tolls);
+  pushed_ = std::move(costs);
 }
 
 void Component::Follow(const Component& previous, const Component* like) {

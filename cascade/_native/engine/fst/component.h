@@ -30,7 +30,7 @@ class Component {
 
   // A cost for reading each input label, which belongs to no feature, so a later component must
   // pay it back. That moves a cost to where lookahead sees it.
-  void SetTolls(std::vector<float> tolls);
+  void SetPushedCosts(std::vector<float> costs);
 
   const std::string& name() const { return name_; }
   const Fst& fst() const { return *fst_; }
@@ -38,7 +38,7 @@ class Component {
 
   float Cost(const Arc& arc) const {
     const float cost = features_.empty() ? weights_[0] * arc.weight : Dot(fst_->Row(arc));
-    return tolls_.empty() ? cost : cost + tolls_[arc.ilabel];
+    return pushed_.empty() ? cost : cost + pushed_[arc.ilabel];
   }
 
   void Prefetch(const Arc& arc) const {
@@ -93,7 +93,7 @@ class Component {
   const Symbols* outputs_;
   Span<float> features_;
   std::vector<float> weights_;
-  std::vector<float> tolls_;
+  std::vector<float> pushed_;
   size_t counted_;
   const Symbols* previous_ = nullptr;
   std::vector<Label> relabelling_;  // empty where the two tables are the same
