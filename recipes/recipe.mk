@@ -1,6 +1,7 @@
 # What every recipe includes. The recipe itself is its conf.yaml.
 #
 # Cascade reads conf.yaml and says which steps are stale and what each needs; Make runs them.
+# Rules of your own go after the include, and may use EXP, SOURCE, TARGET and PYTHON.
 
 define usage
 Stages. Each first runs whatever it needs that is not up to date.
@@ -14,7 +15,7 @@ Stages. Each first runs whatever it needs that is not up to date.
   make clean     remove all of that
 
 One step is STAGE/NAME. It writes exp/STAGE/NAME, and its log is exp/log/STAGE/NAME.log.
-`make -j N` runs N steps at once, `make -n` lists the stale ones, and `make -B` reruns all.
+`make -n` prints the commands of the stale ones, `make -j N` runs N at once, `make -B` reruns all.
 
 Variables
   DATA=folder    a copy of the corpus, in place of the download; it is remembered
@@ -36,8 +37,9 @@ variables := DATA MIRROR SYSTEMS SUBSET EXP CONF JOBS SCHEDULER MEMORY
 quoted = '$(subst ','\'',$1)'
 typed = $(if $(filter file override,$(origin $1)),$($1),$(value $1))
 assigned = $(if $(filter undefined,$(origin $1)),,$(call quoted,$1=$(call typed,$1)))
-always := $(if $(findstring B,$(firstword -$(MAKEFLAGS))),ALWAYS=1)
-settings := $(strip $(always)) $(foreach name,$(variables),$(call assigned,$(name)))
+flag = $(if $(findstring $1,$(firstword -$(MAKEFLAGS))),$2=1 )
+dry := $(call flag,n,DRY)
+settings := $(call flag,B,ALWAYS)$(foreach name,$(variables),$(call assigned,$(name)))
 define newline
 
 
@@ -47,10 +49,13 @@ ifneq ($(subst $(newline),,$(settings)),$(settings))
 endif
 unexport $(variables)
 MAKEOVERRIDES :=
+EXP ?= exp
 
 # Where `cascade` is not on the PATH, it is the one that copied this recipe, or the checkout's.
-fallback := $(if $(wildcard .path),$$(cat .path),../../.venv/bin)
-cascade := PATH="$$PATH:$(fallback)" exec $(CASCADE) for-make
+override PATH := $(value PATH):$(if $(wildcard .path),$(shell cat .path),$(abspath ../../.venv/bin))
+export PATH
+cascade := PATH=$(call quoted,$(PATH)) exec $(CASCADE) for-make
+run = $(cascade) run $1 $(call quoted,NEEDS=$2) $(settings)
 
 .DEFAULT_GOAL := report
 .PHONY: all help clean
@@ -62,14 +67,11 @@ ifneq ($(goals),)
   ifneq ($(filter clean,$(MAKECMDGOALS)),)
     $(error run `make clean` by itself)
   endif
-  stale :=
-  rules := $(shell ($(cascade) rules $(foreach goal,$(goals),$(call quoted,$(goal))) $(settings)) || echo failed)
-  ifneq ($(filter failed,$(rules)),)
+  rules := $(shell ($(cascade) makefile $(foreach goal,$(goals),$(call quoted,$(goal))) $(dry)$(settings)) || echo failed)
+  ifeq ($(rules),failed)
     $(error cannot plan the steps)
   endif
-  $(foreach rule,$(rules),$(eval $(rule)))
-  .PHONY: $(stale)
-  $(stale): ; @$(cascade) run $@ $(settings)
+  $(eval $(subst <newline>,$(newline),$(rules)))
 endif
 
 all: report

@@ -56,7 +56,7 @@ class Recipe:
         return self.run("make", *words, fails=fails)
 
     def stale(self, *words):
-        return re.findall(r"for-make run (\S+)", self.make("-n", *words))
+        return re.findall(r"^# (\S+)$", self.make("-n", *words), re.MULTILINE)
 
     def build(self, *words, fails=False):
         """As `make`, but with one process for all the steps, which is quicker."""

@@ -28,6 +28,7 @@ _COMMANDS = {
     "draw": "draw.draw",
     "edit": "edit.edit",
     "tune": "tune.tune",
+    "graph": "sweep.graph",
     "restrict": "sweep.restrict",
     "sweep": "sweep.sweep",
     "score": "report.score",

@@ -1,5 +1,6 @@
 """`cascade recipe`, and the hidden command that a recipe's Makefile calls."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -29,7 +30,7 @@ def recipe(
 
 def for_make(
     context: Context,
-    action: Literal["rules", "run", "systems", "clean"],
+    action: Literal["makefile", "rules", "run", "systems", "clean"],
     words: Annotated[list[str] | None, Argument(help="Targets, and VARIABLE=value.")] = None,
 ) -> None:
     """Copies of recipe.mk call this, so what it takes and prints must stay."""
@@ -52,7 +53,8 @@ class CommandLine:
         return {
             name.removeprefix("--"): Flag(
                 takes_value=not option.is_flag,
-                takes_file=any(each in (option.metavar or "") for each in ("FILE", "DIR", "MODEL")),
+                takes_file=bool(re.search("FILE|DIR|FOLDER|MODEL", option.metavar or "")),
+                takes_name=bool(re.search(r"NAME|\bN\b", option.metavar or "")),
                 is_repeated=option.multiple,
                 opposite=next(iter(option.secondary_opts), None),
             )
@@ -60,6 +62,9 @@ class CommandLine:
             for name in option.opts
             if name.startswith("--")
         }
+
+    def kinds(self) -> list[str]:
+        return list(self.root.get_command(None, "train").commands)
 
     def run(self, words: Sequence[str]) -> int:
         try:

@@ -1,4 +1,4 @@
-"""`cascade restrict` and `cascade sweep`."""
+"""`cascade graph`, `cascade restrict` and `cascade sweep`."""
 
 import json
 from collections.abc import Iterator
@@ -18,6 +18,33 @@ from cascade._model.storage import check_destination
 from cascade._tasks.sweep.figures import picture_format
 
 _ROW = "{:10} {:>9} {:>6} {:>6} {:>6} {:>7}"
+
+
+def graph(
+    model: Model,
+    output: Output,
+    asr: Asr = None,
+    coupling: Coupling = None,
+    matched: Annotated[
+        bool, Option("--matched", help="Shrink the recogniser to the words that MODEL accepts.")
+    ] = False,
+    weight: Annotated[
+        list[str] | None, Option(metavar="NAME=NUMBER", help="A weight to set; repeat it.")
+    ] = None,
+) -> None:
+    """Couple a recogniser to a model, set weights, and save the whole as one model."""
+    if (coupling or matched) and not asr:
+        raise BadParameter("--coupling and --matched go with --asr")
+    try:
+        weights = {name: float(value) for name, value in (each.split("=") for each in weight or [])}
+    except ValueError:
+        raise BadParameter("write NAME=NUMBER", param_hint="--weight") from None
+    check_destination(output)
+    whole = cascade.load(model)
+    if asr:
+        recognizer = cascade.restrict(cascade.load(asr), whole) if matched else cascade.load(asr)
+        whole = recognizer.couple(whole, by=coupling or "lattice")
+    whole.with_weights(weights).save(output)
 
 
 def restrict(

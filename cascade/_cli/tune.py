@@ -20,9 +20,12 @@ from cascade._cli.options import (
 )
 from cascade._io.files import is_stream, reporting
 from cascade._io.replacing import real_path
+from cascade._io.text import read_lines
 from cascade._model.folder import MANIFEST
 from cascade._model.storage import check_destination
+from cascade._parallel import Workers
 from cascade._tasks.tuning.decoding import Method
+from cascade._tasks.tuning.grid import grid_points, tune_on_grid
 from cascade._tasks.tuning.pool import TuningMetric
 from cascade._tasks.tuning.sources import Sources
 from cascade._tasks.tuning.tuning import ITERATIONS
@@ -50,6 +53,13 @@ def tune(
     nbest_list: Annotated[
         list[Path] | None,
         Option(metavar="FILE", help="In place of INPUT: optimise once over these Moses lists."),
+    ] = None,
+    grid: Annotated[
+        list[str] | None,
+        Option(
+            metavar="NAME=W,W,...",
+            help="For a recogniser: decode once, and try these weights; repeat it for each name.",
+        ),
     ] = None,
     metric: Annotated[TuningMetric, Option(help="The score to improve.")] = "bleu",
     method: Annotated[Method, Option(help="What the line search runs over.")] = "lattice",
@@ -84,10 +94,14 @@ def tune(
         )
     if (isolated and source is None) or (source and (input is None or kind not in (None, "audio"))):
         raise BadParameter("--source goes with recordings as INPUT, and --isolated with --source")
+    if grid and (nbest_list or checkpoint or freeze or asr or len(reference) > 1):
+        raise BadParameter(
+            "--grid takes INPUT, one --reference, and no --asr, --checkpoint or --freeze"
+        )
     check_destination(output)
     if checkpoint:
         _check_apart(checkpoint, output)
-    translator = load_translator(model, asr, coupling)
+    translator = cascade.load(model) if grid else load_translator(model, asr, coupling)
     common: dict[str, Any] = {
         "references": reference,
         "metric": metric,
@@ -109,6 +123,11 @@ def tune(
         allow_pipes=allow_pipes,
         encoding=encoding,
     )
+    if grid:
+        recordings, lines = list(reader.read([input]).inputs), read_lines(reference[0], encoding)
+        workers = Workers(jobs, scheduler, most=len(lines))
+        tune_on_grid(translator, recordings, lines, grid_points(grid), beam, workers).save(output)
+        return
     inputs: Sources
     if source:
         inputs = read_dictations(

@@ -23,14 +23,20 @@ sets:
 
 # Any option of `cascade train KIND` can be a key here, as in `order: 3` or `tokenized: true`.
 models:
-  phrase: {kind: phrase, set: train, target: de}
+  phrase: {kind: phrase, set: train}
   asr: {kind: asr, set: train} # English; for another language give `acoustic` and `lexicon`
+  custom: {script: [build.py, $EXP/train/phrase, $EXP/local/bigram.arpa]} # see the Makefile
 
 systems:
   text:
     about: Translation of the text
     model: phrase
     tune: dev
+  custom:
+    about: The same with the cascade that build.py makes
+    model: custom
+    tune: dev
+    baseline: text
   asr:
     about: Recognition
     model: asr

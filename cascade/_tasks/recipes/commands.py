@@ -1,7 +1,9 @@
 """The `cascade` commands that steps run, and their options as `conf.yaml` gives them."""
 
 import io
+import os
 import shlex
+import subprocess
 import sys
 from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext, redirect_stdout
@@ -12,14 +14,19 @@ from typing import Protocol, TypeAlias
 from cascade._io.errors import CascadeError
 from cascade._io.replacing import replacing
 from cascade._tasks.recipes.nodes import Node, unknown
+from cascade._tasks.recipes.steps import Job
 
 _BY_MAKE = "jobs", "scheduler", "memory"
+_PATHS = "$EXP/", "./", "../", "~/", "/"
+
+SCRIPT = "python"
 
 
 @dataclass(frozen=True)
 class Flag:
     takes_value: bool
     takes_file: bool
+    takes_name: bool  # or a number, in place of that file
     is_repeated: bool
     opposite: str | None  # as --no-pruning is of --pruning
 
@@ -29,6 +36,9 @@ class Program(Protocol):
 
     def flags(self, command: Sequence[str]) -> Mapping[str, Flag]:
         """The long options, without their dashes."""
+
+    def kinds(self) -> Collection[str]:
+        """What `cascade train` makes."""
 
     def run(self, words: Sequence[str]) -> int:
         """The exit status."""
@@ -45,21 +55,37 @@ class File:
         return f"{self.prefix}{self.path}"
 
 
+class Made(File):
+    """A word that names what the step itself writes."""
+
+
 Word: TypeAlias = str | File
+
+
+@dataclass(frozen=True)
+class Command:
+    name: str  # such as `train phrase`, or SCRIPT
+    words: Sequence[Word]
+    stdout: Path | None = None
 
 
 class CommandFailed(CascadeError):
     def __init__(self, name: str, status: int) -> None:
-        super().__init__(f"`cascade {name}` ended with status {status}")
+        super().__init__(f"`{name}` ended with status {status}")
         self.status = status
 
 
 def files_of(words: Iterable[Word]) -> list[Path]:
-    return [word.path for word in words if isinstance(word, File)]
+    return [word.path for word in words if type(word) is File]
 
 
 def settings_of(words: Iterable[Word]) -> list[str]:
     return [f"{word.prefix}FILE" if isinstance(word, File) else word for word in words]
+
+
+def is_path(text: str, path: Path) -> bool:
+    """Of a word that could be a name too. `path` is where it would lead."""
+    return text.startswith(_PATHS) or (bool(text) and os.path.exists(path))  # noqa: PTH110
 
 
 def read_options(
@@ -91,12 +117,14 @@ def _words(name: str, value: Node, flag: Flag, locate: Callable[[Node], Path]) -
         values = [(prefix, each) for each in (value.items() if flag.is_repeated else [value])]
     else:
         return [prefix + ",".join(each.text() for each in value.items())]
-    return [
-        File(locate(each), start)
-        if flag.takes_file and not each.text().isdecimal()  # --classes takes either
-        else start + each.text()
-        for start, each in values
-    ]
+
+    def word(prefix: str, node: Node) -> Word:
+        text = node.text()
+        if flag.takes_file and (not flag.takes_name or is_path(text, locate(node))):
+            return File(locate(node), prefix)
+        return prefix + text
+
+    return [word(*each) for each in values]
 
 
 @dataclass(frozen=True)
@@ -107,19 +135,41 @@ class Runner:
     resources: Mapping[str, str]
     threads: int
 
-    def __call__(self, command: str, words: Iterable[Word], stdout: Path | None = None) -> None:
-        flags = self.program.flags(command.split())
+    def job(self, *commands: Command) -> Job:
+        def make(_: Path) -> None:
+            for each in commands:
+                self._run(each)
+
+        folders = (str(each.stdout.parent) for each in commands if each.stdout)
+        return Job(
+            [[each.name, *settings_of(each.words)] for each in commands],
+            files_of(word for each in commands for word in each.words),
+            make,
+            [*(shlex.join(["mkdir", "-p", each]) for each in folders), *map(self._line, commands)],
+        )
+
+    def _words(self, command: Command) -> list[str]:
+        if command.name == SCRIPT:
+            return [sys.executable, *map(str, command.words)]
+        flags = self.program.flags(command.name.split()) if self.resources else {}
         taken = {name: value for name, value in self.resources.items() if name in flags}
         if "jobs" in taken and "scheduler" not in taken:
             taken["jobs"] = str(self.threads)
         extra = [f"--{name}={value}" for name, value in taken.items()]
-        line = [*command.split(), *map(str, words), *extra]
-        redirection = f" > {shlex.quote(str(stdout))}" if stdout else ""
-        print(f"$ cascade {shlex.join(line)}{redirection}", file=sys.stderr, flush=True)
-        with _printing_to(stdout) if stdout else nullcontext():
-            status = self.program.run(line)
+        return ["cascade", *command.name.split(), *map(str, command.words), *extra]
+
+    def _line(self, command: Command) -> str:
+        redirection = f" > {shlex.quote(str(command.stdout))}" if command.stdout else ""
+        return shlex.join(self._words(command)) + redirection
+
+    def _run(self, command: Command) -> None:
+        print(f"$ {self._line(command)}", file=sys.stderr, flush=True)
+        words = self._words(command)
+        with _printing_to(command.stdout) if command.stdout else nullcontext():
+            is_script = command.name == SCRIPT
+            status = subprocess.call(words) if is_script else self.program.run(words[1:])
         if status:
-            raise CommandFailed(command, status)
+            raise CommandFailed(" ".join(words[:2]), status)
 
 
 @contextmanager

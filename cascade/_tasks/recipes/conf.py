@@ -42,10 +42,11 @@ class DataSet:
 
 @dataclass(frozen=True, kw_only=True)
 class Model:
-    """One that is trained, or one in a `folder`."""
+    """One that is trained, one that a `script` builds, or one in a `folder`."""
 
     kind: str = ""
     folder: Path | None = None
+    script: tuple[Word, ...] = ()  # and its arguments
     set: str | None = None
     source: str
     targets: tuple[str, ...] = ()
@@ -57,7 +58,7 @@ class Tuning:
     set: str
     input: Input
     options: tuple[Word, ...] = ()
-    grid: list[dict[str, float]] = field(default_factory=list)
+    grid: tuple[str, ...] = ()  # options too
 
 
 @dataclass(frozen=True)

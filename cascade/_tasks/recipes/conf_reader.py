@@ -1,15 +1,14 @@
 """Reads and checks `conf.yaml`. Its keys are public."""
 
-import math
 from collections.abc import Collection
 from functools import partial
-from itertools import product
 from pathlib import Path
 from typing import get_args
 
+from cascade._io.errors import DataError
 from cascade._model.parts import Method
 from cascade._tasks.demo import demo_data
-from cascade._tasks.recipes.commands import File, Program, Word, read_options
+from cascade._tasks.recipes.commands import File, Program, Word, is_path, read_options
 from cascade._tasks.recipes.conf import (
     ALL,
     CORPUS,
@@ -26,11 +25,9 @@ from cascade._tasks.recipes.conf import (
 from cascade._tasks.recipes.experiment import Experiment
 from cascade._tasks.recipes.nodes import Node
 from cascade._tasks.report.results import MetricName
+from cascade._tasks.tuning.grid import grid_points
 
 _EXP = "$EXP/"
-_TRANSLATORS = "phrase", "joint", "hmm", "dictation"
-_DECODING = {"asr": "transcribe", "dictation": "dictate"}
-_MOST_POINTS = 100_000  # of a grid
 
 _KEYS = "title about corpus languages sets models systems commands comparisons default templates"
 _SET_KEYS = "about from prepare text audio lattices speak isolated allow-pipes skip first encoding"
@@ -102,11 +99,11 @@ class _Reader:
         corpus = Corpus(url=url, checksums=self._home / node["checksums"].text())
         return corpus, data or self._experiment.output(f"data/{CORPUS}")
 
-    def _locate(self, node: Node) -> Path:
+    def _locate(self, node: Node, start: Path | None = None) -> Path:
         text = node.text()
         if text.startswith(_EXP):
             return self._experiment.folder / text.removeprefix(_EXP)
-        return self._folder / _expanded(text)
+        return (start or self._folder) / _expanded(text)
 
     def _options(self, node: Node, command: str, own: str, given: str) -> tuple[Word, ...]:
         """The keys that are not the section's `own`. The command's `given` options are refused."""
@@ -146,19 +143,38 @@ class _Reader:
 
     def _model(self, node: Node) -> Model:
         source = node.get("source", Node.name, self._languages[0])
-        if "folder" in node:
-            return Model(folder=self._locate(node.only("folder source")["folder"]), source=source)
-        kind = node["kind"].one_of("kind of model", (*_TRANSLATORS, "asr", "lm"))
-        own, given = "kind set source target", "source target text"
-        options = self._options(node, f"train {kind}", own, given)
-        set = self._set_of(node, "set", "train") if "set" in node or kind != "asr" else None
-        if kind not in _TRANSLATORS:
-            if "target" in node:
-                raise node["target"].error(f"an {kind} has no target; `source` names its text")
-            return Model(kind=kind, set=set, source=source, options=options)
-        named = tuple(each.name() for each in node.get("target", Node.items, []))
-        targets = named or tuple(each for each in self._languages if each != source)
-        return Model(kind=kind, set=set, source=source, targets=targets, options=options)
+        others = [each for each in self._languages if each != source]
+        targets = tuple(node.get("target", lambda n: [each.name() for each in n.items()], others))
+        if "folder" in node or "script" in node:
+            node.only(f"source target {'folder' if 'folder' in node else 'script'}")
+            return Model(
+                folder=node.get("folder", self._locate, None),
+                script=node.get("script", self._script, ()),
+                source=source,
+                targets=targets,
+            )
+        kind = node["kind"].one_of("kind of model", self._program.kinds())
+        translates = "target" in self._program.flags(["train", kind])
+        if "target" in node and not translates:
+            raise node["target"].error(f"the kind {kind} has no target; `source` names its text")
+        needs_set = translates or kind == "lm" or "set" in node
+        return Model(
+            kind=kind,
+            set=self._set_of(node, "set", "train") if needs_set else None,
+            source=source,
+            targets=(targets or tuple(others)) if translates else (),
+            options=self._options(node, f"train {kind}", "kind set source target", "text"),
+        )
+
+    def _script(self, node: Node) -> tuple[Word, ...]:
+        """Its files start from the recipe's folder."""
+
+        def word(node: Node) -> Word:
+            path = self._locate(node, self._home)
+            return File(path) if is_path(node.text(), path) else node.text()
+
+        script, *arguments = node.items() or [node]
+        return File(self._locate(script, self._home)), *map(word, arguments)
 
     def _system(self, node: Node) -> System:
         name = node.only(_SYSTEM_KEYS)["model"].one_of("model", self._models)
@@ -169,8 +185,9 @@ class _Reader:
         matched = node.get("matched", Node.flag, False)
         if matched and not asr:
             raise node.error("`matched` shrinks a recogniser; name one with `asr`")
-        input = _input(node, "audio" if asr or kind in _DECODING else "text")
-        decoding = _DECODING.get(kind, "translate")
+        decoding = "translate" if model.targets or model.folder else "transcribe"
+        decoding = "dictate" if kind == "dictation" else decoding
+        input = _input(node, "audio" if asr or decoding != "translate" else "text")
         return System(
             about=node.get("about", Node.text, ""),
             model=name,
@@ -181,7 +198,7 @@ class _Reader:
             input=input,
             source=node.get("source", Node.name, model.source),
             test=self._set_of(node, "test", "test"),
-            tuning=node.get("tune", lambda each: self._tuning(each, input, kind), None),
+            tuning=node.get("tune", lambda each: self._tuning(each, input, model), None),
             decode=node.get("decode", lambda each: self._options(each, decoding, "", _GIVEN), ()),
             sweep=node.get("sweep", self._sweep, None),
             metrics=node.get(
@@ -190,22 +207,18 @@ class _Reader:
             baseline=node.choice("baseline", "system", self._root["systems"].keys(), None),
         )
 
-    def _tuning(self, node: Node, input: Input, kind: str) -> Tuning:
+    def _tuning(self, node: Node, input: Input, model: Model) -> Tuning:
         """`tune: dev` is short for `tune: {set: dev}`."""
-        if node.is_mapping:
-            tuning = Tuning(
-                set=self._set_of(node, "set", "dev"),
-                input=_input(node, input),
-                options=self._options(node, "tune", "set input grid", _GIVEN),
-                grid=node.get("grid", _grid, []),
-            )
-        else:
-            tuning = Tuning(set=node.one_of("set", self._sets), input=input)
-        if kind == "asr" and not tuning.grid:
-            raise node.error("a recogniser is tuned over a `grid`, as in {acoustic: [0.1, 0.135]}")
-        if tuning.grid and (tuning.options or kind in _TRANSLATORS):
-            raise node.error("a `grid` is for recognisers, and goes with no other option")
-        return tuning
+        if not node.is_mapping:
+            return Tuning(set=node.one_of("set", self._sets), input=input)
+        if (grid := node.get("grid", _grid, ())) and model.kind and model.targets:
+            raise node.error("a `grid` is for recognisers")
+        return Tuning(
+            set=self._set_of(node, "set", "dev"),
+            input=_input(node, input),
+            options=self._options(node, "tune", "set input grid", _GIVEN),
+            grid=grid,
+        )
 
     def _sweep(self, node: Node) -> Sweep:
         if not node.is_mapping:
@@ -226,19 +239,17 @@ def _comparison(known: Collection[str], node: Node) -> Comparison:
     return Comparison(node.get("about", Node.text, ""), members)
 
 
-def _grid(node: Node) -> list[dict[str, float]]:
-    """Every combination. Under a key such as `a, b` are pairs of values that go together."""
+def _grid(node: Node) -> tuple[str, ...]:
+    """Under a key such as `a, b` are pairs of values that go together."""
     axes = []
     for key, values in node.pairs():
-        names = key.text().replace(",", " ").split()
-        rows = [[number.number() for number in each.items()] for each in values.items()]
-        if not rows or any(len(row) != len(names) for row in rows):
-            raise values.error(f"list the settings to try, each with {len(names)} number(s)")
-        axes.append([dict(zip(names, row, strict=True)) for row in rows])
-    if math.prod(map(len, axes)) > _MOST_POINTS:
-        raise node.error(f"the grid has over {_MOST_POINTS:,} points; try fewer settings")
-    points = product(*axes) if axes else []
-    return [{name: value for part in point for name, value in part.items()} for point in points]
+        rows = (":".join(str(n.number()) for n in row.items()) for row in values.items())
+        axes.append(f"{':'.join(key.text().replace(',', ' ').split())}={','.join(rows)}")
+    try:
+        grid_points(axes)
+    except DataError as error:
+        raise node.error(str(error)) from None
+    return tuple(f"--grid={each}" for each in axes)
 
 
 def _input(node: Node, default: Input) -> Input:

@@ -1,13 +1,14 @@
-"""Decodes a set into `results.jsonl` and a `text.LANG` for each language, heard or written."""
+"""What decoding leaves: `results.jsonl`, and a `text.LANG` for each language, heard or written."""
 
 import html
 import json
-from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 from cascade._io.progress import log
+from cascade._model.cascade import Cascade, load
 from cascade._model.hypothesis import Hypothesis
-from cascade._tasks.recipes.commands import CommandFailed, Runner, Word, files_of, settings_of
+from cascade._tasks.recipes.commands import CommandFailed
 from cascade._tasks.recipes.files import write_lines
 from cascade._tasks.recipes.sets import Lines
 from cascade._tasks.recipes.steps import Job
@@ -18,19 +19,12 @@ RESULTS = "results.jsonl"
 
 
 def read_results(folder: Path) -> list[Decoded]:
-    return [
-        Decoded(
-            record["id"],
-            Hypothesis(
-                source=record["source"],
-                translations=record["translations"],
-                cost=record["cost"] or 0,
-                features=record["features"],
-                error=record.get("error"),
-            ),
-        )
-        for record in map(json.loads, (folder / RESULTS).read_bytes().splitlines())
-    ]
+    def decoded(line: bytes) -> Decoded:
+        record = json.loads(line)
+        fields = {key: record.get(key) for key in ("source", "translations", "features", "error")}
+        return Decoded(record["id"], Hypothesis(cost=record["cost"] or 0, **fields))
+
+    return list(map(decoded, (folder / RESULTS).read_bytes().splitlines()))
 
 
 def as_spoken(tokens: str) -> str:
@@ -38,25 +32,38 @@ def as_spoken(tokens: str) -> str:
     return join_spoken(html.unescape(tokens).split())
 
 
-def decode_job(
-    command: str, words: Sequence[Word], data: Path, heard: str | None, tokenized: bool, run: Runner
-) -> Job:
-    """`heard` is the language of the transcripts, if there are any."""
+def is_tokenized(model: Cascade) -> bool:
+    return model._parts.text.tokenized
+
+
+def is_dictation(model: Cascade) -> bool:
+    return bool(model._parts.dictation)
+
+
+def decoded_texts(folder: Path, model: Cascade, heard: str | None) -> dict[str, list[str]]:
+    """By language. `heard` is that of the transcripts, if there are any."""
+    results = [each.hypothesis for each in read_results(folder)]
+    spoken = as_spoken if is_tokenized(model) else str
+    texts = {heard: [spoken(each.source) for each in results]} if heard else {}
+    return texts | {k: [each.translations[k] for each in results] for k in model.languages}
+
+
+def decode_job(command: Job, model: Path, data: Path, heard: str | None) -> Job:
+    """The `command` prints the results. It may fail on some of the inputs, but not on all."""
 
     def make(out: Path) -> None:
         try:
-            run(command, [*words, "--json"], out / RESULTS)
+            command.make(out)
         except CommandFailed as failure:
             lines, found = Lines.read(data), read_results(out)
             failed = sum(bool(each.hypothesis.error) for each in found)
             if failure.status != 1 or not failed < len(found) == lines.stop - lines.start:
                 raise
             log.warning(f"{failed} of the {len(found)} inputs failed, and count as empty output")
-        results = [each.hypothesis for each in read_results(out)]
-        if heard:
-            sources = (as_spoken(each.source) if tokenized else each.source for each in results)
-            write_lines(out / f"text.{heard}", sources)
-        for language in results[0].translations:
-            write_lines(out / f"text.{language}", (each.translations[language] for each in results))
+        texts = decoded_texts(out, load(model), heard)
+        for language, text in texts.items():
+            write_lines(out / f"text.{language}", text)
+        for old in {*out.glob("text.*")} - {out / f"text.{each}" for each in texts}:
+            old.unlink()
 
-    return Job([command, settings_of(words), heard], files_of(words), make)
+    return replace(command, settings=[command.settings, heard], make=make)

@@ -7,7 +7,7 @@ from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from cascade._io.errors import FileError
-from cascade._io.replacing import exchange
+from cascade._io.replacing import drafting, exchange
 from cascade._tasks.recipes.files import remove
 
 _WORTH_SHARING = 1 << 20  # bytes
@@ -25,7 +25,7 @@ def check_replaceable(output: Path, inputs: Iterable[Path], *, is_known: bool) -
 
 @contextmanager
 def draft_of(output: Path, scratch: Path) -> Iterator[Path]:
-    """An empty folder in `scratch`. Files beside it, such as checkpoints, outlast a failure."""
+    """An empty folder in `scratch`."""
     draft, old = scratch / "new", scratch / "old"
     _clear(output, old)
     draft.mkdir(parents=True)
@@ -40,15 +40,15 @@ def draft_of(output: Path, scratch: Path) -> Iterator[Path]:
         _clear(output, old)
 
 
-def share_copies(draft: Path, folders: Sequence[Path]) -> None:
+def share_copies(output: Path, folders: Sequence[Path]) -> None:
     """A tuned or coupled model has the graphs of those that it was made from: store them once."""
-    for file in draft.rglob("*"):
+    for file in list(output.rglob("*")):
         if file.suffix in (".fst", ".npy") and file.stat().st_size > _WORTH_SHARING:
             twins = (twin for folder in folders for twin in folder.rglob(file.name))
             if twin := next((each for each in twins if filecmp.cmp(each, file, False)), None):
-                with suppress(OSError):  # not every file system has links
-                    os.link(twin, draft.parent / "link")
-                    (draft.parent / "link").replace(file)
+                with suppress(OSError), drafting(file) as link:  # not every file system has links
+                    os.link(twin, link)
+                    link.replace(file)
 
 
 def _clear(output: Path, old: Path) -> None:

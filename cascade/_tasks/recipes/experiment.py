@@ -29,6 +29,9 @@ class Experiment:
     systems: tuple[str, ...]
     subset: int | None
     always: bool
+    is_dry: bool
+    needs: list[str] | None
+    """The prerequisites that the user's Makefile gives the step, if Make has said."""
     jobs: int
     """Threads on this machine. On a cluster JOBS may be far more."""
     resources: dict[str, str]
@@ -52,6 +55,8 @@ class Experiment:
             systems=tuple(given.get("SYSTEMS", "").replace(",", " ").split()),
             subset=_positive("SUBSET", given),
             always=bool(given.get("ALWAYS")),
+            is_dry=bool(given.get("DRY")),
+            needs=given["NEEDS"].split() if "NEEDS" in given else None,
             jobs=min(_positive("JOBS", given) or 1, usable_cores()),
             resources={name: value for name, value in resources.items() if value},
         )
@@ -67,6 +72,10 @@ class Experiment:
     def log(self, step: str) -> Path:
         return self.folder / _LOGS / f"{step}.log"
 
+    def scratch(self, step: str) -> Path:
+        """Its files outlast an interruption, unless the settings or the inputs change."""
+        return self.state / f"{step}.draft"
+
     def record(self, step: str) -> Path:
         """It exists once the step has started, and so owns its output."""
         return self.state / f"{step}.json"
@@ -74,7 +83,8 @@ class Experiment:
     def producers(self, paths: Iterable[Path]) -> tuple[str, ...]:
         """The steps that write any of these files."""
         inside = (p.relative_to(self.folder).parts for p in paths if p.is_relative_to(self.folder))
-        return tuple("/".join(parts[:2]) for parts in inside if parts and parts[0] in STAGES)
+        steps = ("/".join(parts[:2]) for parts in inside if parts and parts[0] in STAGES)
+        return tuple(dict.fromkeys(REPORT if each.startswith("report") else each for each in steps))
 
     def open(self) -> None:
         """Make the folder, and remember DATA in it."""

@@ -43,6 +43,11 @@ def read_json(path: Path) -> Any:
         return json.loads(path.read_bytes())
 
 
+def log_lines(path: Path) -> list[str]:
+    """Any program may have written to it, and the user may have removed it."""
+    return path.read_bytes().decode(errors="replace").splitlines() if path.exists() else []
+
+
 def sha256(path: Path) -> str:
     with reporting(path, "read"), path.open("rb") as file:
         return hashlib.file_digest(file, "sha256").hexdigest()

@@ -30,7 +30,7 @@ _NUMBERED = re.compile(r"(\D*)(\d+)")
 def audio_job(data: DataSet, folder: Path, experiment: Experiment) -> Job:
     """`folder` has the set's text."""
     if data.speak:
-        text = texts_of(folder, data.speak)[0]
+        text = texts_of(folder, data.speak, data)[0]
 
         def synthesize(out: Path) -> None:
             (out / _MADE).mkdir()

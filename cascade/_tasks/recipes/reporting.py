@@ -8,7 +8,7 @@ from pathlib import Path
 from cascade._io.text import read_lines, read_text
 from cascade._model.cascade import load
 from cascade._tasks.recipes.conf import Conf
-from cascade._tasks.recipes.decoding import RESULTS, read_results
+from cascade._tasks.recipes.decoding import RESULTS, is_dictation, read_results
 from cascade._tasks.recipes.experiment import Experiment
 from cascade._tasks.recipes.files import write_text
 from cascade._tasks.recipes.scoring import compare, read_scores
@@ -19,7 +19,7 @@ from cascade._tasks.recipes.tuning import read_curves
 from cascade._tasks.report.markdown import markdown
 from cascade._tasks.report.page import page
 from cascade._tasks.report.results import Cost, Printout, Report, Result, Size, Table
-from cascade._tasks.report.sentences import Text, mean_shares, worst_sentences
+from cascade._tasks.report.sentences import mean_shares, worst_sentences
 from cascade._tasks.sweep.point import SweepPoint
 
 PRINTED = "output.txt"
@@ -32,17 +32,15 @@ class Reporter:
     experiment: Experiment
     systems: Mapping[str, SystemSteps]
 
-    def needs(self) -> tuple[str, ...]:
-        sweeps = (f"decode/{each.name}.sweep" for each in self._chosen() if each.system.sweep)
-        return *(f"score/{name}" for name in self.selection.members), *sweeps
+    def reads(self) -> list[Path]:
+        sweeps = (each.folder("decode", ".sweep") for each in self._chosen() if each.system.sweep)
+        return [*(self.experiment.output(f"score/{n}") for n in self.selection.members), *sweeps]
 
     def job(self) -> Job:
-        inputs = list(map(self.experiment.output, self.needs()))
-        described = []
+        inputs, described = self.reads(), []
         for steps in self._chosen():
             system = steps.system
-            inputs += self.experiment.output(steps.final), steps.folder("decode") / RESULTS
-            inputs += (path for each in steps.outputs() for path in each.references)
+            inputs += steps.final, steps.folder("decode") / RESULTS, steps.data(system.test)
             described.append([system.about, system.baseline, system.test, self._about(system.test)])
         heading = self.conf.title, self.conf.about, self.experiment.subset
         return Job([heading, self.selection.comparisons, described], inputs, self._write)
@@ -76,21 +74,13 @@ class Reporter:
         return Printout(name, read_text(self.experiment.output(f"score/{name}") / PRINTED))
 
     def _result(self, steps: SystemSteps) -> Result:
-        system, shape = steps.system, steps.shape
-        results = read_results(steps.folder("decode"))
-        weights = load(self.experiment.output(steps.final)).weights
-        texts = [
-            Text(
-                each.language,
-                each.as_tokens,
-                read_lines(each.hypotheses),
-                each.reference_lines(),
-            )
-            for each in sorted(steps.outputs(), key=lambda each: not each.is_heard)
-        ]
+        system, model, outputs = steps.system, load(steps.final), steps.outputs()
+        results, weights = read_results(steps.folder("decode")), model.weights
+        texts = [each.text for each in sorted(outputs, key=lambda each: not each.is_heard)]
         baseline = self.systems[system.baseline].folder("score") if system.baseline else None
         points = read_lines(steps.folder("decode", ".sweep") / POINTS) if system.sweep else []
-        shows_source = shape.is_dictation or not any(each.is_heard for each in steps.outputs())
+        shows_source = is_dictation(model) or not any(each.is_heard for each in outputs)
+        components = *(model.recognizer or []), *model
         return Result(
             name=steps.name,
             about=system.about,
@@ -102,9 +92,9 @@ class Reporter:
             scores=read_scores(steps.folder("score")),
             baseline=system.baseline,
             differences=compare(steps.folder("score"), baseline) if baseline else {},
-            curves=read_curves(steps.folder("tune")) if system.tuning else [],
+            curves=read_curves(self.experiment.log(f"tune/{steps.name}")) if system.tuning else [],
             sweep=[SweepPoint(**json.loads(line)) for line in points],
-            sizes={name: Size(*size) for name, size in shape.sizes.items()},
+            sizes={each.name: Size(each.num_states, each.num_arcs) for each in components},
             weights=weights,
             start=load(steps.folder("graph")).weights if system.tuning else None,
             mean_shares=mean_shares([each.hypothesis for each in results], weights),

@@ -8,7 +8,7 @@ import sys
 import time
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager, redirect_stderr, suppress
+from contextlib import contextmanager, nullcontext, redirect_stderr, suppress
 from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
@@ -19,34 +19,32 @@ from cascade._io.progress import log
 from cascade._tasks.recipes.commands import CommandFailed
 from cascade._tasks.recipes.drafts import check_replaceable, draft_of, share_copies
 from cascade._tasks.recipes.experiment import Experiment
-from cascade._tasks.recipes.files import remove
-from cascade._tasks.recipes.steps import Job, Record, Step, listing, why_stale
+from cascade._tasks.recipes.files import log_lines, remove
+from cascade._tasks.recipes.steps import Record, Step, listing, why_stale
 
 _LINES_SHOWN = 5
+_STARTED = "# started "
 
 
 def run(step: Step, experiment: Experiment) -> None:
     """Do nothing if the steps before it turned out to change none of its inputs."""
     with reporting(experiment.folder, "write"), _locked(experiment.state / f"{step.name}.lock"):
-        path = experiment.log(step.name)
+        path, reason = experiment.log(step.name), None
         try:
-            job = step.job()
-            reason = why_stale(step.name, job, experiment)
-        except CascadeError as error:
-            with _logged(path):
-                log.error(error)
-            raise CascadeError(f"{step.name} failed: {error}") from None
-        if reason is None:
-            return
+            if (reason := why_stale(step, experiment)) is None:
+                experiment.output(step.name).touch()  # for Make
+                return
+        except CascadeError:  # the attempt will report that
+            pass
         _say(sys.stdout, step.name + (f", since {reason}" if reason else ""))
         try:
             with _logged(path):
-                message = _attempt(step.name, job, experiment)
+                message = _attempt(step, experiment)
         except _Logged:
-            lines = [line for line in _lines(path) if line and not line.startswith(("$ ", "# "))]
+            lines = [line for line in _last_attempt(path) if line and not line.startswith("$ ")]
             _say(sys.stderr, *lines[-_LINES_SHOWN:])
             raise CascadeError(f"{step.name} failed; see {path}") from None
-        warnings = [line for line in _lines(path) if line.startswith("cascade: warning: ")]
+        warnings = [line for line in _last_attempt(path) if line.startswith("cascade: warning: ")]
         for line in list(dict.fromkeys(warnings))[:_LINES_SHOWN]:
             _say(sys.stderr, line.replace("cascade", step.name, 1))
         if message:
@@ -63,14 +61,11 @@ class _Logged(Exception):
     """A failure whose cause is in the log."""
 
 
-def _attempt(name: str, job: Job, experiment: Experiment) -> str | None:
-    print(
-        f"# {name}, started {time.strftime('%Y-%m-%d %H:%M:%S')} in {Path.cwd()}", file=sys.stderr
-    )
+def _attempt(step: Step, experiment: Experiment) -> str | None:
     try:
-        return _make(name, job, experiment)
-    except CommandFailed:
-        pass
+        return _make(step, experiment)
+    except CommandFailed as failure:
+        print(f"# {failure}", file=sys.stderr)
     except (CascadeError, MemoryError) as error:
         log.error("out of memory" if isinstance(error, MemoryError) else error)
     except OSError as error:
@@ -80,19 +75,29 @@ def _attempt(name: str, job: Job, experiment: Experiment) -> str | None:
     raise _Logged
 
 
-def _make(name: str, job: Job, experiment: Experiment) -> str | None:
-    output, scratch = experiment.output(name), experiment.state / f"{name}.draft"
-    record, last = Record.of(job, experiment), Record.read(name, experiment)
+def _make(step: Step, experiment: Experiment) -> str | None:
+    name, output = step.name, experiment.output(step.name)
+    scratch, last = experiment.scratch(name), Record.read(name, experiment)
+    heading = f"{_STARTED}{time.strftime('%Y-%m-%d %H:%M:%S')} in {Path.cwd()}"
+    try:
+        record = Record.of(job := step.job(), last, experiment)
+        if record != last:  # else this takes up an interrupted attempt
+            remove(scratch)
+            os.truncate(experiment.log(name), 0)
+    finally:
+        print(heading, file=sys.stderr)
     check_replaceable(output, job.inputs, is_known=last is not None)
-    if record != last:  # else this takes up an interrupted attempt
-        remove(scratch)
     record.write(name, experiment)
-    with draft_of(output, scratch) as draft:
-        start = sum(os.times()[:4])
-        message = job.make(draft)
-        seconds = sum(os.times()[:4]) - start
-        share_copies(draft, [each for each in job.inputs if experiment.producers([each])])
-    megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+    start = sum(os.times()[:4])
+    with nullcontext(output) if job.commands else draft_of(output, scratch) as folder:
+        message = job.make(folder)
+    seconds = sum(os.times()[:4]) - start
+    if not output.is_dir():
+        raise CascadeError(f"there is no {output}; save the model to the script's first argument")
+    share_copies(output, [each for each in job.inputs if experiment.producers([each])])
+    output.touch()
+    users = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
+    megabytes = max(resource.getrusage(each).ru_maxrss for each in users) / 1024
     done = replace(record, outputs=listing(output), cpu_seconds=seconds, peak_megabytes=megabytes)
     done.write(name, experiment)
     remove(scratch)
@@ -114,7 +119,6 @@ def _locked(path: Path) -> Iterator[None]:
 def _logged(path: Path) -> Iterator[None]:
     """Whatever this process and its children print goes to the file."""
     path.parent.mkdir(parents=True, exist_ok=True)
-    path.unlink(missing_ok=True)
     saved = {descriptor: os.dup(descriptor) for descriptor in (1, 2)}
     with path.open("a", 1, "utf-8", "backslashreplace") as file, redirect_stderr(file):
         if not faulthandler.is_enabled():
@@ -130,5 +134,5 @@ def _logged(path: Path) -> Iterator[None]:
                 os.close(copy)
 
 
-def _lines(path: Path) -> list[str]:
-    return path.read_text(encoding="utf-8", errors="replace").splitlines()
+def _last_attempt(path: Path) -> list[str]:
+    return "\n".join(log_lines(path)).rpartition(_STARTED)[2].splitlines()[1:]

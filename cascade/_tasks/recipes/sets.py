@@ -38,8 +38,12 @@ class Lines:
         return cls(**read_json(folder / _LINES))
 
 
-def texts_of(folder: Path, name: str) -> list[Path]:
-    """A set's text of that name: one file, or several references."""
+def texts_of(folder: Path, name: str, data: DataSet) -> list[Path]:
+    """A set's text of that name: one file, or several references. For `make -n`, a forecast."""
+    if not folder.exists():
+        found = [each for each in _found(data.origin, [name]) if each != LATTICES]
+        names = _as_text(name, data.texts.get(name, [])) or found or [f"text.{name}"]
+        return [folder / each for each in names]
     if files := _numbered(folder / f"text.{name}"):
         return files
     there = sorted({each.name.split(".")[1] for each in folder.glob("text.*")})
@@ -50,7 +54,7 @@ def texts_of(folder: Path, name: str) -> list[Path]:
 
 
 def set_job(data: DataSet, languages: Sequence[str], corpus: Path) -> Job:
-    files = _found(data.origin, languages) if data.origin else {}
+    files = _found(data.origin, languages)
     keyed = set(files.values()) if data.origin and kaldi.is_data_folder(data.origin) else set()
     for name, paths in data.texts.items():
         files = {key: path for key, path in files.items() if key.split(".")[1] != name}
@@ -75,7 +79,19 @@ def set_job(data: DataSet, languages: Sequence[str], corpus: Path) -> Job:
     )
 
 
-def _found(origin: Path, languages: Sequence[str]) -> dict[str, Path]:
+def set_files(data: DataSet, languages: Sequence[str]) -> list[Path]:
+    """What it is made from, or would be if the files were there."""
+    named = [path for paths in data.texts.values() for path in paths]
+    named += filter(None, [data.lattices, *files_of(data.prepare)])
+    if not (origin := data.origin):
+        return named
+    likely = [Path(f"{stem}.{each}") for stem in (origin, origin / "text") for each in languages]
+    return [*named, origin, origin / "text", *likely, *_found(origin, languages).values()]
+
+
+def _found(origin: Path | None, languages: Sequence[str]) -> dict[str, Path]:
+    if not origin:
+        return {}
     is_kaldi = kaldi.is_data_folder(origin)
     stem = origin / "text" if is_kaldi else origin
     files = {f"text.{languages[0]}": stem} if is_kaldi and stem.is_file() else {}

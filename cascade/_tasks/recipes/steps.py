@@ -9,7 +9,7 @@ import json
 import os
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
 
@@ -22,23 +22,23 @@ from cascade._tasks.recipes.files import read_json, sha256, write_json, write_te
 
 @dataclass(frozen=True)
 class Job:
-    """`make` fills an empty folder, and what it writes depends only on the other two.
-
-    Files that it leaves beside that folder are still there when an interrupted job is taken up.
-    """
+    """`make` writes a folder, and what it writes depends only on the other two."""
 
     settings: object
     inputs: Sequence[Path]
     make: Callable[[Path], str | None]
     """It may return something to tell the user."""
+    commands: Sequence[str] = ()
+    """What `make` runs, for the shell. With these it is given the output itself, and no draft."""
 
 
 @dataclass(frozen=True)
 class Step:
     name: str  # STAGE/NAME
-    needs: tuple[str, ...]
+    reads: Sequence[Path]
+    """What must be made first, by a step or by a rule of the user's."""
     job: Callable[[], Job]
-    """It may look at the outputs of `needs`."""
+    """It may look at those."""
 
     @property
     def stage(self) -> str:
@@ -49,14 +49,19 @@ class Step:
 class Record:
     settings: str
     inputs: list[str]
+    needs: dict[str, str] = field(default_factory=dict)  # the user's own prerequisites
     outputs: list[str] | None = None  # until the step is finished
     cpu_seconds: float = 0
     peak_megabytes: float = 0
 
     @classmethod
-    def of(cls, job: Job, experiment: Experiment) -> Self:
-        inputs = [digest(path, experiment) for path in job.inputs]
-        return cls(settings=_hash(job.settings), inputs=inputs)
+    def of(cls, job: Job, last: "Record | None", experiment: Experiment) -> Self:
+        needs = experiment.needs if experiment.needs is not None else last.needs if last else []
+        return cls(
+            settings=_hash(job.settings),
+            inputs=[digest(path, experiment) for path in job.inputs],
+            needs={each: digest(Path(each), experiment) for each in needs},
+        )
 
     @classmethod
     def read(cls, step: str, experiment: Experiment) -> Self | None:
@@ -69,20 +74,23 @@ class Record:
         write_json(experiment.record(step), self)
 
 
-def why_stale(step: str, job: Job, experiment: Experiment) -> str | None:
+def why_stale(step: Step, experiment: Experiment) -> str | None:
     """None if it is up to date, and empty if there is nothing to explain."""
-    last = Record.read(step, experiment)
+    last = Record.read(step.name, experiment)
     if last is None or experiment.always:
         return ""
     if last.outputs is None:
         return "it did not finish"
-    for path in (experiment.output(step) / name for name in last.outputs):
+    for path in (experiment.output(step.name) / name for name in last.outputs):
         if not path.exists():
             return f"{path} is missing"
-    now = Record.of(job, experiment)
+    now = Record.of(job := step.job(), last, experiment)
     if now.settings != last.settings or len(now.inputs) != len(last.inputs):
         return "its settings changed"
-    changes = zip(job.inputs, now.inputs, last.inputs, strict=True)
+    changes: list[tuple[object, ...]] = [*zip(job.inputs, now.inputs, last.inputs, strict=True)]
+    changes += (
+        (each, now.needs.get(each), last.needs.get(each)) for each in now.needs | last.needs
+    )
     return next((f"{path} changed" for path, new, old in changes if new != old), None)
 
 

@@ -1,20 +1,28 @@
 """The steps of one system, from its graph to its scores."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from cascade._io.errors import DataError
-from cascade._tasks.recipes.commands import File, Runner, Word, files_of, settings_of
-from cascade._tasks.recipes.conf import Conf, Input, System
-from cascade._tasks.recipes.decoding import decode_job
+from cascade._io.text import read_lines
+from cascade._model.cascade import load
+from cascade._tasks.recipes.commands import Command, File, Made, Runner, Word, files_of
+from cascade._tasks.recipes.conf import Conf, Input, Model, System
+from cascade._tasks.recipes.decoding import (
+    RESULTS,
+    as_spoken,
+    decode_job,
+    decoded_texts,
+    is_dictation,
+    is_tokenized,
+)
 from cascade._tasks.recipes.experiment import Experiment
-from cascade._tasks.recipes.graphs import Shape, graph_job
-from cascade._tasks.recipes.scoring import Output, score_job
+from cascade._tasks.recipes.scoring import Output, write_scores
 from cascade._tasks.recipes.sets import LATTICES, texts_of
 from cascade._tasks.recipes.steps import Job, Step
-from cascade._tasks.recipes.tuning import grid_job, mert_job
 from cascade._tasks.report.results import MetricName
+from cascade._tasks.report.sentences import Text
 
 POINTS = "points.jsonl"
 
@@ -31,126 +39,135 @@ class SystemSteps:
         return self.conf.systems[self.name]
 
     @property
-    def final(self) -> str:
-        """The step whose model is decoded with."""
-        return f"{'tune' if self.system.tuning else 'graph'}/{self.name}"
-
-    @property
-    def shape(self) -> Shape:
-        return Shape.read(self.folder("graph"))
+    def final(self) -> Path:
+        """The model that is decoded with."""
+        return self.folder("tune" if self.system.tuning else "graph")
 
     def folder(self, stage: str, suffix: str = "") -> Path:
         return self.experiment.output(f"{stage}/{self.name}{suffix}")
 
-    def data(self, set: str) -> Path:
-        return self.experiment.output(f"data/{set}")
+    def data(self, set: str, input: Input = "text") -> Path:
+        return self.experiment.output(f"data/{set}" + ".audio" * (input == "audio"))
 
     def __iter__(self) -> Iterator[Step]:
-        system, name, producers = self.system, self.name, self.experiment.producers
-
-        model, asr = self._model(system.model), self._model(system.asr) if system.asr else None
-        needs = producers([model, asr] if asr else [model])
-        yield Step(f"graph/{name}", needs, lambda: graph_job(system, model, asr))
+        system, name = self.system, self.name
+        models = map(self._folder_of, filter(None, [system.model, system.asr]))
+        yield Step(f"graph/{name}", [*models], self._graph)
         if tuning := system.tuning:
-            needs = _needed(tuning.set, tuning.input), *producers(files_of(tuning.options))
-            yield Step(f"tune/{name}", (f"graph/{name}", *needs), self._tune)
-        needs = _needed(system.test, system.input), *producers(files_of(system.decode))
-        yield Step(f"decode/{name}", (self.final, *needs), self._decode)
+            reads = self.folder("graph"), self.data(tuning.set, tuning.input)
+            yield Step(f"tune/{name}", [*reads, *files_of(tuning.options)], self._tune)
+        reads = self.final, self.data(system.test, system.input)
+        yield Step(f"decode/{name}", [*reads, *files_of(system.decode)], self._decode)
         if sweep := system.sweep:
-            yield Step(
-                f"decode/{name}.sweep", (self.final, _needed(sweep.set, "audio")), self._sweep
-            )
-        yield Step(f"score/{name}", (f"decode/{name}",), lambda: score_job(name, self.outputs()))
+            reads = self.final, self.data(sweep.set, "audio")
+            yield Step(f"decode/{name}.sweep", [*reads, *files_of(sweep.options)], self._sweep)
+        yield Step(f"score/{name}", [self.folder("decode")], self._score)
 
     def outputs(self) -> list[Output]:
         """The translations, and then the transcripts if there are references for them."""
-        system, shape, data = self.system, self.shape, self.data(self.system.test)
-        chosen = system.metrics
+        system, model, heard = self.system, load(self.final), self._heard()
+        texts = decoded_texts(self.folder("decode"), model, heard)
+        tokenized, chosen = is_tokenized(model) and bool(model.languages), system.metrics
 
         def output(language: str, is_heard: bool, metrics: tuple[MetricName, ...]) -> Output:
-            return Output(
-                language=language,
-                is_heard=is_heard,
-                tokenized=shape.tokenized and bool(shape.languages),
-                metrics=metrics,
-                hypotheses=self.folder("decode") / f"text.{language}",
-                references=texts_of(data, language),
-            )
+            # Transcripts are scored without case and punctuation, whatever the model.
+            spoken = as_spoken if tokenized and is_heard else str
+            files = self._texts(system.test, language)
+            references = [list(map(spoken, read_lines(each))) for each in files]
+            text = Text(language, tokenized and not is_heard, texts[language], references)
+            return Output(text, is_heard, metrics)
 
-        if shape.is_dictation or not shape.languages:
-            return [output(next(iter(shape.languages), system.source), True, chosen or ("wer",))]
-        outputs = [output(each, False, chosen or ("bleu", "chrf")) for each in shape.languages]
-        if system.input == "audio" and (data / f"text.{system.source}").exists():
-            outputs.append(output(system.source, True, ("wer",)))
+        if is_dictation(model) or not model.languages:
+            return [output(next(iter(model.languages), system.source), True, chosen or ("wer",))]
+        outputs = [output(each, False, chosen or ("bleu", "chrf")) for each in model.languages]
+        if heard and (self.data(system.test) / f"text.{heard}").exists():
+            outputs.append(output(heard, True, ("wer",)))
         return outputs
 
-    def _model(self, name: str) -> Path:
-        return self.conf.models[name].folder or self.experiment.output(f"train/{name}")
+    def _folder_of(self, model: str) -> Path:
+        return self.conf.models[model].folder or self.experiment.output(f"train/{model}")
+
+    def _model(self) -> Model:
+        """What a folder or a script holds is known only once it is there."""
+        model, folder = self.conf.models[self.system.model], self._folder_of(self.system.model)
+        if model.kind or not folder.exists():
+            return model
+        found = load(folder)
+        return replace(model, kind="dictation" * is_dictation(found), targets=(*found.languages,))
+
+    def _heard(self) -> str | None:
+        is_heard = self.system.input == "audio" and self._model().kind != "dictation"
+        return self.system.source if is_heard else None
+
+    def _texts(self, set: str, name: str) -> list[Path]:
+        return texts_of(self.data(set), name, self.conf.sets[set])
 
     def _input(self, set: str, kind: Input) -> list[Word]:
         """With the options that say how it is read."""
-        data, system = self.data(set), self.system
+        data, system = self.data(set, kind), self.system
         if kind == "text":
-            return [File(texts_of(data, system.source)[0]), "--from=text"]
+            return [File(self._texts(set, system.source)[0]), "--from=text"]
         if kind == "audio":
-            audio = File(self.data(f"{set}.audio") / "wav.scp")
-            if self.shape.is_dictation:
-                return [audio, File(texts_of(data, system.source)[0], "--source=")]
-            return [audio]
-        if not (data / LATTICES).exists():
+            sources = self._texts(set, system.source) if self._model().kind == "dictation" else []
+            return [File(data / "wav.scp"), *(File(each, "--source=") for each in sources[:1])]
+        if data.exists() and not (data / LATTICES).exists():
             raise DataError(f"the set {set} has no lattices; name their file with `lattices:`")
         coupling = [f"--coupling={system.coupling}"] if system.coupling else []
         return [File(data / LATTICES), "--from=plf", *coupling]
 
     def _references(self, set: str, language: str) -> list[Word]:
-        return [File(each, "--reference=") for each in texts_of(self.data(set), language)]
+        return [File(each, "--reference=") for each in self._texts(set, language)]
+
+    def _graph(self) -> Job:
+        system = self.system
+        words: list[Word] = [File(self._folder_of(system.model))]
+        if system.asr:
+            words.append(File(self._folder_of(system.asr), "--asr="))
+            words += [f"--coupling={system.coupling or 'lattice'}", *["--matched"] * system.matched]
+        words += (f"--weight={name}={value}" for name, value in sorted(system.weights.items()))
+        return self.run.job(Command("graph", [*words, Made(self.folder("graph"), "--output=")]))
 
     def _tune(self) -> Job:
-        tuning, graph, shape = self.system.tuning, self.folder("graph"), self.shape
+        """The languages are tuned one after another."""
+        tuning, languages = self.system.tuning, self._model().targets
         assert tuning
-        if bool(tuning.grid) == bool(shape.languages):
-            raise DataError("a recogniser is tuned over a `grid`, and nothing else is")
-        if tuning.grid:
-            audio = self.data(f"{tuning.set}.audio") / "wav.scp"
-            text = texts_of(self.data(tuning.set), self.system.source)[0]
-            return grid_job(graph, audio, text, tuning.grid, self.experiment.jobs)
-        input = self._input(tuning.set, tuning.input)
-        commands = {
-            each: [
-                *input,
-                *self._references(tuning.set, each),
-                f"--language={each}",
-                *tuning.options,
-            ]
-            for each in shape.languages
-        }
-        return mert_job(graph, commands, self.run)
+        scratch, commands = self.experiment.scratch(f"tune/{self.name}"), []
+        start: Word = File(self.folder("graph"))
+        for each in languages or [self.system.source]:
+            words = [start, *self._input(tuning.set, tuning.input)]
+            words += *self._references(tuning.set, each), *tuning.options
+            words += [f"--language={each}"] if languages else []
+            words += tuning.grid or [Made(scratch / f"{each}.npz", "--checkpoint=")]
+            start = Made(scratch / each if each in languages[:-1] else self.folder("tune"))
+            commands.append(Command("tune", [*words, replace(start, prefix="--output=")]))
+        return self.run.job(*commands)
 
     def _decode(self) -> Job:
-        system, shape = self.system, self.shape
-        command = (
-            "dictate" if shape.is_dictation else "translate" if shape.languages else "transcribe"
+        system, model = self.system, self._model()
+        name = "translate" if model.targets else "transcribe"
+        words = [File(self.final), *self._input(system.test, system.input), *system.decode]
+        command = Command(
+            "dictate" if model.kind == "dictation" else name,
+            [*words, "--json"],
+            self.folder("decode") / RESULTS,
         )
-        model = File(self.experiment.output(self.final))
-        words = [model, *self._input(system.test, system.input), *system.decode]
-        heard = system.source if system.input == "audio" and not shape.is_dictation else None
-        return decode_job(command, words, self.data(system.test), heard, shape.tokenized, self.run)
+        return decode_job(self.run.job(command), self.final, self.data(system.test), self._heard())
 
     def _sweep(self) -> Job:
-        sweep = self.system.sweep
+        sweep, source = self.system.sweep, self.system.source
         assert sweep
         words = [
-            File(self.experiment.output(self.final)),
+            File(self.final),
             *self._input(sweep.set, "audio"),
-            File(texts_of(self.data(sweep.set), self.system.source)[0], "--transcript="),
-            *self._references(sweep.set, next(iter(self.shape.languages), self.system.source)),
+            File(self._texts(sweep.set, source)[0], "--transcript="),
+            *self._references(sweep.set, next(iter(self._model().targets), source)),
             *sweep.options,
             "--json",
         ]
-        return Job(
-            settings_of(words), files_of(words), lambda out: self.run("sweep", words, out / POINTS)
-        )
+        return self.run.job(Command("sweep", words, self.folder("decode", ".sweep") / POINTS))
 
-
-def _needed(set: str, input: Input) -> str:
-    return f"data/{set}.audio" if input == "audio" else f"data/{set}"
+    def _score(self) -> Job:
+        system = self.system
+        inputs = [self.folder("decode") / RESULTS, self.final, self.data(system.test)]
+        settings = system.metrics, system.input, system.source
+        return Job(settings, inputs, lambda out: write_scores(self.name, self.outputs(), out))

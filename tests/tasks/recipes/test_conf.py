@@ -85,7 +85,7 @@ def write(files):
 )
 def test_a_fault_is_refused_with_its_line(plan, old, new, message):
     with pytest.raises(CascadeError, match=message):
-        plan(old, new).stale(["report"])
+        plan(old, new).stale(["report/page"])
 
 
 def test_options_become_those_of_the_command(plan):
@@ -94,11 +94,30 @@ def test_options_become_those_of_the_command(plan):
     planned = plan("kind: phrase", f"kind: phrase, {options}")
     make(planned, "data/train")
     job = planned.step("train/m").job()
-    assert job.settings[1] == [
-        *("--source=FILE", "--source-language=en", "--target=no=FILE", "--alignment=no=FILE"),
-        *("--max-phrase-length=010", "--no-pruning", "--tokenized"),
+    assert job.commands == [
+        "cascade train phrase --source=exp/data/train/text.en --source-language=en "
+        "--target=no=exp/data/train/text.no '--alignment=no=a b.txt' --max-phrase-length=010 "
+        "--no-pruning --tokenized --output=exp/train/m"
     ]
     assert job.inputs[-1] == Path("a b.txt")
+
+
+def test_an_option_is_a_name_unless_it_is_a_file(plan):
+    def command(value):
+        [line] = plan("phrase", f"dictation, classes: {value}").step("train/m").job().commands
+        return line
+
+    assert "--classes=20 " in command(20) and "--classes=own/name " in command("own/name")
+    assert "--classes=exp/local/classes " in command("$EXP/local/classes")
+    write({"data/own/name": ""})
+    planned = plan("phrase", "dictation, classes: own/name", "DATA=data")
+    assert planned.step("train/m").job().inputs[-1] == Path("data/own/name").absolute()
+
+
+def test_the_commands_are_foretold_before_there_is_data(plan):
+    write({"test.en": "", "test.no.1": "", "test.no.2": ""})
+    [line] = plan("{model: m}", "{model: m, tune: test}").step("tune/s").job().commands
+    assert " --reference=exp/data/test/text.no.0 --reference=exp/data/test/text.no.1 " in line
 
 
 def test_text_comes_in_any_form_and_references_are_numbered(plan):

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 import shutil
 import signal
 import subprocess
@@ -13,6 +14,7 @@ from command_line import call
 
 from cascade import FileError
 from cascade._tasks.recipes.copying import copy_recipe
+from cascade._tasks.recipes.tuning import read_curves
 
 TUNED = {"tune/tuned", "decode/tuned", "score/tuned"}
 
@@ -71,6 +73,79 @@ def test_a_command_on_a_language_model_and_a_target_of_the_users_own(built):
     assert built.steps_in(output) == {"train/lm", "score/ppl"} and "; 10 sentences" in output
 
 
+def test_the_printed_commands_are_the_logged_ones_and_give_the_same_bytes(built, unbuilt):
+    script = unbuilt.make("-n", "score")
+    assert not (unbuilt / "exp/data").exists()
+    logs = (log.read_text().splitlines() for log in (built / "exp/log").rglob("*.log"))
+    logged = {line[2:] for lines in logs for line in lines if line.startswith("$ ")}
+    assert logged == {x for x in script.splitlines() if re.match("cascade (?!for-make)", x)}
+    assert {each.split()[1] for each in logged} == {"train", "graph", "tune", "translate"}
+    unbuilt.run("sh", "-ec", script)
+    for stage in "data", "train", "graph", "tune", "decode", "score":
+        by_hand = files(unbuilt / f"exp/{stage}")
+        assert by_hand
+        for path, content in by_hand.items():
+            assert content == (built / path.relative_to(unbuilt.folder)).read_bytes(), path
+
+
+RULES = """
+corpus/test.de: raw.de
+\tcp $< $@
+exp/count: $(EXP)/data/test/text.$(TARGET)
+\twc -w < $< > $@
+"""
+
+
+def test_the_users_rules_come_before_and_after_a_step(built):
+    (built / "corpus/test.de").rename(built / "raw.de")
+    built.edit("Makefile", "\n# A rule", f"{RULES}# A rule")
+    assert not built.steps_in(built.make("exp/count", "score"))  # the file is as it was
+    assert "up to date" in built.make("-n", "exp/count") and not built.stale("score")
+    words = int((built / "exp/count").read_text())
+    built.edit("raw.de", " ", " und ")
+    assert built.make("-n", "data").startswith("cp raw.de corpus/test.de\n# data/test\n")
+    output = built.make("-j2", "exp/count", "score")
+    assert built.steps_in(output) == {"data/test", "score/plain", "score/tuned"}
+    assert int((built / "exp/count").read_text()) == words + 1
+    built.make("-q", "exp/count", "score")
+
+
+SCRIPT = """
+import sys, cascade
+from cascade import graphs
+from table import PAIRS
+m, t, n = graphs.phrase_table(PAIRS)
+g = graphs.language_model(open(sys.argv[2]), order=int(sys.argv[3]))
+cascade.Cascade([m, t, n, graphs.word_penalty(), g], language="de").save(sys.argv[1])
+"""
+
+
+def test_a_scripts_model_is_a_system_and_follows_the_users_prerequisites(built):
+    (built / "mine.py").write_text(SCRIPT)
+    (built / "table.py").write_text("PAIRS = [('the', 'der', 0.5), ('the', 'die', 0.5)]")
+    built.edit("conf.yaml", "models:", "models:\n  mine: {script: [mine.py, corpus/train.de, 2]}")
+    built.edit("conf.yaml", "tuned: {model: phrase", "tuned: {model: mine")
+    built.edit("Makefile", "\n# A rule", "$(EXP)/train/mine: table.py\n# A rule")
+    assert "mine.py exp/train/mine corpus/train.de 2\n" in built.make("-n")
+    assert built.steps_in(built.make("score")) == {"train/mine", "graph/tuned", *TUNED}
+    assert " the " not in (text := (built / "exp/decode/tuned/text.de").read_text())
+    assert re.search(" (der|die) ", text)
+    (built / "table.py").write_text("import sys; sys.exit()")
+    shutil.rmtree(built / "exp/train/mine")
+    assert "save the model to the script's first argument" in built.make("train", fails=True)
+    (built / "table.py").write_text("PAIRS = [('the', 'das', 1.0)]")
+    built.make("train")
+    (built / "table.py").write_text("PAIRS = [('the', 'das', 0.5)]")
+    assert "train/mine, since table.py changed" in built.make("train")
+
+
+def test_a_working_folder_may_have_any_name(unbuilt):
+    folder = "EXP=a $(MAKE): #<newline>"
+    assert "'--output=a $(MAKE): #<newline>/train/phrase'" in unbuilt.make("-n", "train", folder)
+    assert "train/phrase" in unbuilt.steps_in(unbuilt.make("train", folder))
+    assert "Nothing to be done" in unbuilt.make("train", folder)
+
+
 def test_a_folder_that_no_step_made_is_not_replaced(built):
     built.edit("conf.yaml", "  plain:", "  mine:")
     (built / "exp/graph/mine").mkdir()
@@ -114,7 +189,6 @@ def test_a_full_disk_leaves_the_old_model_whole(built):
     output = built.build("train", fails=True)
     assert "File too large" in output and "train/phrase failed" in output
     assert files(built / "exp/train") == before
-    assert not list((built / "exp/.steps/train/phrase.draft").iterdir())
     assert "since it did not finish" in built.make("train")
 
 
@@ -131,8 +205,8 @@ def test_interrupted_tuning_is_taken_up(built):
     built.build("tune", fails=True)
     built.make("tune")
     assert "resuming" in (built / "exp/log/tune/tuned.log").read_text()
-    [curve] = json.loads((built / "exp/tune/tuned/curves.json").read_text())
-    assert curve["xs"] == [0, 1]
+    [curve] = read_curves(built / "exp/log/tune/tuned.log")
+    assert (curve.language, curve.xs) == ("de", [0, 1])
 
 
 def test_a_failure_gives_its_cause_and_its_log(unbuilt):
@@ -174,9 +248,11 @@ def test_clean_removes_only_what_the_steps_made(built):
 
 def test_the_released_include_still_runs_a_recipe(unbuilt):
     shutil.copy(Path(__file__).with_name("released.mk"), unbuilt / "recipe.mk")
+    (unbuilt / "Makefile").write_text("include recipe.mk\n")
     assert "* plain" in unbuilt.make("help")
     settings = "SYSTEMS=plain SUBSET=5 EXP=out CONF=conf.yaml DATA=corpus MIRROR= JOBS=1 MEMORY=1G"
     unbuilt.make("score", *settings.split(), "SCHEDULER=local")
+    assert "Nothing to be done" in unbuilt.make("score", *settings.split())
     assert len(unbuilt.lines("out/decode/plain/text.de")) == 5
     unbuilt.make("clean", "EXP=out")
     assert not (unbuilt / "out").exists()

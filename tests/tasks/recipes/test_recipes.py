@@ -65,6 +65,21 @@ def test_on_a_subset(copied, shared, name, corpus, size, systems, system, langua
         assert all((shared / corpus / each).exists() for each in listed)
 
 
+def test_template_in_other_languages_with_its_own_rule_and_cascade(copied):
+    recipe = copied("template")
+    recipe.edit("conf.yaml", "[en, de]", "[es, fr]")
+    (recipe / "data").mkdir()
+    for language in "es", "fr":
+        lines = (cascade.demo_data() / f"train.{language}").read_bytes().splitlines(True)
+        for name, part in ("train", lines[:200]), ("dev", lines[200:210]), ("test", lines[210:230]):
+            (recipe / f"data/{name}.{language}").write_bytes(b"".join(part))
+    assert "cascade train lm exp/data/train/text.fr" in recipe.make("-j2", "SYSTEMS=custom")
+    assert scores(recipe, "custom")["fr", "bleu"] > 70
+    assert "bigram" in cascade.load(recipe / "exp/tune/custom").weights
+    assert "bigram" in (recipe / "exp/report/index.html").read_text(encoding="utf-8")
+    recipe.make("-q", "SYSTEMS=custom")
+
+
 def test_template_on_kaldi_folders(copied):
     recipe, demo = copied("template"), cascade.demo_data()
     assert "nor a Kaldi data folder data/" in recipe.make("data/train", fails=True)
@@ -79,7 +94,7 @@ def test_template_on_kaldi_folders(copied):
             entries = (f"utt{n} audio/0{n}.flac\n" for n in range(5, 0, -1))
             (recipe / f"data/{name}/wav.scp").write_text("".join(entries))
     shutil.copytree(demo / "audio", recipe / "audio")
-    recipe.build("SYSTEMS=all")
+    recipe.build("SYSTEMS=asr speech")
     assert scores(recipe, "asr")["en", "wer"] < 10
     assert scores(recipe, "speech")["de", "bleu"] > 70
 
