@@ -1,6 +1,15 @@
 cmake_minimum_required(VERSION 3.18)
 project(cascade LANGUAGES CXX)
 
+if(NOT CMAKE_SYSTEM_NAME STREQUAL Linux OR NOT CMAKE_SYSTEM_PROCESSOR STREQUAL x86_64)
+  message(FATAL_ERROR "Cascade needs x86-64 Linux, the one platform for which pynini has wheels, "
+    "and this is ${CMAKE_SYSTEM_PROCESSOR} ${CMAKE_SYSTEM_NAME}. Use a container or WSL.")
+endif()
+if(CMAKE_CXX_COMPILER_ID STREQUAL GNU AND CMAKE_CXX_COMPILER_VERSION VERSION_LESS 11)
+  message(FATAL_ERROR "Cascade needs GCC 11 or later, whose library parses floating-point numbers, "
+    "and this is ${CMAKE_CXX_COMPILER_VERSION}. Name a newer one, as in CXX=g++-11.")
+endif()
+
 set(CMAKE_CXX_STANDARD 17)
 set(CMAKE_CXX_STANDARD_REQUIRED ON)
 

@@ -5,6 +5,8 @@ DATA ?= ../shared/data
 WITH_TOOLS := PATH="$(CURDIR)/$(BIN):$$PATH"
 SECONDS ?= 300
 SEED ?= 0
+VERSIONS ?= lowest 3.11 3.12 3.13
+TESTS ?= -n auto --maxprocesses 4 --dist loadfile
 
 # Between them, these reach every module of the extension. Large inputs take long, and reach no more.
 SANITIZED_TESTS := -m 'not corpora' \
@@ -17,7 +19,7 @@ SANITIZED_TESTS := -m 'not corpora' \
 # The tests run recipes, which must not take this Make's -j.
 unexport MAKEFLAGS
 
-.PHONY: demo test sanitized-build sanitize fuzz check-install bench lint format clean
+.PHONY: demo test sanitized-build sanitize fuzz check-install check-versions bench lint format clean
 
 demo: .venv/installed
 	$(BIN)/cascade demo
@@ -41,6 +43,10 @@ fuzz: .venv/installed sanitized-build
 
 check-install: .venv/installed
 	tools/check_install.sh
+
+# VERSIONS="lowest 3.13" and TESTS="tests/io tests/cli" pick some.
+check-versions:
+	tools/check_versions.sh "$(VERSIONS)" $(TESTS)
 
 # MOSES=tree and MOSES2=program add those peers; TOPICS="speech text" runs only some rows.
 bench: .venv/peers
@@ -70,6 +76,7 @@ touch $@
 endef
 
 .venv/build-tools:
+	@$(PYTHON) tools/check_platform.py
 	$(PYTHON) -m venv .venv
 	$(call install,build,cmake ninja)
 

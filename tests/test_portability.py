@@ -2,7 +2,10 @@
 
 import ast
 import re
+import runpy
 from pathlib import Path
+
+import pytest
 
 ROOT = Path(__file__).parents[1]
 
@@ -18,3 +21,20 @@ def test_no_pattern_has_a_possessive_group():
         if re.search(r"(?<!\\)\)([*+?]|\{[\d,]+\})\+", str(node.value))
     ]
     assert not found
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "cause"),
+    [
+        ("platform.system", lambda: "Darwin", "x86-64 Linux.*pynini.*Darwin"),
+        ("platform.machine", lambda: "aarch64", "x86-64 Linux.*aarch64"),
+        ("sys.version_info", (3, 10, 12), "Python 3.11 or later"),
+        ("sysconfig.get_path", lambda _: "nowhere", "python3-dev"),
+    ],
+)
+def test_make_stops_early_elsewhere_and_says_why(monkeypatch, name, value, cause):
+    fault = runpy.run_path(ROOT / "tools/check_platform.py")["fault"]
+    assert not fault()
+    with monkeypatch.context() as patched:
+        patched.setattr(name, value)
+        assert re.search(cause, fault())

@@ -18,7 +18,7 @@ def requirements(groups: list[str]) -> list[str]:
         "run": project["dependencies"],
         **project["optional-dependencies"],
     }
-    found = []
+    found: list[str] = []
     for each in (each for group in groups for each in listed[group]):
         name, _, extras = each.removesuffix("]").partition("[")
         found += requirements(extras.split(",")) if name == project["name"] else [each]
