@@ -12,6 +12,7 @@ from typing import IO, TypeAlias, cast
 
 from cascade._io import compression
 from cascade._io.errors import CascadeError, DataError, FileError
+from cascade._io.mapping import MappedFile
 
 StrPath: TypeAlias = str | os.PathLike[str]
 
@@ -104,7 +105,7 @@ class Content(os.PathLike[str]):
     def mapped(self) -> mmap.mmap:
         """It must not be empty."""
         with self.open() as file:
-            return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+            return MappedFile(file)
 
     @cached_property
     def _unpacked(self) -> IO[bytes] | None:

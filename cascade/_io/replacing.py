@@ -11,6 +11,7 @@ from typing import BinaryIO
 
 from cascade._io.errors import FileError
 from cascade._io.files import StrPath, reporting
+from cascade._io.signals import exiting_on_signals
 
 DRAFT, LOCK = ".cascade-draft", ".cascade-lock"
 """How the hidden names beside an output end."""
@@ -58,12 +59,12 @@ def replacing(path: StrPath) -> Iterator[BinaryIO]:
 def drafting(path: Path, *, alone: bool = False) -> Iterator[Path]:
     """An unused hidden name beside `path`, so that a rename stays on one file system.
 
-    Whatever has the name is removed after the block or, after a kill, by the next writer.
+    Whatever has the name is removed after the block or, after SIGKILL, by the next writer.
     With `alone`, it waits until no other writer is at work.
     """
     path.parent.mkdir(parents=True, exist_ok=True)
     lock = _hidden(path, LOCK)
-    with _locked(lock, wait=alone) as is_alone:
+    with exiting_on_signals(), _locked(lock, wait=alone) as is_alone:
         if alone and not is_alone:
             raise FileError(f"{path} is being written; if it is not, remove {lock}")
         draft = _hidden(path, DRAFT if is_alone else f".{os.urandom(4).hex()}{DRAFT}")

@@ -3,11 +3,9 @@
 import re
 import shlex
 import shutil
-import signal
 import subprocess
 import sys
 import tempfile
-import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from dataclasses import dataclass
@@ -21,6 +19,7 @@ from distributed import Client, Security
 from cascade._io.errors import CascadeError
 from cascade._io.files import reporting
 from cascade._io.progress import log
+from cascade._io.signals import exiting_on_signals
 from cascade._parallel.targets import Queue
 from cascade._parallel.workers import missing_extra
 
@@ -62,7 +61,7 @@ class Jobs:
             raise CascadeError(
                 f"there is no {command} here; run this where you submit {queue.system} jobs"
             )
-        stack.enter_context(_exiting_on_signals())
+        stack.enter_context(exiting_on_signals())  # so that the jobs are cancelled
         self._logs = stack.enter_context(self._log_folder())
         self._security = stack.enter_context(_temporary_key(self._logs))
         try:
@@ -191,21 +190,6 @@ def _temporary_key(folder: Path) -> Iterator[Security]:
         yield Security(require_encryption=True, tls_ca_file=str(file), **files)
     finally:
         file.unlink(missing_ok=True)
-
-
-@contextmanager
-def _exiting_on_signals() -> Iterator[None]:
-    """So that `kill` and a closed terminal cancel the jobs, as Ctrl-C does."""
-    is_main = threading.current_thread() is threading.main_thread()
-    fatal = signal.SIGTERM, signal.SIGHUP
-    taken = [each for each in fatal if is_main and signal.getsignal(each) is signal.SIG_DFL]
-    for each in taken:
-        signal.signal(each, lambda number, _: sys.exit(128 + number))
-    try:
-        yield
-    finally:
-        for each in taken if threading.current_thread() is threading.main_thread() else []:
-            signal.signal(each, signal.SIG_DFL)
 
 
 def _ask(command: list[str]) -> subprocess.CompletedProcess[bytes] | None:
