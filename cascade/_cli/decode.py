@@ -7,7 +7,16 @@ from typing import TYPE_CHECKING, Annotated, Literal
 from typer import Argument, BadParameter, Option
 
 from cascade._cli.hypotheses import Style, print_hypotheses
-from cascade._cli.inputs import AllowPipes, Asr, Batch, Coupling, From, InputReader, load_translator
+from cascade._cli.inputs import (
+    FROM_HELP,
+    AllowPipes,
+    Asr,
+    Batch,
+    Coupling,
+    From,
+    InputReader,
+    load_translator,
+)
 from cascade._cli.options import Beam, Encoding, Jobs, Json, Model, Probabilities, Scheduler, Words
 from cascade._io.errors import DataError
 from cascade._model.cascade import Cascade, load
@@ -28,7 +37,7 @@ def transcribe(
     model: Model,
     audio: Annotated[list[Path], Argument(metavar="AUDIO...", help="Files, folders or wav.scp.")],
     kind: Annotated[
-        Literal["audio", "scores"] | None, Option("--from", help="By default, told from each file.")
+        Literal["audio", "scores", "segments"] | None, Option("--from", help=FROM_HELP)
     ] = None,
     allow_pipes: AllowPipes = False,
     view: Annotated[

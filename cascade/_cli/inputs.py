@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import chain, islice
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Literal, TypeAlias
 
 from typer import Option
 
@@ -14,6 +14,7 @@ from cascade._io import kinds
 from cascade._io.errors import DataError, FileError
 from cascade._io.files import Content, file_name, is_stream, read_blocks
 from cascade._io.kinds import Kind, LatticeFormat
+from cascade._io.listing import SEGMENTS, scp_beside
 from cascade._io.recording import Recording
 from cascade._io.text import Lines, line_blocks
 from cascade._model.cascade import Cascade, load
@@ -22,7 +23,9 @@ from cascade._model.parts import Method
 
 _MOST_MORE = 63
 
-From = Annotated[Kind | None, Option("--from", help="By default, told from each file.")]
+Given: TypeAlias = Literal[Kind, "segments"]
+FROM_HELP = "By default, told from each file. `segments` takes those beside a wav.scp."
+From = Annotated[Given | None, Option("--from", help=FROM_HELP)]
 Asr = Annotated[
     Path | None, Option(metavar="MODEL", help="The recogniser that hears the recordings.")
 ]
@@ -70,7 +73,7 @@ class Batch:
 
 @dataclass(frozen=True, kw_only=True)
 class InputReader:
-    kind: Kind | None = None
+    kind: Given | None = None
     spoken: bool = False  # every input is a recording
     allow_pipes: bool = False
     coupling: Method | None = None
@@ -92,10 +95,12 @@ class InputReader:
         return Content(self.words) if self.words else None
 
     def kind_of(self, path: Path) -> Kind:
-        kind = self.kind or kinds.kind_of(path)
+        kind = "audio" if self.kind == "segments" else self.kind or kinds.kind_of(path)
         return "audio" if self.spoken and kind != "scores" else kind
 
     def _runs(self, path: Path) -> Iterable[Iterable[Input]]:
+        if self.kind == "segments":
+            path = _segments_of(path)
         kind = self.kind_of(path)
         if kind != "text":
             return [self._read(path, kind)]
@@ -130,6 +135,14 @@ class InputReader:
         )
         method = self.coupling or "lattice"
         return (reduced(each, method) if isinstance(each, Lattice) else each for each in lattices)
+
+
+def _segments_of(path: Path) -> Path:
+    """Of a Kaldi data folder, or of a file in one."""
+    segments = (path if os.path.isdir(path) else path.parent) / SEGMENTS  # noqa: PTH112
+    if not scp_beside(segments) or path not in (segments, segments.parent, scp_beside(segments)):
+        raise DataError(f"{path}: --from segments needs a wav.scp with a `segments` file beside it")
+    return segments
 
 
 def _text_only(pipe: Path) -> Iterator[bytes]:

@@ -1,9 +1,8 @@
-"""Recordings: finding them, and reading them as mono blocks at any rate."""
+"""Recordings: finding them, and opening them."""
 
 import os
 from collections.abc import Callable, Iterable, Iterator
 from contextlib import AbstractContextManager, contextmanager, nullcontext
-from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import IO, Any, Self
@@ -17,60 +16,22 @@ from cascade._io.errors import DataError
 from cascade._io.files import Content, StrPath, file_name
 from cascade._io.listing import (
     AUDIO_SUFFIXES,
+    SEGMENTS,
     files_in,
     is_scp,
     locate,
+    scp_beside,
     scp_entries,
     target_of,
 )
+from cascade._io.progress import log
 from cascade._io.recording import Recording
+from cascade._io.samples import BLOCK
+from cascade._io.samples import Signal as Signal
+from cascade._io.segments import Cutter, Segment
 
-_BLOCK = 1 << 15
 _RATES = range(1000, 768_001)
 _MOST_CHANNELS = 64
-_LOUDEST = 2.0**32
-_OPPOSED = -0.5  # a correlation
-_FEWEST_FOR_PHASE = 64  # frames
-
-
-@dataclass(frozen=True)
-class Signal:
-    """An open recording. `blocks` are frames × channels, with full scale at 1."""
-
-    name: str
-    rate: int
-    blocks: Iterator[NDArray[np.floating]]
-
-    def mono(self, rate: int) -> Iterator[NDArray[np.float32]]:
-        """The mean of the channels at the given rate, a block at a time."""
-        blocks = map(self._mix, self.blocks)
-        if rate == self.rate:
-            yield from blocks
-            return
-        import soxr
-
-        resampler = soxr.ResampleStream(self.rate, rate, 1)
-        yield from map(resampler.resample_chunk, blocks)
-        yield resampler.resample_chunk(np.zeros(0, np.float32), last=True)
-
-    def _mix(self, block: NDArray[np.floating]) -> NDArray[np.float32]:
-        if not float(np.abs(block).max()) <= _LOUDEST:
-            raise DataError(
-                f"{self.name}: some samples are NaN, infinite or huge; export the audio again"
-            )
-        mixed: NDArray[np.float32] = _in_phase(block).mean(axis=1, dtype=np.float32)
-        return mixed
-
-
-def _in_phase(block: NDArray[np.floating]) -> NDArray[np.floating]:
-    """A channel that is wired the other way round would cancel the first, so it is inverted."""
-    if block.shape[1] == 1 or len(block) < _FEWEST_FOR_PHASE:
-        return block
-    channels = np.array(block.T, np.float64, order="C")
-    channels -= channels.mean(axis=1, keepdims=True)
-    norms = np.linalg.norm(channels, axis=1)
-    is_opposed = channels @ channels[0] < _OPPOSED * norms * norms[0]
-    return np.where(is_opposed, -block, block) if is_opposed.any() else block
 
 
 class Audio(Recording):
@@ -117,7 +78,7 @@ def _checked_rate(rate: float, name: StrPath) -> int:
 
 def _open_samples(name: str, rate: int, frames: NDArray[Any]) -> AbstractContextManager[Signal]:
     scale = np.float32(1 if frames.dtype.kind == "f" else 2**-15)
-    blocks = (frames[at : at + _BLOCK] * scale for at in range(0, len(frames), _BLOCK))
+    blocks = (frames[at : at + BLOCK] * scale for at in range(0, len(frames), BLOCK))
     return nullcontext(Signal(name, rate, blocks))
 
 
@@ -150,13 +111,34 @@ def _decoding(file: IO[bytes], name: str, start: int = 0) -> Iterator[Signal]:
 def find_audio(
     paths: Iterable[StrPath], *, allow_pipes: bool = False, encoding: str | None = None
 ) -> list[Audio]:
-    """The recordings in files, folders and Kaldi wav.scp lists. None of them is opened yet."""
+    """The recordings in files, folders and Kaldi's lists. None of them is opened yet.
+
+    Args:
+        paths: Audio files, folders of them, `wav.scp` lists, and `segments` files, which give the
+            utterances of the `wav.scp` beside them.
+        allow_pipes: Whether a shell may run the commands in a list.
+        encoding: That of the lists, if it is not Unicode.
+
+    Returns:
+        The recordings, in order.
+
+    Raises:
+        DataError: A folder has no audio, or a list is malformed.
+        FileError: A folder or a list cannot be read.
+    """
     found: list[Audio] = []
     for path in map(Path, paths):
         if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises where access is denied)
             found += _in_folder(path)
         elif is_scp(path):
             found += _in_scp(path, allow_pipes, encoding)
+            if scp_beside(segments := path.with_name(SEGMENTS)) == path:
+                log.warning(
+                    f"{path}: its recordings are decoded whole; for their utterances give "
+                    f"{segments} in its place, or add --from segments"
+                )
+        elif scp := scp_beside(path):
+            found += _in_segments(path, scp, allow_pipes, encoding)
         else:
             found.append(Audio(path))
     return found
@@ -176,4 +158,20 @@ def _in_scp(scp: Path, allow_pipes: bool, encoding: str | None) -> Iterator[Audi
             audio._open = partial(_open_output, target.command, place, allow_pipes)
         elif target.offset and (archive := locate(target.name, scp.parent)).suffix == ".ark":
             audio._open = partial(_open_part, archive, target.offset)
+        yield audio
+
+
+def _in_segments(
+    segments: Path, scp: Path, allow_pipes: bool, encoding: str | None
+) -> Iterator[Audio]:
+    recordings = {each.id: each._open for each in _in_scp(scp, allow_pipes, encoding)}
+    cutter = Cutter()
+    for place, id, fields in scp_entries(
+        segments, encoding, "a recording's id, a start and an end"
+    ):
+        segment = Segment.parse(fields, place)
+        if segment.recording not in recordings:
+            raise DataError(f"{place}: {scp} has no recording {segment.recording!r}; add it")
+        audio = Audio(segments, id=id)
+        audio._open = partial(cutter.open, recordings[segment.recording], segment)
         yield audio

@@ -17,6 +17,7 @@ from cascade._io.listing import (
     files_in,
     is_scp,
     locate,
+    scp_beside,
     scp_entries,
     target_of,
 )
@@ -67,6 +68,8 @@ def kind_of(path: StrPath) -> Kind:
         return _kind_of_folder(path)
     if is_scp(path):
         return "scores" if _is_file(path) and _lists_matrices(path) else "audio"
+    if scp_beside(path):
+        return "audio"
     if _is_file(path):
         return kind_in(read_head(path)) or _SUFFIXES.get(_suffix(path), "text")
     return "scores" if _suffix(path) == ".ark" else _SUFFIXES.get(_suffix(path), "text")

@@ -15,6 +15,7 @@ _SOUND = """aac ac3 aif aifc aiff amr ape au caf flac m4a m4b mka mp2 mp3 nist o
     sph spx w64 wav wave weba wma wv"""
 _VIDEO = "3gp avi flv m2ts m4v mkv mov mp4 mpeg mpg mts ogv webm wmv"  # .ts is often text
 AUDIO_SUFFIXES = {f".{suffix}" for suffix in f"{_SOUND} {_VIDEO}".split()}
+SEGMENTS = "segments"
 
 
 class Target(NamedTuple):
@@ -46,18 +47,27 @@ def is_scp(path: Path) -> bool:
     return plain_name(str(path)).name.lower().endswith(".scp")
 
 
-def scp_entries(scp: Path, encoding: str | None) -> Iterator[tuple[str, str, str]]:
+def scp_beside(segments: Path) -> Path | None:
+    """The list whose recordings a Kaldi `segments` file cuts. None if this is no such file."""
+    if segments.name != SEGMENTS or not os.path.isfile(segments):  # noqa: PTH113
+        return None
+    return next(filter(os.path.exists, map(segments.with_name, ("wav.scp", "wav.scp.gz"))), None)
+
+
+def scp_entries(
+    scp: Path, encoding: str | None, wanted: str = "a path"
+) -> Iterator[tuple[str, str, str]]:
     """Each line's place for messages, its id, and the rest of it."""
     lines = read_lines(scp, encoding)
     if not any(map(str.strip, lines)):
-        raise DataError(f"{scp}: no recordings are listed; write an id and a path on each line")
+        raise DataError(f"{scp}: no recordings are listed; write an id and {wanted} on each line")
     for number, line in enumerate(lines, 1):
         place = f"{scp}, line {number}"
         match line.strip().split(maxsplit=1):
             case [id, rest]:
                 yield place, id, rest
             case [id]:
-                raise DataError(f"{place}: only {id!r} is here; write an id and then a path")
+                raise DataError(f"{place}: only {id!r} is here; write an id and then {wanted}")
 
 
 def target_of(listed: str) -> Target:

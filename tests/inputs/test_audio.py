@@ -113,3 +113,42 @@ def test_the_audio_among_the_shared_formats_is_read(shared):
     with Audio(path)._open() as signal:
         samples = np.concatenate(list(signal.mono(16000)))
     np.testing.assert_array_equal(samples, soundfile.read(path, dtype="float32")[0])
+
+
+@pytest.fixture
+def data(tmp_path):
+    """A Kaldi folder, whose one recording has another sentence on each channel."""
+    hail, other = (soundfile.read(DATA / f"audio/0{n}.flac")[0] for n in (2, 1))
+    channels = np.c_[np.r_[hail, other], np.r_[other, hail]]
+    soundfile.write(tmp_path / "r.wav", channels, 16000)
+    (tmp_path / "wav.scp").write_text("rec r.wav\n")
+    first, second = len(hail) / 16000, len(other) / 16000
+    lines = f"u1 rec 0 {first} 0\nu2 rec {first} -1 0\nu3 rec {second} 99 1\n"
+    (tmp_path / "segments").write_text(lines)
+    return tmp_path
+
+
+def test_segments_are_decoded_when_asked_for_and_named_when_not(weather_asr, data):
+    lines, errors = call("transcribe", weather_asr, data / "wav.scp")
+    assert len(lines) == 1 and f"{data}/segments" in errors and "--from segments" in errors
+    (other,), _ = call("transcribe", weather_asr, DATA / "audio/01.flac")
+    for given in [data / "segments"], [data / "wav.scp", "--from", "segments", "--jobs", 2]:
+        assert call("transcribe", weather_asr, *given) == ([HAIL, other, HAIL], "")
+    for given in [data / "segments"], [data, "--from", "segments"]:
+        assert len(call(*COMMANDS["joint"], *given)[0]) == 3
+
+
+@pytest.mark.parametrize(
+    ("line", "results", "message"),
+    [
+        ("u rec 2 1", 0, "line 2: write a recording's id, a start and a later end"),
+        ("u", 0, "line 2: only 'u' is here"),
+        ("u gone 0 1", 0, "wav.scp has no recording 'gone'"),
+        ("u rec 50 60", 2, "line 2: the segment lies outside"),
+        ("u rec 0 1 2", 2, "r.wav has no channel 2"),
+    ],
+)
+def test_bad_segments(weather_asr, data, line, results, message):
+    (data / "segments").write_text(f"good rec 0 1\n{line}\n")
+    lines, errors = call("transcribe", weather_asr, data / "segments", status=1)
+    assert len(lines) == results and message in errors
