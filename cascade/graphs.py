@@ -21,6 +21,7 @@ from cascade._io.text import Text
 from cascade._parallel.spill import Memory, Workspace
 from cascade._sources import lm as _lm
 from cascade._sources.joint import building as _joint
+from cascade._sources.lexicon.builders import acoustic, lexicon
 from cascade._sources.lm import NgramModel, Smoothing
 from cascade._sources.phrase import graphs as _phrase
 from cascade._sources.phrase import segmentation as _tries
@@ -30,9 +31,11 @@ from cascade._sources.phrase.table import PhraseTable
 from cascade._sources.phrase.tables import Pair
 
 __all__ = [
+    "acoustic",
     "joint",
     "joint_words",
     "language_model",
+    "lexicon",
     "phrase_table",
     "reordering",
     "segmentation",

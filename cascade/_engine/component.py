@@ -1,17 +1,21 @@
 """One knowledge source of a cascade."""
 
+from __future__ import annotations
+
 import copy
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Self
 
+from cascade._engine.fst.characters import TokenType
 from cascade._engine.fst.graph import Graph
 from cascade._engine.reordering import (
     DISTORTION,
     ORIENTATIONS,
     REORDERING,
+    UNCOUNTED,
     Kind,
     Limits,
     copying_graph,
@@ -23,17 +27,32 @@ from cascade._native import _engine
 if TYPE_CHECKING:
     import pynini
     import pywrapfst
+    from numpy.typing import ArrayLike
+
+    from cascade._engine.tuples.fst import TupleFst
+    from cascade._io.dot import Picture
 
 # Names become file names, and fields of n-best lists.
 _NAME = re.compile(r"\w[\w-]{0,99}")
 
 
 class Component:
-    """A named FST, whose cost is a feature of that name with the given weight.
+    """An FST whose arcs have named features, each with a weight. It never changes.
 
-    `fst` is any tropical pynini FST with both symbol tables; it is copied. A symbol that its input
-    table lacks is read as `<unk>`, and an `<unk>:<unk>` arc copies that symbol through. An arc
-    that reads `<phi>` is a failure arc.
+    A symbol that its input table lacks is read as `<unk>`, and an `<unk>:<unk>` arc copies that
+    symbol through. An arc that reads `<phi>` is a failure arc. A side with no symbol table is text,
+    as pynini compiles it, with a space between words.
+
+    Args:
+        name: Letters, digits, `_` and `-`.
+        fst: A tropical pynini FST, which is copied, and whose cost becomes one feature called
+            `name`. Or a `TupleFst` or a `Component`, whose features and weights are kept.
+        weight: Of the one feature, or a factor for the weights that are kept.
+        token_type: Whether the labels of text are bytes or code points. By default the labels
+            themselves tell.
+
+    Raises:
+        DataError: The name or the weight will not do, or the FST is empty or malformed.
     """
 
     # What is declared on it, since its shape cannot tell.
@@ -41,16 +60,122 @@ class Component:
     _acoustic: Any = None  # of H and C: the acoustic model whose scores H reads
     _role: Any = None  # a model's `Role`, which asks for a stage of its own kind
 
-    def __init__(self, name: str, fst: "pywrapfst.Fst", weight: float = 1.0) -> None:
+    def __init__(
+        self,
+        name: str,
+        fst: pywrapfst.Fst | TupleFst | Component,
+        weight: float = 1.0,
+        *,
+        token_type: TokenType | None = None,
+    ) -> None:
         from cascade._engine.fst.from_pynini import from_pynini
+        from cascade._engine.tuples.fst import TupleFst
 
-        self._set(name, from_pynini(fst, f"the FST of {name!r}"), {name: weight})
+        if not isinstance(fst, TupleFst | Component):
+            self._set(name, from_pynini(fst, f"the FST of {name!r}", token_type), {name: weight})
+            return
+        old, factor = fst, checked_weights({name: weight})[name]
+        if isinstance(old, TupleFst):
+            old = old._component(name)
+        elif list(old._weights) == [old._name]:  # the one feature is called as its component is
+            old = old._with(weights={name: old._weights[old._name]})
+        vars(self).update(vars(old))
+        self._set(name, old._graph, {each: factor * w for each, w in old._weights.items()})
+
+    @classmethod
+    def from_file(
+        cls,
+        name: str,
+        path: StrPath,
+        weight: float = 1.0,
+        *,
+        rule: str | None = None,
+        token_type: TokenType | None = None,
+    ) -> Self:
+        """The FST of a binary OpenFst file, or one of those in a FAR archive.
+
+        Args:
+            name: Of the component and of its feature.
+            path: As pynini or Thrax write it.
+            weight: Of the feature.
+            rule: The FST's key in an archive that has several.
+            token_type: As for `Component`.
+
+        Returns:
+            The component.
+
+        Raises:
+            DataError: The file is damaged or of another kind, or it lacks the rule.
+            FileError: The file cannot be read.
+        """
+        from cascade._engine.fst.from_pynini import from_pynini
+        from cascade._io.openfst import read_fst
+
+        fst = read_fst(path, rule)
+        return cls._of(name, from_pynini(fst, str(path), token_type), {name: weight})
+
+    @classmethod
+    def from_arrays(
+        cls,
+        name: str,
+        *,
+        inputs: Sequence[str],
+        outputs: Sequence[str] | None = None,
+        features: Mapping[str, ArrayLike] | None = None,
+        weights: Mapping[str, float] | None = None,
+        sources: ArrayLike = 0,
+        targets: ArrayLike = 0,
+        finals: Mapping[int, float | Mapping[str, float]] | Iterable[int] = (0,),
+        start: int = 0,
+    ) -> Self:
+        """An FST from columns with a value for each arc. By default it has one state.
+
+        Args:
+            name: Of the component.
+            inputs: The symbol that each arc reads, or "" for none. One with spaces is a phrase.
+            outputs: What each arc writes; by default what it reads.
+            features: For each feature, the cost of each arc, or one cost for them all. By default
+                there is one, called `name`, which is 0.
+            weights: For any of the features. The others have 1.
+            sources: The state that each arc leaves.
+            targets: The state that each arc leads to.
+            finals: The final states; or for each, its cost in the first feature, or its costs by
+                feature.
+            start: The start state.
+
+        Returns:
+            The component.
+
+        Raises:
+            DataError: The columns differ in length, or hold something of the wrong kind.
+        """
+        from cascade._engine.fst.from_arrays import from_arrays
+
+        costs = {name: 0} if features is None else features
+        graph = from_arrays(inputs, outputs, costs, sources, targets, finals, start)
+        return (
+            cls._of(name, graph, dict.fromkeys(costs, 1.0))._ordered().with_weights(weights or {})
+        )
 
     @classmethod
     def from_lm(
         cls, name: str, path: StrPath, weight: float = 1.0, *, encoding: str | None = None
     ) -> Self:
-        """The acceptor of an ARPA or Sphinx binary n-gram model, with exact back-off."""
+        """The acceptor of an n-gram model, with exact back-off.
+
+        Args:
+            name: Of the component and of its feature.
+            path: An ARPA or Sphinx binary file. Without `<unk>`, it accepts only its own words.
+            weight: Of the feature.
+            encoding: Of a file that is neither UTF-8 nor UTF-16.
+
+        Returns:
+            The component.
+
+        Raises:
+            DataError: The file is no language model.
+            FileError: The file cannot be read.
+        """
         from cascade._sources.lm import lm_graph, read_lm
 
         return cls._of(name, lm_graph(read_lm(path, encoding=encoding)), {name: weight})
@@ -59,10 +184,18 @@ class Component:
     def reordering(
         cls, kind: Kind = "window", weight: float = 0.05, *, distortion_limit: int | None = 6
     ) -> Self:
-        """R: writes the symbols that it reads in another order, at a cost for each word jumped.
+        """R: writes the symbols that it reads in another order. Its feature is `distortion`.
 
-        `mj1` swaps neighbours, and `mj2` permutes up to three. A `window` allows any order whose
-        jumps are within `distortion_limit` words.
+        Args:
+            kind: `mj1` swaps neighbours, `mj2` permutes up to three, and `window` allows any order.
+            weight: The cost of each word that is jumped.
+            distortion_limit: The longest jump of a `window`, in words, or None for no limit.
+
+        Returns:
+            R.
+
+        Raises:
+            DataError: The kind is unknown, or the limit is not a positive whole number.
         """
         limits = Limits.of(kind, distortion_limit)
         return cls._of(REORDERING, copying_graph(), {DISTORTION: weight}, limits)
@@ -111,9 +244,17 @@ class Component:
         return dict(self._weights)
 
     @property
-    def fst(self) -> "pynini.Fst":
-        """A copy of the FST, unweighted. With several features, an arc has their plain sum."""
-        return self._graph.to_pynini()
+    def fst(self) -> pynini.Fst:
+        """A copy of the FST, unweighted. With several features, an arc has their plain sum.
+
+        `TupleFst(component)` keeps them apart.
+        """
+        from cascade._engine.fst.from_pynini import SUMMED
+
+        fst = self._graph.to_pynini()
+        if len(self._weights) > 1 and (table := fst.mutable_input_symbols()) is not None:
+            table.set_name(SUMMED)
+        return fst
 
     @property
     def input_symbols(self) -> list[str]:
@@ -150,6 +291,57 @@ class Component:
                 known = ", ".join(self._weights)
                 raise DataError(f"there is no weight {name!r}; {self._name!r} has {known}")
         return self._with(weights={**self._weights, **weights})
+
+    def with_feature(
+        self, name: str, function: Callable[[str, str], float], weight: float = 1.0
+    ) -> Self:
+        """A component with one more feature, such as a score of your own for each phrase pair.
+
+        Args:
+            name: Of the feature.
+            function: Gives an arc's cost from what it reads and what it writes. Those are phrases
+                with plain spaces, "" for nothing, and `<unk>` on the arc for unknown words. It is
+                called once for each different pair, and not for failure arcs or final weights.
+            weight: Of the feature.
+
+        Returns:
+            The new component.
+
+        Raises:
+            DataError: The feature is there already, or a cost is no finite number.
+        """
+        from cascade._engine.fst.from_arrays import with_column
+
+        if name in checked_weights({name: weight}).keys() & self._weights.keys():
+            raise DataError(f"{self._name!r} has a feature {name!r} already; use another name")
+        if self._limits:
+            raise DataError("a reordering has only its distortion; add the feature to the table")
+        graph = with_column(self._graph, function, name)
+        return self._with(graph=graph, weights={**self._weights, name: weight})._ordered()
+
+    def _ordered(self) -> Self:
+        """With any orientations last, as the engine wants them, and the FST's weights made anew."""
+        names = list(self._weights)
+        oriented = ORIENTATIONS if set(ORIENTATIONS) <= set(names) else ()
+        order = [*(each for each in names if each not in oriented), *oriented]
+        rows = self._graph.feature_matrix()[:, list(map(names.index, order))]
+        graph = self._graph.with_features(rows, len(names) - bool(oriented) * len(UNCOUNTED))
+        return self._with(graph=graph, weights={each: self._weights[each] for each in order})
+
+    def _picture(self, words: Sequence[str], state: int | None, most: int) -> Picture:
+        from cascade._engine.fst.picture import graph_picture
+
+        notes = ["the search permutes what this FST copies"] if self._limits else []
+        return graph_picture(self._graph, self._name, words, state, most, notes)
+
+    def _repr_svg_(self) -> str | None:
+        """What a notebook shows. Without Graphviz it falls back on the text."""
+        from cascade._engine.fst.picture import MAX_ARCS
+
+        return self._picture([], None, MAX_ARCS).svg_if_possible()
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return copy.copy(self)
 
     def __repr__(self) -> str:
         return f"<Component {self._name!r} {self._weights}>"

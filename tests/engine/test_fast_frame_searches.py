@@ -172,7 +172,9 @@ def test_lookahead_finds_the_cheapest_of_thousands_of_words():
 
 
 @pytest.mark.parametrize("beam", [Beam(13, 5000), Beam(13, 60)])
-def test_lookahead_nodes_prune_as_the_general_composition_does_whatever_came_before(weather_asr, beam):
+def test_lookahead_nodes_prune_as_the_general_composition_does_whatever_came_before(
+    weather_asr, beam
+):
     parts = cascade.load(weather_asr)._parts
     words = parts.trunk[-1]._graph.native.output_symbols()[2:]
     copying = Component("copying", loops(*((word, word, 0) for word in words)))

@@ -178,7 +178,7 @@ def test_components_with_no_symbol_in_common_are_named():
 @pytest.mark.parametrize(
     ("fst", "message"),
     [
-        (pynini.accep("a"), "no input symbol table"),
+        (pynini.accep("[1][2][3000]"), "no symbol table"),
         (pynini.Fst(), "is empty"),
         (pynini.accep("a", arc_type="log"), "log arcs"),
         ("a", "not a pynini FST"),

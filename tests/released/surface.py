@@ -11,7 +11,10 @@ import cascade
 from cascade import graphs, semirings
 from cascade._cli import app
 
-PLUMBING = "__post_init__ __repr__ __str__ __eq__ __hash__ __setattr__ __delattr__ __replace__"
+PLUMBING = """
+    __post_init__ __repr__ __str__ __eq__ __hash__ __setattr__ __delattr__ __replace__
+    __deepcopy__ __reduce__
+"""
 
 
 def signature(function):

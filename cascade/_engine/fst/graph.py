@@ -145,6 +145,21 @@ class Graph:
             output_symbols=self.native.output_symbols(),
         )
 
+    def with_features(self, rows: NDArray[np.float32], summed: int | None = None) -> Self:
+        """The same arcs in the same order, with these `features`."""
+        import numpy as np
+
+        states, arcs = self.states.copy(), self.arcs.copy()
+        totals = sum(rows.T[:summed], np.zeros(len(rows), np.float32))
+        arcs["weight"] = totals[: len(arcs)]
+        states["final"] = np.where(states["final"] < np.inf, totals[len(arcs) :], np.inf)
+        tables = self.native.input_symbols(), self.native.output_symbols()
+        data = constfst.serialize(self.native.start, states, arcs, *tables)
+        return type(self)(data, np.ascontiguousarray(rows, np.float32), self.origin)
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return type(self), (bytes(self.data), self.features, self.origin)
+
     def to_pynini(self) -> pynini.Fst:
         import pynini
         import pywrapfst

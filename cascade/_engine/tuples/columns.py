@@ -61,12 +61,9 @@ class Columns:
         )
 
     @classmethod
-    def of_graph(cls, graph: Graph, rows: ArrayLike | None) -> Self:
-        """`rows` has features for each arc and then each state. Else the weights are the one."""
-        arcs, states = graph.arcs, graph.states
-        final = np.isfinite(states["final"])
-        if rows is None:
-            rows = np.concatenate([arcs["weight"], np.where(final, states["final"], 0)])[:, None]
+    def of_graph(cls, graph: Graph, rows: ArrayLike) -> Self:
+        """`rows` has features for each arc and then each state."""
+        arcs, final = graph.arcs, np.isfinite(graph.states["final"])
         features, final_features = np.split(np.asarray(rows), [len(arcs)])
         return cls.of(
             sources=graph.sources,

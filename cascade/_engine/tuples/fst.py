@@ -10,11 +10,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cascade._engine.component import Component
-from cascade._engine.reordering import UNCOUNTED
 from cascade._engine.tuples import storage
 from cascade._engine.tuples.columns import Columns
 from cascade._engine.tuples.composition import compose
-from cascade._engine.tuples.features import checked_weights, merged, placement
+from cascade._engine.tuples.features import checked_weights, merged, placement, scales_of, uncounted
 from cascade._io.errors import DataError
 from cascade._io.files import StrPath
 from cascade._native import _tuples
@@ -37,7 +36,20 @@ class TuplePath:
 
 
 class TupleFst:
-    """An FST whose arcs carry named features, with a weight for each name. It never changes."""
+    """An FST whose arcs carry named features, with a weight for each name. It never changes.
+
+    `Component(name, fst)` leads back. The swap and discontinuous features of a lexicalised table
+    are kept for that, but count for nothing here, where nothing is reordered.
+
+    Args:
+        component: Whose arcs, features and weights it takes.
+
+    Raises:
+        DataError: That is no `Component`.
+    """
+
+    _like: Component | None = None  # the one that it came from, for what is declared there
+    _is_unchanged = False  # the arcs are still those of `_like`
 
     def __init__(self, component: Component) -> None:
         if not isinstance(component, Component):
@@ -45,8 +57,8 @@ class TupleFst:
                 f"a TupleFst is made from a Component, not a {type(component).__name__}; "
                 "for a pynini FST use TupleFst.from_pynini"
             )
-        self._columns = Columns.of_graph(component._graph, _counted_features(component))
-        self._weights = component.weights
+        self._columns = Columns.of_graph(component._graph, component._graph.feature_matrix())
+        self._weights, self._like, self._is_unchanged = component.weights, component, True
 
     @classmethod
     def from_pynini(cls, name: str, fst: "pywrapfst.Fst", weight: float = 1.0) -> Self:
@@ -67,6 +79,20 @@ class TupleFst:
         fst = cls.__new__(cls)
         fst._columns, fst._weights = columns, dict(weights)
         return fst
+
+    def _with(self, columns: Columns, weights: Mapping[str, float]) -> Self:
+        fst = self._of(columns, weights)
+        fst._like, fst._is_unchanged = self._like, self._is_unchanged and columns is self._columns
+        return fst
+
+    def _component(self, name: str) -> Component:
+        if self._like and self._is_unchanged:
+            return self._like._with(name=name, weights=self._weights)
+        if self._columns.start < 0 or not self._columns.final.any():
+            raise DataError(f"the FST of {name!r} is empty, so nothing could pass through it")
+        graph = self._columns.to_graph()
+        like = self._like or Component._of(name, graph)
+        return like._with(name=name, graph=graph, weights=self._weights, limits=None)._ordered()
 
     @property
     def weights(self) -> dict[str, float]:
@@ -90,7 +116,7 @@ class TupleFst:
             if name not in self._weights:
                 known = ", ".join(self._weights)
                 raise DataError(f"there is no weight {name!r}; the FST has {known}")
-        return self._of(self._columns, checked_weights({**self._weights, **weights}))
+        return self._with(self._columns, checked_weights({**self._weights, **weights}))
 
     def compose(self, other: "TupleFst", *, max_arcs: int = _MAX_ARCS) -> Self:
         """The lookahead composition, as in a cascade. Features of the same name are added."""
@@ -100,7 +126,8 @@ class TupleFst:
         sides = {"the left FST": self._columns, "the right FST": other._columns}
         columns = compose(sides, _count(max_arcs, "max_arcs"))
         names = [*self._weights, *other._weights]
-        whole = self._of(columns.mapped(placement(names, list(weights))), weights)
+        whole = self._with(columns.mapped(placement(names, list(weights))), weights)
+        whole._like = self._like or other._like
         return whole._changed(whole._native().connect())
 
     def project(self, side: Literal["input", "output"]) -> Self:
@@ -113,7 +140,7 @@ class TupleFst:
             new = replace(old, olabels=old.ilabels, output_symbols=old.input_symbols)
         else:
             new = replace(old, ilabels=old.olabels, input_symbols=old.output_symbols)
-        return self._of(new, self._weights)
+        return self._with(new, self._weights)
 
     def rmepsilon(self, *, max_arcs: int = _MAX_ARCS) -> Self:
         """An equivalent FST in which every arc reads or writes something."""
@@ -138,7 +165,7 @@ class TupleFst:
 
     def to_pynini(self) -> "pynini.Fst":
         """The projection to the tropical semiring: each arc has its weighted sum."""
-        scales = np.array(list(self._weights.values()))
+        scales = np.array(scales_of(self._weights))
         return self._columns.mapped(scales[:, None]).to_graph().to_pynini()
 
     def write(self, path: StrPath, *, weights: Mapping[str, float] | None = None) -> None:
@@ -161,6 +188,7 @@ class TupleFst:
         last = columns.targets[arcs[-1]] if len(arcs) else columns.start
         totals = columns.features[arcs].sum(axis=0) + columns.final_features[last]
         features = dict(zip(self._weights, totals.tolist(), strict=True))
+        features |= dict.fromkeys(uncounted(features), 0.0)
         return TuplePath(
             input=_spell(columns.ilabels[arcs], columns.input_symbols),
             output=_spell(columns.olabels[arcs], columns.output_symbols),
@@ -169,7 +197,7 @@ class TupleFst:
         )
 
     def _native(self) -> _tuples.Fst:
-        return _tuples.Fst(self._columns, list(self._weights.values()))
+        return _tuples.Fst(self._columns, scales_of(self._weights))
 
     def _searchable(self) -> _tuples.Fst:
         self._refuse_failure_arcs()
@@ -177,7 +205,7 @@ class TupleFst:
 
     def _changed(self, fst: _tuples.Fst) -> Self:
         tables = self._columns.input_symbols, self._columns.output_symbols
-        return self._of(Columns.of_native(fst, len(self._weights), *tables), self._weights)
+        return self._with(Columns.of_native(fst, len(self._weights), *tables), self._weights)
 
     def _refuse_failure_arcs(self) -> None:
         if self._columns.has_failure_arcs():
@@ -194,11 +222,3 @@ def _count(value: int, name: str) -> int:
     if not isinstance(value, Integral) or value < 0:
         raise DataError(f"{name} is {value!r}; give a whole number, 0 or more")
     return min(int(value), 2**31 - 1)
-
-
-def _counted_features(component: Component) -> NDArray[np.float32] | None:
-    """What the arcs cost where nothing is reordered."""
-    features = component._graph.features
-    if features is None or not component._is_oriented:
-        return features
-    return np.where([name in UNCOUNTED for name in component.weights], np.float32(0), features)

@@ -7,7 +7,7 @@ So each table is named like `features: lm=0.5 tm=1.0`.
 from collections.abc import Mapping
 
 from cascade._engine.tuples.columns import Columns
-from cascade._engine.tuples.features import checked_weights
+from cascade._engine.tuples.features import checked_weights, scales_of
 from cascade._io.errors import DataError
 from cascade._io.files import StrPath, read_bytes
 from cascade._io.replacing import replacing
@@ -20,7 +20,7 @@ _FREE_VALUES = 10_000_000
 
 
 def write(path: StrPath, columns: Columns, weights: Mapping[str, float]) -> None:
-    fst = _tuples.Fst(columns, list(weights.values()))
+    fst = _tuples.Fst(columns, scales_of(weights))
     title = _PREFIX + " ".join(f"{name}={weight!r}" for name, weight in weights.items())
     with replacing(path) as file:
         file.write(_tuples.serialize(fst, title, columns.input_symbols, columns.output_symbols))
@@ -34,7 +34,7 @@ def read(path: StrPath, weights: Mapping[str, float] | None) -> tuple[Columns, M
         tables = _decoded(file.input_symbols()), _decoded(file.output_symbols())
         _check_width(file.fst, len(weights), len(data))
         columns = Columns.of_native(file.fst, len(weights), *tables)
-        _check_costs(file.fst, list(weights.values()))
+        _check_costs(file.fst, scales_of(weights))
     except DataError as error:
         raise DataError(f"{path}: {error}") from None
     return columns, weights

@@ -1,5 +1,6 @@
 """One value of the tuple semiring."""
 
+import math
 from collections.abc import Iterable
 from numbers import Real
 from typing import Self
@@ -68,9 +69,20 @@ class TupleWeight:
     def __hash__(self) -> int:
         return self._value.hash()
 
+    def __reduce__(self) -> tuple[object, ...]:
+        return _restored, (self.cost, self.components)
+
     def __repr__(self) -> str:
         components = ", ".join(f"{value:g}" for value in self.components)
         return f"<TupleWeight {self.cost:g} ({components})>"
+
+
+def _restored(cost: float, components: tuple[float, ...]) -> TupleWeight:
+    """The scales are not kept, so the cost comes in with a component that is taken out again."""
+    if cost == math.inf:
+        return TupleWeight.zero()
+    free = TupleWeight(components, [0] * len(components))
+    return free * TupleWeight([1], [cost]) / TupleWeight([1], [0]) if cost else free
 
 
 def _numbers(values: Iterable[float]) -> list[float]:

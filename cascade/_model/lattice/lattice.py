@@ -10,18 +10,23 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cascade._engine.component import Component, checked_weights
+from cascade._engine.fst.characters import BYTES, TokenType
+from cascade._engine.fst.symbols import unescape
 from cascade._engine.tuples.fst import TupleFst
 from cascade._io.errors import CascadeError, DataError
 from cascade._io.files import StrPath
 from cascade._model.lattice.arcs import Arcs
+from cascade._model.lattice.characters import joined
 from cascade._model.lattice.confusion import Slot, align, network
 from cascade._model.lattice.distances import arc_posteriors, within
 from cascade._model.lattice.oracle import oracle_arcs
 from cascade._model.lattice.rescoring import Rescorer, rescorer
 from cascade._model.lattice.results import LatticePath, LatticeWord
+from cascade._model.lattice.sorting import Link, check_size, sorted_arcs
 
 if TYPE_CHECKING:
     import pynini
+    import pywrapfst
 
 CONFUSION_WEIGHTS = {"posterior": 1.0}
 DERIVED = "word_count", "posterior"
@@ -31,12 +36,52 @@ _LEAST = 1e-9  # of a posterior
 class Lattice:
     """Alternative word sequences, with named costs on their arcs. It never changes.
 
-    Lattices come from `Cascade.lattice` and `read_lattices`.
+    Lattices come from `Cascade.lattice`, `read_lattices` and `Lattice.from_pynini`.
     """
 
     id: str
     _arcs: Arcs
     _weights: dict[str, float]
+
+    @classmethod
+    def from_pynini(
+        cls,
+        fst: "pywrapfst.Fst | TupleFst",
+        *,
+        feature: str = "lattice",
+        id: str = "",
+        token_type: TokenType | None = None,
+    ) -> Self:
+        """The word sequences that an acyclic FST writes.
+
+        Args:
+            fst: A tropical pynini FST, or a `TupleFst`, which keeps its features. With no output
+                symbol table it writes text, which is cut into words at white space.
+            feature: What to call a pynini FST's cost.
+            id: Of the lattice.
+            token_type: As for `Component`.
+
+        Returns:
+            The lattice.
+
+        Raises:
+            DataError: The FST has no path, or it has a cycle or a failure arc.
+        """
+        component = Component(feature, fst, token_type=token_type)
+        graph, symbols, weights = component._graph, component.output_symbols, component.weights
+        check_size(component.num_arcs, "arcs")
+        if TupleFst(component)._columns.has_failure_arcs():
+            raise DataError("a lattice has no <phi> arcs; compose the FST with its input first")
+        words, rows = ["", *map(unescape, symbols[1:])], graph.feature_matrix().tolist()
+        columns = graph.sources.tolist(), graph.arcs["target"].tolist()
+        written = [words[label] for label in graph.arcs["olabel"].tolist()]
+        links: list[Link] = list(zip(*columns, written, rows, strict=False))
+        finals = np.flatnonzero(graph.states["final"] < np.inf).tolist()
+        links += [(state, -1, "", rows[len(written) + state]) for state in finals]
+        arcs = sorted_arcs(links, graph.native.start, -1, len(weights))
+        if tuple(symbols) == BYTES:
+            arcs = joined(arcs, list(weights.values()))
+        return cls._of(arcs, weights, id)
 
     @classmethod
     def _of(cls, arcs: Arcs, weights: Mapping[str, float], id: str = "") -> Self:

@@ -6,6 +6,8 @@ from pathlib import Path
 from typing import Literal, TypeAlias, get_args
 
 from cascade._engine.component import Component
+from cascade._engine.fst.picture import MAX_ARCS
+from cascade._io.dot import Picture
 from cascade._io.errors import DataError
 from cascade._io.files import StrPath
 from cascade._io.recording import Recording
@@ -15,15 +17,13 @@ from cascade._model.cascade import Cascade
 from cascade._model.hypothesis import Hypothesis
 from cascade._model.lattice.lattice import Lattice
 from cascade._model.lattice.results import LatticePath
-from cascade._tasks.drawing.components import cascade_picture, component_picture
-from cascade._tasks.drawing.dot import Picture
+from cascade._tasks.drawing.components import cascade_picture
 from cascade._tasks.drawing.paths import lattice_picture, path_picture
 from cascade._tasks.live.hearing import Hearing, gives_times, joined
 
 Format: TypeAlias = Literal["svg", "dot"]
 Subject: TypeAlias = Cascade | Component | Lattice | Hypothesis | LatticePath
 
-MAX_ARCS = 50
 _SUFFIXES: dict[str, Format] = {".svg": "svg", ".dot": "dot", ".gv": "dot"}
 
 
@@ -56,7 +56,7 @@ def draw(
         check_writable(path)
     if isinstance(subject, Component):
         chosen = read_lines(words.split() if isinstance(words, str) else words or [])
-        picture = component_picture(subject, chosen, state, max_arcs)
+        picture = subject._picture(chosen, state, max_arcs)
     elif isinstance(subject, Lattice):
         picture = lattice_picture(subject, max_arcs)
     elif isinstance(subject, Hypothesis | LatticePath):

@@ -6,11 +6,11 @@ from textwrap import wrap
 
 import numpy as np
 
+from cascade._io.dot import BOLD, FAINT, Picture, counted, number
 from cascade._model.hypothesis import Hypothesis, Segment
 from cascade._model.lattice.distances import _excess, arc_posteriors
 from cascade._model.lattice.lattice import Lattice
 from cascade._model.lattice.results import LatticePath
-from cascade._tasks.drawing.dot import BOLD, FAINT, Picture, counted, number
 from cascade._tasks.live.hearing import TimedWord
 
 _CAPTION_WIDTH = 110

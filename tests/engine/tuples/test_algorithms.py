@@ -7,7 +7,7 @@ from functools import reduce
 import numpy as np
 import pynini
 import pytest
-from tuples.random_fsts import SYMBOLS, all_paths, build, least_by, random_fst, weight_of
+from engine.tuples.random_fsts import SYMBOLS, all_paths, build, least_by, random_fst, weight_of
 
 from cascade import Component, DataError
 from cascade.semirings import TupleFst

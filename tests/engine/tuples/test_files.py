@@ -1,7 +1,7 @@
 import contextlib
 
 import pytest
-from tuples.random_fsts import all_paths, random_fst
+from engine.tuples.random_fsts import all_paths, random_fst
 
 from cascade import DataError, FileError
 from cascade.semirings import TupleFst

@@ -1,5 +1,5 @@
 import pytest
-from tuples.random_fsts import all_paths, build, least_by, random_fst, weight_of
+from engine.tuples.random_fsts import all_paths, build, least_by, random_fst, weight_of
 
 from cascade import DataError
 

@@ -1,7 +1,7 @@
 """Each algorithm against OpenFst's own, through the plug-in."""
 
 import pytest
-from tuples.random_fsts import all_paths, least_by, random_fst, weight_of
+from engine.tuples.random_fsts import all_paths, least_by, random_fst, weight_of
 
 from cascade import DataError
 from cascade.semirings import TupleFst

@@ -47,6 +47,13 @@ class Picture:
         ]
         return "".join(["digraph cascade {\n", *(f"  {e}\n" for e in self._lines + edges), "}\n"])
 
+    def svg_if_possible(self) -> str | None:
+        """For a notebook, which shows the plain text in place of None."""
+        try:
+            return self.svg()
+        except CascadeError:
+            return None
+
     def svg(self) -> str:
         if not (program := shutil.which("dot")):
             raise CascadeError(

@@ -1,0 +1,14 @@
+"""The symbols of an FST that reads or writes running text: the bytes of its UTF-8."""
+
+from typing import Literal, TypeAlias
+
+from cascade._engine.fst.constfst import SymbolTable
+from cascade._engine.fst.symbols import EPSILON
+
+TokenType: TypeAlias = Literal["byte", "utf8"]
+
+SPACE = ord(" ")
+BYTES = SymbolTable(
+    [EPSILON, *(chr(n) if SPACE < n < 0x7F else f"<0x{n:02X}>" for n in range(1, 256))]
+)
+"""A byte is its own label. A side of an FST is text just if it has this table."""
