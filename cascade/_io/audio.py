@@ -166,9 +166,7 @@ def _in_segments(
 ) -> Iterator[Audio]:
     recordings = {each.id: each._open for each in _in_scp(scp, allow_pipes, encoding)}
     cutter = Cutter()
-    for place, id, fields in scp_entries(
-        segments, encoding, "a recording's id, a start and an end"
-    ):
+    for place, id, fields in scp_entries(segments, encoding, "a recording with its span"):
         segment = Segment.parse(fields, place)
         if segment.recording not in recordings:
             raise DataError(f"{place}: {scp} has no recording {segment.recording!r}; add it")

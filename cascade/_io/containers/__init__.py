@@ -69,7 +69,7 @@ def _decoded(source: Source) -> Iterator[Block]:
         blocks = ffmpeg.blocks(source, ignores_length=runs_on)
         first = next(blocks)
     except Unreadable as error:
-        if given is not None:
+        if head.startswith((*_PLAIN, b"ID3", b"\xff")) and not runs_on:  # tried, or MP3
             raise
         from cascade._io.containers import sndfile
 
