@@ -7,7 +7,7 @@ from typer import Argument, BadParameter, Option
 
 import cascade
 from cascade._cli.options import Encoding, Output, Tokenized
-from cascade._cli.train import Order, Smoothed
+from cascade._cli.train import Order, Smoothed, Spoken
 from cascade._model.storage import check_destination
 
 
@@ -30,6 +30,7 @@ def ctc(
     smoothing: Smoothed = "kneser-ney",
     tokenized: Tokenized = False,
     encoding: Encoding = None,
+    language: Spoken = None,
 ) -> None:
     """Build a recogniser for the per-frame scores of a CTC network."""
     if (text is None) == (lm is None):
@@ -46,6 +47,7 @@ def ctc(
         order=order,
         smoothing=smoothing,
         tokenized=tokenized,
+        language=language,
         encoding=encoding,
     ).save(output)
 

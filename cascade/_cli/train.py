@@ -27,7 +27,11 @@ app = Typer(help="Train a model.", no_args_is_help=True)
 Order = Annotated[int, Option(min=1, max=HIGHEST_ORDER, help="The n of the n-grams.")]
 Smoothed = Annotated[Smoothing, Option(help="Of the n-gram model.")]
 Acoustic = Annotated[
-    Path | None, Option(metavar="DIR", help="A Sphinx acoustic model, in place of the English one.")
+    Path | None,
+    Option(metavar="NAME|DIR", help="A network, on the hub or in a folder, or a Sphinx model."),
+]
+Spoken = Annotated[
+    str | None, Option(metavar="LANG", help="The language spoken; else the acoustic model's.")
 ]
 Lexicon = Annotated[
     Path | None, Option(metavar="FILE", help="A pronouncing dictionary, in place of cmudict.")
@@ -69,7 +73,10 @@ def asr(
     lm: Annotated[Path | None, Option(metavar="FILE", help="An ARPA or Sphinx binary LM.")] = None,
     acoustic: Annotated[
         list[Path] | None,
-        Option(metavar="DIR", help="A Sphinx acoustic model; repeat it to search several at once."),
+        Option(
+            metavar="NAME|DIR",
+            help="A network, on the hub or in a folder; or several Sphinx models.",
+        ),
     ] = None,
     lexicon: Lexicon = None,
     units: Annotated[
@@ -89,6 +96,7 @@ def asr(
     tokenized: Tokenized = False,
     encoding: Encoding = None,
     jobs: Jobs = 1,
+    language: Spoken = None,
 ) -> None:
     """Build a speech recogniser, by default for general English."""
     if text and lm:
@@ -107,6 +115,7 @@ def asr(
         lexicon=lexicon,
         units=unit_list or max_units or units,
         words_by=words_by,
+        language=language,
         order=order,
         smoothing=smoothing,
         tokenized=tokenized,

@@ -28,6 +28,7 @@ INCOMING = "cascade.being-saved"
 _UNION_MEMBER = re.compile(r"model-\d+")
 _ACOUSTIC_FILE = re.compile(
     r"feat\.params|mdef|means|variances|transition_matrices|sendump|mixture_weights|noisedict"
+    r"|network\.(onnx|json)|network-\d+\.data"
     r"|feature_transform|ctc\.npz|kaldi\.npz|README|LICEN[SC]E|COPYING|NOTICE"
 )
 

@@ -13,6 +13,7 @@ from cascade._engine.fst.symbols import EPSILON, FAILURE
 from cascade._io.errors import DataError
 from cascade._io.files import StrPath
 from cascade._io.kaldi_matrix import Matrix
+from cascade._io.progress import log
 from cascade._io.recording import Recording
 from cascade._io.saved_arrays import require, saved_arrays, write_arrays
 from cascade._sources.acoustic.interface import AcousticModel, Costs, Utterance
@@ -26,6 +27,7 @@ SEPARATOR = "separator"
 _IMPOSSIBLE = 1000
 # Of the sum of a frame's probabilities, which may have been kept in 16 bits or compressed.
 _TOLERANCE = 0.02
+_FEWEST_FRAMES, _SAMPLE = 20, 500  # that show which token is the blank
 
 
 class CtcScorer(AcousticModel):
@@ -40,6 +42,7 @@ class CtcScorer(AcousticModel):
         self._tokens = tokens if isinstance(tokens, Tokens) else None
         self.width = tokens if isinstance(tokens, int) else len(tokens.names)
         self.frame_rate, self.language = checked_frame_rate(frame_rate), language
+        self._has_checked = False
 
     @staticmethod
     def read(folder: Path) -> "CtcScorer":
@@ -78,15 +81,38 @@ class CtcScorer(AcousticModel):
         frames = as_frames(recording, "a CTC network's scores")
         if not len(matrix := frames._matrix()):
             return
-        if matrix.shape[1] != self.width:
-            fix = "transpose it" if len(matrix) == self.width else "use the network's own tokens"
-            raise DataError(
-                f"{frames._name}: {matrix.shape[1]} scores a frame, "
-                f"but the model has {self.width} tokens with the blank; {fix}"
-            )
+        self._check_width(matrix, frames._name)
         check_values(matrix, frames._name, are_scores=True)
         as_costs = _convention(matrix, frames._name)
-        yield Utterance(0, (_padded(as_costs(chunk)) for chunk in chunks(matrix)))
+        self._check_blank(as_costs(matrix[:_SAMPLE].astype(np.float64)), frames._name)
+        yield Utterance(0, (_padded(as_costs(chunk), self.width) for chunk in chunks(matrix)))
+
+    def _check_width(self, matrix: Matrix, name: str) -> None:
+        width, fewest = matrix.shape[1], self._tokens.fewest_columns if self._tokens else self.width
+        if fewest <= width <= self.width:
+            return
+        fix = "transpose it" if len(matrix) == self.width else "use the network's own tokens"
+        if width == self.width + 1:
+            fix = f"if the blank comes after them all, train again with --blank {self.width}"
+        raise DataError(
+            f"{name}: {width} scores a frame, but the model has {self.width} tokens with the "
+            f"blank; {fix}"
+        )
+
+    def _check_blank(self, costs: Matrix, name: str) -> None:
+        """The true blank wins a good share of any recording's frames."""
+        if self._has_checked or not (tokens := self._tokens) or len(costs) < _FEWEST_FRAMES:
+            return
+        self._has_checked = True
+        wins = np.bincount(costs.argmin(axis=1), minlength=self.width)
+        best = int(wins.argmax())
+        share = 0.5 if best in (*tokens.written, tokens.separator) else 0.25
+        if not wins[tokens.blank] and wins[best] > share * len(costs):
+            log.warning(
+                f"{name}: column {best} ({tokens.names[best]!r}) behaves as the blank, and "
+                f"{tokens.names[tokens.blank]!r} does not; train again with --blank {best}",
+                extra={"once": "blank"},  # of all a cluster's workers
+            )
 
 
 def _convention(matrix: Matrix, name: str) -> Callable[[Matrix], Matrix]:
@@ -116,10 +142,10 @@ def _from_logits(logits: Matrix) -> Matrix:
     return costs
 
 
-def _padded(costs: Matrix) -> Costs:
+def _padded(costs: Matrix, width: int) -> Costs:
     """With a column for H's last input label, <phi>, which reads no frame."""
-    padded = np.zeros((len(costs), costs.shape[1] + 1), np.float32)
-    padded[:, :-1] = np.minimum(costs, _IMPOSSIBLE)
+    padded = np.full((len(costs), width + 1), _IMPOSSIBLE, np.float32)
+    padded[:, : costs.shape[1]], padded[:, -1] = np.minimum(costs, _IMPOSSIBLE), 0
     return padded
 
 

@@ -11,7 +11,9 @@ from numpy.typing import NDArray
 from cascade._engine.beam import Beam
 from cascade._engine.component import Component
 from cascade._engine.fst.graph import Graph
+from cascade._io.audio import Signal
 from cascade._io.files import StrPath
+from cascade._io.progress import log
 from cascade._io.recording import Recording
 from cascade._sources.acoustic.tokens import Tokens
 
@@ -90,3 +92,11 @@ class AcousticModel(ABC):
 
     def _component(self, name: str, graph: Graph, weight: float = 1.0) -> Component:
         return Component._of(name, graph, {name: weight})._with(acoustic=self)
+
+
+def warn_of_narrow_band(signal: Signal, rate: int) -> None:
+    log.warning(
+        f"{signal.name}: narrow-band audio ({signal.rate} Hz) for a model of {rate} Hz; "
+        "expect more errors in all audio at this rate",
+        extra={"once": ("narrow-band", signal.rate)},  # of all a cluster's workers
+    )

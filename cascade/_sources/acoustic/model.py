@@ -12,7 +12,6 @@ from cascade._engine.component import Component
 from cascade._io.audio import Audio, Signal
 from cascade._io.errors import DataError
 from cascade._io.files import StrPath
-from cascade._io.progress import log
 from cascade._io.recording import Recording
 from cascade._native._acoustic import BATCH, Mixtures, kernels
 from cascade._sources.acoustic import parameters
@@ -23,7 +22,13 @@ from cascade._sources.acoustic.english import english_acoustic_model
 from cascade._sources.acoustic.features import Features, cut_at_pauses
 from cascade._sources.acoustic.folder import Folder
 from cascade._sources.acoustic.graphs import context_graph, hmm_graph
-from cascade._sources.acoustic.interface import AcousticModel, Costs, Phones, Utterance
+from cascade._sources.acoustic.interface import (
+    AcousticModel,
+    Costs,
+    Phones,
+    Utterance,
+    warn_of_narrow_band,
+)
 from cascade._sources.acoustic.settings import Settings, read_settings
 
 # No model is trained on digital silence. There, every senone but those of silence costs this.
@@ -130,11 +135,7 @@ class SphinxModel(AcousticModel):
         """Once for each rate, since a whole batch tends to share one."""
         if signal.rate / 2 + 1 < self._settings.upperf and signal.rate not in self._narrow_rates:
             self._narrow_rates.add(signal.rate)
-            log.warning(
-                f"{signal.name}: narrow-band audio ({signal.rate} Hz) for a model of "
-                f"{self._settings.samprate} Hz; expect more errors in all audio at this rate",
-                extra={"once": ("narrow-band", signal.rate)},  # of all a cluster's workers
-            )
+            warn_of_narrow_band(signal, self._settings.samprate)
 
 
 def _read_transitions(folder: Folder, settings: Settings, mdef: Definition) -> NDArray[np.float32]:

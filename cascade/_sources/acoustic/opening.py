@@ -1,19 +1,117 @@
 """Tells what kind of acoustic model a name stands for, and opens it."""
 
-from collections.abc import Sequence
+import os
+from collections.abc import Callable, Sequence
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
 
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
 from cascade._io.errors import DataError
 from cascade._io.files import StrPath
+from cascade._io.progress import task
+from cascade._io.text import Text
 from cascade._sources.acoustic.interface import AcousticModel
 
 Acoustic: TypeAlias = AcousticModel | StrPath | Sequence[AcousticModel | StrPath] | None
 
+_NETWORK_FILES = "config.json", "*.onnx", "onnx/*.onnx", "*.safetensors"
 
-def acoustic_model(source: Acoustic = None) -> AcousticModel:
-    """Open an acoustic model."""
+
+def acoustic_model(
+    source: Acoustic | Callable[[NDArray[np.float32]], ArrayLike] = None,
+    *,
+    tokens: Text | None = None,
+    blank: str | int | None = None,
+    separator: str | None = None,
+    rate: int = 16000,
+    frame_rate: float | None = None,
+    language: str | None = None,
+    encoding: str | None = None,
+) -> AcousticModel:
+    """Open an acoustic model, for `graphs.acoustic` or for the `acoustic` of a trainer.
+
+    Args:
+        source: One of these. With none, it is the embedded English Sphinx model; or, given
+            `tokens`, a model that takes a CTC network's scores as `Frames`.
+
+            - A CTC network: a name on the Hugging Face hub, a folder, or an .onnx file.
+            - A function from mono float32 samples, with full scale at 1, to frames × tokens of
+              logits, probabilities or their logarithms. It needs `tokens`.
+            - A Sphinx model's folder, or a list of them to be searched side by side.
+            - Kaldi's final.mdl.
+            - A folder that an acoustic model's `save` wrote.
+        tokens: A file or lines with a token for each of a network's outputs, in place of its own.
+        blank: The blank token or its column. By default it is found by its name.
+        separator: The token between words, or "" for none. By default it is found by its name.
+        rate: The samples a second that a function takes.
+        frame_rate: Frames a second. By default a network's is measured, and that of scores is 50.
+        language: A network's language, in place of what its model card says. It also chooses
+            among the vocabularies of a multilingual network.
+        encoding: Of `tokens`, if it is not Unicode.
+
+    Returns:
+        The model. A hub's files are kept in its client's cache, and are not fetched twice.
+
+    Raises:
+        DataError: The model is damaged or of an unknown kind, or its tokens do not fit it.
+        FileError: It cannot be read or downloaded.
+    """
+    from cascade._sources.acoustic.ctc import CtcScorer
+    from cascade._sources.acoustic.token_lists import announce, read_tokens
+
+    if isinstance(source, list | tuple) and len(source) == 1:
+        [source] = source
+    if callable(source) or (source is None and tokens is not None) or _is_network(source):
+        from cascade._sources.acoustic.network.front_end import FrontEnd
+        from cascade._sources.acoustic.network.model import probed
+
+        network, place = source, "the function"
+        if isinstance(source, str | PathLike):
+            from cascade._sources.acoustic.network import importing
+
+            files, graph = importing.repository(source)
+            with task("Reading the network"):
+                network = opened = importing.read_network(files, graph, language)
+            tokens = files.path(importing.token_list(files)) if tokens is None else tokens
+            rate, place = opened.front_end.rate, files.place
+            language = language or importing.language_of(files)
+        if tokens is None:
+            raise DataError("a function needs the tokens that it scores; give them as `tokens`")
+        listed = read_tokens(tokens, blank, separator, encoding, language, runs=network is not None)
+        model: CtcScorer
+        if callable(network):
+            rate, finds = FrontEnd(rate=rate).rate, blank is None
+            model = probed(network, rate, listed, frame_rate, language, place, finds_blank=finds)
+        else:
+            model = CtcScorer(listed, 50 if frame_rate is None else frame_rate, language)
+        announce(model._alphabet)
+        return model
+    if not (tokens is None and blank is None and separator is None):
+        raise DataError("only a CTC network has tokens; leave out tokens, blank and separator")
+    return _other(source, frame_rate)
+
+
+def _is_network(source: object) -> bool:
+    """As its makers publish it. A path that exists is never taken for a name on the hub."""
+    from cascade._sources.acoustic.network.repository import HUB_NAME
+
+    if not isinstance(source, str | PathLike):
+        return False
+    path = Path(source)
+    if path.suffix == ".onnx":
+        return True
+    if not os.path.lexists(path):
+        return bool(HUB_NAME.fullmatch(os.fspath(source)))
+    is_ours = any(os.path.lexists(path / name) for name in ("ctc.npz", "mdef"))
+    return not is_ours and any(any(path.glob(each)) for each in _NETWORK_FILES)
+
+
+def _other(source: Acoustic, frame_rate: float | None) -> AcousticModel:
+    from cascade._sources.acoustic.kaldi import KaldiScorer
+    from cascade._sources.acoustic.kaldi_model import read_model
     from cascade._sources.acoustic.model import SphinxModel
     from cascade._sources.acoustic.union import ModelUnion
 
@@ -22,10 +120,12 @@ def acoustic_model(source: Acoustic = None) -> AcousticModel:
     if source is None:
         return SphinxModel.read()
     if isinstance(source, str | PathLike):
+        if Path(source).suffix == ".mdl":
+            return KaldiScorer.of(read_model(source), {}, None, frame_rate)
         return read_saved(Path(source))
+    if not isinstance(source, Sequence) or isinstance(source, bytes):
+        raise DataError(f"a {type(source).__name__} is no acoustic model; give a name or a folder")
     models = [acoustic_model(each) for each in source]
-    if len(models) == 1:
-        return models[0]
     sphinx = [each for each in models if isinstance(each, SphinxModel)]
     if len(sphinx) < len(models):
         raise DataError("only Sphinx models can be searched side by side; give one --acoustic")
@@ -34,12 +134,16 @@ def acoustic_model(source: Acoustic = None) -> AcousticModel:
 
 def read_saved(folder: Path) -> AcousticModel:
     """What a model's `save` wrote."""
+    if os.path.lexists(folder / "network.json"):
+        from cascade._sources.acoustic.network.model import NetworkModel
+
+        return NetworkModel.read(folder)
     from cascade._sources.acoustic.ctc import CtcScorer
     from cascade._sources.acoustic.kaldi import KaldiScorer
     from cascade._sources.acoustic.model import SphinxModel
     from cascade._sources.acoustic.union import ModelUnion
 
     for kind in CtcScorer, KaldiScorer, ModelUnion:
-        if (folder / kind.MARK).exists():
+        if os.path.lexists(folder / kind.MARK):
             return kind.read(folder)
     return SphinxModel.read(folder)

@@ -1,27 +1,47 @@
-"""The tokens of a CTC network, in the order of its outputs."""
+"""The tokens of a CTC network, and the text that each one writes.
 
-import json
+Every way of marking word pieces is brought to one form: the UTF-8 bytes that a token writes, with
+a space before them if it begins a word, or after them if it ends one.
+"""
+
 import re
 import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from cascade._io.errors import DataError
-from cascade._io.progress import log
-from cascade._io.text import Text, name_of, read_lines
+import regex
 
 WORD_START = "▁"  # SentencePiece's
 
-# In order of preference.
-_BLANKS = "<blank>", "<blk>", "<ctc_blank>", "<pad>", "[PAD]", "<eps>", ""
-_SEPARATORS = "<wb>", "<space>", "|", WORD_START, " ", "\N{NO-BREAK SPACE}"
+_BYTE = re.compile(r"<0x([0-9A-Fa-f]{2})>")
+_SPECIAL = re.compile(r"<[^<>]+>|\[[^\[\]]+\]|")  # as <unk> and [PAD], which write nothing
+_UNSPACED = regex.compile(r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}ー]")
+_JAMO = re.compile("[\u1100-\u11ff]")
+_LETTER_JAMO = re.compile("([\u3131-\u314e])(?=([\u314f-\u3163])?)|[\u314f-\u3163]")
+_FEWEST_BYTE_SIGNS = 60  # no language has so many letters of Latin Extended-A and B
 
-_JSON = re.compile(r'\s*[\[{]\s*"[^\n]+"')
-_STRING_OR_SPACE = re.compile(r'("(?:\\.|[^"\\]++)*"?)|\s')  # JSON knows only ASCII's white space
-_NUMBERED = re.compile(r"(.+)\s(\d{1,9})\s*")
-_SCORED = re.compile(r"(.+)\t-?[\d.e+-]+\s*")
-_DISAMBIGUATION = re.compile(r"#\d+")
+
+def _gpt_bytes() -> dict[str, int]:
+    shown = [byte for byte in range(256) if chr(byte).isprintable() and byte != ord(" ")]
+    hidden = sorted(set(range(256)) - set(shown))
+    return {chr(each): each for each in shown} | {chr(256 + k): b for k, b in enumerate(hidden)}
+
+
+def _icefall_bytes() -> dict[str, int]:
+    """ASCII stands for itself, and other bytes are the letters from U+0100 that NFKC keeps."""
+    signs = (c for c in map(chr, range(256, 512)) if unicodedata.normalize("NFKC", c) == c)
+    table = {chr(byte) if 32 <= byte < 127 else next(signs): byte for byte in range(256)}
+    return table | {WORD_START: ord(" ")}
+
+
+@dataclass(frozen=True)
+class Piece:
+    """What a token writes in a word that no dictionary lists."""
+
+    text: bytes
+    begins: bool  # it may be a word's first token
+    continues: bool  # it may be a later one
 
 
 @dataclass(frozen=True)
@@ -39,109 +59,112 @@ class Tokens:
                 columns.setdefault(name, column)
         return columns
 
+    @cached_property
+    def written(self) -> dict[int, bytes]:
+        """By column, for the tokens that write a part of a word."""
+        own = {k: name for name, k in self.columns.items() if k != self.separator}
+        plain = {k: name for k, name in own.items() if not _SPECIAL.fullmatch(name)}
+        names = list(plain.values())
+        if table := _byte_table(names):
+            found = {k: bytes(map(table.__getitem__, name)) for k, name in plain.items()}
+        else:
+            unmark = _unmarking(names) or str
+            found = {k: unmark(name).encode() for k, name in plain.items()}
+        fallback = {k: _BYTE.fullmatch(name) for k, name in own.items()}
+        return found | {k: bytes.fromhex(each[1]) for k, each in fallback.items() if each}
 
-def read_tokens(
-    text: Text, blank: str | int | None, separator: str | None, encoding: str | None
-) -> Tokens:
-    """The blank and the separator are found by their usual names, unless they are given."""
-    name = name_of(text, "the tokens")
-    names = _parse(read_lines(text, encoding), name)
-    while names and _DISAMBIGUATION.fullmatch(names[-1]):  # k2's lists end in symbols of its L
-        names.pop()
-    if len(names) < 2:
-        raise DataError(
-            f"{name}: fewer than two tokens; list one for each of the network's outputs"
+    @cached_property
+    def fewest_columns(self) -> int:
+        """A list may end in tokens, such as an added </s>, that the network has no outputs for."""
+        return 1 + max(*self.written, self.blank, self.separator or 0)
+
+    def is_fallback(self, column: int) -> bool:
+        """Whether it is a byte, for the characters that have no token."""
+        return bool(_BYTE.fullmatch(self.names[column]))
+
+    @cached_property
+    def marks(self) -> tuple[bytes, bytes]:
+        """What stands before and after a word, when it is spelled in what tokens write."""
+        texts = [text for k, text in self.written.items() if not self.is_fallback(k)]
+        if any(each.startswith(b" ") for each in texts):
+            return b" ", b""
+        return b"", b" " * any(each.endswith(b" ") for each in texts)
+
+    @cached_property
+    def pieces(self) -> list[Piece | None]:
+        """By column. A network that knows only capitals writes in lower case."""
+        letters = "".join(
+            text.decode(errors="ignore")
+            for k, text in self.written.items()
+            if not self.is_fallback(k)
         )
-    if names[0] == "<eps>" and names[1] in _BLANKS:  # an FST's symbol table
-        del names[0]
-    blank_column = _blank(names, blank, name)
-    if blank_column == len(names):
-        names.append(_BLANKS[0])
-    separator_column = _separator(names, separator, name)
-    if separator_column == blank_column:
-        raise DataError(f"{name}: the blank is the separator too; name another as --separator")
-    parting = "no token" if separator_column is None else repr(names[separator_column])
-    log.info(f"{len(names)} tokens; {names[blank_column]!r} is the blank and {parting} parts words")
-    return Tokens(names, blank_column, separator_column)
+        found: list[Piece | None] = [None] * len(self.names)
+        for column, text in self.written.items():
+            word, has_mark = text.strip(b" ").decode(errors="surrogateescape"), text[:1] == b" "
+            begins = has_mark or not self.marks[0] or not self.needs_separator(word)
+            cased = word.lower() if letters.isupper() else word
+            found[column] = Piece(cased.encode(errors="surrogateescape"), begins, not has_mark)
+        return found
+
+    @staticmethod
+    def needs_separator(word: str) -> bool:
+        """False in the scripts that are written without spaces."""
+        return not _UNSPACED.match(word)
+
+    @staticmethod
+    def composed(text: bytes) -> str:
+        """The word that pieces spell. Accents join their letters, and jamo make syllables."""
+
+        def placed(found: re.Match[str]) -> str:
+            place = "CHOSEONG" if found[2] else "JONGSEONG" if found[1] else "JUNGSEONG"
+            return _renamed(found[0], "LETTER", place)
+
+        return unicodedata.normalize("NFC", _LETTER_JAMO.sub(placed, text.decode(errors="replace")))
 
 
-def _blank(names: Sequence[str], given: str | int | None, name: str) -> int:
-    if given is None and (usual := _first_of(_BLANKS, names)) is not None:
-        return usual
-    if re.fullmatch(r"\d{1,9}", str(given)):  # a column, though a digit may be a token too
-        if (column := int(str(given))) <= len(names):
-            return column
-    elif isinstance(given, str) and given in names:
-        return names.index(given)
-    cause = "no token is named as a blank" if given is None else f"there is no token {given!r}"
-    raise DataError(
-        f"{name}: {cause}; give the blank or its column as --blank, "
-        f"which is {len(names)} if it comes after the tokens listed"
-    )
+def as_letters(syllables: str) -> str:
+    """Korean in the jamo of a keyboard, which are the same at both ends of a syllable."""
+    parts = unicodedata.normalize("NFD", syllables)
+    return _JAMO.sub(lambda found: _renamed(found[0], r"\w+SEONG", "LETTER"), parts)
 
 
-def _separator(names: Sequence[str], given: str | None, name: str) -> int | None:
-    if given is None:
-        has_pieces = any(each.startswith(WORD_START) and len(each) > 1 for each in names)
-        return None if has_pieces else _first_of(_SEPARATORS, names)
-    if given and given not in names:
-        raise DataError(f"{name}: there is no token {given!r}; name one as --separator, or ''")
-    return names.index(given) if given else None
-
-
-def _first_of(wanted: Iterable[str], names: Sequence[str]) -> int | None:
-    return next((names.index(each) for each in wanted if each in names), None)
-
-
-def _parse(lines: Sequence[str], name: str) -> list[str]:
-    """JSON, `token number`, SentencePiece's `token score`, or a token a line."""
-    if _JSON.match(whole := "\n".join(lines)):
-        return _from_json(whole, name)
-    filled = [(number, line) for number, line in enumerate(lines, 1) if line.strip()]
-    if filled and _NUMBERED.fullmatch(filled[0][1]):
-        if all(_SCORED.fullmatch(line) for _, line in filled) and "\t-" in whole:
-            return [line.rpartition("\t")[0] for _, line in filled]
-        return _in_order([_numbered(line, f"{name}, line {n}") for n, line in filled], name)
-    listed = whole.rstrip("\n").split("\n")
-    if "" in listed[:-1]:
-        raise DataError(f"{name}, line {listed.index('') + 1}: no token; list one on each line")
-    return list(map(_token, listed))
-
-
-def _numbered(line: str, place: str) -> tuple[str, int]:
-    if not (found := _NUMBERED.fullmatch(line)):
-        raise DataError(f"{place}: not a token and its number, as the first line is; mend it")
-    return _token(found[1]), int(found[2])
-
-
-def _token(field: str) -> str:
-    """White space alone is a token too."""
-    return field.strip() or field.strip(" \t")[:1] or " "
-
-
-def _from_json(text: str, name: str) -> list[str]:
+def _renamed(character: str, old: str, new: str) -> str:
     try:
-        content = json.loads(_STRING_OR_SPACE.sub(lambda found: found[1] or " ", text))
-    except (ValueError, RecursionError) as error:
-        raise DataError(f"{name}: not valid JSON ({error}); copy the file again") from None
-    if isinstance(content, list) and all(isinstance(token, str) for token in content):
-        names = content
-    elif isinstance(content, dict) and all(isinstance(each, int) for each in content.values()):
-        names = _in_order(list(content.items()), name)
-    else:
-        raise DataError(
-            f"{name}: not a list of tokens, or tokens with their numbers; give vocab.json"
-        )
-    # Escapes can hide what opening the text would have mended or refused.
-    return [unicodedata.normalize("NFC", each.encode(errors="replace").decode()) for each in names]
+        return unicodedata.lookup(re.sub(old, new, unicodedata.name(character)))
+    except KeyError:
+        return character
 
 
-def _in_order(pairs: Sequence[tuple[str, int]], name: str) -> list[str]:
-    tokens = {column: token for token, column in pairs}
-    for column in range(len(pairs)):
-        if column not in tokens:
-            raise DataError(
-                f"{name}: no token has the number {column}; "
-                "number them from 0 as the network's outputs, or list a token a line"
-            )
-    return [tokens[column] for column in range(len(pairs))]
+def has_word_pieces(names: Sequence[str]) -> bool:
+    plain = [name for name in names if not _SPECIAL.fullmatch(name)]
+    pieces = [name for name in plain if len(name) > 1]
+    return bool(_unmarking(pieces) or (pieces and _byte_table(plain)))
+
+
+def _byte_table(names: Sequence[str]) -> dict[str, int] | None:
+    """For byte-level BPE, the byte that each character stands for."""
+    used = set("".join(names))
+    has_spaces = any(name.startswith("Ġ") and len(name) > 1 for name in names)
+    if has_spaces and used <= (table := _gpt_bytes()).keys():
+        return table
+    signs = sum(each >= "Ā" for each in used)
+    if signs >= _FEWEST_BYTE_SIGNS and used <= (table := _icefall_bytes()).keys():
+        return table
+    return None
+
+
+def _unmarking(names: Sequence[str]) -> Callable[[str], str] | None:
+    def some(pattern: str) -> bool:
+        return any(map(re.compile(pattern).fullmatch, names))
+
+    if some(f"{WORD_START}.*"):
+        return lambda name: name.replace(WORD_START, " ")
+    if some(r"##\w+"):  # WordPiece
+        return lambda name: name[2:] if name.startswith("##") else f" {name}"
+    if some(r"\w+@@"):  # subword-nmt
+        return lambda name: name[:-2] if name.endswith("@@") else f"{name} "
+    if some(r"\w+(</w>|\|)"):
+        return lambda name: re.sub(r"(</w>|\|)$", " ", name)
+    if some(r"[_ ][^\W_]+"):  # wav2letter's, and pieces that were decoded
+        return lambda name: re.sub("^_", " ", name)
+    return None

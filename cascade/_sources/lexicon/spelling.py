@@ -2,12 +2,13 @@
 
 import heapq
 import math
+import re
 import unicodedata
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from cascade._io.errors import DataError
 from cascade._io.progress import log
-from cascade._sources.acoustic.tokens import WORD_START, Tokens
+from cascade._sources.acoustic.tokens import Tokens, as_letters
 from cascade._sources.lexicon.dictionary import (
     LONGEST_PRONUNCIATION,
     Dictionary,
@@ -16,7 +17,10 @@ from cascade._sources.lexicon.dictionary import (
     some_of,
 )
 
+_ACCENT = re.compile("[\u0300-\u036f]")
 _SEGMENTATIONS = 3
+_FALLBACK_COST = 20  # more than that of any piece
+_MOST_PIECES_IN_LM = 0.3  # the share of its words that are pieces with a mark
 
 
 def listed(words: Sequence[str], lexicon: Dictionary, tokens: Tokens) -> Dictionary:
@@ -34,51 +38,100 @@ def listed(words: Sequence[str], lexicon: Dictionary, tokens: Tokens) -> Diction
 
 
 def spelled(words: Sequence[str], tokens: Tokens) -> Dictionary:
-    pieces = {name: k for name, k in tokens.columns.items() if k != tokens.separator}
-    start = WORD_START if any(name.startswith(WORD_START) for name in pieces) else ""
-
-    def spell(word: str) -> list[Pronunciation]:
-        if len(word) > LONGEST_PRONUNCIATION:
-            return []
-        plain = start + word.replace("’", "'")
-        texts = [start + word, plain, plain.lower(), plain.upper()]
-        # Some networks have an accent, or a part of a syllable, as a token of its own.
-        for text in dict.fromkeys(texts + [unicodedata.normalize("NFD", each) for each in texts]):
-            if likeliest := _likeliest(text, pieces):
-                merged = _merged(text, pieces)
-                return [merged, *likeliest] if pieces.keys() >= set(merged) else likeliest
-        return []
-
-    dictionary = _dictionary(words, spell, "not to be spelled in the tokens")
+    """In the few ways that a tokeniser of the network's kind is likely to choose."""
+    _refuse_pieces(words, tokens)
+    dictionary = _dictionary(words, _Segmenter(tokens).word, "not to be spelled in the tokens")
     if 2 * len(dictionary) < sum(any(map(str.isalpha, word)) for word in words):
         raise DataError("most words cannot be spelled in the tokens; give a --lexicon")
     return dictionary
 
 
-def _merged(text: str, pieces: dict[str, int]) -> Pronunciation:
-    """Byte-pair encoding: SentencePiece numbers its pieces in the order of their merges."""
-    parts = list(text)
-    while True:
-        pairs = (parts[i] + parts[i + 1] for i in range(len(parts) - 1))
-        merges = [(pieces[pair], i) for i, pair in enumerate(pairs) if pair in pieces]
-        if not merges:
-            return tuple(parts)
-        _, i = min(merges)
-        parts[i : i + 2] = [parts[i] + parts[i + 1]]
+def _refuse_pieces(words: Sequence[str], tokens: Tokens) -> None:
+    columns = [tokens.columns[word] for word in words if word in tokens.columns]
+    marked = [
+        tokens.names[k]
+        for k in columns
+        if k in tokens.written and tokens.written[k].strip() != tokens.names[k].encode()
+    ]
+    if tokens.separator in columns and len(columns) == len(words):
+        marked = [tokens.names[k] for k in columns]
+    if len(marked) > _MOST_PIECES_IN_LM * len(words):
+        raise DataError(
+            f"the language model is over the network's pieces ({some_of(marked)}), not over "
+            "words; give one of words as --lm, or its text as --text"
+        )
 
 
-def _likeliest(text: str, pieces: dict[str, int]) -> list[Pronunciation]:
-    """Under a unigram model. Its pieces are numbered by frequency, so Zipf's law gives a cost."""
-    best: list[list[tuple[float, Pronunciation]]] = [[(0, ())]]
-    for end in range(1, len(text) + 1):
-        ways = [
-            (cost + math.log(10 * (pieces[piece] + 1)), (*before, piece))
-            for begin in range(end)
-            if (piece := text[begin:end]) in pieces
-            for cost, before in best[begin]
-        ]
-        best.append(heapq.nsmallest(_SEGMENTATIONS, ways))
-    return [spelling for _, spelling in best[-1]]
+class _Segmenter:
+    def __init__(self, tokens: Tokens) -> None:
+        self._tokens = tokens
+        self._columns: dict[bytes, int] = {}
+        for column, text in tokens.written.items():
+            self._columns.setdefault(text, column)
+        # Under a unigram model. Its pieces are numbered by frequency, so Zipf's law gives a cost.
+        self._costs = {
+            text: _FALLBACK_COST if tokens.is_fallback(k) else math.log(10 * (k + 1))
+            for text, k in self._columns.items()
+        }
+        self._longest = max(map(len, self._columns), default=0)
+        self._has_only_letters = self._longest == 1
+
+    def word(self, word: str) -> list[Pronunciation]:
+        if len(word) > LONGEST_PRONUNCIATION:
+            return []
+        before, after = self._tokens.marks
+        is_bare = before and not self._tokens.needs_separator(word)
+        for form in _forms(word):
+            text = form.encode(errors="replace")
+            ways = self._segmentations(before + text + after)
+            if ways := ways + (self._segmentations(text) if is_bare else []):
+                names = self._tokens.names
+                return [tuple(names[self._columns[piece]] for piece in way) for way in ways]
+        return []
+
+    def _segmentations(self, text: bytes) -> list[tuple[bytes, ...]]:
+        if self._has_only_letters:
+            letters = tuple(text[k : k + 1] for k in range(len(text)))
+            return [letters] if self._columns.keys() >= set(letters) else []
+        if not (likeliest := self._likeliest(text)):
+            return []
+        merged = self._merged(text)
+        return [merged, *likeliest] if self._columns.keys() >= set(merged) else likeliest
+
+    def _merged(self, text: bytes) -> tuple[bytes, ...]:
+        """Byte-pair encoding: pieces are numbered in the order of their merges."""
+        columns, parts = self._columns, []
+        for each in map(str.encode, text.decode()):
+            parts += [each] if each in columns else [bytes([byte]) for byte in each]
+        while True:
+            pairs = (parts[i] + parts[i + 1] for i in range(len(parts) - 1))
+            merges = [(columns[pair], i) for i, pair in enumerate(pairs) if pair in columns]
+            if not merges:
+                return tuple(parts)
+            _, i = min(merges)
+            parts[i : i + 2] = [parts[i] + parts[i + 1]]
+
+    def _likeliest(self, text: bytes) -> list[tuple[bytes, ...]]:
+        best: list[list[tuple[float, tuple[bytes, ...]]]] = [[(0, ())]]
+        for end in range(1, len(text) + 1):
+            ways = [
+                (cost + self._costs[piece], (*before, piece))
+                for begin in range(max(end - self._longest, 0), end)
+                if (piece := text[begin:end]) in self._costs
+                for cost, before in best[begin]
+            ]
+            best.append(heapq.nsmallest(_SEGMENTATIONS, ways))
+        return [spelling for _, spelling in best[-1]]
+
+
+def _forms(word: str) -> Iterator[str]:
+    """As a network may write it, the nearest first."""
+    plain = word.replace("’", "'")
+    yield from (cases := dict.fromkeys([word, plain, plain.lower(), plain.upper()]))
+    if not word.isascii():  # an accent, or a part of a syllable, may have a token or be dropped
+        yield from (parted := [unicodedata.normalize("NFD", each) for each in cases])
+        yield as_letters(word)
+        yield from (_ACCENT.sub("", each) for each in parted)
 
 
 def _dictionary(

@@ -6,8 +6,7 @@ from cascade._io.text import Text
 from cascade._model.cascade import Cascade
 from cascade._model.parts import Parts
 from cascade._model.text_policy import TextPolicy
-from cascade._sources.acoustic.ctc import CtcScorer
-from cascade._sources.acoustic.tokens import read_tokens
+from cascade._sources.acoustic.opening import acoustic_model
 from cascade._sources.lexicon.spellers import speller
 from cascade._sources.lm import Smoothing
 from cascade._systems.asr.training import TEXT_BEAM, Voice, source_lm, spoken_sentences
@@ -26,15 +25,24 @@ def train_ctc(
     smoothing: Smoothing = "kneser-ney",
     tokenized: bool = False,
     encoding: str | None = None,
+    language: str | None = None,
 ) -> Cascade:
     """Build a recogniser of `Frames` that score `tokens`, with a G from `text` or `lm`.
 
     Without a `lexicon`, words are spelled in the tokens. `blank` (a token or its column) and
     `separator` (the token between words, or "" for none) are by default found by their names.
+    `language` chooses among the vocabularies of a multilingual network.
     """
     if (text is None) == (lm is None):
         raise DataError("give either a text or a language model")
-    model = CtcScorer(read_tokens(tokens, blank, separator, encoding), frame_rate, None)
+    model = acoustic_model(
+        tokens=tokens,
+        blank=blank,
+        separator=separator,
+        frame_rate=frame_rate,
+        language=language,
+        encoding=encoding,
+    )
     voice = Voice(model, speller(model, lexicon, encoding, jobs=1))
     sentences = None if text is None else spoken_sentences(text, tokenized, encoding)
     grammar, symbols = source_lm(sentences, lm, order, smoothing, encoding)

@@ -44,6 +44,7 @@ def train_asr(
     tokenized: bool = False,
     encoding: str | None = None,
     jobs: int = 1,
+    language: str | None = None,
 ) -> Cascade:
     """Build a recogniser whose G is estimated from `text`, or read from `lm`.
 
@@ -58,7 +59,7 @@ def train_asr(
     if text is not None and lm is not None:
         raise DataError("give a text or a language model, not both")
     check_unit_options(units, words_by, text)
-    voice = Voice.read(acoustic, lexicon, encoding, jobs)
+    voice = Voice.read(acoustic, lexicon, encoding, jobs, language)
     sentences = None if text is None else spoken_sentences(text, tokenized, encoding)
     if (
         sentences
@@ -117,11 +118,16 @@ class Voice:
 
     @classmethod
     def read(
-        cls, acoustic: Acoustic, lexicon: Text | None, encoding: str | None, jobs: int
+        cls,
+        acoustic: Acoustic,
+        lexicon: Text | None,
+        encoding: str | None,
+        jobs: int,
+        language: str | None = None,
     ) -> Self:
         check_jobs(jobs)
         with task("Reading the acoustic model and the lexicon"):
-            model = acoustic_model(acoustic)
+            model = acoustic_model(acoustic, language=language)
             return cls(model, speller(model, lexicon, encoding, jobs))
 
     def speaks(self, corpus: Corpus) -> bool:

@@ -8,7 +8,7 @@ from command_line import call
 
 import cascade
 from cascade import DataError, Frames
-from cascade._sources.acoustic.tokens import read_tokens
+from cascade._sources.acoustic.token_lists import read_tokens
 
 LETTERS = ["<blank>", "|", *"abcdefghijklmnopqrstuvwxyz"]
 # Homophones, a prefix, a variant, and tokens repeated within and across words.

@@ -1,0 +1,100 @@
+"""Writes an ONNX graph whose weights stay where they are, in safetensors files."""
+
+import json
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+from onnx import TensorProto, helper, numpy_helper
+
+from cascade._io.errors import DataError
+from cascade._sources.acoustic.network.runtime import Mapped, data_name
+
+_TYPES = {
+    "F32": (TensorProto.FLOAT, 4),
+    "F16": (TensorProto.FLOAT16, 2),
+    "BF16": (TensorProto.BFLOAT16, 2),
+    "F64": (TensorProto.DOUBLE, 8),
+}
+_OPSETS = {"": 17, "com.microsoft": 1}
+_IR_VERSION = 8
+_LENGTH_BYTES = 8  # a safetensors file begins with the length of its header
+
+
+class Writer:
+    """Each method adds to the graph, and gives the name of its result."""
+
+    def __init__(self, place: str) -> None:
+        self._place = place
+        self._stored: dict[str, TensorProto] = {}
+        self._nodes: list[Any] = []
+        self._constants: list[TensorProto] = []
+
+    def add_file(self, number: int, data: Mapped, name: str) -> None:
+        """A later file's weights replace an earlier one's, as a language's adapter does."""
+        try:
+            start = _LENGTH_BYTES + int.from_bytes(data[:_LENGTH_BYTES], "little")
+            if start > len(data):
+                raise ValueError
+            for key, entry in json.loads(data[_LENGTH_BYTES:start]).items():
+                if key == "__metadata__" or entry["dtype"] not in _TYPES:
+                    continue
+                (kind, size), (begin, end) = _TYPES[entry["dtype"]], entry["data_offsets"]
+                length = size * math.prod(entry["shape"])
+                if not 0 <= begin == end - length <= len(data) - start - length:
+                    raise ValueError
+                tensor = TensorProto(name=key, data_type=kind, dims=entry["shape"])
+                tensor.data_location = TensorProto.EXTERNAL
+                where = {"location": data_name(number), "offset": start + begin, "length": length}
+                for field, value in where.items():
+                    tensor.external_data.add(key=field, value=str(value))
+                self._stored[key] = tensor
+        except (AttributeError, LookupError, RecursionError, TypeError, ValueError):
+            raise DataError(
+                f"{name} is cut short or is no safetensors file; download it again"
+            ) from None
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._stored)
+
+    def __contains__(self, name: str) -> bool:
+        return name in self._stored
+
+    def shape(self, name: str) -> list[int]:
+        if name not in self:
+            raise DataError(
+                f"{self._place}: the weights lack {name}; use those that config.json describes"
+            )
+        return list(self._stored[name].dims)
+
+    def weight(self, name: str) -> str:
+        self.shape(name)
+        self._constants.append(tensor := self._stored[name])
+        if tensor.data_type == TensorProto.FLOAT:
+            return name
+        return self("Cast", name, to=TensorProto.FLOAT)
+
+    def constant(self, values: ArrayLike) -> str:
+        array = np.asarray(values)
+        array = array.astype(np.float32 if array.dtype.kind == "f" else np.int64)
+        self._constants.append(numpy_helper.from_array(array, f"c{len(self._constants)}"))
+        return str(self._constants[-1].name)
+
+    def __call__(self, operator: str, *inputs: str | Sequence[int], **attributes: Any) -> str:
+        domain, _, operator = operator.rpartition(".")
+        names = [each if isinstance(each, str) else self.constant(each) for each in inputs]
+        result = f"n{len(self._nodes)}"
+        self._nodes.append(helper.make_node(operator, names, [result], domain=domain, **attributes))
+        return result
+
+    def model(self, samples: str, scores: str) -> bytes:
+        """From one recording's samples to its scores, each as a batch of one."""
+        source = helper.make_tensor_value_info(samples, TensorProto.FLOAT, [1, "samples"])
+        result = helper.make_tensor_value_info(scores, TensorProto.FLOAT, [1, "frames", None])
+        graph = helper.make_graph(self._nodes, "network", [source], [result], self._constants)
+        opsets = [helper.make_opsetid(*each) for each in _OPSETS.items()]
+        model = helper.make_model(graph, opset_imports=opsets, ir_version=_IR_VERSION)
+        return bytes(model.SerializeToString())
