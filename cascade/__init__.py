@@ -6,6 +6,8 @@ change.
 
 import typing as _typing
 
+from cascade import _systems  # noqa: F401  (it tells the models' reader what the systems save)
+
 if _typing.TYPE_CHECKING:
     from cascade._public import *  # noqa: F403
 else:

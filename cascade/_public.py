@@ -1,17 +1,18 @@
 """The public interface, which the package offers under its own name."""
 
+from cascade._engine.beam import Beam
 from cascade._engine.component import Component
 from cascade._io.audio import Audio
 from cascade._io.errors import CascadeError, DataError, FileError
 from cascade._io.frames import Frames, read_frames
 from cascade._io.text import read_lines
 from cascade._model.cascade import Cascade, load
-from cascade._model.dictation import Dictation
 from cascade._model.hypothesis import Hypothesis, Segment
 from cascade._model.lattice.lattice import Lattice
 from cascade._model.lattice.reading import read_lattices
 from cascade._model.lattice.results import LatticePath, LatticeWord
 from cascade._model.lattice.writing import write_lattices
+from cascade._model.text_policy import TextPolicy
 from cascade._sources.acoustic.interface import AcousticModel
 from cascade._sources.acoustic.opening import acoustic_model
 from cascade._sources.lm import Perplexity
@@ -19,6 +20,7 @@ from cascade._systems.asr.ctc import train_ctc
 from cascade._systems.asr.kaldi import import_kaldi
 from cascade._systems.asr.training import train_asr
 from cascade._systems.asr.vocabulary import restrict
+from cascade._systems.dictation.inputs import Dictation
 from cascade._systems.dictation.training import train_dictation
 from cascade._systems.joint.training import train_joint
 from cascade._systems.ney.training import train_hmm
@@ -39,6 +41,7 @@ from cascade._tasks.tuning.tuning import tune, tune_on_nbest
 __all__ = [
     "AcousticModel",
     "Audio",
+    "Beam",
     "Caption",
     "Cascade",
     "CascadeError",
@@ -56,6 +59,7 @@ __all__ = [
     "Segment",
     "Stream",
     "SweepPoint",
+    "TextPolicy",
     "acoustic_model",
     "demo_data",
     "draw",

@@ -6,7 +6,7 @@ import cascade
 # A layer imports only those before it.
 LAYERS = """
     _native _io _parallel _engine.fst _text _sources.lm _sources.align _engine _sources.acoustic
-    semirings _sources graphs _model.lattice _systems.ney _systems.units _systems.dictation _model
+    semirings _sources graphs _model.lattice _model
     _systems _tasks _public __init__ _cli __main__
 """
 
@@ -16,11 +16,7 @@ def test_imports_point_one_way():
 
     def layer(name):
         found = [each for each in order if f"{name}.".startswith(f"{each}.")]
-        return order.index(
-            "_systems"
-            if name.startswith("_systems") and name.endswith(".training")
-            else max(found, key=len)
-        )
+        return order.index(max(found, key=len))
 
     for path in root.rglob("*.py"):
         own = layer(".".join(path.relative_to(root).with_suffix("").parts))

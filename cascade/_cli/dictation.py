@@ -26,8 +26,8 @@ from cascade._cli.train import Acoustic, Lexicon, Order, Source, Targets
 from cascade._io.audio import find_audio
 from cascade._io.files import file_name
 from cascade._io.text import read_lines
-from cascade._model.parts import DictationMethod
 from cascade._model.storage import check_destination
+from cascade._systems.dictation.search import DictationMethod, DictationSearch
 
 Isolated = Annotated[bool, Option("--isolated", help="A pause follows every word.")]
 
@@ -101,7 +101,7 @@ def read_dictations(
     encoding: str | None,
 ) -> list[cascade.Dictation]:
     """Each recording with its line of the source, for the model that was read from `folder`."""
-    if not model._parts.dictation:
+    if not isinstance(model._stages.search, DictationSearch):
         raise cascade.DataError(
             f"{folder} is not a dictation model; make one with `cascade train dictation`"
         )

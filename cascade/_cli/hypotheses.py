@@ -13,9 +13,9 @@ from cascade._cli.inputs import Batch
 from cascade._io.progress import log, task
 from cascade._io.recording import Recording
 from cascade._model.cascade import Cascade
-from cascade._model.decoder import Input
 from cascade._model.hypothesis import Hypothesis
 from cascade._model.reading import Text
+from cascade._model.search import Input
 from cascade._parallel import Workers
 from cascade._tasks.tuning.nbest_files import nbest_line
 
@@ -123,7 +123,7 @@ def _texts(
 ) -> list[Text]:
     first, inputs = group
     is_plain = style == Style() and not isinstance(inputs[0], Recording)
-    quick = model._decoder.texts(inputs, beam) if is_plain else [None] * len(inputs)
+    quick = model._stages.texts(inputs, beam) if is_plain else [None] * len(inputs)
     return [
         text or _styled(model, style, beam, first + k, inputs[k]) for k, text in enumerate(quick)
     ]

@@ -18,8 +18,8 @@ from cascade._io.listing import SEGMENTS, scp_beside
 from cascade._io.recording import Recording
 from cascade._io.text import Lines, line_blocks
 from cascade._model.cascade import Cascade, load
-from cascade._model.decoder import Input
-from cascade._model.parts import Method
+from cascade._model.coupling import Method
+from cascade._model.search import Input
 
 _MOST_MORE = 63
 
@@ -43,10 +43,12 @@ def load_translator(model: Path, asr: Path | None, coupling: Method | None) -> C
         raise DataError(
             f"{model} is a recogniser, and translates nothing; use `cascade transcribe`"
         )
-    recognizer, saved = load(asr) if asr else translator.recognizer, translator._parts.coupling
+    recognizer, saved = load(asr) if asr else translator.recognizer, translator._stages.halves
     if recognizer is None or not (asr or coupling):
         return translator
-    return recognizer.couple(translator, by=coupling or (saved.method if saved else "lattice"))
+    if recognizer.languages:
+        raise DataError("the first model is not a recogniser; make one with `cascade train asr`")
+    return recognizer.couple(translator, by=coupling or (saved[1].method if saved else "lattice"))
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,7 @@ from cascade._io.errors import CascadeError
 from cascade._io.files import file_name, read_blocks
 from cascade._io.progress import end_bars, log, task
 from cascade._model.cascade import Cascade, load
-from cascade._model.parts import Method
+from cascade._model.coupling import Method
 
 if TYPE_CHECKING:
     from cascade._tasks.live.stream import Caption

@@ -13,6 +13,7 @@ import cascade
 from cascade._cli.options import Encoding, Json, Language, Model, Tokenized
 from cascade._io.files import Content
 from cascade._model.storage import check_destination
+from cascade._systems.dictation.search import DictationSearch
 from cascade._tasks import demo as _demo
 
 
@@ -71,22 +72,24 @@ def perplexity(
 def info(model: Model) -> None:
     """Check a model's graphs, and show its components and weights."""
     loaded = cascade.load(model)
-    parts = loaded._parts
+    search, first, coupling = loaded._stages.search, loaded._stages.first, loaded._stages.coupling
     width = max(len("component"), *(len(each.name) for each in loaded))
-    text = "tokenised text" if parts.text.tokenized else "prose"
-    lines = [f"takes:     {text} (beam {parts.beam.width:g})"]
-    if speech := (parts.coupling.recognizer if parts.coupling else parts).speech:
-        coupling = f", coupled by {parts.coupling.method}" if parts.coupling else ""
-        lines[0] += f", audio (beam {speech.beam.width:g}{coupling})"
-        if parts.dictation:
-            lines[0] = f"takes:     audio (beam {speech.beam.width:g}), with its source as {text}"
+    text = "tokenised text" if search.text.tokenized else "prose"
+    lines = [f"takes:     {text} (beam {search.beam.width:g})"]
+    if beam := first.frame_beam:
+        coupled = f", coupled by {coupling.method}" if coupling else ""
+        lines[0] += f", audio (beam {beam.width:g}{coupled})"
+        if isinstance(search, DictationSearch):
+            lines[0] = f"takes:     audio (beam {beam.width:g}), with its source as {text}"
     lines.append(f"gives:     {', '.join(loaded.languages) or 'transcripts'}\n")
     lines.append(f"{'component':{width}} {'states':>11} {'arcs':>11}  weights")
-    if parts.input_weights:
-        lines.append(f"{'(lattice)':{width + 24}}  {_listed(parts.input_weights)}")
+    if search.input_weights:
+        lines.append(f"{'(lattice)':{width + 24}}  {_listed(search.input_weights)}")
     for each in loaded:
         size = f"{each.num_states:11,} {each.num_arcs:11,}"
         lines.append(f"{each.name:{width}} {size}  {_listed(each.weights)}")
+    for stage in loaded._stages.last_pass[1:]:
+        lines.append(f"{'(function)':{width + 24}}  {_listed(stage.weights)}")
     print("\n".join(lines), flush=True)
 
 

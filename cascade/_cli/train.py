@@ -15,12 +15,12 @@ from cascade._cli.options import (
     Tokenized,
     by_language,
 )
-from cascade._model.parts import WordsBy
 from cascade._model.storage import check_destination
 from cascade._sources.lm import Smoothing
 from cascade._sources.lm.model import HIGHEST_ORDER
 from cascade._sources.phrase.smoothing import PhraseSmoothing
 from cascade._systems.phrase.training import Reordering
+from cascade._systems.units.search import WordsBy
 
 app = Typer(help="Train a model.", no_args_is_help=True)
 

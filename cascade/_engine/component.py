@@ -58,6 +58,7 @@ class Component:
     # What is declared on it, since its shape cannot tell.
     _limits: Limits | None = None  # of R
     _acoustic: Any = None  # of H and C: the acoustic model whose scores H reads
+    _writes_words = False  # of L: text and lattices enter after it
     _role: Any = None  # a model's `Role`, which asks for a stage of its own kind
 
     def __init__(

@@ -1,5 +1,7 @@
 """The errors that Cascade raises. Each message is one line: the place, the cause, the fix."""
 
+from typing import Any
+
 _ESCAPES = {code: ascii(chr(code))[1:-1] for code in (*range(32), *range(127, 160), 0x2028, 0x2029)}
 
 
@@ -17,3 +19,8 @@ class DataError(CascadeError, ValueError):
 
 class FileError(CascadeError, OSError):
     """A file cannot be read or written."""
+
+
+def check_type(name: str, value: object, kind: Any, wanted: str) -> None:
+    if not isinstance(value, kind):
+        raise DataError(f"{name} is a {type(value).__name__}; give {wanted}")

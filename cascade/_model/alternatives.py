@@ -1,6 +1,6 @@
 """What a word search finds beside its best path: n-best lists and lattices."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -45,6 +45,10 @@ class WordLattice:
             words=[],
         )
 
+    def spelled(self, weights: Mapping[str, float], id: str) -> Lattice:
+        """With a word on each arc."""
+        return Lattice._of(self.arcs.spelled(self.phrases), weights, id)
+
 
 def nbest(query: Query, n: int) -> list[Hypothesis]:
     """The best hypotheses that differ in their translations, and in prose by more than case."""
@@ -54,7 +58,7 @@ def nbest(query: Query, n: int) -> list[Hypothesis]:
     def folded(text: str) -> str:
         return text if query.reader.policy.tokenized else text.lower()
 
-    lattice, weights = query.lattice(np.inf), query.reader.weights
+    lattice, weights = query.searched(np.inf), query.reader.weights
     keys = [
         folded("\t".join(map(" ".join, phrases))) if any(phrases) else ""
         for phrases in _phrases(lattice, query.reader)
@@ -76,7 +80,7 @@ def word_lattice(
 ) -> WordLattice:
     """One language's tokens, with the features in `names`; zeros for those that are absent."""
     column = 0 if language is None else query.reader.policy.languages.index(language)
-    lattice = query.lattice(width)
+    lattice = query.searched(width)
     sources, targets, labels, features = lattice.arcs()
     own = list(query.reader.weights)
     features = features[:, -len(own) :] @ np.array(
@@ -86,11 +90,19 @@ def word_lattice(
     return WordLattice(sources, targets, labels, phrases, features, tuple(names))
 
 
-def spelled_lattice(query: Query, language: str | None, width: float | None, id: str) -> Lattice:
-    """The same with a word on each arc, and the search's own features."""
-    weights = query.reader.weights
-    found = word_lattice(query, language, query.beam.width if width is None else width, [*weights])
-    return Lattice._of(found.arcs.spelled(found.phrases), weights, id)
+def listed(
+    paths: Sequence[tuple[list[str], Mapping[str, float]]], names: Sequence[str]
+) -> WordLattice:
+    """An arc for each path, which is given by its tokens and its features."""
+    rows = [[features.get(name, 0.0) for name in names] for _, features in paths]
+    return WordLattice(
+        sources=np.zeros(len(paths), np.int32),
+        targets=np.ones(len(paths), np.int32),
+        labels=np.arange(1, len(paths) + 1, dtype=np.int32),
+        phrases=[[], *(tokens for tokens, _ in paths)],
+        features=np.array(rows, np.float32),
+        names=tuple(names),
+    )
 
 
 def _phrases(lattice: _engine.Lattice, reader: Reader) -> list[list[list[str]]]:

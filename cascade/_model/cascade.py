@@ -5,19 +5,22 @@ from __future__ import annotations
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
 from dataclasses import replace
 from functools import partial
-from numbers import Integral
-from typing import TYPE_CHECKING, Self, overload
+from numbers import Integral, Real
+from os import PathLike
+from typing import TYPE_CHECKING, Any, Self, TypeAlias, overload
 
 from cascade._engine.beam import Beam
-from cascade._engine.component import Component, checked_weights
+from cascade._engine.component import Component, check_name
 from cascade._engine.words import WordDecoder
-from cascade._io.errors import CascadeError, DataError
+from cascade._io.errors import CascadeError, DataError, check_type
 from cascade._io.files import StrPath
 from cascade._model import storage
-from cascade._model.decoder import Decoder, Input
+from cascade._model.coupling import Method
 from cascade._model.hypothesis import Hypothesis
 from cascade._model.origin import Origin, opened
-from cascade._model.parts import JOINT, Method, Parts
+from cascade._model.pipeline import Pipeline
+from cascade._model.rescoring import Rescoring, Scorer
+from cascade._model.search import Input, Search, Split
 from cascade._model.text_policy import TextPolicy
 from cascade._parallel import Portable, Scheduler, Workers
 
@@ -26,142 +29,295 @@ if TYPE_CHECKING:
 
     from cascade._model.lattice.lattice import Lattice, Unreadable
 
+Given: TypeAlias = "Input | Sequence[str] | pynini.Fst"
+
 _CUSTOM_BEAM = Beam(16, 1000)
 
 
 class Cascade(Portable):
     """Named FSTs with named weights, searched as one composition. It never changes.
 
-    One that is made from components takes tokenised text, and calls its output `language`. Each
-    component's output symbols are matched by name to the input symbols of the next.
+    Each component's output symbols are matched by name to the input symbols of the next. A cascade
+    that begins with an acoustic model's H takes recordings, and is a recogniser unless it is given
+    a `language`. Text and lattices enter it after L.
+
+    Args:
+        components: In the order of their composition.
+        language: What the output is called.
+        text: How lines become symbols, and symbols lines. By default text is tokenised already.
+            If it names `languages`, they take the place of `language`.
+        beam: For what the cascade takes: frames, or else words. A number is a width.
+        word_beam: For the text and the lattices of a cascade that takes frames.
+        input_weights: For features that an input lattice or a recogniser brings, by their names.
+
+    Raises:
+        DataError: There are no components, or two components or features have one name.
     """
 
-    def __init__(self, components: Iterable[Component], *, language: str = "target") -> None:
-        self._set(Parts(tuple(components), TextPolicy(languages=(language,)), _CUSTOM_BEAM))
+    def __init__(
+        self,
+        components: Iterable[Component],
+        *,
+        language: str = "target",
+        text: TextPolicy | None = None,
+        beam: Beam | float | None = None,
+        word_beam: Beam | float | None = None,
+        input_weights: Mapping[str, float] | None = None,
+    ) -> None:
+        check_type("components", components, Iterable, "a list of Components")
+        check_type("text", text, TextPolicy | None, "a TextPolicy")
+        check_type("input_weights", input_weights, Mapping | None, "a dict of names and numbers")
+        components = [_checked(each) for each in components]
+        acoustic = next((each._acoustic for each in components if each._acoustic), None)
+        text = text or TextPolicy()
+        if not text.languages and not (acoustic and language == "target"):
+            text = replace(text, languages=(language,))
+        if word_beam is not None and not acoustic:
+            raise DataError("word_beam is for a cascade that takes speech; give this one `beam`")
+        search = Search.of(
+            components,
+            text=text,
+            beam=_beam(word_beam if acoustic else beam, _CUSTOM_BEAM),
+            frame_beam=_beam(beam, acoustic._beam) if acoustic else None,
+            input_weights=dict(input_weights or {}),
+        )
+        self._set(Pipeline((search.with_weights({}),)))
 
     @classmethod
-    def _of(cls, parts: Parts, origin: Origin | None = None) -> Self:
-        """`origin` has the same parts, but for their weights."""
+    def _of(cls, stages: Pipeline | Search, origin: Origin | None = None) -> Self:
+        """`origin` has the same stages, but for their weights."""
         cascade = cls.__new__(cls)
-        cascade._set(parts, origin)
+        cascade._set(stages if isinstance(stages, Pipeline) else Pipeline((stages,)), origin)
         return cascade
 
-    def _set(self, parts: Parts, origin: Origin | None = None) -> None:
-        self._parts, self._origin = parts, origin or Origin(parts)
-        self._decoder = _decoder_of(parts)
+    def _set(self, stages: Pipeline, origin: Origin | None = None) -> None:
+        self._stages, self._origin = stages, origin or Origin(stages)
 
     def _recipe(self) -> Callable[[], Cascade]:
         return partial(_weighted, self._origin, self.weights)
 
+    def _derived(self, stages: Pipeline, make: Callable[..., Origin], *arguments: object) -> Self:
+        """Workers make it from this one as they have it, by `make`."""
+        return self._of(stages, Origin(stages, derived=partial(make, self._recipe(), *arguments)))
+
+    def __reduce__(self) -> tuple[Callable[[Pipeline], Self], tuple[Pipeline]]:
+        return self._of, (Pipeline(self._stages.stages),)
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self._of(self._stages, self._origin)  # nothing in it can change
+
     @property
     def components(self) -> tuple[Component, ...]:
-        return self._parts.all_components
+        """Those of the last search. A coupled model's `recognizer` has its own."""
+        return self._stages.search.all_components
 
     @property
     def weights(self) -> dict[str, float]:
         """The weight of every feature."""
-        return self._parts.weights
+        return self._stages.weights
 
     @property
     def languages(self) -> tuple[str, ...]:
         """The languages of the translations. A recogniser has none."""
-        return self._parts.text.languages
+        return self._stages.text.languages
+
+    @property
+    def text(self) -> TextPolicy:
+        """How lines become symbols, and symbols lines."""
+        return self._stages.text
+
+    @property
+    def beam(self) -> Beam:
+        """That of `components`, for what they take: frames, or else words."""
+        return self._stages.search.frame_beam or self.word_beam
+
+    @property
+    def word_beam(self) -> Beam:
+        """That of `components` for text and lattices."""
+        return self._stages.search.beam
 
     @property
     def takes_audio(self) -> bool:
-        return bool(self._parts.speech or self._parts.coupling)
+        """Whether it decodes recordings."""
+        return bool(self._stages.first.frame_beam)
 
     @property
     def recognizer(self) -> Cascade | None:
         """The first model of `recognizer @ translator`."""
-        origin = _recognizer(self._origin) if self._parts.coupling else None
-        return self._of(origin.parts, origin) if origin else None
+        origin = _recognizer(self._origin) if self._stages.halves else None
+        return self._of(origin.stages, origin) if origin else None
 
     def __getitem__(self, name: str) -> Component:
-        """The component of that name."""
-        components = {each.name: each for each in self.components}
+        """The component of that name, in any of the joined models. Of two, the later."""
+        components = {each.name: each for each in self._stages.components}
         _check_known([name], components, "component")
         return components[name]
+
+    def __contains__(self, item: object) -> bool:
+        """Whether it has this component, or one of this name."""
+        return any(item is each or item == each.name for each in self._stages.components)
 
     def __iter__(self) -> Iterator[Component]:
         return iter(self.components)
 
     def __repr__(self) -> str:
-        chains = self._parts.trunk, *self._parts.branches.values()
+        chains = self._stages.search.chains
         return f"<Cascade {'; '.join(' ∘ '.join(each.name for each in own) for own in chains)}>"
 
+    def _repr_svg_(self) -> str | None:
+        """For notebooks. None without Graphviz."""
+        from cascade._model.picture import cascade_picture
+
+        try:
+            return cascade_picture(self._stages).svg()
+        except CascadeError:
+            return None
+
     def with_weights(self, weights: Mapping[str, float]) -> Self:
-        """A cascade that shares these graphs, with some weights changed."""
+        """A cascade that shares these graphs, with some weights changed.
+
+        Args:
+            weights: New weights, by the names of their features.
+
+        Raises:
+            DataError: A name is unknown, or a weight is not a finite number.
+        """
+        check_type("weights", weights, Mapping, "a dict of names and numbers")
         _check_known(weights, self.weights, "weight")
-
-        def reweighted(component: Component) -> Iterator[Component]:
-            own = {name: weights.get(name, value) for name, value in component.weights.items()}
-            yield Component._of(component.name, component._graph, own, component._limits)
-
-        inputs = {name: weights.get(name, old) for name, old in self._parts.input_weights.items()}
-        parts = replace(self._mapped(reweighted)._parts, input_weights=checked_weights(inputs))
-        return self._of(parts, self._origin)
+        return self._of(self._stages.with_weights(weights), self._origin)
 
     def insert(
         self, component: Component, *, before: str | None = None, after: str | None = None
     ) -> Self:
-        """A cascade with one more component, next to the one named."""
+        """A cascade with one more component.
+
+        Args:
+            component: The new one.
+            before: The name of the component that follows it.
+            after: Or that of the one that it follows.
+
+        Raises:
+            DataError: The neighbour is unknown, or one of the new names is taken.
+        """
         if (before is None) == (after is None):
             raise DataError("say where the component goes, by either `before` or `after`")
         neighbour = self[before or after or ""]
-        pair = [component, neighbour] if before else [neighbour, component]
-        return self._mapped(lambda each: pair if each is neighbour else [each])
+        pair = [_checked(component), neighbour]
+        return self._changed(neighbour, pair if before else pair[::-1])
 
     def replace(self, name: str, component: Component) -> Self:
-        """A cascade with `component` in the place of the one named."""
-        old = self[name]
-        return self._mapped(lambda each: [component if each is old else each])
+        """A cascade with another component in one's place.
+
+        Args:
+            name: That of the old component.
+            component: The new one. In H's place, it reads the same acoustic model's scores.
+
+        Raises:
+            DataError: There is no such component, or one of the new names is taken.
+        """
+        old, new = self[name], _checked(component)
+        if old._acoustic and not new._acoustic:
+            new = new._with(acoustic=old._acoustic)
+        if old._writes_words:
+            new = new._with(writes_words=True)
+        if old._role and old._role.is_inherited and not new._role:
+            new = new._with(role=old._role)
+        return self._changed(old, [new])
 
     def remove(self, name: str) -> Self:
-        """A cascade without the component named."""
-        old = self[name]
-        return self._mapped(lambda each: [] if each is old else [each])
+        """A cascade without a component, or without a feature that `rescore` added.
+
+        Args:
+            name: Its name.
+
+        Raises:
+            DataError: There is none of that name, or the cascade cannot do without it.
+        """
+        if stage := self._rescoring(name):
+            return self._of(self._stages.swapped(stage))
+        return self._changed(self[name], [])
+
+    def rescore(self, name: str, function: Scorer, nbest: int = 100) -> Self:
+        """A cascade in which an outside scorer's cost is one more feature, with a weight of 1.
+
+        Saving the cascade keeps that weight, but not the function. Once it is opened again, call
+        this with the same name, and the weight stays.
+
+        Args:
+            name: That of the feature.
+            function: Takes the input's text and a list of outputs, and gives a cost for each. For
+                speech the text is the best transcript. Threads may call it at the same time.
+            nbest: How many of the best outputs it scores.
+
+        Raises:
+            DataError: Another kind of feature has the name.
+        """
+        check_name(name)
+        check_type("function", function, Callable, "a function of a text and a list of texts")
+        check_type("nbest", nbest, Integral, "a whole number above 0")
+        _check_nbest(nbest)
+        if old := self._rescoring(name):
+            stages = self._stages.swapped(old, replace(old, function=function, nbest=nbest))
+        else:
+            stages = Pipeline(
+                (*self._stages.stages, Rescoring(name, function, nbest, 1.0, self.text))
+            )
+        return self._derived(stages, _rescored, name, function, nbest)
 
     def couple(self, translator: Cascade, *, by: Method = "lattice") -> Cascade:
-        """This recogniser, followed by a model that translates what it hands over.
+        """This model, followed by one that translates what it hands over; also `self @ translator`.
 
-        That is its `1best`, its 100 `nbest`, a `confusion` network or its `lattice`.
+        The new model weighs the features of both. Where two have one name, that of this model gets
+        its language, or `source`, in front. Two cascades of tokenised text are composed into one
+        search if they can be.
+
+        Args:
+            translator: A model that takes text. It loses any recogniser of its own.
+            by: What is handed over: the `1best`, the 100 `nbest`, a `confusion` network or the
+                `lattice`. Prose is handed over as its 100 best at most.
+
+        Raises:
+            DataError: This model writes several languages, or `translator` is a recogniser.
         """
-        from cascade._model.coupling import couple
+        from cascade._model.joining import joined
 
         if not isinstance(translator, Cascade):
             raise DataError(f"cannot couple a {type(translator).__name__}; give a Cascade")
-        parts = couple(self._parts, translator._parts, by)
-        derived = partial(_coupled, self._recipe(), translator._recipe(), by)
-        return self._of(parts, Origin(parts, derived=derived))
+        stages = joined(self._stages, translator._stages, by)
+        return self._derived(stages, _coupled, translator._recipe(), by)
 
     def __matmul__(self, translator: Cascade) -> Cascade:
         return self.couple(translator)
 
     @overload
     def decode(
-        self, input: Input, *, beam: float | None = None, nbest: None = None
+        self, input: Given, *, beam: float | None = None, nbest: None = None
     ) -> Hypothesis: ...
     @overload
     def decode(
-        self, input: Input, *, beam: float | None = None, nbest: int
+        self, input: Given, *, beam: float | None = None, nbest: int
     ) -> list[Hypothesis]: ...
     def decode(
-        self, input: Input, *, beam: float | None = None, nbest: int | None = None
+        self, input: Given, *, beam: float | None = None, nbest: int | None = None
     ) -> Hypothesis | list[Hypothesis]:
-        """The best path for a sentence, a recording or a lattice; or a list of the `nbest`.
+        """The best path for an input, or a list of the best.
 
-        `beam` is a cost, and by default the model's own; `math.inf` makes the search exact.
+        Args:
+            input: A line, a list of its tokens, a recording, a lattice or an acyclic FST.
+            beam: A cost, by default the model's own. `math.inf` makes the search exact.
+            nbest: How many outputs to list.
+
+        Raises:
+            DataError: The model does not take such input, or has no path for it.
         """
         _check_nbest(nbest)
-        if nbest is None:
-            return self._decoder.best(input, beam)
-        return self._decoder.nbest(input, nbest, beam)
+        found = self._stages.run(_as_input(input, beam), beam)
+        return found.best() if nbest is None else found.nbest(nbest)
 
     @overload
     def decode_all(
         self,
-        inputs: Iterable[Input],
+        inputs: Iterable[Given],
         *,
         beam: float | None = None,
         nbest: None = None,
@@ -172,7 +328,7 @@ class Cascade(Portable):
     @overload
     def decode_all(
         self,
-        inputs: Iterable[Input],
+        inputs: Iterable[Given],
         *,
         beam: float | None = None,
         nbest: int,
@@ -182,7 +338,7 @@ class Cascade(Portable):
     ) -> Iterator[list[Hypothesis]]: ...
     def decode_all(
         self,
-        inputs: Iterable[Input],
+        inputs: Iterable[Given],
         *,
         beam: float | None = None,
         nbest: int | None = None,
@@ -190,12 +346,21 @@ class Cascade(Portable):
         strict: bool = True,
         scheduler: Scheduler = None,
     ) -> Iterator[Hypothesis | list[Hypothesis]]:
-        """Decode on `jobs` threads that share the graphs, and give the results in order.
+        """What `decode` gives for each input, in order.
 
-        Unless `strict`, an input that fails gives an empty hypothesis with its `error`.
-        A `scheduler` runs the searches on Dask's workers. It is a `Client`, an address, or a batch
-        queue such as `"slurm --mem 8G"`, to which `jobs` jobs are submitted.
+        Args:
+            inputs: As `decode` takes them. They are read as they are needed.
+            beam: As for `decode`.
+            nbest: As for `decode`.
+            jobs: The number of threads, which share the graphs.
+            strict: If false, an input that fails gives an empty hypothesis with its `error`.
+            scheduler: Runs the searches on Dask's workers. It is a `Client`, an address, or a batch
+                queue such as `"slurm --mem 8G"`, to which `jobs` jobs are submitted.
+
+        Raises:
+            DataError: As `decode` does.
         """
+        check_type("inputs", inputs, Iterable, "a list")
         if isinstance(inputs, str):
             raise DataError("decode_all takes a list of inputs; use decode for one sentence")
         _check_nbest(nbest)
@@ -204,20 +369,21 @@ class Cascade(Portable):
         return Workers(jobs, scheduler, most=most).map_once(decode, iter(inputs))
 
     def _decode_one(
-        self, input: Input, *, beam: float | None, nbest: int | None, strict: bool
+        self, input: Given, *, beam: float | None, nbest: int | None, strict: bool
     ) -> Hypothesis | list[Hypothesis]:
-        self._decoder.prepare(input, beam)  # a fault of the model is no fault of one input
+        checked = _as_input(input, beam)
+        self._stages.prepare(checked, beam)  # a fault of the model is no fault of one input
         try:
-            return self.decode(input, beam=beam, nbest=nbest)
+            return self.decode(checked, beam=beam, nbest=nbest)
         except CascadeError as error:
             if strict:
                 raise
-            failure = self._decoder.failure(input, error)
+            failure = self._stages.search.failure(checked, error)
             return failure if nbest is None else [failure]
 
     def lattice(
         self,
-        input: Input,
+        input: Given,
         *,
         language: str | None = None,
         beam: float | None = None,
@@ -225,11 +391,20 @@ class Cascade(Portable):
     ) -> Lattice:
         """The outputs that the search meets within a cost of `width` of the best.
 
-        They are a recogniser's transcripts, or the tokens of `language`, by default the first.
+        Args:
+            input: As for `decode`.
+            language: Whose tokens the arcs have, by default the first. A recogniser's are words.
+            beam: As for `decode`.
+            width: By default 6 for speech, and else the beam.
+
+        Raises:
+            DataError: As `decode` does.
         """
-        if width is not None and not width >= 0:
+        if width is not None and not (isinstance(width, Real) and width >= 0):
             raise DataError(f"the lattice's width is {width}; give a cost of 0 or more")
-        return self._decoder.lattice(input, self._language(language), beam, width)
+        return self._stages.run(_as_input(input, beam), beam).lattice(
+            self._language(language), width
+        )
 
     def _lattice_or_fault(
         self, input: Input, *, language: str | None, beam: float | None, width: float | None
@@ -237,9 +412,9 @@ class Cascade(Portable):
         """For a batch, which only a fault of the model stops."""
         from cascade._model.lattice.lattice import Unreadable
 
-        self._decoder.prepare(input, beam)
+        self._stages.prepare(input, beam)
         try:
-            return self._decoder.lattice(input, language, beam, width)
+            return self._stages.run(input, beam).lattice(language, width)
         except CascadeError as error:
             return Unreadable("", error)
 
@@ -249,10 +424,19 @@ class Cascade(Portable):
         """The lookahead composition of the components from `first` to `last`, as a static FST.
 
         Its weights are weighted and pushed. It has no failure arcs, so with a large n-gram model
-        it is huge; past `max_arcs` it is refused.
+        it is huge.
+
+        Args:
+            first: A component's name, by default the first's.
+            last: Another's, by default the last's.
+            max_arcs: The most that it may have.
+
+        Raises:
+            DataError: It would have more, or the components are not composed in this order.
         """
         named = {self[name] for name in (first, last) if name is not None}
-        chains = self._parts.trunk, *self._parts.branches.values()
+        searches = [each for each in reversed(self._stages.stages) if isinstance(each, Search)]
+        chains = (chain for search in searches for chain in search.chains)
         components = next((each for each in chains if named <= set(each)), None)
         if components is None:
             raise DataError(f"{first!r} and {last!r} are in different branches; expand one of them")
@@ -265,63 +449,90 @@ class Cascade(Portable):
         return fst
 
     def save(self, path: StrPath) -> None:
-        """Write a model folder. It replaces an older model, and nothing else."""
-        storage.save(self._parts, path)
+        """Write a model folder.
+
+        Args:
+            path: A new or empty folder, or an older model, which is replaced.
+
+        Raises:
+            FileError: Something else is there, or the folder cannot be written.
+        """
+        check_type("path", path, str | PathLike, "a folder's name")
+        storage.save(self._stages, path)
 
     def _language(self, language: str | None) -> str | None:
         if language is not None:
             _check_known([language], dict.fromkeys(self.languages), "language")
         return language or next(iter(self.languages), None)
 
-    def _mapped(self, change: Callable[[Component], Iterable[Component]]) -> Self:
-        def changed(components: Sequence[Component]) -> tuple[Component, ...]:
-            return tuple(new for old in components for new in change(old))
+    def _changed(self, old: Component, new: Sequence[Component]) -> Self:
+        return self._of(self._stages.mapped(old, lambda each: new if each is old else [each]))
 
-        parts, speech = self._parts, self._parts.speech
-        speech = speech and replace(speech, components=changed(speech.components))
-        components, matching = changed(parts.components), changed(parts.matching)
-        branches = {language: changed(each) for language, each in parts.branches.items()}
-        if not {each._graph for each in parts.components if each.name == JOINT} <= {
-            each._graph for each in components
-        }:
-            branches = {}  # they stood for the J that is gone
-        return self._of(
-            replace(
-                parts, components=components, speech=speech, matching=matching, branches=branches
-            )
-        )
+    def _rescoring(self, name: str) -> Rescoring | None:
+        stages = (each for each in reversed(self._stages.stages) if isinstance(each, Rescoring))
+        return next((each for each in stages if each.name == name), None)
 
 
 def load(path: StrPath) -> Cascade:
-    """Open a model folder. Its graphs are mapped, and checked when they are first searched."""
+    """Open a model folder. Its graphs are mapped, and checked when they are first searched.
+
+    Args:
+        path: The folder.
+
+    Returns:
+        The model.
+
+    Raises:
+        FileError: There is no model.
+        DataError: It is damaged, or of a later release.
+    """
+    check_type("path", path, str | PathLike, "a folder's name")
     origin = opened(path)
-    return Cascade._of(origin.parts, origin)
-
-
-def _decoder_of(parts: Parts) -> Decoder:
-    if parts.dictation is None:
-        return Decoder(parts)
-    from cascade._model.dictation import DictationDecoder
-
-    return DictationDecoder(parts)
+    return Cascade._of(origin.stages, origin)
 
 
 def _weighted(origin: Origin, weights: Mapping[str, float]) -> Cascade:
-    return Cascade._of(origin.parts, origin).with_weights(weights)
+    return Cascade._of(origin.stages, origin).with_weights(weights)
 
 
 def _recognizer(coupled: Origin) -> Origin:
-    assert coupled.parts.coupling
-    return Origin(coupled.parts.coupling.recognizer, derived=partial(_recognizer, coupled))
+    assert coupled.stages.halves
+    return Origin(coupled.stages.halves[0], derived=partial(_recognizer, coupled))
 
 
 def _coupled(first: Callable[[], Cascade], second: Callable[[], Cascade], by: Method) -> Origin:
     return first().couple(second(), by=by)._origin
 
 
+def _rescored(model: Callable[[], Cascade], name: str, function: Scorer, nbest: int) -> Origin:
+    return model().rescore(name, function, nbest)._origin
+
+
+def _checked(component: object) -> Component:
+    if not isinstance(component, Component):
+        raise DataError("a cascade is made of Components; wrap an FST as Component(name, fst)")
+    return component
+
+
+def _beam(given: Beam | float | None, default: Beam) -> Beam:
+    check_type("the beam", given, Beam | Real | None, "a number or a Beam")
+    return given if isinstance(given, Beam) else default.with_width(given)
+
+
+def _as_input(input: Any, beam: float | None) -> Input:
+    check_type("the beam", beam, Real | None, "a number")
+    if isinstance(input, list | tuple):
+        if not all(isinstance(each, str) and each for each in input):
+            raise DataError("a list of tokens holds strings, and no empty one")
+        tokens, input = tuple(input), Split(" ".join(input))
+        input.tokens = tokens
+    checked: Input = input
+    return checked
+
+
 def _check_known(names: Iterable[str], known: Mapping[str, object], kind: str) -> None:
     for name in names:
-        if name not in known:
+        if not isinstance(name, str) or name not in known:
             raise DataError(f"there is no {kind} {name!r}; the cascade has {', '.join(known)}")
 
 

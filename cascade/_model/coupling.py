@@ -1,46 +1,81 @@
-"""How a translation model takes a recogniser's alternatives."""
+"""The stage between two searches: what the first hands over to the second."""
 
+from __future__ import annotations
+
+import math
 from collections.abc import Mapping
-from dataclasses import replace
-from typing import get_args
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Literal, Self, TypeAlias, get_args
 
 from cascade._io.errors import DataError
-from cascade._model.lattice.lattice import CONFUSION_WEIGHTS, Lattice
-from cascade._model.matching import matching_component
-from cascade._model.parts import Coupling, Method, Parts, weights_of
+from cascade._model.manifest import StageEntry, setting
+from cascade._model.stage import Found, Stage
+from cascade._model.text_policy import TextPolicy
+
+if TYPE_CHECKING:
+    from cascade._model.lattice.lattice import Lattice
+    from cascade._model.loading import Loader
+    from cascade._model.saving import Saver
+
+Method: TypeAlias = Literal["1best", "nbest", "confusion", "lattice"]
 
 NBEST = 100
-
-# Until it is tuned, a nat of the recogniser's counts as this many of the target language model's.
-_TRUST = 4
+_RENAME = "rename "
 
 
-def couple(recognizer: Parts, translator: Parts, method: Method) -> Parts:
-    """Weights that the translator has for the recogniser's features, and its matching, stay."""
-    if recognizer.speech is None or recognizer.text.languages:
-        raise DataError("the first model is not a recogniser; make one with `cascade train asr`")
-    if not translator.text.languages:
-        raise DataError("the second model is a recogniser, where one that translates belongs")
-    if method not in get_args(Method):
-        raise DataError(f"the coupling {method!r} is unknown; use {', '.join(get_args(Method))}")
-    coupled = replace(translator, speech=None, coupling=Coupling(recognizer, method))
-    brought = CONFUSION_WEIGHTS if method == "confusion" else recognizer.weights
-    return with_input_weights(with_matching(coupled), brought)
+@dataclass(frozen=True)
+class Coupling(Stage):
+    """Hands over a recogniser's alternatives or, if there is a `language`, a translator's.
 
+    Prose is handed over as whole sentences, which the next search's policy, `text`, cuts into its
+    own tokens. `names` has a new name for each feature whose own the next search uses.
+    """
 
-def with_matching(parts: Parts) -> Parts:
-    """A lattice's words need matching, unless they come from a file to a tokenised model."""
-    if parts.matching or parts.speech or (parts.text.tokenized and not parts.coupling):
-        return parts
-    return replace(parts, matching=(matching_component(parts.components[0], _lm_weight(parts)),))
+    method: Method
+    language: str | None = None
+    text: TextPolicy | None = None
+    names: Mapping[str, str] = field(default_factory=dict)
 
+    def __post_init__(self) -> None:
+        if self.method not in get_args(Method):
+            known = ", ".join(get_args(Method))
+            raise DataError(f"the coupling {self.method!r} is unknown; use {known}")
 
-def with_input_weights(parts: Parts, own: Mapping[str, float]) -> Parts:
-    """With a weight for each feature of a lattice, whose own weights are `own`."""
-    known = parts.weights
-    scale = _TRUST * _lm_weight(parts) if "target_lm" in known else 1
-    added = {name: scale * weight for name, weight in own.items() if name not in known}
-    return replace(parts, input_weights={**parts.input_weights, **added}) if added else parts
+    def run(self, found: Found, beam: float | None, /) -> Lattice:
+        from cascade._model.alternatives import listed
+        from cascade._model.lattice_input import Written
+
+        if self.language is None:
+            return self.spoken(found.lattice(None, None))
+        if self.text is None:
+            lattice = found.lattice(self.language, math.inf if beam == math.inf else None)
+        else:
+            best = found.nbest(1 if self.method == "1best" else NBEST)
+            paths = [(self.text.tokens(each.text), each.features) for each in best]
+            lattice = listed(paths, [*found.weights]).spelled(found.weights, "")
+        lattice = reduced(lattice, self.method)
+        return Written._of(lattice._arcs, self.renamed(lattice.weights), lattice.id)
+
+    def spoken(self, lattice: Lattice) -> Lattice:
+        """What is handed over of a recogniser's lattice."""
+        lattice = reduced(lattice, self.method)
+        return lattice._of(lattice._arcs, self.renamed(lattice.weights), lattice.id)
+
+    def renamed(self, weights: Mapping[str, float]) -> dict[str, float]:
+        return {self.names.get(name, name): weight for name, weight in weights.items()}
+
+    def save(self, saver: Saver) -> StageEntry:
+        settings = {"method": self.method, **({"language": self.language} if self.language else {})}
+        settings |= {_RENAME + old: new for old, new in self.names.items()}
+        return StageEntry(kind="coupling", settings=settings, text=self.text)
+
+    @classmethod
+    def load(cls, entry: StageEntry, loader: Loader) -> Self:
+        with loader.blaming_manifest():
+            method = setting(entry.settings, "method", Method)
+        renamed = filter(lambda key: key.startswith(_RENAME), entry.settings)
+        names = {key.removeprefix(_RENAME): entry.settings[key] for key in renamed}
+        return cls(method, entry.settings.get("language"), entry.text, names)
 
 
 def reduced(lattice: Lattice, method: Method) -> Lattice:
@@ -50,10 +85,3 @@ def reduced(lattice: Lattice, method: Method) -> Lattice:
     if method == "confusion":
         return lattice.confusion_network()
     return lattice._of_best(1 if method == "1best" else NBEST)
-
-
-def _lm_weight(parts: Parts) -> float:
-    """Of all the target's language models together."""
-    weights = weights_of(parts.components)
-    own = [weights[name] for name in weights if name.startswith(("target_lm", "class_lm"))]
-    return abs(sum(own)) if own else 1.0

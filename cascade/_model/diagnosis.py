@@ -18,7 +18,7 @@ from cascade._engine.fst.symbols import FAILURE, JOINER, UNKNOWN, unescape
 from cascade._engine.words import WordDecoder, Words
 from cascade._io.errors import DataError
 from cascade._io.recording import Recording
-from cascade._model.parts import Parts
+from cascade._model.search import Search
 from cascade._native import _engine
 
 _UNREAD = f"{JOINER}unread"  # what the way out writes; no word begins so
@@ -39,24 +39,23 @@ def no_path(search: WordDecoder, words: Words, beam: Beam, name: str) -> DataErr
 
 
 def dead_speech(
-    parts: Parts, recording: Recording, beam: Beam, partial: _engine.Path | None
+    stage: Search, recording: Recording, beam: Beam, partial: _engine.Path | None
 ) -> DataError | None:
     """Why no path fits a recording to its end, unless the speech just breaks off or the beam is
     to blame. Its words are those that fewer components let through, or the `partial` path's."""
-    assert parts.speech
-    front, search = parts.speech.components, WordDecoder(parts.components)
+    front, search = stage.front, WordDecoder(stage.components)
 
     def fault(path: _engine.Path | None) -> DataError | None:
-        if path is None or search.decode(words := path.tape(len(front) - 1), parts.beam):
+        if path is None or search.decode(words := path.tape(len(front) - 1), stage.beam):
             return None
-        return no_path(search, words, parts.beam, f"{recording.id!r}, heard as {_text(words)}")
+        return no_path(search, words, stage.beam, f"{recording.id!r}, heard as {_text(words)}")
 
     error = fault(partial)
     if partial and not error:
         return None
-    for count in range(len(parts.components) - 1, 0, -1):
-        frames = FrameDecoder(front + parts.components[:count], static=len(front))
-        for utterance in parts.speech.model.utterances(recording):
+    for count in range(len(stage.components) - 1, 0, -1):
+        frames = FrameDecoder(front + stage.components[:count], static=len(front))
+        for utterance in stage.acoustic.utterances(recording):
             if found := fault(frames.decode(utterance, beam)):
                 return found
     return error

@@ -1,36 +1,29 @@
 """Which files of a folder are the model's, and how to read them while another process saves."""
 
-import re
 import stat
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 from typing import Self, TypeVar
+
+import yaml
 
 from cascade._io.errors import CascadeError, DataError, FileError
 from cascade._io.files import reporting
-from cascade._model.manifest import Manifest, read_manifest
+from cascade._io.yaml_classes import parse, scalar
+from cascade._io.yaml_file import read_yaml_nodes
+from cascade._model.manifest import FORMAT_VERSION, Manifest
 
 T = TypeVar("T")
 
 MANIFEST = "cascade.yaml"
 ACOUSTIC = "acoustic-model"
-RECOGNIZER = "recognizer"
-AVERAGING = "averaging.npz"
-MACRONEMES = "macronemes.json"
-BILEXICON = "bilexicon.npz"
-TRANSLATOR = "translator"
 
 INCOMING = "cascade.being-saved"
 """While this folder has a manifest, it is the model, and the files around it are being replaced."""
 
-_UNION_MEMBER = re.compile(r"model-\d+")
-_ACOUSTIC_FILE = re.compile(
-    r"feat\.params|mdef|means|variances|transition_matrices|sendump|mixture_weights|noisedict"
-    r"|network\.(onnx|json)|network-\d+\.data"
-    r"|feature_transform|ctc\.npz|kaldi\.npz|README|LICEN[SC]E|COPYING|NOTICE"
-)
+_DEEPEST = 20  # models inside each other
 
 
 @dataclass(frozen=True)
@@ -42,35 +35,62 @@ class Folder:
 
     path: Path
     manifest: Manifest
-    inner: Self | None  # the recogniser or the translator
+    inner: Mapping[str, Self | None]
     own: tuple[Path, ...]
 
     @classmethod
-    def at(cls, path: Path, *, is_inner: bool = False) -> Self | None:
+    def at(cls, path: Path, depth: int = 0) -> Self | None:
         """None if there is no manifest."""
         if not _is_there(path / MANIFEST):
             return None
-        manifest = read_manifest(path / MANIFEST)
-        names = [f"{each.name}.fst" for each in manifest.entries]
-        names += [f"{each.name}.npy" for each in manifest.entries if each.features]
-        names += [AVERAGING] * bool(manifest.averaging) + [BILEXICON] * bool(manifest.dictation)
-        names += [MACRONEMES] * bool(manifest.units and manifest.units.words_by == "macronemes")
-        own, inner = [path / name for name in dict.fromkeys(names) if _is_there(path / name)], None
-        if manifest.speech and _is_there(path / ACOUSTIC):
-            own += _acoustic_files(path / ACOUSTIC, is_member=False)
-        if name := inner_name(manifest):
-            if is_inner:
-                raise DataError(f"{path} is inside a model, so it can hold no {name} of its own")
-            if _is_there(path / name):
-                inner = cls.at(path / name, is_inner=True)
-                own += [*(inner.own if inner else ()), path / name]
+        if depth > _DEEPEST:
+            raise DataError(f"{path} is inside over {_DEEPEST} models")
+        manifest = _read_manifest(path / MANIFEST)
+        steps = {step for name in manifest.files for step in _steps(path, name)}
+        own = [each for each in sorted(steps) if _is_there(each)][::-1]
+        inner = {}
+        for name in filter(lambda name: _is_there(path / name), manifest.models):
+            found = inner[name] = cls.at(path / name, depth + 1)
+            own += [*(found.own if found else ()), path / name]
         return cls(path, manifest, inner, (*own, path / MANIFEST))
 
+    def file(self, name: str) -> Path:
+        """A file or a folder, in which there is no way out of the model."""
+        steps = _steps(self.path, name)
+        if all(map(_is_there, steps)) and steps[-1].is_dir():
+            for each in steps[-1].rglob("*"):
+                _is_there(each)
+        return steps[-1]
 
-def inner_name(manifest: Manifest) -> str | None:
-    if manifest.dictation and manifest.dictation.method == "combined":
-        return TRANSLATOR
-    return RECOGNIZER if manifest.coupling else None
+
+def _steps(folder: Path, name: str) -> list[Path]:
+    """The folders that lead to a file, and the file."""
+    parts = PurePosixPath(name).parts
+    if not parts or name.startswith("/") or ".." in parts or "\0" in name:
+        raise DataError(f"{folder / MANIFEST}: {name!r} is not a file inside the model")
+    return [folder.joinpath(*parts[: k + 1]) for k in range(len(parts))]
+
+
+def _read_manifest(path: Path) -> Manifest:
+    root = read_yaml_nodes(path)
+    pairs = root.value if isinstance(root, yaml.MappingNode) else []
+    version = next((scalar(node) for key, node in pairs if key.value == "format_version"), None)
+    if root is None or type(version) is not int or version < 1:
+        raise DataError(f"{path}: no format_version; this is not a Cascade model")
+    if version > FORMAT_VERSION:
+        raise DataError(
+            f"{path}: format version {version} is newer than {FORMAT_VERSION}; upgrade cascade-fst"
+        )
+    if version == FORMAT_VERSION:
+        manifest: Manifest = parse(path, root, Manifest, "the top level")
+        return manifest
+    from cascade._model.format1 import Format1
+
+    old: Format1 = parse(path, root, Format1, "the top level")
+    try:
+        return old.converted(path.parent)
+    except DataError as error:
+        raise DataError(f"{path}: {error}") from None
 
 
 def read_steadily(path: Path, read: Callable[[Folder | None], T]) -> T:
@@ -100,17 +120,6 @@ def _current(path: Path) -> tuple[Path, object]:
             status = (root / MANIFEST).lstat()
             return root, (status.st_ino, status.st_ctime_ns)
     return path, None
-
-
-def _acoustic_files(path: Path, *, is_member: bool) -> Iterator[Path]:
-    for each in sorted(path.iterdir()):
-        if not _is_there(each):
-            continue
-        if _UNION_MEMBER.fullmatch(each.name) and not is_member:
-            yield from _acoustic_files(each, is_member=True)
-        elif _ACOUSTIC_FILE.fullmatch(each.name):
-            yield each
-    yield path
 
 
 def _is_there(path: Path) -> bool:

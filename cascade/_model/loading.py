@@ -1,4 +1,4 @@
-"""Reads a model's parts from the files of its folder.
+"""Reads a model's stages from the files of its folder.
 
 A model for text needs only mapped graphs. The readers of anything else import NumPy, so each is
 imported where a model needs it.
@@ -6,115 +6,102 @@ imported where a model needs it.
 
 import mmap
 import os
-from collections.abc import Sequence
-from functools import partial
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from pathlib import Path
+from pkgutil import resolve_name
+from typing import Any
 
 from cascade._engine.component import Component
 from cascade._engine.fst.feature_file import feature_rows
 from cascade._engine.fst.graph import Graph
 from cascade._io.errors import DataError, FileError
 from cascade._io.files import reporting
-from cascade._model import folder as names
-from cascade._model.folder import Folder
+from cascade._model import kinds
+from cascade._model.coupling import Coupling
+from cascade._model.folder import MANIFEST, Folder
 from cascade._model.manifest import Entry
-from cascade._model.parts import Coupling, Parts, Speech, Steering, Units
+from cascade._model.pipeline import Pipeline
 from cascade._native import _engine
 
 
-def read(folder: Folder | None, path: Path) -> Parts:
+def read(folder: Folder | None, path: Path) -> Pipeline:
     """`folder` is what was found at `path`."""
     if folder is None and path.is_file():
         raise FileError(f"{path} is not a model but a file; name the model's folder first")
     if folder is None:
-        cause = f"it has no {names.MANIFEST}" if path.is_dir() else "there is no such folder"
+        cause = f"it has no {MANIFEST}" if path.is_dir() else "there is no such folder"
         raise FileError(f"{path} is not a model: {cause}; make one with `cascade train`")
-    manifest, averaging = folder.manifest, None
-    if manifest.averaging:
-        from cascade._systems.ney.storage import read_averaging
-
-        averaging = read_averaging(manifest.averaging.form, folder.path / names.AVERAGING)
-    make = partial(
-        Parts,
-        components=_components(folder, manifest.words.components),
-        text=manifest.text,
-        beam=manifest.words.beam,
-        speech=_speech(folder),
-        coupling=_coupling(folder),
-        matching=_components(folder, manifest.matching),
-        input_weights={name: manifest.weights[name] for name in manifest.inputs},
-        averaging=averaging,
-        branches={name: _components(folder, each) for name, each in manifest.branches.items()},
-        dictation=_steering(folder),
-    )
-    try:
-        return make()
-    except DataError as error:
-        raise DataError(f"{folder.path / names.MANIFEST}: {error}") from None
+    loader, manifest = Loader(folder), folder.manifest
+    stages = [loader.kind(kinds.STAGES, each.kind).load(each, loader) for each in manifest.stages]
+    if manifest.after and stages and isinstance(coupling := stages[0], Coupling):
+        earlier = loader.model(manifest.after)
+        if earlier.text.languages != ((coupling.language,) if coupling.language else ()):
+            kind = f"a translator into {coupling.language}" if coupling.language else "a recogniser"
+            raise DataError(f"{path / manifest.after} is not {kind}; couple the models again")
+        stages[:0] = earlier.stages
+    with loader.blaming_manifest():
+        return Pipeline(tuple(stages))
 
 
-def _speech(folder: Folder) -> Speech | None:
-    if (front := folder.manifest.speech) is None:
-        return None
-    from cascade._sources.acoustic.scorer import read_scorer
+class Loader:
+    """What a stage or a role reads its files through."""
 
-    scorer = read_scorer(folder.path / names.ACOUSTIC)
-    return Speech(scorer, _components(folder, front.components), front.beam, _units(folder))
+    def __init__(self, folder: Folder) -> None:
+        self._folder, self.file = folder, folder.file
+        self.manifest, self.weights = folder.manifest, folder.manifest.weights
+        self._checked: list[_engine.Fst] = []
+        self._acoustic: dict[str, object] = {}
 
+    @contextmanager
+    def blaming_manifest(self) -> Iterator[None]:
+        try:
+            yield
+        except DataError as error:
+            raise DataError(f"{self._folder.path / MANIFEST}: {error}") from None
 
-def _units(folder: Folder) -> Units | None:
-    if (units := folder.manifest.units) is None:
-        return None
-    from cascade._systems.units.macronemes import Macronemes
+    def kind(self, known: Mapping[str, str], name: str) -> Any:
+        with self.blaming_manifest():
+            if name not in known:
+                raise DataError(f"the kind {name!r} is unknown; the kinds are {', '.join(known)}")
+        return resolve_name(known[name])
 
-    path = folder.path / names.MACRONEMES
-    return Units(Macronemes.read(path) if units.words_by == "macronemes" else None)
+    def model(self, name: str) -> Pipeline:
+        """One that has a folder inside this one."""
+        return read(self._folder.inner.get(name), self._folder.path / name)
 
+    def components(self, entries: Sequence[Entry]) -> tuple[Component, ...]:
+        return tuple(map(self._component, entries))
 
-def _coupling(folder: Folder) -> Coupling | None:
-    if (handover := folder.manifest.coupling) is None:
-        return None
-    recognizer = read(folder.inner, path := folder.path / names.RECOGNIZER)
-    if recognizer.speech is None or recognizer.text.languages:
-        raise DataError(f"{path} is not a recogniser; couple the models again")
-    return Coupling(recognizer, handover.method)
+    def _component(self, entry: Entry) -> Component:
+        weights = {name: self.weights[name] for name in entry.feature_names}
+        component = Component._of(entry.name, self._graph(entry), weights, entry.reordering)
+        if entry.acoustic:
+            component._acoustic = self._acoustic_model(entry.acoustic)
+        if entry.role:
+            kind = self.kind(kinds.ROLES, entry.role.get("kind", ""))
+            component._role = kind.load(entry.role, self)
+        return component
 
+    def _acoustic_model(self, name: str) -> object:
+        from cascade._sources.acoustic.scorer import read_scorer
 
-def _steering(folder: Folder) -> Steering | None:
-    if (steered := folder.manifest.dictation) is None:
-        return None
-    from cascade._systems.dictation.storage import read_predictions, read_triclass
+        if name not in self._acoustic:
+            self._acoustic[name] = read_scorer(self.file(name))
+        return self._acoustic[name]
 
-    tables = folder.path / names.BILEXICON
-    if steered.method != "combined":
-        return Steering(read_triclass(tables, steered.method, steered.constant))
-    translator = read(folder.inner, path := folder.path / names.TRANSLATOR)
-    if not translator.text.languages:
-        raise DataError(f"{path} is not a translator; train the model again")
-    return Steering(read_predictions(tables, folder.manifest.text.unspoken), translator)
-
-
-def _components(folder: Folder, entries: Sequence[Entry]) -> tuple[Component, ...]:
-    checked: list[_engine.Fst] = []
-
-    def component(entry: Entry) -> Component:
-        weights = {name: folder.manifest.weights[name] for name in entry.feature_names}
-        graph = _graph(entry, folder.path, checked)
-        return Component._of(entry.name, graph, weights, entry.reordering)
-
-    return tuple(map(component, entries))
-
-
-def _graph(entry: Entry, folder: Path, checked: list[_engine.Fst]) -> Graph:
-    path = folder / f"{entry.name}.fst"
-    if len(data := _mapped(path)) != entry.bytes:
-        raise DataError(
-            f"{path} has {len(data)} bytes, not {entry.bytes}: it is cut short or was replaced; "
-            "copy or train the model again"
-        )
-    beside, width = path.with_suffix(".npy"), len(entry.features)
-    rows = feature_rows(_mapped(beside), width, str(beside)) if width else None
-    return Graph(data, rows, str(path), checked)
+    def _graph(self, entry: Entry) -> Graph:
+        path = self.file(f"{entry.name}.fst")
+        if len(data := _mapped(path)) != entry.bytes:
+            raise DataError(
+                f"{path} has {len(data)} bytes, not {entry.bytes}: it is cut short or was "
+                "replaced; copy or train the model again"
+            )
+        rows = None
+        if width := len(entry.features):
+            beside = self.file(f"{entry.name}.npy")
+            rows = feature_rows(_mapped(beside), width, str(beside))
+        return Graph(data, rows, str(path), self._checked)
 
 
 def _mapped(path: Path) -> mmap.mmap:

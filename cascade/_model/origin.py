@@ -12,7 +12,7 @@ from cascade._io.errors import FileError
 from cascade._io.files import StrPath, reporting
 from cascade._model import loading, storage
 from cascade._model.folder import MANIFEST, Folder, read_steadily
-from cascade._model.parts import Parts
+from cascade._model.pipeline import Pipeline
 from cascade._parallel import Portable, SharedFile
 
 
@@ -24,34 +24,34 @@ class Origin(Portable):
     others is derived again. Any other is sent whole, as the files that saving it would write.
     """
 
-    parts: Parts
+    stages: Pipeline
     manifest: SharedFile | None = None
     derived: Callable[[], "Origin"] | None = None
 
     def _recipe(self) -> Callable[[], "Origin"]:
         if self.manifest and not self.manifest.fault():
             return partial(_beside, self.manifest)
-        return self.derived or partial(_unpacked, _files(self.parts))
+        return self.derived or partial(_unpacked, _files(self.stages))
 
 
 def opened(path: StrPath) -> Origin:
     def read(folder: Folder | None) -> Origin:
-        parts = loading.read(folder, Path(path))
-        return Origin(parts, SharedFile(folder.path / MANIFEST) if folder else None)
+        stages = loading.read(folder, Path(path))
+        return Origin(stages, SharedFile(folder.path / MANIFEST) if folder else None)
 
     return read_steadily(Path(path), read)
 
 
 def _beside(manifest: SharedFile) -> Origin:
-    parts = storage.load(folder := Path(manifest).parent)
+    stages = storage.load(folder := Path(manifest).parent)
     if manifest.fault():
         raise FileError(f"{folder} was replaced while a worker opened it; run the command again")
-    return Origin(parts)
+    return Origin(stages)
 
 
-def _files(parts: Parts) -> dict[Path, bytes]:
+def _files(stages: Pipeline) -> dict[Path, bytes]:
     with reporting(tempfile.gettempdir(), "write"), tempfile.TemporaryDirectory() as scratch:
-        storage.save(parts, folder := Path(scratch, "model"))
+        storage.save(stages, folder := Path(scratch, "model"))
         files = filter(Path.is_file, folder.rglob("*"))
         return {file.relative_to(folder): file.read_bytes() for file in files}
 

@@ -11,7 +11,7 @@ from cascade._engine.component import Component
 from cascade._engine.fst.symbols import unescape
 from cascade._engine.words import Output
 from cascade._model.hypothesis import Hypothesis, Segment
-from cascade._model.parts import weights_of
+from cascade._model.stage import weights_of
 from cascade._model.text_policy import TextPolicy
 from cascade._native import _engine
 

@@ -1,7 +1,7 @@
 """Searches recordings, an utterance at a time."""
 
-from collections.abc import Iterator
-from dataclasses import replace
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -11,47 +11,58 @@ from cascade._engine.frames import FrameDecoder
 from cascade._io.errors import DataError
 from cascade._io.progress import log
 from cascade._io.recording import Recording
+from cascade._model.alternatives import WordLattice
 from cascade._model.diagnosis import dead_speech
 from cascade._model.hypothesis import Hypothesis
 from cascade._model.lattice.arcs import Arcs
 from cascade._model.lattice.lattice import Lattice
-from cascade._model.parts import Parts, Speech, weights_of
 from cascade._model.reading import Reader
+from cascade._model.search import Search, later_beam
+from cascade._model.stage import Found, weights_of
 from cascade._native import _engine
 
 LATTICE_WIDTH = 6.0
 
 
 class Recognizer:
-    def __init__(self, parts: Parts, speech: Speech, frames: FrameDecoder | None = None) -> None:
-        self._parts, self._speech = parts, speech
-        self.frames = frames or FrameDecoder(parts.trunk, static=len(speech.components))
+    """`frames` may bring graphs that are already prepared."""
+
+    gives_times = True
+
+    def __init__(self, search: Search, frames: FrameDecoder | None = None) -> None:
+        self.search, self.acoustic = search, search.acoustic
+        assert search.frame_beam
+        self.beam = search.frame_beam
+        self.frames = frames or FrameDecoder(search.trunk, static=len(search.front))
 
     def prepare(self) -> None:
         self.frames.prepare()
 
+    def run(self, recording: Recording, beam: float | None) -> Found:
+        return _Recognized(self, recording, beam)
+
     def best(self, recording: Recording, beam: float | None) -> Hypothesis:
-        policy, paths = self._parts.text, list(self._paths(recording, beam))
-        words = [word for path in paths for word in path.tape(len(self._speech.components) - 1)]
-        return Reader.of(policy, self._parts.trunk).hypothesis(policy.transcript(words), paths)
+        policy, paths = self.search.text, list(self._paths(recording, beam))
+        words = [word for path in paths for word in path.tape(len(self.search.front) - 1)]
+        return Reader.of(policy, self.search.trunk).hypothesis(policy.transcript(words), paths)
 
     def _paths(self, recording: Recording, beam: float | None) -> Iterator[_engine.Path]:
         """Where none ends properly, the best that breaks off; a component at fault is named."""
-        searched, fault = self._speech.beam.with_width(beam), None
-        for utterance in self._speech.model.utterances(recording):
+        searched, fault = self.beam.with_width(beam), None
+        for utterance in self.acoustic.utterances(recording):
             with self.frames._searched(utterance, searched, None) as search:
                 complete = search.best_complete()
                 path = complete or search.best_partial()
             if path is None:
                 raise self._no_path(recording, searched)
             if not (complete or fault) and (
-                fault := dead_speech(self._parts, recording, searched, path)
+                fault := dead_speech(self.search, recording, searched, path)
             ):
                 log.warning(fault)
             yield path
 
     def lattice(self, recording: Recording, beam: float | None, width: float | None) -> Lattice:
-        weights = weights_of(self._parts.trunk)
+        weights = weights_of(self.search.trunk)
         parts = list(self.utterance_lattices(recording, beam, width))
         return Lattice._of(Arcs.chained(parts, len(weights)), weights, recording.id)
 
@@ -59,26 +70,57 @@ class Recognizer:
         self, recording: Recording, beam: float | None, width: float | None
     ) -> Iterator[Arcs]:
         """The words that are spoken. One that makes no sound is left out."""
-        searched = self._speech.beam.with_width(beam)
+        searched = self.beam.with_width(beam)
         width = LATTICE_WIDTH if width is None else width
-        for utterance in self._speech.model.utterances(recording):
+        for utterance in self.acoustic.utterances(recording):
             found = self.frames.lattice(utterance, searched, width, self._starts_unit)
             if found is None:
                 raise self._no_path(recording, searched)
-            times = (utterance.first_frame + np.array(found.frames)) / self._speech.model.frame_rate
+            times = (utterance.first_frame + np.array(found.frames)) / self.acoustic.frame_rate
             arcs = Arcs.from_native(found)
-            silent = np.isin(arcs.words, self._parts.text.unspoken)
+            silent = np.isin(arcs.words, self.search.text.unspoken)
             arcs.labels[silent[arcs.labels]] = 0
             yield replace(arcs, times=times)
 
     @cached_property
     def _starts_unit(self) -> list[bool]:
         """For each input label of L, if its phones have position marks."""
-        phones = self._speech.components[-1]._graph.native.input_symbols()
+        phones = self.search.front[-1]._graph.native.input_symbols()
         if not any(phone.endswith("_B") for phone in phones):
             return []
         return [not phone.endswith(("_I", "_E")) and phone[0] not in "#<" for phone in phones]
 
     def _no_path(self, recording: Recording, beam: Beam) -> DataError:
         lost = DataError(f"no path through the cascade fits {recording.id!r}; try a wider --beam")
-        return dead_speech(self._parts, recording, beam, None) or lost
+        return dead_speech(self.search, recording, beam, None) or lost
+
+
+@dataclass(frozen=True)
+class _Recognized(Found):
+    """Alternatives come from a second search, of the words' lattice."""
+
+    recognizer: Recognizer
+    recording: Recording
+    beam: float | None
+
+    @property
+    def weights(self) -> Mapping[str, float]:
+        return weights_of(self.recognizer.search.trunk)
+
+    def best(self) -> Hypothesis:
+        return self.recognizer.best(self.recording, self.beam)
+
+    def nbest(self, n: int) -> list[Hypothesis]:
+        return self._words().nbest(n)
+
+    def lattice(self, language: str | None, width: float | None) -> Lattice:
+        if language is None:
+            return self.recognizer.lattice(self.recording, self.beam, width)
+        return self._words().lattice(language, width)
+
+    def word_lattice(self, language: str | None, width: float, names: Sequence[str]) -> WordLattice:
+        return self._words().word_lattice(language, width, names)
+
+    def _words(self) -> Found:
+        lattice = self.recognizer.lattice(self.recording, self.beam, None)
+        return self.recognizer.search.run(lattice, later_beam(self.beam))

@@ -1,4 +1,4 @@
-"""Writes a model's parts as the files of a folder."""
+"""Writes a model's stages as the files of a folder."""
 
 from collections.abc import Sequence
 from pathlib import Path
@@ -6,79 +6,63 @@ from pathlib import Path
 import numpy as np
 
 from cascade._engine.component import Component
-from cascade._model import folder as names
-from cascade._model.manifest import (
-    Averages,
-    Entry,
-    Handover,
-    LexicalUnits,
-    Manifest,
-    Search,
-    Steered,
-    write_manifest,
-)
-from cascade._model.parts import Parts, Steering, Units
+from cascade._model.folder import ACOUSTIC, MANIFEST
+from cascade._model.manifest import Entry, Manifest, write_manifest
+from cascade._model.pipeline import Pipeline
 from cascade._parallel.spill import write_without_holding
-from cascade._systems.dictation.storage import write_bilexicon
-from cascade._systems.dictation.triclass import TriClass
-from cascade._systems.ney.storage import write_averaging
 
 
-def write(parts: Parts, folder: Path) -> None:
-    """Into an empty folder, or a new one."""
-
-    def entries(components: Sequence[Component]) -> tuple[Entry, ...]:
-        return tuple(_write_component(component, folder) for component in components)
-
+def write(model: Pipeline, folder: Path) -> None:
+    """Into an empty folder, or a new one. The passes before the last are a model inside it."""
     folder.mkdir(exist_ok=True)
-    speech, coupling = parts.speech, parts.coupling
-    if speech:
-        speech.model.save(folder / names.ACOUSTIC)
-    if coupling:
-        write(coupling.recognizer, folder / names.RECOGNIZER)
-    if parts.averaging:
-        write_averaging(parts.averaging, folder / names.AVERAGING)
+    saver, stages, after = Saver(folder), model.last_pass, ""
+    if model.earlier and model.coupling:
+        after = "first" if model.coupling.language else "recognizer"
+        saver.model(after, model.earlier)
+        stages = model.coupling, *stages
+    entries = tuple(stage.save(saver) for stage in stages)
+    written = (each.relative_to(folder) for each in sorted(folder.rglob("*")) if each.is_file())
     manifest = Manifest(
-        weights=parts.weights,
-        speech=Search(entries(speech.components), speech.beam) if speech else None,
-        units=_write_units(speech.units, folder) if speech and speech.units else None,
-        coupling=Handover(coupling.method) if coupling else None,
-        inputs=tuple(parts.input_weights),
-        matching=entries(parts.matching),
-        averaging=Averages(parts.averaging.form) if parts.averaging else None,
-        dictation=_write_steering(parts.dictation, folder) if parts.dictation else None,
-        words=Search(entries(parts.components), parts.beam),
-        branches={language: entries(each) for language, each in parts.branches.items()},
-        text=parts.text,
+        weights=model.weights,
+        after=after,
+        stages=entries,
+        models=tuple(saver.models),
+        files=tuple(each.as_posix() for each in written if each.parts[0] not in saver.models),
     )
-    write_manifest(manifest, folder / names.MANIFEST)
+    write_manifest(manifest, folder / MANIFEST)
 
 
-def _write_units(units: Units, folder: Path) -> LexicalUnits:
-    if units.macronemes is None:
-        return LexicalUnits("lattice")
-    units.macronemes.write(folder / names.MACRONEMES)
-    return LexicalUnits("macronemes")
+class Saver:
+    """What a stage or a role writes its files through."""
 
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self.models: list[str] = []
 
-def _write_steering(steering: Steering, folder: Path) -> Steered:
-    predictor = steering.predictor
-    write_bilexicon(predictor.lexicon, predictor.words, folder / names.BILEXICON)
-    if steering.translator:
-        write(steering.translator, folder / names.TRANSLATOR)
-    if isinstance(predictor, TriClass):
-        return Steered(predictor.smoothing, predictor.constant)
-    return Steered("combined")
+    def model(self, name: str, model: Pipeline) -> None:
+        """In a folder inside this one."""
+        write(model, self.folder / name)
+        self.models.append(name)
 
+    def components(self, components: Sequence[Component]) -> tuple[Entry, ...]:
+        return tuple(map(self._component, components))
 
-def _write_component(component: Component, folder: Path) -> Entry:
-    graph = component._graph
-    with (folder / f"{component.name}.fst").open("wb") as file:
-        write_without_holding(file, graph.data)
-    if graph.features is None:
-        return Entry(component.name, len(graph.data))
-    with (folder / f"{component.name}.npy").open("wb") as file:
-        header = np.lib.format.header_data_from_array_1_0(graph.features)
-        np.lib.format.write_array_header_1_0(file, header | {"fortran_order": False})
-        write_without_holding(file, graph.features)
-    return Entry(component.name, len(graph.data), tuple(component.weights), component._limits)
+    def _component(self, component: Component) -> Entry:
+        graph = component._graph
+        with (self.folder / f"{component.name}.fst").open("wb") as file:
+            write_without_holding(file, graph.data)
+        if graph.features is not None:
+            with (self.folder / f"{component.name}.npy").open("wb") as file:
+                header = np.lib.format.header_data_from_array_1_0(graph.features)
+                np.lib.format.write_array_header_1_0(file, header | {"fortran_order": False})
+                write_without_holding(file, graph.features)
+        if component._acoustic and not (self.folder / ACOUSTIC).exists():
+            component._acoustic.save(self.folder / ACOUSTIC)
+        return Entry(
+            name=component.name,
+            bytes=len(graph.data),
+            features=() if graph.features is None else tuple(component.weights),
+            reordering=component._limits,
+            acoustic=ACOUSTIC if component._acoustic else "",
+            role=component._role.save(self) if component._role else {},
+        )

@@ -6,17 +6,17 @@ from cascade._io.files import StrPath
 from cascade._model import loading
 from cascade._model.destination import check_destination, replacing_model
 from cascade._model.folder import read_steadily
-from cascade._model.parts import Parts
+from cascade._model.pipeline import Pipeline
 
 __all__ = ["check_destination", "load", "save"]
 
 
-def load(path: StrPath) -> Parts:
+def load(path: StrPath) -> Pipeline:
     return read_steadily(Path(path), lambda folder: loading.read(folder, Path(path)))
 
 
-def save(parts: Parts, path: StrPath) -> None:
+def save(model: Pipeline, path: StrPath) -> None:
     from cascade._model.saving import write  # with NumPy, which opening a model must not wait for
 
     with replacing_model(path) as draft:
-        write(parts, draft)
+        write(model, draft)

@@ -172,17 +172,15 @@ def test_lookahead_finds_the_cheapest_of_thousands_of_words():
 
 
 @pytest.mark.parametrize("beam", [Beam(13, 5000), Beam(13, 60)])
-def test_lookahead_nodes_prune_as_the_general_composition_does_whatever_came_before(
-    weather_asr, beam
-):
-    parts = cascade.load(weather_asr)._parts
+def test_lookahead_nodes_prune_as_the_general_composition_whatever_came_before(weather_asr, beam):
+    parts = cascade.load(weather_asr)._stages.search
     words = parts.trunk[-1]._graph.native.output_symbols()[2:]
     copying = Component("copying", loops(*((word, word, 0) for word in words)))
     shared, general = FrameDecoder(parts.trunk, 3), FrameDecoder([*parts.trunk, copying], 3)
     recordings = sorted((cascade.demo_data() / "audio").iterdir())[:3]
     firsts = {}
     for path in recordings * 2:
-        [scores] = map(list, parts.speech.model.utterances(cascade.Audio(path)))
+        [scores] = map(list, parts.acoustic.utterances(cascade.Audio(path)))
         ours, expected = shared.decode(scores, beam), general.decode(scores, beam)
         assert ours.tape(2) == expected.tape(2)
         assert ours.features == pytest.approx(expected.features[:-1], abs=0.01)

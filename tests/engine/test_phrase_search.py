@@ -150,7 +150,7 @@ def test_a_trained_model_s_best_translations_are_those_of_the_exact_search(reord
     model = cascade.train_phrase(
         data / "train.en", {"de": data / "train.de"}, reordering=reordering
     )
-    assert model._decoder._sentences._fast
+    assert model._stages.search.sentences._fast
     for line in "It will rain.", "Snow in Zermatt", "tomorrow <unk> fog":
         fast, exact = (model.decode(line, beam=beam, nbest=5) for beam in (500, math.inf))
         assert [each.cost for each in fast] == pytest.approx([e.cost for e in exact], abs=1e-3)
@@ -163,5 +163,5 @@ def test_a_recaser_that_cannot_read_the_best_words_gets_others():
     trie = Component("trie", loops(("a", "a", 0)))
     table = Component("table", loops(("a", "x", 0), ("a", "y", 1)))
     model = Cascade([trie, table, Component("recaser", loops(("y", "Y", 0)))])
-    assert model._decoder._sentences._fast
+    assert model._stages.search.sentences._fast
     assert model.decode("a a").text == "Y Y"

@@ -1,5 +1,3 @@
-from dataclasses import replace
-
 import numpy as np
 import pynini
 import pytest
@@ -24,7 +22,7 @@ def test_speech_gives_the_transcript_and_every_translation(model):
     for language in model.languages:
         lines = [each.translations[language] for each in results]
         assert cascade.score(lines, [demo.DATA / f"test.{language}"]).value > 80
-    alone = Cascade._of(replace(model._parts, branches={}))
+    alone = Cascade(model._stages.search.trunk, text=model.text, word_beam=model.word_beam)
     for result, line in zip(results, SAID, strict=True):
         assert list(result.features) == list(model.weights)[: len(result.features)]
         assert result.features["joint"] == pytest.approx(alone.decode(line).features["joint"])
@@ -92,7 +90,7 @@ def test_components_can_be_rearranged():
         (lambda model: model.insert(model["joint"], after="joint"), "2 components are called"),
         (lambda model: model.insert(model["joint"]), "either `before` or `after`"),
         (lambda model: model.decode("rain", beam=0), "above 0"),
-        (lambda model: model.decode(["rain"]), "cannot decode a list"),
+        (lambda model: model.decode({"rain"}), "cannot decode a set"),
         (lambda model: model.decode_all("rain"), "use decode"),
         (lambda model: Cascade([model["joint"]]).decode(demo.recordings()[0]), "only text"),
         (lambda model: Cascade([]), "at least one component"),

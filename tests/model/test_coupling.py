@@ -94,8 +94,8 @@ def test_transcripts_are_matched_to_the_models_tokens(heard, tokens):
     assert matched.decode(heard, beam=math.inf).text == tokens
 
 
-def test_only_a_recogniser_and_a_translator_couple(speech, spanish):
-    for first, second in (spanish, spanish), (speech, speech):
+def test_a_recogniser_cannot_come_second(speech, spanish):
+    for first, second in (spanish, speech), (speech, speech):
         with pytest.raises(DataError, match="recogniser"):
             first @ second
 

@@ -59,7 +59,7 @@ def tiny(word):
 
 
 def identity(model):
-    scorer = model._parts.speech and model._parts.speech.model
+    scorer = model.takes_audio and model._stages.first.acoustic
     graphs = [bytes(each._graph.data) for each in model]
     return model.weights, graphs, type(scorer), model.recognizer and identity(model.recognizer)
 

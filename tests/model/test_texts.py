@@ -40,4 +40,4 @@ def test_they_are_the_same(kind, weather, weather_spanish):
                 best.error and f"line {number}: {best.error}",
             )
         assert any(each.unknown for each in whole)
-    assert all(model._decoder.texts(LINES[:5], None))
+    assert all(model._stages.texts(LINES[:5], None))

@@ -7,8 +7,7 @@ import numpy as np
 
 import cascade
 from cascade._io.text import read_lines
-from cascade._model.dictation import DictationDecoder
-from cascade._model.parts import DictationMethod
+from cascade._systems.dictation.search import DictationMethod, DictationSearch
 from tools.bench.results import Fact, Result
 from tools.bench.running import Setup
 
@@ -18,12 +17,12 @@ _TARGET = 20  # ms
 
 def building_times(model: cascade.Cascade, sources: list[str]) -> str:
     """From a sentence's text until the search can start, each sentence once."""
-    decoder, times = model._decoder, []
-    assert isinstance(decoder, DictationDecoder)
+    decoder, times = model._stages.search, []
+    assert isinstance(decoder, DictationSearch)
     decoder.prepare(cascade.Audio.from_samples(np.zeros(0), 16000), None)
     for source in sources:
         before = time.process_time()
-        decoder.listener(source)._hearing().prepare()
+        decoder.biased(source).prepare()
         times.append(1000 * (time.process_time() - before))
     return (
         f"mean {np.mean(times):.1f} ms, longest {max(times):.0f} ms; "

@@ -25,7 +25,7 @@ def measure(setup: Setup) -> Iterator[Result]:
         return fed(*CASCADE, "translate", model, lines=sentences)
 
     loaded, alone = cascade.load(every), setup.work / "alone"
-    cascade.Cascade._of(replace(loaded._parts, branches={}, speech=None)).save(alone)
+    cascade.Cascade([loaded["joint"]], text=loaded.text, beam=loaded.word_beam).save(alone)
     side = partial(_together, setup, TEST)
     ours, once, theirs = setup.in_turn(
         partial(side, text, [every]), partial(side, text, [alone]), partial(side, text, monos)

@@ -3,7 +3,7 @@
 import os
 import shutil
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 
@@ -103,11 +103,10 @@ def _union(setup: Setup, task: Task) -> Comparison:
     header = b"s3\nversion 1.0\nendhdr\n" + np.array(sizes, "<i4").tobytes()
     (second / "means").write_bytes(header + streams.tobytes())
 
-    parts = cascade.load(task.model)._parts
-    assert parts.speech
-    lexicon = parts.speech.components[-1]
-    speech = Voice.read([english_acoustic_model(), second], None, None, 1).with_lexicon(lexicon)
-    cascade.Cascade._of(replace(parts, speech=speech)).save(union := setup.work / "union")
+    single = cascade.load(task.model)
+    voice = Voice.read([english_acoustic_model(), second], None, None, 1)
+    components = [*voice.with_lexicon(single["lexicon"]), single["source_lm"]]
+    cascade.Cascade(components, text=single.text).save(union := setup.work / "union")
 
     some = task.recordings.every(2 * _CURVE_STEP)
 

@@ -6,7 +6,6 @@ It writes `FOLDER/model` and, for Kaldi, the same graph as `FOLDER/HCLG.fst`. Th
 its own, since kaldifst and pynini each bring an OpenFst and cannot share a process.
 """
 
-import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -229,7 +228,7 @@ class Kaldi:
 
 
 def static_graph(model: cascade.Cascade, kaldi: Kaldi) -> Hclg:
-    acoustic = model._parts.speech and model._parts.speech.model
+    acoustic = model._stages.first.acoustic
     assert isinstance(acoustic, SphinxModel)
     marked, marks = numbered_marks(model["lexicon"]._graph, acoustic)
     phones, flat = (
@@ -253,22 +252,13 @@ def main(source: str, folder: str) -> None:
     hclg = static_graph(model, kaldi)
     kaldi.columns(kaldi.read(hclg))
 
-    speech = model._parts.speech
-    assert speech
     h = transition_graph(np.arange(hclg.ilabels.max()))
     words = model["lexicon"]._graph.native.output_symbols()
     graph = as_graph(hclg, h.native.output_symbols(), words)
     components = (
-        cascade.Component._of("acoustic", h, {"acoustic": model.weights["acoustic"]}),
+        model["acoustic"]._with(graph=h),
         cascade.Component._of("source_lm", graph),
+        cascade.Component._of("word_count", _counter(graph), {"word_count": 0}),
     )
-    parts = replace(
-        model._parts,
-        components=(cascade.Component._of("word_count", _counter(graph), {"word_count": 0}),),
-        speech=replace(speech, components=components, beam=KaldiScorer._beam),
-    )
-    cascade.Cascade._of(parts).save(Path(folder, "model"))
-
-
-if __name__ == "__main__":
-    main(*sys.argv[1:])
+    static = cascade.Cascade(components, text=model.text, beam=KaldiScorer._beam)
+    static.save(Path(folder, "model"))

@@ -41,7 +41,7 @@ def transcribe(report: Report, model: str, beam: float | None, audio: Sequence[s
     import cascade
 
     recognizer = cascade.load(model)
-    recognizer._decoder.prepare(cascade.Audio(audio[0]), beam)
+    recognizer._stages.prepare(cascade.Audio(audio[0]), beam)
     for path in audio:
         report.begin()
         with report.timed():
@@ -82,20 +82,18 @@ def score(report: Report, audio: Sequence[str]) -> None:
 
 def search(report: Report, model: str, beam: float | None, audio: Sequence[str]) -> None:
     import cascade
-    from cascade._engine.frames import FrameDecoder
     from cascade._parallel.spill.memory import resident
 
-    parts = cascade.load(model)._parts
-    speech = parts.speech
-    assert speech
+    search = cascade.load(model)._stages.search
+    speech = search.recognizer
     # What the front end and the scores take is the same for every graph, and is not counted.
     for path in sorted(audio, key=os.path.getsize)[-3:]:
-        sum(1 for each in speech.model.utterances(cascade.Audio(path)) for _ in each)
+        sum(1 for each in speech.acoustic.utterances(cascade.Audio(path)) for _ in each)
     before, _ = resident()
-    with FrameDecoder(parts.trunk, len(speech.components))._searches.borrow() as frames:
+    with speech.frames.borrow() as frames:
         for path in audio:
             report.begin()
-            [utterance] = speech.model.utterances(cascade.Audio(path))
+            [utterance] = speech.acoustic.utterances(cascade.Audio(path))
             with report.timed():
                 frames.start(speech.beam.with_width(beam).native(), None)
             for chunk in utterance:
@@ -103,7 +101,7 @@ def search(report: Report, model: str, beam: float | None, audio: Sequence[str])
                     frames.advance(chunk)
             with report.timed():
                 best = frames.best_complete() or frames.best_partial()
-            report.lines.append(" ".join(best.tape(len(speech.components) - 1)) if best else "")
+            report.lines.append(" ".join(best.tape(len(search.front) - 1)) if best else "")
         report.arcs, report.held = frames.arcs(), resident()[1] - before
 
 
@@ -117,15 +115,14 @@ def faster_decoder(
     import cascade
 
     recognizer = cascade.load(model)
-    speech = recognizer._parts.speech
-    assert speech
+    speech = recognizer._stages.search
     words = recognizer["word_count"]._graph.native.input_symbols()
     graph = kaldifst.StdConstFst.read(hclg)
     options = kaldi_decoder.FasterDecoderOptions(beam=beam, max_active=_MOST_ACTIVE)
     decoder = kaldi_decoder.FasterDecoder(graph, options)
     for path in audio:
         report.begin()
-        [utterance] = speech.model.utterances(cascade.Audio(path))
+        [utterance] = speech.acoustic.utterances(cascade.Audio(path))
         with report.timed():
             decoder.init_decoding()
         for chunk in utterance:

@@ -58,6 +58,8 @@ void BindGraphs(nb::module_& m) {
           },
           "sources"_a, "targets"_a, "labels"_a, "symbols"_a)
       .def_prop_ro("is_trie", [](const Fst& fst) { return fst.shape().is_trie; })
+      .def_prop_ro("is_backoff_model",
+                   [](const Fst& fst) { return fst.shape().is_scorer && fst.has_failures(); })
       .def_prop_ro("num_states", [](const Fst& fst) { return fst.states().size(); })
       .def_prop_ro("start", &Fst::start)
       .def_prop_ro("states", [](const Fst& fst) { return RawBytes(fst.states()); })

@@ -76,7 +76,7 @@ class PhoneSpeller(Speller):
 
     def component(self, dictionary: Dictionary) -> Component:
         graph = phone_lexicon_graph(dictionary, self._phones)
-        return Component._of("lexicon", graph, PHONE_WEIGHTS)
+        return Component._of("lexicon", graph, PHONE_WEIGHTS)._with(writes_words=True)
 
     def speaks(self, corpus: Corpus) -> bool:
         counts = np.bincount(corpus.tokens) * [any(map(str.isalpha, w)) for w in corpus.symbols]
@@ -129,4 +129,4 @@ class TokenSpeller(Speller):
 
     def component(self, dictionary: Dictionary) -> Component:
         graph = token_lexicon_graph(dictionary, separated=self._tokens.separator is not None)
-        return Component._of("lexicon", graph, {"word_count": 0})
+        return Component._of("lexicon", graph, {"word_count": 0})._with(writes_words=True)

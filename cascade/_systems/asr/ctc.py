@@ -4,7 +4,6 @@ from cascade._io.errors import DataError
 from cascade._io.files import StrPath
 from cascade._io.text import Text
 from cascade._model.cascade import Cascade
-from cascade._model.parts import Parts
 from cascade._model.text_policy import TextPolicy
 from cascade._sources.acoustic.opening import acoustic_model
 from cascade._sources.lexicon.spellers import speller
@@ -48,4 +47,4 @@ def train_ctc(
     grammar, symbols = source_lm(sentences, lm, order, smoothing, encoding)
     speech, unspoken = voice.speech(symbols)
     policy = TextPolicy(tokenized=tokenized or text is None, unspoken=unspoken)
-    return Cascade._of(Parts((grammar,), policy, TEXT_BEAM, speech))
+    return Cascade([*speech, grammar], text=policy, word_beam=TEXT_BEAM)

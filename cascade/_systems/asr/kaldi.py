@@ -17,7 +17,6 @@ from cascade._io.progress import log, task
 from cascade._io.text import Text, name_of
 from cascade._model.cascade import Cascade
 from cascade._model.lattice.fillers import is_filler
-from cascade._model.parts import Parts, Speech
 from cascade._model.text_policy import TextPolicy
 from cascade._sources.acoustic.kaldi import EVERYONE, KaldiScorer
 from cascade._sources.acoustic.kaldi_model import Gmms, KaldiModel, read_model
@@ -51,13 +50,11 @@ def import_kaldi(
         _check_transitions(arcs, system, hclg)
         graph = _graph(arcs, h._graph.native.output_symbols(), _names(arcs, words, hclg, encoding))
         graph.origin = str(hclg)
-    components = h, Component._of("source_lm", graph)
+    components = h, Component._of("source_lm", graph)._with(writes_words=True)
     penalty = Component._of("word_count", _counter(graph), {"word_count": 0})
     written = map(unescape, graph.native.output_symbols()[1:])
     policy = TextPolicy(unspoken=tuple(filter(is_filler, written)))
-    return Cascade._of(
-        Parts((penalty,), policy, TEXT_BEAM, Speech(scorer, components, scorer._beam))
-    )
+    return Cascade([*components, penalty], text=policy, word_beam=TEXT_BEAM)
 
 
 def _check_transitions(hclg: Hclg, model: KaldiModel, path: StrPath) -> None:

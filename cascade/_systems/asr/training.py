@@ -13,7 +13,6 @@ from cascade._io.files import StrPath
 from cascade._io.progress import log, task
 from cascade._io.text import Text, name_of, read_lines
 from cascade._model.cascade import Cascade
-from cascade._model.parts import Parts, Speech, WordsBy
 from cascade._model.text_policy import TextPolicy
 from cascade._parallel.threads import check_jobs
 from cascade._sources.acoustic import english_lm
@@ -24,6 +23,7 @@ from cascade._sources.lexicon.spellers import PHONE_WEIGHTS, Speller, speller
 from cascade._sources.lm import Smoothing, estimate, lm_graph, read_lm
 from cascade._systems.corpora import without_empty
 from cascade._systems.units.macronemes import Macronemes
+from cascade._systems.units.search import WordsBy
 from cascade._systems.units.text import PhoneText
 from cascade._systems.units.training import UnitChoice, UnitGraphs, check_unit_options, cut
 from cascade._text.prose import spoken_words
@@ -80,12 +80,12 @@ def train_asr(
         graphs = UnitGraphs(spoken, cut(spoken, units, model, encoding), model, order, smoothing)
         front = voice.with_lexicon(Component._of("lexicon", graphs.lexicon, PHONE_WEIGHTS))
         if words_by == "macronemes":
-            return Cascade._of(graphs.by_macronemes(front, Macronemes.train(spoken), policy))
-        return Cascade._of(graphs.by_lattice(front, policy))
+            return graphs.by_macronemes(front, Macronemes.train(spoken), policy)
+        return graphs.by_lattice(front, policy)
     grammar, words = source_lm(sentences, lm, order, smoothing, encoding)
     speech, unspoken = voice.speech(words)
     policy = TextPolicy(tokenized=tokenized or text is None, unspoken=unspoken)
-    return Cascade._of(Parts((grammar,), policy, TEXT_BEAM, speech))
+    return Cascade([*speech, grammar], text=policy, word_beam=TEXT_BEAM)
 
 
 def source_lm(
@@ -133,11 +133,11 @@ class Voice:
     def speaks(self, corpus: Corpus) -> bool:
         return self.speller.speaks(corpus)
 
-    def speech(self, symbols: Iterable[str]) -> tuple[Speech, tuple[str, ...]]:
+    def speech(self, symbols: Iterable[str]) -> tuple[list[Component], tuple[str, ...]]:
         """H, C and L, and the words that make no sound."""
         lexicon, unspoken = self.speller.lexicon(symbols)
         return self.with_lexicon(lexicon), unspoken
 
-    def with_lexicon(self, lexicon: Component) -> Speech:
+    def with_lexicon(self, lexicon: Component) -> list[Component]:
         with task("Building H and C"):
-            return Speech(self.model, (*self.model._components(), lexicon), self.model._beam)
+            return [*self.model._components(), lexicon]

@@ -13,6 +13,7 @@ from cascade._engine.fst.symbols import EPSILON, FAILURE, UNKNOWN, escape, unesc
 from cascade._io.errors import DataError
 from cascade._io.progress import log, task
 from cascade._model.cascade import Cascade
+from cascade._systems.units.search import UnitSearch
 
 _RESERVED = frozenset([EPSILON, FAILURE, UNKNOWN])
 
@@ -26,12 +27,13 @@ def restrict(recognizer: Cascade, translator: Cascade) -> Cascade:
     if not isinstance(recognizer, Cascade):
         raise DataError(f"cannot restrict a {type(recognizer).__name__}; give a Cascade")
     accepted = set(recognizer.couple(translator).components[0]._graph.native.input_symbols())
-    parts = recognizer._parts
-    assert parts.speech
-    if parts.speech.units:
+    search = recognizer._stages.search
+    if recognizer.languages:
+        raise DataError("the first model is not a recogniser; make one with `cascade train asr`")
+    if isinstance(search, UnitSearch):
         raise DataError("a recogniser of lexical units cannot be restricted; train one on words")
-    words = set(parts.components[-1]._graph.native.output_symbols()) - _RESERVED
-    words -= set(map(escape, parts.text.unspoken))
+    words = set(search.components[-1]._graph.native.output_symbols()) - _RESERVED
+    words -= set(map(escape, search.text.unspoken))
     dropped = {word for word in words if escape(unescape(word).lower()) not in accepted}
     if dropped == words:
         raise DataError("the translator knows none of the recogniser's words; check its language")
@@ -39,13 +41,13 @@ def restrict(recognizer: Cascade, translator: Cascade) -> Cascade:
 
     components: list[Component] = []
     with task("Restricting L and G"):
-        for component in reversed(parts.components):
+        for component in reversed(search.components):
             smaller, dropped = _without(component, dropped, keeps_inputs=False)
             components.insert(0, smaller)
-        *front, lexicon = parts.speech.components
+        *front, lexicon = search.front
         lexicon, _ = _without(lexicon, dropped, keeps_inputs=True)
-    speech = replace(parts.speech, components=(*front, lexicon))
-    return Cascade._of(replace(parts, components=tuple(components), speech=speech))
+    smaller_search = replace(search, front=(*front, lexicon), components=tuple(components))
+    return Cascade._of(recognizer._stages.swapped(search, smaller_search))
 
 
 def _without(
@@ -62,7 +64,7 @@ def _without(
     is_read[graph.arcs["ilabel"][kept]] = True
     smaller = _subgraph(graph, kept, is_read, is_written)
     unread = {inputs[label] for label in np.flatnonzero(~is_read)}
-    return Component._of(component.name, smaller, component.weights), unread
+    return component._with(graph=smaller), unread
 
 
 def _on_paths(graph: Graph, allowed: NDArray[np.bool_]) -> NDArray[np.bool_]:

@@ -1,7 +1,6 @@
 """The dictation cascade H ∘ C ∘ det(L) ∘ G, whose G is built for each source sentence."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 from numbers import Integral, Real
 from typing import get_args
 
@@ -18,8 +17,6 @@ from cascade._io.files import StrPath
 from cascade._io.progress import log
 from cascade._io.text import Text, check_parallel, name_of, read_lines
 from cascade._model.cascade import Cascade, load
-from cascade._model.dictation import STEERED
-from cascade._model.parts import DictationMethod, Parts, Steering
 from cascade._model.text_policy import TextPolicy
 from cascade._sources.lm import Perplexity, estimate, lm_graph
 from cascade._sources.lm.classes import class_graphs, word_classes
@@ -29,6 +26,7 @@ from cascade._systems.dictation.bilexicon import BiLexicon
 from cascade._systems.dictation.classes import ITERATIONS, ClassModel
 from cascade._systems.dictation.perplexity import triclass_perplexity
 from cascade._systems.dictation.predictions import FEATURES, Predictions
+from cascade._systems.dictation.search import Biasing, DictationMethod, DictationSearch
 from cascade._systems.dictation.triclass import TriClass
 from cascade._systems.phrase.training import train_phrase
 from cascade._systems.recaser import train_recaser
@@ -84,18 +82,16 @@ def train_dictation(
         )
     speech, unspoken = voice.speech(target.symbols)
     if method == "combined":
-        components, steering = _combined(text.source, target, language, unspoken, order, jobs)
-        speech = replace(speech, beam=_SPEECH_BEAM)
+        components = _combined(text.source, target, language, unspoken, order, jobs)
     else:
         allowed = _allowed_classes(target, _CLASSES if classes is None else classes, encoding)
         is_hidden = (allowed.sum(axis=1) > 1).any()
         pure = ClassModel.train(target, allowed, ITERATIONS if is_hidden else 1)
         model = TriClass.train(text.source, target, pure.tag(target), pure.lexical, method)
         components = (
-            Component._of(STEERED, model.graph([])),
+            Component._of("prediction", model.graph([]))._with(role=Biasing(model)),
             Component._of("class_lm", pure.graph()),
         )
-        steering = Steering(model)
     if not tokenized:
         components += (train_recaser(sentences, order if method == "combined" else 1),)
     policy = TextPolicy(
@@ -105,7 +101,8 @@ def train_dictation(
         capitalized=(language,) if not tokenized and is_capitalized(sentences) else (),
         unspoken=unspoken,
     )
-    built = Cascade._of(Parts(components, policy, _WORD_BEAM, speech, dictation=steering))
+    beam = _SPEECH_BEAM if method == "combined" else None
+    built = Cascade([*speech, *components], text=policy, beam=beam, word_beam=_WORD_BEAM)
     return built.with_weights(_SPEECH_WEIGHTS) if method == "combined" else built
 
 
@@ -114,15 +111,16 @@ def dictation_perplexity(
 ) -> Perplexity:
     """Of a tri-class model. Without a source, that is the pure class model."""
     model = load(folder)
-    steering, policy = model._parts.dictation, model._parts.text
-    if not (steering and isinstance(steering.predictor, TriClass)):
+    search, policy = model._stages.search, model.text
+    predictor = search.biasing.predictor if isinstance(search, DictationSearch) else None
+    if not isinstance(predictor, TriClass):
         raise DataError(
             f"{folder} has no perplexity; give an n-gram model's file, "
             "or a model of `cascade train dictation --method interpolation`"
         )
-    if source is not None and steering.predictor.smoothing != "interpolation":
+    if source is not None and predictor.smoothing != "interpolation":
         raise DataError(
-            f"{folder} is smoothed by {steering.predictor.smoothing}, which does not sum to 1; "
+            f"{folder} is smoothed by {predictor.smoothing}, which does not sum to 1; "
             "only --method interpolation has a perplexity with a source"
         )
     name, lines = name_of(text, "the text"), read_lines(text, encoding)
@@ -138,12 +136,12 @@ def dictation_perplexity(
     ]
     if not pairs:
         raise DataError(f"{name} is empty; give it some sentences")
-    return triclass_perplexity(steering.predictor, model["class_lm"]._graph, pairs)
+    return triclass_perplexity(predictor, model["class_lm"]._graph, pairs)
 
 
 def _combined(
     source: Corpus, target: Corpus, language: str, unspoken: tuple[str, ...], order: int, jobs: int
-) -> tuple[tuple[Component, ...], Steering]:
+) -> tuple[Component, ...]:
     unigrams = np.bincount(target.tokens)[:, None] / len(target.tokens)
     lexicon = BiLexicon.train(source, target, np.zeros(len(target.tokens), np.int64), unigrams)
     predictions = Predictions(target.symbols, unspoken, lexicon)
@@ -151,9 +149,9 @@ def _combined(
         [" ".join(map(unescape, sentence)) for sentence in each] for each in (source, target)
     )
     translator = train_phrase(sources, {language: targets}, tokenized=True, jobs=jobs)
-    steered = Component._of(STEERED, predictions.graph([], {}), _WEIGHTS)
+    prediction = Component._of("prediction", predictions.graph([], {}), _WEIGHTS)
     words, *classes = _language_models(target, order)
-    return (words, steered, *classes), Steering(predictions, translator._parts)
+    return words, prediction._with(role=Biasing(predictions, translator._stages)), *classes
 
 
 def _language_models(target: Corpus, order: int) -> tuple[Component, ...]:

@@ -10,6 +10,7 @@ from cascade._engine.fst.corpus import Corpus
 from cascade._sources.align import Alignments
 from cascade._sources.joint.building import Aligned, target_scoring
 from cascade._sources.lm import Smoothing, estimate
+from cascade._systems.joint.branches import Branch, Branched
 
 # All were chosen on Multi30k's val.
 BEAM = Beam(6.5, 100)
@@ -24,7 +25,7 @@ def joint_components(
     targets: Mapping[str, tuple[Corpus, Alignments]],
     order: int,
     smoothing: Smoothing,
-) -> tuple[Chain, dict[str, Chain]]:
+) -> Chain:
     """What speech is searched with and, if there are several targets, a branch for each."""
     texts = {language: Aligned(*each) for language, each in targets.items()}
 
@@ -38,6 +39,7 @@ def joint_components(
         return j, Component._of(f"{prefix}splitter", splitter, {f"{language}_words": _WORDS}), g
 
     if len(texts) == 1:
-        return of_language(next(iter(texts)), ""), {}
+        return of_language(next(iter(texts)), "")
     j = graphs.joint(source, *texts.values(), order=order, smoothing=smoothing)
-    return (j,), {each: of_language(each, f"{each}_") for each in texts}
+    branches = (c._with(role=Branch(each)) for each in texts for c in of_language(each, f"{each}_"))
+    return j._with(role=Branched()), *branches

@@ -8,7 +8,6 @@ from cascade._io.files import StrPath
 from cascade._io.progress import log, task
 from cascade._io.text import Text
 from cascade._model.cascade import Cascade
-from cascade._model.parts import Parts
 from cascade._model.text_policy import TextPolicy
 from cascade._parallel import Scheduler
 from cascade._parallel.spill import Workspace
@@ -72,8 +71,8 @@ def train_joint(
             for language, sentences in text.targets.items()
         }
     with task("Building J"):
-        components, branches = joint_components(text.source, aligned, order, smoothing)
-    front, unspoken = voice.speech(text.source.symbols) if voice else (None, ())
+        components = joint_components(text.source, aligned, order, smoothing)
+    front, unspoken = voice.speech(text.source.symbols) if voice else ([], ())
     policy = TextPolicy(
         tokenized=tokenized,
         source_language=source_language,
@@ -84,5 +83,7 @@ def train_joint(
         ),
         unspoken=unspoken,
     )
-    model = Cascade._of(Parts(components, policy, BEAM, front, branches=branches))
-    return model.with_weights({"word_count": _WORD_COUNT}) if front else model
+    if not front:
+        return Cascade(components, text=policy, beam=BEAM)
+    model = Cascade([*front, *components], text=policy, word_beam=BEAM)
+    return model.with_weights({"word_count": _WORD_COUNT})

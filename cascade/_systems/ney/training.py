@@ -10,7 +10,6 @@ from cascade._io.errors import DataError
 from cascade._io.progress import task
 from cascade._io.text import Text
 from cascade._model.cascade import Cascade
-from cascade._model.parts import Parts
 from cascade._model.text_policy import TextPolicy
 from cascade._sources.lm import Smoothing, estimate, lm_graph
 from cascade._systems.corpora import ParallelText
@@ -18,6 +17,7 @@ from cascade._systems.ney.averaging import Averaging
 from cascade._systems.ney.estimation import Events, estimate_jumps, estimate_lexicon
 from cascade._systems.ney.form import Form
 from cascade._systems.ney.graphs import monotone_components
+from cascade._systems.ney.search import Averaged
 from cascade._systems.ney.tables import Bigram
 from cascade._systems.recaser import train_recaser
 from cascade._text.casing import is_capitalized
@@ -78,7 +78,7 @@ def train_hmm(
     capitalized = (language,) if not tokenized and is_capitalized(cased) else ()
     policy = TextPolicy(tokenized, source_language, (language,), capitalized=capitalized)
     if averaging is None:  # the lexicon stands in for the recogniser's language model
-        return Cascade._of(Parts(components, policy, _BEAM, input_weights={"source_lm": 0.0}))
+        return Cascade(components, text=policy, beam=_BEAM, input_weights={"source_lm": 0.0})
     bigram = Bigram.of(estimate(text.source, 2, smoothing, warn=False))
-    averages = Averaging(averaging, lexicon, bigram)
-    return Cascade._of(Parts(components, policy, _BEAM, averaging=averages))
+    pairs = components[0]._with(role=Averaged(Averaging(averaging, lexicon, bigram)))
+    return Cascade([pairs, *components[1:]], text=policy, beam=_BEAM)

@@ -13,7 +13,7 @@ from cascade._io.files import StrPath
 from cascade._io.progress import log
 from cascade._io.replacing import check_writable
 from cascade._model.cascade import Cascade
-from cascade._model.parts import Parts, weights_of
+from cascade._model.stage import weights_of
 from cascade._model.text_policy import TextPolicy
 from cascade._sources.lm import NgramModel, read_open_lm
 from cascade._sources.phrase.graphs import (
@@ -80,7 +80,7 @@ def import_moses(ini: StrPath, *, language: str = "target", encoding: str | None
     beam = replace(beam, width=round(beam.width * scale, 2) or beam.width)
     inputs = {} if moses.lattice_weight is None else {"lattice": moses.lattice_weight}
     policy = TextPolicy(languages=(language,), free_unknowns=True)
-    return Cascade._of(Parts(components, policy, beam, input_weights=inputs))
+    return Cascade(components, text=policy, beam=beam, input_weights=inputs)
 
 
 def write_phrase_table(model: Cascade, path: StrPath) -> None:

@@ -13,7 +13,6 @@ from cascade._engine.reordering import ORIENTATIONS
 from cascade._io.errors import DataError
 from cascade._io.text import Text, name_of, stream_lines
 from cascade._model.cascade import Cascade
-from cascade._model.parts import Parts
 from cascade._model.text_policy import TextPolicy
 from cascade._parallel import Scheduler
 from cascade._parallel.spill import Memory, Workspace
@@ -142,7 +141,7 @@ def train_phrase(
         capitalized=(language,) if not tokenized and is_capitalized(cased.words()) else (),
     )
     beam = _REORDERING_BEAM if r else _MONOTONE_BEAM
-    return Cascade._of(Parts(components, policy, beam))
+    return Cascade(components, text=policy, beam=beam)
 
 
 def _class_model(target: Corpus, classes: int, workspace: Workspace) -> tuple[Component, ...]:

@@ -1,6 +1,5 @@
 """The recogniser H ∘ C ∘ L ∘ G over lexical units, and its way to words."""
 
-from dataclasses import replace
 from typing import TypeAlias, get_args
 
 from cascade._engine.beam import Beam
@@ -11,7 +10,7 @@ from cascade._engine.fst.symbols import EPSILON, escape
 from cascade._io.errors import DataError
 from cascade._io.progress import log, task
 from cascade._io.text import Text, name_of, read_lines
-from cascade._model.parts import UNIT_LM, Parts, Speech, Units, WordsBy
+from cascade._model.cascade import Cascade
 from cascade._model.text_policy import TextPolicy
 from cascade._sources.acoustic import Phones
 from cascade._sources.lexicon.dictionary import LONGEST_PRONUNCIATION, Pronunciation
@@ -19,6 +18,7 @@ from cascade._sources.lm import Smoothing, estimate, lm_graph
 from cascade._systems.units import graphs
 from cascade._systems.units.learning import cut_into, learn_units
 from cascade._systems.units.macronemes import Macronemes
+from cascade._systems.units.search import Units, WordsBy
 from cascade._systems.units.sounds import unit_sounds
 from cascade._systems.units.text import Cuts, PhoneText
 
@@ -44,26 +44,31 @@ class UnitGraphs:
             self.lexicon = graphs.unit_lexicon_graph(sounds, model)
             self._unit_lm = self._grammar(text.in_units(cuts))
 
-    def by_macronemes(self, front: Speech, macronemes: Macronemes, policy: TextPolicy) -> Parts:
-        components = *front.components, Component._of(UNIT_LM, self._unit_lm)
-        speech = replace(front, components=components, units=Units(macronemes))
+    def by_macronemes(
+        self, front: list[Component], macronemes: Macronemes, policy: TextPolicy
+    ) -> Cascade:
+        lm = Component._of("unit_lm", self._unit_lm)._with(
+            role=Units(macronemes), writes_words=True
+        )
         words = Graph.loop([EPSILON, *map(escape, self._text.dictionary)])
-        return Parts((Component._of("vocabulary", words),), policy, _WORD_BEAM, speech)
+        components = [*front, lm, Component._of("vocabulary", words)]
+        return Cascade(components, text=policy, word_beam=_WORD_BEAM)
 
-    def by_lattice(self, front: Speech, policy: TextPolicy) -> Parts:
+    def by_lattice(self, front: list[Component], policy: TextPolicy) -> Cascade:
         with task("Building the way to words"):
             phones = sorted(set(self._text.phones))
             inverse = graphs.inverse_lexicon_graph(self._text.transcriptions, phones)
-            components = (
-                *front.components,
-                Component._of(UNIT_LM, self._unit_lm, {UNIT_LM: _UNIT_LM_SHARE}),
-                Component._of("spelling", graphs.spelling_graph(self.units, phones)),
-                Component._of("inverse_lexicon", inverse, {"omitted_phones": _OMISSION_WEIGHT}),
-            )
+            words = Component._of("inverse_lexicon", inverse, {"omitted_phones": _OMISSION_WEIGHT})
+            lm = Component._of("unit_lm", self._unit_lm, {"unit_lm": _UNIT_LM_SHARE})
             grammar = self._grammar(self._text.sentences)
-        words = Component._of("source_lm", grammar, {"source_lm": 1 - _UNIT_LM_SHARE})
-        speech = replace(front, components=components, units=Units())
-        return Parts((words,), policy, _WORD_BEAM, speech)
+            components = (
+                *front,
+                lm._with(role=Units()),
+                Component._of("spelling", graphs.spelling_graph(self.units, phones)),
+                words._with(writes_words=True),
+                Component._of("source_lm", grammar, {"source_lm": 1 - _UNIT_LM_SHARE}),
+            )
+        return Cascade(components, text=policy, word_beam=_WORD_BEAM)
 
     def _grammar(self, sentences: list[list[str]]) -> Graph:
         return lm_graph(estimate(Corpus.of(sentences), self._order, self._smoothing))

@@ -17,7 +17,7 @@ from cascade._model.cascade import Cascade
 from cascade._model.hypothesis import Hypothesis
 from cascade._model.lattice.lattice import Lattice
 from cascade._model.lattice.results import LatticePath
-from cascade._tasks.drawing.components import cascade_picture
+from cascade._model.picture import cascade_picture
 from cascade._tasks.drawing.paths import lattice_picture, path_picture
 from cascade._tasks.live.hearing import Hearing, gives_times, joined
 
@@ -62,7 +62,7 @@ def draw(
     elif isinstance(subject, Hypothesis | LatticePath):
         picture = path_picture(subject)
     elif isinstance(subject, Cascade):
-        picture = cascade_picture(subject._parts) if input is None else _best(subject, input)
+        picture = cascade_picture(subject._stages) if input is None else _best(subject, input)
     else:
         raise DataError(
             f"cannot draw a {type(subject).__name__}; "

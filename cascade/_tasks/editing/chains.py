@@ -19,7 +19,4 @@ def required(components: Iterable[Component], name: str) -> Component:
 
 def with_graph(components: Iterable[Component], name: str, graph: Graph) -> tuple[Component, ...]:
     """The one of that name has another graph, and keeps its weights."""
-    return tuple(
-        Component._of(name, graph, each.weights) if each.name == name else each
-        for each in components
-    )
+    return tuple(each._with(graph=graph) if each.name == name else each for each in components)

@@ -13,8 +13,10 @@ from cascade._io.progress import log, task
 from cascade._io.text import Text, name_of, read_lines
 from cascade._model.cascade import Cascade
 from cascade._model.diagnosis import no_path
-from cascade._model.parts import Parts
+from cascade._model.search import Search
 from cascade._parallel.threads import check_jobs
+from cascade._systems.dictation.search import DictationSearch
+from cascade._systems.ney.search import AveragedSearch
 from cascade._tasks.editing import joint_glossary, phrase_glossary, vocabulary
 from cascade._tasks.editing.glossary_files import Glossary, read_glossary
 from cascade._tasks.editing.grammars import with_target_lm, words_in
@@ -49,8 +51,11 @@ def edit(
     if not isinstance(model, Cascade):
         raise DataError(f"cannot edit a {type(model).__name__}; give a Cascade")
     check_jobs(jobs)
-    parts = model._parts
-    glossary, target_lm = _by_language(glossary, parts), _by_language(target_lm, parts)
+    stages = model._stages
+    search, halves = stages.search, stages.halves
+    if len(stages.entered("").stages) > len(stages.last_pass):
+        raise DataError("the model joins two translators; edit each, and join them again")
+    glossary, target_lm = _by_language(glossary, search), _by_language(target_lm, search)
     change = Change(
         words=() if words is None else _word_lines(words, encoding),
         pronunciations=pronunciations,
@@ -63,16 +68,17 @@ def edit(
     if not (is_spoken or glossary or target_lm):
         raise DataError("nothing to change; give words, pronunciations, a glossary or an LM")
     entries = {each: read_glossary(own, encoding) for each, own in glossary.items()}
-    terms = {each: tokenized(own, parts.text, each) for each, own in entries.items()}
+    terms = {each: tokenized(own, search.text, each) for each, own in entries.items()}
     sources = [entry.source for own in entries.values() for entry in own]
 
     for language, path in target_lm.items():
-        parts = with_target_lm(parts, language, path, encoding)
-    if parts.coupling:
-        parts, added = _with_recognizer(parts, change, sources, is_spoken)
-    elif parts.speech and (is_spoken or sources):
-        parts, added = vocabulary.changed(parts, replace(change, terms=sources))
-        _try_words(parts, added)
+        search = with_target_lm(search, language, path, encoding)
+    if halves:
+        recognizer, added = _recognizer(halves[0].search, search, change, sources, is_spoken)
+        stages = stages.swapped(halves[0].search, recognizer)
+    elif search.frame_beam and (is_spoken or sources):
+        search, added = vocabulary.changed(search, replace(change, terms=sources))
+        _try_words(search, added)
     elif is_spoken:
         raise DataError(
             "this model takes only text, so it has no recogniser to change; "
@@ -81,25 +87,25 @@ def edit(
     else:
         added = []
     with task("Adding the glossary"):
-        parts = _with_terms(parts, terms, [*sources, *added])
-    edited = Cascade._of(parts)
+        search = _with_terms(search, terms, [*sources, *added])
+    edited = Cascade._of(stages.swapped(stages.search, search))
     _try_terms(edited, terms)
     return edited
 
 
-def _by_language(given: Mapping[str, T] | None, parts: Parts) -> Mapping[str, T]:
+def _by_language(given: Mapping[str, T] | None, search: Search) -> Mapping[str, T]:
     if given is None:
         return {}
     if not isinstance(given, Mapping):
         raise DataError(f"give each under its language, as in {{'de': {given!r}}}")
-    if given and parts.dictation:
+    if given and isinstance(search, DictationSearch):
         raise DataError(
             "a dictation model's predictions and language models are trained together; "
             "add to its texts, and train again"
         )
     for language in given:
-        if language not in parts.text.languages:
-            known = ", ".join(parts.text.languages) or "none, since it is a recogniser"
+        if language not in search.text.languages:
+            known = ", ".join(search.text.languages) or "none, since it is a recogniser"
             raise DataError(f"there is no target language {language!r}; the model has {known}")
     return given
 
@@ -111,60 +117,61 @@ def _word_lines(words: Text, encoding: str | None) -> list[str]:
     return lines
 
 
-def _with_recognizer(
-    parts: Parts, change: Change, sources: Sequence[str], is_spoken: bool
-) -> tuple[Parts, list[str]]:
+def _recognizer(
+    recognizer: Search, search: Search, change: Change, sources: Sequence[str], is_spoken: bool
+) -> tuple[Search, list[str]]:
     """A coupled model's recogniser hears the glossary's terms too, where it can be changed."""
-    assert parts.coupling
-    recognizer = parts.coupling.recognizer
     if change.lm is not None:
-        sources = [*sources, *map(" ".join, _old_terms(parts))]
+        sources = [*sources, *map(" ".join, _old_terms(search))]
     if not is_spoken and not sources:
-        return parts, []
-    assert recognizer.speech
-    if not is_spoken and (reason := why_fixed(recognizer.speech)):
+        return recognizer, []
+    if not is_spoken and (reason := why_fixed(recognizer)):
         log.warning(f"the recogniser gains none of the glossary's words: {reason}")
-        return parts, []
+        return recognizer, []
     recognizer, added = vocabulary.changed(recognizer, replace(change, terms=sources))
     _try_words(recognizer, added)
-    return replace(parts, coupling=replace(parts.coupling, recognizer=recognizer)), added
+    return recognizer, added
 
 
-def _old_terms(parts: Parts) -> Iterable[tuple[str, ...]]:
-    return (term for each in parts.components if "glossary" in each.name for term in terms_in(each))
+def _old_terms(search: Search) -> Iterable[tuple[str, ...]]:
+    return (
+        term for each in search.components if "glossary" in each.name for term in terms_in(each)
+    )
 
 
-def _with_terms(parts: Parts, terms: dict[str, Terms], lines: Sequence[str]) -> Parts:
+def _with_terms(search: Search, terms: dict[str, Terms], lines: Sequence[str]) -> Search:
     """The words of `lines` must be readable. A search would shun any that it could only copy."""
-    known = set(words_in(parts.components[0]._graph))
-    unknown = {w: each for w, each in spellings(lines, parts.text, known).items() if w not in known}
-    if parts.text.extended:
+    known = set(words_in(search.components[0]._graph))
+    unknown = {
+        w: each for w, each in spellings(lines, search.text, known).items() if w not in known
+    }
+    if search.text.extended:
         if unknown:
-            parts = phrase_glossary.rematched(joint_glossary.with_words(parts, unknown))
-        return joint_glossary.with_glossaries(parts, terms) if terms else parts
-    for language in parts.text.languages:
+            search = phrase_glossary.rematched(joint_glossary.with_words(search, unknown))
+        return joint_glossary.with_glossaries(search, terms) if terms else search
+    for language in search.text.languages:
         own = terms.get(language, {})
         in_terms = {word for source in own for word in source}
         copies = {(word,): (each,) for word, each in unknown.items() if word not in in_terms}
-        if own or (copies and not parts.averaging):
-            parts = phrase_glossary.with_glossary(parts, copies | own)
-    return parts
+        if own or (copies and not isinstance(search, AveragedSearch)):
+            search = phrase_glossary.with_glossary(search, copies | own)
+    return search
 
 
-def _try_words(parts: Parts, lines: Sequence[str]) -> None:
-    if not lines or len(parts.components) == 1 or parts.dictation:
+def _try_words(search: Search, lines: Sequence[str]) -> None:
+    if not lines or len(search.components) == 1 or isinstance(search, DictationSearch):
         return
-    search, known = WordDecoder(parts.components), set(words_in(parts.components[0]._graph))
-    for word in spellings(lines[:_TRIED], parts.text, known):
-        if not search.decode([escape(word)], parts.beam):
-            raise no_path(search, [escape(word)], parts.beam, f"the added word {word!r}")
+    words, known = WordDecoder(search.components), set(words_in(search.components[0]._graph))
+    for word in spellings(lines[:_TRIED], search.text, known):
+        if not words.decode([escape(word)], search.beam):
+            raise no_path(words, [escape(word)], search.beam, f"the added word {word!r}")
 
 
 def _try_terms(model: Cascade, terms: Mapping[str, Terms]) -> None:
     for language, own in terms.items():
         for source, target in islice(own.items(), _TRIED):
             line = " ".join(source)
-            if tuple(model._parts.text.tokens(line)) != source:  # as with a split clitic
+            if tuple(model.text.tokens(line)) != source:  # as with a split clitic
                 continue
             written = model.decode(line).translations[language]
             if _squeezed(target) not in _squeezed(written.split()):

@@ -13,9 +13,10 @@ from cascade._engine.fst.symbols import EPSILON, FAILURE, JOINER, UNKNOWN, escap
 from cascade._io.errors import DataError
 from cascade._io.files import StrPath
 from cascade._io.progress import log
-from cascade._model.parts import Parts
+from cascade._model.search import Search
 from cascade._sources.lm import lm_graph, read_open_lm
 from cascade._sources.lm.graph import passing_graph
+from cascade._systems.joint.branches import branches_of, with_branches
 from cascade._tasks.editing.chains import named, with_graph
 from cascade._tasks.editing.draft import Draft
 
@@ -79,14 +80,15 @@ def with_unigrams(component: Component, written: Mapping[str, str], *, raising: 
     return draft.build() if is_changed else component._graph
 
 
-def with_target_lm(parts: Parts, language: str, path: StrPath, encoding: str | None) -> Parts:
-    chain = parts.branches.get(language, parts.components)
-    name = f"{language}_lm" if parts.text.extended else "target_lm"
+def with_target_lm(search: Search, language: str, path: StrPath, encoding: str | None) -> Search:
+    branches = branches_of(search)
+    chain = branches.get(language, search.components)
+    name = f"{language}_lm" if search.text.extended else "target_lm"
     old = named(chain, name)
     if old is None or len(old.weights) > 1:
         raise DataError(f"the model has no n-gram model called {name!r} to swap")
     graph = lm_graph(read_open_lm(path, encoding))
-    tag = f"{name}{JOINER}{JOINER}" if parts.text.extended else ""
+    tag = f"{name}{JOINER}{JOINER}" if search.text.extended else ""
     labels = {symbol: label for label, symbol in enumerate(graph.native.input_symbols())}
 
     def label_of(symbol: str) -> int:
@@ -103,11 +105,11 @@ def with_target_lm(parts: Parts, language: str, path: StrPath, encoding: str | N
         own = [0, labels[FAILURE], labels[UNKNOWN], *map(label_of, tagged)]
         graph = passing_graph(_relabelled(graph, own, [*RESERVED, *tagged]), tagged)
     chain = with_graph(chain, name, graph)
-    if not parts.branches:
-        return replace(parts, components=chain)
-    if parts.speech:
+    if not branches:
+        return replace(search, components=chain)
+    if search.frame_beam:
         log.info(f"{name} scores text only: with several targets, speech is searched with J alone")
-    return replace(parts, branches={**parts.branches, language: chain})
+    return with_branches(search, search.components, {**branches, language: chain})
 
 
 def _check_coverage(words: Iterable[tuple[str, float, bool]], path: StrPath) -> None:

@@ -7,21 +7,21 @@ later one. So the words that J usually writes for a term are found, and only tho
 
 from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
-from dataclasses import replace
 from functools import cache
 
 import numpy as np
 
 from cascade._engine.component import Component
 from cascade._engine.fst.symbols import JOINER, UNKNOWN, escape
-from cascade._model.parts import JOINT, Parts
+from cascade._model.search import Search
 from cascade._sources.joint.extended import BAR, quote, unlabel
+from cascade._systems.joint.branches import branches_of, with_branches
 from cascade._tasks.editing.chains import named, required, with_graph
 from cascade._tasks.editing.draft import Draft
 from cascade._tasks.editing.grammars import RESERVED, unigram_state, unigrams, with_unigrams
 from cascade._tasks.editing.terms import Phrase, Terms, is_marked, leftmost_longest, mark, terms_in
 
-_DELAYS = "_delays"
+JOINT, _DELAYS = "joint", "_delays"
 
 # Of writing a term where J wrote nothing, at the risk that its old translation follows.
 _UNPLACED_COST = 4.0
@@ -30,7 +30,7 @@ _LEAST_PROBABILITY = 0.005
 _LEAST_SPECIFIC = 0.25  # beside the word that is most specific to the source word
 
 
-def with_words(parts: Parts, spellings: dict[str, str]) -> Parts:
+def with_words(search: Search, spellings: dict[str, str]) -> Search:
     """J reads these words too. One that is new is written in every language as it is spelled."""
 
     def extended(chain: tuple[Component, ...], name: str, languages: int) -> tuple[Component, ...]:
@@ -39,39 +39,39 @@ def with_words(parts: Parts, spellings: dict[str, str]) -> Parts:
         }
         return with_graph(chain, name, with_unigrams(required(chain, name), symbols, raising=False))
 
-    return replace(
-        parts,
-        components=extended(parts.components, JOINT, len(parts.text.languages)),
-        branches={
-            each: extended(own, f"{each}_{JOINT}", 1) for each, own in parts.branches.items()
-        },
+    return with_branches(
+        search,
+        extended(search.components, JOINT, len(search.text.languages)),
+        {each: extended(own, f"{each}_{JOINT}", 1) for each, own in branches_of(search).items()},
     )
 
 
-def with_glossaries(parts: Parts, glossaries: dict[str, Terms]) -> Parts:
+def with_glossaries(search: Search, glossaries: dict[str, Terms]) -> Search:
     """J must read every word of the terms. Each language's components read what those before them
     write, so they are all made again."""
-    languages = parts.text.languages
-    names = {each: f"{each}_{'speech_' if parts.branches else ''}glossary" for each in languages}
-    trunk, branches = _without(parts.components, names.values()), dict(parts.branches)
+    languages, branches = search.text.languages, dict(branches_of(search))
+    names = {each: f"{each}_{'speech_' if branches else ''}glossary" for each in languages}
+    trunk, weights = _without(search.components, names.values()), search.weights
     symbols = required(trunk, JOINT)._graph.native.output_symbols()
     for column, language in enumerate(languages, 1):
-        old = terms_in(named(parts.components, names[language]))
+        old = terms_in(named(search.components, names[language]))
         if not (terms := old | glossaries.get(language, {})):
             continue
         own = branches.get(language)
         mono = required(own, f"{language}_{JOINT}") if own else required(trunk, JOINT)
         usual = _UsualWords(mono)
-        trunk += _Rewriter(terms, usual, column).components(names[language], symbols, parts.weights)
+        trunk += _Rewriter(terms, usual, column).components(
+            names[language], symbols, search.weights
+        )
         symbols = [
             *symbols,
             *(s for each in trunk[-2:] for s in each._graph.native.output_symbols()),
         ]
         if own and language in glossaries:
             name, written = f"{language}_glossary", mono._graph.native.output_symbols()
-            added = _Rewriter(terms, usual, 1).components(name, written, parts.weights)
+            added = _Rewriter(terms, usual, 1).components(name, written, weights)
             branches[language] = _without(own, [name]) + added
-    return replace(parts, components=trunk, branches=branches)
+    return with_branches(search, trunk, branches)
 
 
 def _without(chain: Iterable[Component], names: Collection[str]) -> tuple[Component, ...]:

@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Collection, Iterator, Sequence
-from dataclasses import replace
 
 import numpy as np
 
@@ -10,7 +9,7 @@ from cascade._engine.component import Component
 from cascade._engine.fst.graph import Graph
 from cascade._engine.fst.symbols import unescape
 from cascade._io.errors import DataError
-from cascade._model.parts import Speech
+from cascade._model.search import Search
 from cascade._sources.acoustic import SphinxModel, english_dictionary
 from cascade._sources.acoustic.ctc import SEPARATOR, CtcScorer, ctc_graph
 from cascade._sources.acoustic.tokens import Tokens
@@ -20,6 +19,7 @@ from cascade._sources.lexicon.graph import token_lexicon_graph
 from cascade._sources.lexicon.pronouncer import Pronouncer
 from cascade._sources.lexicon.spellers import phone_lexicon_graph
 from cascade._sources.lexicon.spelling import listed, spelled
+from cascade._systems.units.search import UnitSearch
 from cascade._tasks.editing.chains import required, with_graph
 
 _LEXICON = "lexicon"
@@ -32,7 +32,7 @@ _MOST_STEPS_PER_ARC = 1000
 
 
 class SphinxLexicon:
-    def __init__(self, speech: Speech, union: ModelUnion) -> None:
+    def __init__(self, speech: Search, union: ModelUnion) -> None:
         self._speech, self._union = speech, union
         self.phones: Collection[str] = union.models[0].phones
         self.entries = _entries(speech)
@@ -45,19 +45,19 @@ class SphinxLexicon:
             known = english | known if _agrees(known, english) else known
         return Pronouncer(known | lexicon, jobs)(words)
 
-    def rebuilt(self, entries: Dictionary) -> Speech:
+    def rebuilt(self, entries: Dictionary) -> tuple[Component, ...]:
         """C changes only if it lacks the disambiguation symbol."""
         graph = phone_lexicon_graph(entries, self._union.models[0])
-        components = with_graph(self._speech.components, _LEXICON, graph)
-        if not _is_fed(graph, required(self._speech.components, "context")):
+        components = with_graph(self._speech.front, _LEXICON, graph)
+        if not _is_fed(graph, required(self._speech.front, "context")):
             components = with_graph(components, "context", self._union._components()[1]._graph)
-        return replace(self._speech, components=components)
+        return components
 
 
 class CtcLexicon:
-    def __init__(self, speech: Speech) -> None:
+    def __init__(self, speech: Search) -> None:
         self._speech = speech
-        self._tokens = _tokens(required(speech.components, "acoustic")._graph)
+        self._tokens = _tokens(required(speech.front, "acoustic")._graph)
         self.phones: Collection[str] = self._tokens.columns
         self.entries = _entries(speech)
 
@@ -75,14 +75,14 @@ class CtcLexicon:
             found |= spelled(others, self._tokens)
         return found
 
-    def rebuilt(self, entries: Dictionary) -> Speech:
+    def rebuilt(self, entries: Dictionary) -> tuple[Component, ...]:
         """H changes only if L reads a token at a new place in a word."""
         graph = token_lexicon_graph(entries, separated=self._tokens.separator is not None)
-        components = with_graph(self._speech.components, _LEXICON, graph)
-        if not _is_fed(graph, required(self._speech.components, "acoustic")):
+        components = with_graph(self._speech.front, _LEXICON, graph)
+        if not _is_fed(graph, required(self._speech.front, "acoustic")):
             topology = ctc_graph(self._tokens, graph.native.input_symbols())
             components = with_graph(components, "acoustic", topology)
-        return replace(self._speech, components=components)
+        return components
 
     def _is_spelled(self) -> bool:
         letters = {word: "".join(ways[0]).lower() for word, ways in self.entries.items()}
@@ -90,21 +90,21 @@ class CtcLexicon:
         return alike > len(letters) / 2
 
 
-def lexicon_of(speech: Speech) -> SphinxLexicon | CtcLexicon:
+def lexicon_of(speech: Search) -> SphinxLexicon | CtcLexicon:
     if reason := why_fixed(speech):
         raise DataError(reason)
-    if isinstance(speech.model, SphinxModel):
-        return SphinxLexicon(speech, ModelUnion([speech.model]))
-    if isinstance(speech.model, ModelUnion):
-        return SphinxLexicon(speech, speech.model)
+    if isinstance(speech.acoustic, SphinxModel):
+        return SphinxLexicon(speech, ModelUnion([speech.acoustic]))
+    if isinstance(speech.acoustic, ModelUnion):
+        return SphinxLexicon(speech, speech.acoustic)
     return CtcLexicon(speech)
 
 
-def why_fixed(speech: Speech) -> str | None:
+def why_fixed(speech: Search) -> str | None:
     """Why its words cannot be changed, if so."""
-    if speech.units:
+    if isinstance(speech, UnitSearch):
         return "lexical units are learned from a text; add to that, and train again"
-    if isinstance(speech.model, SphinxModel | ModelUnion | CtcScorer):
+    if isinstance(speech.acoustic, SphinxModel | ModelUnion | CtcScorer):
         return None
     return (
         "Kaldi's HCLG holds its lexicon and language model in one graph; "
@@ -123,8 +123,8 @@ def _agrees(entries: Dictionary, dictionary: Dictionary) -> bool:
     return alike >= _LEAST_AGREEMENT * len(sample)
 
 
-def _entries(speech: Speech) -> Dictionary:
-    graph = required(speech.components, _LEXICON)._graph
+def _entries(speech: Search) -> Dictionary:
+    graph = required(speech.front, _LEXICON)._graph
     words = [unescape(symbol) for symbol in graph.native.output_symbols()]
     entries: Dictionary = {word: [] for word in words[1:]}
     for label, phones in _loops(graph):

@@ -21,8 +21,9 @@ from cascade._engine.layout import FINDER, JOINING
 from cascade._engine.reordering import ORIENTATIONS, UNCOUNTED
 from cascade._io.errors import DataError
 from cascade._model.matching import matching_component
-from cascade._model.parts import Parts
+from cascade._model.search import Search
 from cascade._sources.phrase.graphs import PHRASE_COST, PHRASE_PENALTY, TABLE
+from cascade._systems.ney.search import AveragedSearch
 from cascade._tasks.editing.chains import named, with_graph
 from cascade._tasks.editing.draft import Draft
 from cascade._tasks.editing.grammars import unigrams, words_in
@@ -43,16 +44,16 @@ _SAMPLE = 10_000
 _SURE = 0.95  # of a recaser, that a word has one case
 
 
-def with_glossary(parts: Parts, terms: Terms) -> Parts:
-    if parts.averaging:
+def with_glossary(search: Search, terms: Terms) -> Search:
+    if isinstance(search, AveragedSearch):
         raise DataError("local averaging has no place for a glossary; train without --averaging")
-    old = terms_in(named(parts.components, FINDER))
+    old = terms_in(named(search.components, FINDER))
     new = {source: target for source, target in terms.items() if old.get(source) != target}
     if not new:
-        return parts
+        return search
     terms = old | new
     own = FINDER, JOINING, SPELLER
-    components = tuple(each for each in parts.components if each.name not in own)
+    components = tuple(each for each in search.components if each.name not in own)
     front = [
         _finder(terms, [each for each in words_in(components[0]._graph) if not is_marked(each)])
     ]
@@ -62,15 +63,15 @@ def with_glossary(parts: Parts, terms: Terms) -> Parts:
         components = _with_entries(components, new, terms)
     else:
         components += (_speller(terms),)
-    return rematched(replace(parts, components=(*front, *components)))
+    return rematched(replace(search, components=(*front, *components)))
 
 
-def rematched(parts: Parts) -> Parts:
+def rematched(search: Search) -> Search:
     """With a transcript matching for what the first component now reads, if it had one."""
-    if not parts.matching:
-        return parts
-    new = matching_component(parts.components[0], 1)
-    return replace(parts, matching=with_graph(parts.matching, new.name, new._graph))
+    if search.frame_beam or not search.front:
+        return search
+    new = matching_component(search.components[0], 1)
+    return replace(search, front=with_graph(search.front, new.name, new._graph))
 
 
 def _finder(terms: Terms, vocabulary: Sequence[str]) -> Component:

@@ -9,10 +9,11 @@ from cascade._io.errors import DataError
 from cascade._io.files import StrPath
 from cascade._io.progress import log, task
 from cascade._io.text import Text, name_of, read_lines
-from cascade._model.parts import Parts
+from cascade._model.search import Search
 from cascade._model.text_policy import TextPolicy
 from cascade._sources.lexicon.dictionary import Dictionary, read_dictionary
 from cascade._sources.lm import lm_graph, read_lm
+from cascade._systems.dictation.search import DictationSearch
 from cascade._tasks.editing import joint_glossary
 from cascade._tasks.editing.chains import required, with_graph
 from cascade._tasks.editing.grammars import with_unigrams, words_in
@@ -49,22 +50,21 @@ def spellings(lines: Iterable[str], policy: TextPolicy, known: Collection[str]) 
     return found
 
 
-def changed(parts: Parts, change: Change) -> tuple[Parts, list[str]]:
+def changed(search: Search, change: Change) -> tuple[Search, list[str]]:
     """The model, which takes speech, and the lines that name its added words."""
-    assert parts.speech
-    lexicon = lexicon_of(parts.speech)
+    lexicon = lexicon_of(search)
     entries, given = dict(lexicon.entries), _pronunciations(change, lexicon.phones)
     unsaid: list[str] = []
     if change.lm is not None:
-        parts = _with_lm(parts, change.lm, change.encoding)
-        unsaid = words_in(parts.components[0]._graph)
+        search = _with_lm(search, change.lm, change.encoding)
+        unsaid = words_in(search.components[0]._graph)
         entries = {word: entries[word] for word in unsaid if word in entries}
-    known = set(words_in(parts.components[0]._graph))
-    pronounced = _by_word(given, parts.text, known)
+    known = set(words_in(search.components[0]._graph))
+    pronounced = _by_word(given, search.text, known)
     if isinstance(lexicon, CtcLexicon) and pronounced:
         pronounced = lexicon.pronounce(list(pronounced), pronounced, change.jobs)
-    needed = spellings([*given, *change.words], parts.text, known)
-    wanted = spellings(change.terms, parts.text, known | needed.keys()) | needed
+    needed = spellings([*given, *change.words], search.text, known)
+    wanted = spellings(change.terms, search.text, known | needed.keys()) | needed
 
     missing = [
         w for w in dict.fromkeys([*unsaid, *wanted]) if w not in entries and w not in pronounced
@@ -81,14 +81,14 @@ def changed(parts: Parts, change: Change) -> tuple[Parts, list[str]]:
         raise DataError("none of the model's words can be pronounced; give a --lexicon for them")
     _report([word for word in wanted if word in missing and word in entries], entries)
 
-    raised = spellings(change.words, parts.text, known)
-    parts = _with_words(parts, {w: wanted[w] for w in wanted if w not in known or w in raised})
+    raised = spellings(change.words, search.text, known)
+    search = _with_words(search, {w: wanted[w] for w in wanted if w not in known or w in raised})
     if _as_sets(entries) != _as_sets(lexicon.entries):
         with task("Building L"):
-            speech = lexicon.rebuilt(entries)
+            front = lexicon.rebuilt(entries)
         unspoken = tuple(word for word, variants in entries.items() if variants == [()])
-        parts = replace(parts, speech=speech, text=replace(parts.text, unspoken=unspoken))
-    return parts, [*change.words, *(each for word, each in needed.items() if word not in known)]
+        search = replace(search, front=front, text=replace(search.text, unspoken=unspoken))
+    return search, [*change.words, *(each for word, each in needed.items() if word not in known)]
 
 
 def _pronunciations(change: Change, phones: Collection[str]) -> Dictionary:
@@ -113,15 +113,15 @@ def _pronunciations(change: Change, phones: Collection[str]) -> Dictionary:
     return found
 
 
-def _with_lm(parts: Parts, path: StrPath, encoding: str | None) -> Parts:
-    if parts.text.languages or parts.components[0].name != _GRAMMAR:
+def _with_lm(search: Search, path: StrPath, encoding: str | None) -> Search:
+    if search.text.languages or search.components[0].name != _GRAMMAR:
         raise DataError(
             f"the model does not begin with a {_GRAMMAR!r} to swap; "
             "a joint model's J is its own, and a target's is swapped with --target-lm"
         )
     with task("Building G"):
         graph = lm_graph(read_lm(path, encoding=encoding))
-    return replace(parts, components=with_graph(parts.components, _GRAMMAR, graph))
+    return replace(search, components=with_graph(search.components, _GRAMMAR, graph))
 
 
 def _by_word(given: Dictionary, policy: TextPolicy, known: Collection[str]) -> Dictionary:
@@ -140,19 +140,19 @@ def _by_word(given: Dictionary, policy: TextPolicy, known: Collection[str]) -> D
     return found
 
 
-def _with_words(parts: Parts, written: dict[str, str]) -> Parts:
+def _with_words(search: Search, written: dict[str, str]) -> Search:
     if not written:
-        return parts
-    if parts.dictation:
+        return search
+    if isinstance(search, DictationSearch):
         raise DataError(
             f"a dictation model predicts its words from parallel text, so {next(iter(written))!r} "
             "cannot be added; add sentences with it, and train again"
         )
-    if parts.text.extended:
-        return joint_glossary.with_words(parts, written)
-    grammar = required(parts.components, _GRAMMAR)
+    if search.text.extended:
+        return joint_glossary.with_words(search, written)
+    grammar = required(search.components, _GRAMMAR)
     graph = with_unigrams(grammar, {word: escape(word) for word in written}, raising=True)
-    return replace(parts, components=with_graph(parts.components, _GRAMMAR, graph))
+    return replace(search, components=with_graph(search.components, _GRAMMAR, graph))
 
 
 def _as_sets(entries: Dictionary) -> dict[str, set[tuple[str, ...]]]:

@@ -10,16 +10,16 @@ import numpy as np
 from cascade._engine.fst.symbols import unescape
 from cascade._io.errors import DataError
 from cascade._io.recording import Recording
-from cascade._model import coupling
 from cascade._model.cascade import Cascade
 from cascade._model.hypothesis import Hypothesis, Segment
 from cascade._model.lattice.arcs import Arcs
 from cascade._model.lattice.lattice import Lattice
-from cascade._model.parts import weights_of
 from cascade._model.reading import Reader
-from cascade._model.recognizer import LATTICE_WIDTH, Recognizer
+from cascade._model.recognizer import LATTICE_WIDTH
+from cascade._model.stage import weights_of
 from cascade._native import _engine
 from cascade._sources.joint.extended import unlabel
+from cascade._systems.dictation.search import DictationSearch
 
 # In seconds. Where a graph has no arcs for silence, a pause is part of the word before it.
 _LONGEST_WORD = 2.0
@@ -46,31 +46,29 @@ class Hearing:
     def __init__(self, model: Cascade, beam: float | None) -> None:
         if not isinstance(model, Cascade):
             raise DataError(f"cannot listen with a {type(model).__name__}; give a Cascade")
-        parts, self._decoder = model._parts, model._decoder
-        if parts.dictation:
+        stages = model._stages
+        self._recognizer = recognizer = stages.first.recognizer
+        if isinstance(stages.first, DictationSearch):
             raise DataError("a dictation model needs each source sentence; use `cascade dictate`")
-        recognizer = self._decoder._hearing()
-        if not isinstance(recognizer, Recognizer):
+        if not recognizer.gives_times:
             raise DataError("a recogniser of lexical units gives no times; train one on words")
-        self._coupling, self._translating = parts.coupling, parts.text
-        self._parts = parts.coupling.recognizer if parts.coupling else parts
-        assert self._parts.speech
-        self._speech, self._recognizer = self._parts.speech, recognizer
-        self._beam = self._speech.beam.with_width(beam)
-        self._lexicon = len(self._speech.components) - 1  # its place in the chain
-        self._weights = weights_of(self._parts.trunk)
-        self.scorer, self.borrow = self._speech.model, recognizer.frames.borrow
+        self._search, self._later, self._translating = stages.first, stages.stages[1:], model.text
+        self._stages = stages
+        self._beam = recognizer.beam.with_width(beam)
+        self._lexicon = len(self._search.front) - 1  # its place in the chain
+        self._weights = weights_of(self._search.trunk)
+        self.scorer, self.borrow = recognizer.acoustic, recognizer.frames.borrow
 
     def prepare(self) -> None:
         """Do now what would otherwise delay the first result."""
         self._recognizer.prepare()
-        if self._coupling:
-            self._decoder.prepare(self._chain([]), None)
+        if self._stages.halves:
+            self._stages.prepare(self._chain([]), None)
         for language in self._translating.languages:
             self._translating.sentence(["a", "."], language)
 
     def start(self, search: _engine.FrameSearch) -> None:
-        search.start(self._beam.native(), LATTICE_WIDTH if self._coupling else 0)
+        search.start(self._beam.native(), LATTICE_WIDTH if self._later else 0)
 
     def whole(self, recording: Recording) -> Iterator[Heard]:
         """The utterances that `decode` would search, with times."""
@@ -84,14 +82,14 @@ class Hearing:
 
     def spoken(self, path: _engine.Path) -> list[str]:
         words = map(unescape, path.tape(self._lexicon))
-        return [word for word in words if word not in self._parts.text.unspoken]
+        return [word for word in words if word not in self._search.text.unspoken]
 
     def phones(self, path: _engine.Path) -> list[str]:
         return [phone for phone in path.tape(self._lexicon - 1) if not phone.startswith("#")]
 
     def partial(self, path: _engine.Path) -> Hypothesis:
-        if self._coupling:
-            return self._decoder.best(self._chain(self.spoken(path)), None)
+        if self._later:
+            return self._stages.after_frames(self._chain(self.spoken(path))).best()
         return self._read([path])
 
     def lattice(self, search: _engine.FrameSearch, first_frame: int) -> Lattice:
@@ -100,13 +98,13 @@ class Hearing:
         if found is None:
             return self._chain([])
         arcs = Arcs.from_native(found)
-        arcs.labels[np.isin(arcs.words, self._parts.text.unspoken)[arcs.labels]] = 0
+        arcs.labels[np.isin(arcs.words, self._search.text.unspoken)[arcs.labels]] = 0
         times = (first_frame + np.array(found.frames)) / self.scorer.frame_rate
         return Lattice._of(replace(arcs, times=times), self._weights, f"the speech at {times[0]} s")
 
     def final(self, search: _engine.FrameSearch, lattice: Lattice) -> Heard:
-        if self._coupling:
-            found = self._decoder.best(coupling.reduced(lattice, self._coupling.method), None)
+        if self._later:
+            found = self._stages.after_frames(lattice).best()
         else:
             path = search.best_complete() or search.best_partial()
             found = self._read([path] if path else [])
@@ -116,7 +114,7 @@ class Hearing:
         return Heard(found, timed_words(lattice, said))
 
     def _read(self, paths: Sequence[_engine.Path]) -> Hypothesis:
-        policy, last = self._parts.text, len(self._parts.trunk) - 1
+        policy, last = self._search.text, len(self._search.trunk) - 1
         words = [word for path in paths for word in path.tape(self._lexicon)]
         reader = Reader(policy=policy, weights=self._weights, last=last)
         found = reader.hypothesis(policy.transcript(words), paths)
@@ -138,9 +136,7 @@ class Hearing:
 
 
 def gives_times(model: Cascade) -> bool:
-    parts = model._parts
-    speech = (parts.coupling.recognizer if parts.coupling else parts).speech
-    return bool(speech and not speech.units and not parts.dictation)
+    return model.takes_audio and model._stages.first.recognizer.gives_times
 
 
 def joined(utterances: Sequence[Heard], languages: Sequence[str]) -> Heard:

@@ -128,7 +128,7 @@ def _spoken_language(model: Cascade, given: str | None) -> str:
         check_name(given)
     if given in model.languages:
         raise DataError(f"{given} is a translation; give the transcript another name")
-    language = given or re.sub(r"[^\w-]", "_", model._parts.text.source_language)
+    language = given or re.sub(r"[^\w-]", "_", model.text.source_language)
     while language in model.languages:
         language += "-source"
     return language

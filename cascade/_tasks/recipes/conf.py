@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, TypeAlias
 
-from cascade._model.parts import Method
+from cascade._model.coupling import Method
 from cascade._tasks.recipes.commands import Word
 from cascade._tasks.report.results import MetricName
 

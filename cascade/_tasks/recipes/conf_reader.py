@@ -6,7 +6,7 @@ from pathlib import Path
 from typing import get_args
 
 from cascade._io.errors import DataError
-from cascade._model.parts import Method
+from cascade._model.coupling import Method
 from cascade._tasks.demo import demo_data
 from cascade._tasks.recipes.commands import File, Program, Word, is_path, read_options
 from cascade._tasks.recipes.conf import (

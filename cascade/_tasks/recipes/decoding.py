@@ -8,6 +8,7 @@ from pathlib import Path
 from cascade._io.progress import log
 from cascade._model.cascade import Cascade, load
 from cascade._model.hypothesis import Hypothesis
+from cascade._systems.dictation.search import DictationSearch
 from cascade._tasks.recipes.commands import CommandFailed
 from cascade._tasks.recipes.files import write_lines
 from cascade._tasks.recipes.sets import Lines
@@ -33,11 +34,11 @@ def as_spoken(tokens: str) -> str:
 
 
 def is_tokenized(model: Cascade) -> bool:
-    return model._parts.text.tokenized
+    return model.text.tokenized
 
 
 def is_dictation(model: Cascade) -> bool:
-    return bool(model._parts.dictation)
+    return isinstance(model._stages.search, DictationSearch)
 
 
 def decoded_texts(folder: Path, model: Cascade, heard: str | None) -> dict[str, list[str]]:

@@ -13,8 +13,7 @@ from cascade._io.progress import task
 from cascade._io.recording import Recording
 from cascade._io.text import Text, name_of
 from cascade._model.cascade import Cascade
-from cascade._model.coupling import reduced
-from cascade._model.parts import Method
+from cascade._model.coupling import Method, reduced
 from cascade._parallel import Scheduler, Workers
 from cascade._systems.asr.vocabulary import restrict
 from cascade._tasks.scoring import score
@@ -48,23 +47,23 @@ def sweep(
     with the recogniser restricted to the translator's words. `jobs` and `scheduler` are as in
     `Cascade.decode_all`.
     """
-    coupling = model._parts.coupling if isinstance(model, Cascade) else None
-    if coupling is None or coupling.recognizer.speech is None:
+    halves = model._stages.halves if isinstance(model, Cascade) else None
+    if halves is None:
         raise DataError("a sweep needs a recogniser coupled to a translator; give one with --asr")
-    if coupling.recognizer.speech.units:
+    if not halves[0].first.recognizer.gives_times:
         raise DataError("a sweep needs the times of words, which lexical units do not give")
     if len(model.languages) > 1:
         raise DataError(f"the model writes {', '.join(model.languages)}; a sweep scores only one")
     workers, recognizer = Workers(jobs, scheduler), model.recognizer
     assert recognizer
-    beams = _grid("beam", beams, coupling.recognizer.speech.beam.width, _BEAMS)
+    beams = _grid("beam", beams, recognizer.beam.width, _BEAMS)
     lm_weights = _grid("LM weight", lm_weights, _lm_weight(recognizer), _LM_WEIGHTS)
     test = _TestSet.read(recordings, transcripts, references, encoding)
     vocabularies = {False: recognizer} | ({True: restrict(recognizer, model)} if matched else {})
 
     def trials() -> Iterable[_Trial]:
         for each, weight in product(vocabularies.values(), lm_weights):
-            system = _System.of(each, model, coupling.method, weight)
+            system = _System.of(each, model, halves[1].method, weight)
             yield from (_Trial(system, *setting) for setting in product(beams, test.recordings))
 
     def points() -> Generator[SweepPoint, None, None]:
@@ -82,7 +81,7 @@ def sweep(
                     lm_weight=weight,
                     beam=beam,
                     wer=test.wer(results),
-                    bleu=test.bleu(results, model._parts.text.tokenized),
+                    bleu=test.bleu(results, model.text.tokenized),
                     real_time_factor=_real_time_factor(results),
                 )
 
@@ -125,7 +124,7 @@ class _Trial:
 
     def run(self) -> _Result:
         system = self.system
-        system.recognizer._decoder.prepare(self.recording, self.beam)  # outside the timing
+        system.recognizer._stages.prepare(self.recording, self.beam)  # outside the timing
         start = time.thread_time()
         lattice = system.recognizer.lattice(self.recording, beam=self.beam)
         seconds = time.thread_time() - start

@@ -10,6 +10,7 @@ import numpy as np
 from cascade._io.progress import log
 from cascade._io.saved_arrays import saved_arrays, write_arrays
 from cascade._model.cascade import Cascade
+from cascade._systems.ney.search import AveragedSearch
 from cascade._tasks.tuning.pool import Pool
 
 _VERSION = 2
@@ -29,12 +30,12 @@ class State:
 
 
 def fingerprint(model: Cascade, *settings: object) -> str:
-    parts = model._parts
-    limits = [each._limits for each in parts.all_components]
-    averaging = parts.averaging and parts.averaging.form
-    described = [_VERSION, model.weights, parts.text, parts.beam, limits, averaging, *settings]
+    search = model._stages.search
+    limits = [each._limits for each in model]
+    averaging = search.averaging.form if isinstance(search, AveragedSearch) else None
+    described = [_VERSION, model.weights, search.text, search.beam, limits, averaging, *settings]
     digest = hashlib.sha256(json.dumps(described, default=repr).encode())
-    for component in parts.all_components:
+    for component in model:
         digest.update(component._graph.data)
         if component._graph.features is not None:
             digest.update(np.ascontiguousarray(component._graph.features).data)

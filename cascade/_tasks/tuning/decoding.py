@@ -32,12 +32,12 @@ def decode(
 ) -> Decoded:
     named = model.weights
     weights = np.array(list(named.values()))
-    lattice = model._decoder.word_lattice(line, language, beam, model._parts.beam.width)
+    lattice = model._stages.run(line, beam).word_lattice(language, model.word_beam.width, [*named])
     lattice = replace(lattice, features=np.ascontiguousarray(lattice.features))
     excess = _mert.excess_costs(lattice.sources, lattice.targets, lattice.features, weights)
     best = np.flatnonzero(excess < _TIE)
     if np.array_equal(lattice.sources[best[1:]], lattice.targets[best[:-1]]):
-        text = model._parts.text.sentence(_tokens(lattice, best), language)
+        text = model.text.sentence(_tokens(lattice, best), language)
     else:  # only the decoder knows how it breaks a tie
         text = model.decode(line, beam=beam).translations[language]
     lattice = _pruned(lattice, excess)

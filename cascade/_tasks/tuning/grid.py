@@ -12,7 +12,7 @@ from cascade._io.errors import DataError
 from cascade._io.progress import log
 from cascade._io.text import check_parallel
 from cascade._model.cascade import Cascade
-from cascade._model.decoder import Input
+from cascade._model.search import Input
 from cascade._parallel import Workers
 from cascade._tasks.scoring import metric_named
 

@@ -34,7 +34,7 @@ def read_candidates(
             if costs.keys() != (listed := listed or set(costs)):
                 raise DataError("the n-best lists differ in their features; list the same in each")
             text = _in_language(entry, model.languages, language)
-            tokens[entry.segment].append(model._parts.text.target_tokens(text, language))
+            tokens[entry.segment].append(model.text.target_tokens(text, language))
             rows[entry.segment].append([costs.get(name, 0) for name in names])
     if missing := set(range(len(rows))) - set(rows):
         raise DataError(

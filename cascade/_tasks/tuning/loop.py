@@ -122,7 +122,7 @@ class Loop:
         return outputs
 
     def _score(self, outputs: list[str]) -> float:
-        tokenized = self.model._parts.text.tokenized
+        tokenized = self.model.text.tokenized
         value = score(outputs, self.references, metric=self.metric, tokenized=tokenized).value
         return -value if self.metric == "wer" else value
 
@@ -132,7 +132,7 @@ class Loop:
                 self.pool.add_extremes()
             seed = self.seed, state.iteration
             start, origin = np.array(state.weights), np.array(list(self.model.weights.values()))
-            beam, threads = self.model._parts.beam.width, self.workers.threads
+            beam, threads = self.model.word_beam.width, self.workers.threads
             point = optimize(self.pool, self._space(), start, origin, beam, seed, threads)
         return list(map(float, point.weights))
 

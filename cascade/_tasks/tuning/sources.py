@@ -12,9 +12,9 @@ from cascade._io.progress import task
 from cascade._io.recording import Recording
 from cascade._io.text import name_of, read_lines
 from cascade._model.cascade import Cascade
-from cascade._model.coupling import with_input_weights, with_matching
-from cascade._model.decoder import Input
 from cascade._model.lattice.lattice import Lattice, Unreadable
+from cascade._model.lattice_input import with_input_weights, with_matching
+from cascade._model.search import Input
 from cascade._parallel import Workers
 
 Sources: TypeAlias = StrPath | Iterable[Input]
@@ -40,24 +40,24 @@ def searchable(
         for each in (workers if hears else Workers()).map(partial(_as_words, model, beam), inputs):
             words.append(each)
             advance()
-    parts = model._parts
+    search = old = model._stages.entered("").first
     for each in words:
         if isinstance(each, Lattice):
-            parts = with_input_weights(with_matching(parts), each.weights)
-    return model if parts is model._parts else model._of(parts), words
+            search = with_input_weights(with_matching(search), each.weights)
+    return model if search is old else model._of(model._stages.swapped(old, search)), words
 
 
 def _as_words(model: Cascade, beam: float | None, input: Input) -> str | Lattice:
-    model._decoder.prepare(input, beam)
+    model._stages.prepare(input, beam)
     if isinstance(input, Unreadable):
         raise input.error
-    words = model._decoder.heard(input, beam) if isinstance(input, Recording) else input
+    words = model._stages.heard(input, beam) if isinstance(input, Recording) else input
     return words if isinstance(words, str) else words._with_derived()
 
 
 def has_words(model: Cascade, input: str | Lattice) -> bool:
     if isinstance(input, str):
-        return bool(model._parts.text.tokens(input))
+        return bool(model._stages.entered(input).first.text.tokens(input))
     return bool(input._arcs.labels.any())
 
 

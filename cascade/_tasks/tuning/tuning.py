@@ -76,7 +76,7 @@ def tune(
             model=model,
             decode=partial(_decode, Shared.of(lines), target, beam, method),
             references=sets,
-            pool=Pool(metric, len(model.weights), sets, model._parts.text, target),
+            pool=Pool(metric, len(model.weights), sets, model.text, target),
             metric=metric,
             frozen=frozen,
             seed=seed,
@@ -132,14 +132,14 @@ def tune_on_nbest(
     paths = [lists] if isinstance(lists, str | PathLike) else lists
     segments = read_candidates(model, paths, target, encoding)
     sets = reference_sets(references, "the input of the n-best lists", segments, encoding)
-    pool = Pool(metric, len(model.weights), sets, model._parts.text, target)
+    pool = Pool(metric, len(model.weights), sets, model.text, target)
     for segment, candidates in enumerate(segments):
         pool.add(segment, candidates)
     pool.check_matches()
     start = np.array(list(model.weights.values()))
     before = pool.native.score(start)
     space = Space.of(model.weights, frozen, pool.spreads())
-    after = optimize(pool, space, start, start, model._parts.beam.width, [seed], jobs)
+    after = optimize(pool, space, start, start, model.word_beam.width, [seed], jobs)
     best = describe(metric, max(before, after.score))
     log.info(f"on the n-best lists: {describe(metric, before)} before, {best} after")
     if after.score <= before:

@@ -49,7 +49,7 @@ def test_converting_rescoring_and_pruning(tmp_path):
 
 
 def test_a_recogniser_s_lattice_survives_each_format(weather, tmp_path):
-    heard = cascade.load(weather)._decoder.heard(demo.recordings()[0], None)
+    heard = cascade.load(weather)._stages.heard(demo.recordings()[0], None)
     for format in "plf", "slf", "kaldi", "kaldi-binary":
         cascade.write_lattices([heard], tmp_path / format, format)
         (again,) = cascade.read_lattices(tmp_path / format)

@@ -11,7 +11,7 @@ WORDS = {"text": ["ab c", "c ca ab", "see"], "lexicon": ["ab A B", "c C", "see C
 
 def absolute_cost(model, audio):
     """With each frame's best put back, which a model's own scores leave out."""
-    scorer = model._parts.speech.model
+    scorer = model._stages.first.acoustic
     ((_, cepstra),) = (members := getattr(scorer, "models", [scorer]))[0]._cepstra(audio)
     bests = [np.concatenate([best for _, best in each._costs(cepstra)]) for each in members]
     best = model.decode(audio, beam=math.inf)

@@ -10,7 +10,6 @@ import pytest
 
 from cascade import Cascade, Component
 from cascade._engine.fst.corpus import Corpus
-from cascade._model.parts import Parts
 from cascade._model.text_policy import TextPolicy
 from cascade._sources.align import read_pharaoh
 from cascade._sources.joint.backoff import backoff_graph
@@ -134,9 +133,9 @@ def test_the_search_of_j_finds_the_cheapest_string_whatever_the_order_of_words(o
 @pytest.mark.parametrize("seed", range(3))
 def test_the_cascade_finds_the_best_sum_of_every_languages_scores(seed):
     source, targets, monos = corpus(seed)
-    trunk, branches = joint_components(source, targets, 3, "witten-bell")
+    components = joint_components(source, targets, 3, "witten-bell")
     policy = TextPolicy(languages=tuple(targets), extended=True)
-    model = Cascade._of(Parts(trunk, policy, BEAM, branches=branches))
+    model = Cascade(components, text=policy, beam=BEAM)
     weights = dict.fromkeys(model.weights, 1.0) | {"x_lm": 0.5, "y_lm": 2, "y_words": -3}
     model = model.with_weights(weights)
 
@@ -163,7 +162,7 @@ def test_a_word_that_writes_nothing_forms_a_token_with_the_next():
     source = Corpus.of(map(str.split, ["red car"] * 3 + ["car"]))
     text = Corpus.of(map(str.split, ["coche rojo"] * 3 + ["coche"]))
     links = read_pharaoh(["0-1 1-0"] * 3 + ["0-0"], [2, 2, 2, 1], [2, 2, 2, 1])
-    model = Cascade(joint_components(source, {"es": (text, links)}, 2, "witten-bell")[0])
+    model = Cascade(joint_components(source, {"es": (text, links)}, 2, "witten-bell"))
     features = model.decode("red car").features
     # "red" is always silent, and "car" writes "coche rojo" three times in four.
     assert features["direct_phrase"] == pytest.approx(-math.log(1 - DISCOUNT / 3 / 4), abs=1e-5)

@@ -12,9 +12,7 @@ from command_line import run
 import cascade
 from cascade import Audio, DataError, Dictation
 from cascade._engine.fst.graph import Graph
-from cascade._model.decoder import Decoder
-from cascade._model.dictation import STEERED
-from cascade._model.parts import weights_of
+from cascade._model.stage import weights_of
 from cascade._parallel import Workers
 from cascade._sources.acoustic import english_dictionary
 from cascade._systems.dictation import isolated, pauses
@@ -96,7 +94,7 @@ def test_a_wrong_source_gives_what_no_source_gives(combined, spoken):
 
 
 def test_the_shared_graphs_give_what_a_cascade_built_afresh_gives(model):
-    afresh = Decoder(model._decoder.given(FRENCH[1])._parts).best(Audio(AUDIO[1]), None)
+    afresh = model._stages.search.given(FRENCH[1]).run(Audio(AUDIO[1]), None).best()
     found = model.decode(Dictation(FRENCH[1], AUDIO[1]))
     assert found.features == pytest.approx(afresh.features, abs=0.05)
 
@@ -113,7 +111,7 @@ def test_a_saved_model_is_the_same_model(model, tmp_path):
         model.save(tmp_path / "model")
     dictation = Dictation(FRENCH[2], AUDIO[2])
     assert cascade.load(tmp_path / "model").decode(dictation) == model.decode(dictation)
-    assert any(line.startswith(STEERED) for line in run("info", tmp_path / "model")[0])
+    assert any(line.startswith("prediction") for line in run("info", tmp_path / "model")[0])
     (tmp_path / "model" / "bilexicon.npz").write_bytes(b"PK")
     with pytest.raises(DataError, match="cut short or damaged"):
         cascade.load(tmp_path / "model")
@@ -136,10 +134,10 @@ def test_the_source_chooses_between_words_that_sound_alike(method, source, word)
 
 
 def test_each_token_gets_the_words_that_are_best_when_tried_one_by_one(triclass, spaced):
-    decoder, speech = triclass._decoder, triclass._parts.speech
-    token = list(pauses.acoustic_tokens(speech.model, spaced))[-1]
-    weights = list(weights_of(speech.components).values())
-    symbols = triclass[STEERED]._graph.native.input_symbols()
+    decoder = triclass._stages.search
+    token = list(pauses.acoustic_tokens(decoder.acoustic, spaced))[-1]
+    weights = list(weights_of(decoder.front).values())
+    symbols = triclass["prediction"]._graph.native.input_symbols()
     costs = {}
     for label, word in enumerate(symbols):
         if word[0].isalpha():
@@ -153,8 +151,8 @@ def test_each_token_gets_the_words_that_are_best_when_tried_one_by_one(triclass,
                 output_symbols=symbols,
             )
             search = decoder._lister.frames.with_lazy([cascade.Component._of("word", graph)])
-            path = search.decode([token], speech.beam.with_width(math.inf))
-            features = dict(zip(weights_of(speech.components), path.features, strict=False))
+            path = search.decode([token], triclass.beam.with_width(math.inf))
+            features = dict(zip(weights_of(decoder.front), path.features, strict=False))
             features["acoustic"] += isolated._PHONE_COST * path.features[-2]
             costs[word,] = np.dot(weights, [*(features | {"silence_count": 0}).values()])
     found = decoder.candidates(spaced, math.inf)[-1]
@@ -210,7 +208,7 @@ def test_a_dictionary_gives_the_classes():
     source, target = ["le chien", "le chat"], {"en": ["the dog", "the cat"]}
     classes = ["The DET", "", "dog NOUN VERB", "zebra ANIMAL"]
     model = cascade.train_dictation(source, target, method="maximum", classes=classes)
-    lexicon = model._parts.dictation.predictor.lexicon
+    lexicon = model._stages.search.biasing.predictor.lexicon
     assert lexicon.classes[lexicon.words == 0].tolist() == [0]
     assert set(lexicon.classes[lexicon.words == 1]) == {1, 2}
     assert lexicon.classes.max() == 2

@@ -41,7 +41,7 @@ def test_the_source_lowers_the_perplexity(folder):
 def test_the_perplexity_is_that_of_the_graphs(folder):
     """Induced classes give a sentence one path, so the best is the sum."""
     model, source, line = cascade.load(folder), "Il fera sec.", "it will be dry ."
-    features = model._decoder.given(source).best(line, math.inf).features
+    features = model._stages.search.given(source).run(line, math.inf).best().features
     found = cascade.perplexity(folder, [line, ""], source=[source, "vide"])
     assert (found.sentences, found.tokens) == (1, 6)
     cost = features["prediction"] + features["class_lm"]

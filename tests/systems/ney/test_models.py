@@ -126,5 +126,5 @@ def test_the_command_trains_a_model_that_averages(tmp_path):
     corpus = "--tokenized", "--source", tmp_path / "f", "--target", f"e={tmp_path / 'e'}"
     run("train", "hmm", *corpus, "--averaging", "forward-backward", "-o", tmp_path / "model")
     model = cascade.load(tmp_path / "model")
-    assert model._parts.averaging.form == "forward-backward"
+    assert model._stages.search.averaging.form == "forward-backward"
     assert model.decode(cascade.read_lattices(tmp_path / "plf")[0]).text == "y"

@@ -270,4 +270,4 @@ def test_a_model_needs_no_language_model_and_no_usable_entry(ini):
 )
 def test_the_beam_follows_the_file_s_own_search(ini, settings, size):
     ini.write_text(INI + settings)
-    assert cascade.import_moses(ini)._parts.beam.size == size
+    assert cascade.import_moses(ini).word_beam.size == size

@@ -89,7 +89,7 @@ def test_it_couples_to_a_translator(model, weather_asr, weather_spanish, tmp_pat
         assert model.couple(spanish, by=method).decode(audio).text == wanted
     with pytest.raises(DataError, match="cannot be restricted"):
         restrict(model, spanish)
-    with pytest.raises(DataError, match="needs a component called 'unit_lm'"):
+    with pytest.raises(DataError, match="needs their language model"):
         model.remove("unit_lm")
 
 

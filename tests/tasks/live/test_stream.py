@@ -123,7 +123,7 @@ def test_pieces_are_resampled_as_the_whole_is(rate):
 
 
 def test_the_cepstra_with_their_noise_removal_are_those_of_a_recording(models, talk):
-    settings = models["joint"]._parts.speech.model._settings
+    settings = models["joint"]._stages.first.acoustic._settings
     samples = (talk.samples[:RATE] / 2**15).astype(np.float32)
     live = LiveCepstra(settings, RATE)
     live.samples.add(samples)

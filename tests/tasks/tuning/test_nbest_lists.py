@@ -67,7 +67,7 @@ def test_moses_marks_of_phrases_are_no_words(text):
 
 
 def test_a_lattices_score_is_a_feature(shared, phrase_model):
-    model = phrase_model._of(replace(phrase_model._parts, input_weights={"lattice": 1.0}))
+    model = phrase_model._of(replace(phrase_model._stages.search, input_weights={"lattice": 1.0}))
     first, *_ = read_candidates(model, [shared / "moses/es-en-lattice/best1.txt"], "de", None)
     assert first.features[0, list(model.weights).index("lattice")] == pytest.approx(0.823196)
 

@@ -14,31 +14,31 @@ from cascade._systems.dictation.predictions import FEATURES, IGNORED
 _CONVINCING = 13.0
 
 
-class DoubtingDecoder(FrameDecoder):
-    """Gives the cheaper result of `steered` and `unsteered`, whose features have the `weights`.
+class TwoPassDecoder(FrameDecoder):
+    """Gives the cheaper result of `biased` and `unbiased`, whose features have the `weights`.
 
     In one beam the two crowd each other out: a wrong source that happens to fit the first words
     prunes the paths that ignore it, and cannot be left again.
     """
 
     def __init__(
-        self, steered: FrameDecoder, unsteered: FrameDecoder, weights: Mapping[str, float]
+        self, biased: FrameDecoder, unbiased: FrameDecoder, weights: Mapping[str, float]
     ) -> None:
-        self._searches = steered._searches
-        self._unsteered, self._weights = unsteered, weights
+        self._searches = biased._searches
+        self._unbiased, self._weights = unbiased, weights
 
     @contextmanager
     def _searched(
         self, chunks: Chunks, beam: Beam, width: float | None
     ) -> Iterator[_engine.FrameSearch]:
         kept = list(chunks)
-        with super()._searched(kept, beam, width) as steered:
-            cost, of_source = self._costs(steered)
+        with super()._searched(kept, beam, width) as biased:
+            cost, of_source = self._costs(biased)
             if of_source < self._weights[IGNORED] - _CONVINCING:
-                yield steered
+                yield biased
                 return
-            with self._unsteered._searched(kept, beam, width) as unsteered:
-                yield unsteered if self._costs(unsteered)[0] < cost else steered
+            with self._unbiased._searched(kept, beam, width) as unbiased:
+                yield unbiased if self._costs(unbiased)[0] < cost else biased
 
     def _costs(self, search: _engine.FrameSearch) -> tuple[float, float]:
         """That of the best path, and the predictions' part of it."""

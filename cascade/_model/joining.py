@@ -1,0 +1,79 @@
+"""`first @ second`."""
+
+from collections.abc import Collection, Iterable
+from dataclasses import replace
+from itertools import takewhile
+
+from cascade._engine.component import Component
+from cascade._io.errors import DataError
+from cascade._model.coupling import Coupling, Method
+from cascade._model.lattice.lattice import CONFUSION_WEIGHTS
+from cascade._model.lattice_input import with_input_weights, with_matching
+from cascade._model.pipeline import Pipeline
+from cascade._model.search import Search
+from cascade._model.stage import weights_of
+
+
+def joined(first: Pipeline, second: Pipeline, method: Method) -> Pipeline:
+    """The second loses its own way from speech. Weights that it has for the first's features stay,
+    and so does its matching."""
+    languages, coupling = first.text.languages, Coupling(method)
+    if not (languages or first.first.frame_beam):
+        raise DataError("the first model is not a recogniser; make one with `cascade train asr`")
+    if len(languages) > 1:
+        raise DataError("the first model is not a recogniser, and writes several languages")
+    if not second.text.languages:
+        raise DataError("the second model is a recogniser, where one that translates belongs")
+    reader, *later = second.entered("").stages
+    assert isinstance(reader, Search)
+    if reader.frame_beam:
+        reader = replace(reader, front=(), frame_beam=None)
+    brought = CONFUSION_WEIGHTS if method == "confusion" else first.weights
+    taken = {*weights_of(reader.all_components), *(name for each in later for name in each.weights)}
+
+    if not languages:
+        # A language model of the source, which comes first, replaces the recogniser's of its name.
+        taken -= weights_of(takewhile(_is_acceptor, reader.components)).keys()
+        coupling = replace(coupling, names=_new_names(brought, taken, "source"))
+        reader = with_input_weights(with_matching(reader, always=True), coupling.renamed(brought))
+        return Pipeline((*first.stages, coupling, reader, *later))
+
+    is_tokenized = first.text.tokenized and reader.text.tokenized
+    if method == "lattice" and is_tokenized and _compose(first, reader):
+        text = replace(reader.text, source_language=first.text.source_language)
+        whole = replace(first.search, components=first.search.components + reader.components)
+        return Pipeline((*first.stages[:-1], replace(whole, text=text), *later))
+    names = _new_names(brought, taken, languages[0])
+    coupling = Coupling(method, languages[0], None if is_tokenized else reader.text, names)
+    inputs = {**coupling.renamed(brought), **reader.input_weights}
+    return Pipeline((*first.stages, coupling, replace(reader, input_weights=inputs), *later))
+
+
+def _is_acceptor(component: Component) -> bool:
+    fst = component._graph.native
+    return set(fst.output_symbols()) <= set(fst.input_symbols())
+
+
+def _new_names(names: Collection[str], taken: Iterable[str], prefix: str) -> dict[str, str]:
+    used, new = {*names, *taken}, {}
+    for name in filter(set(taken).__contains__, names):
+        new[name] = name
+        while new[name] in used:
+            new[name] = f"{prefix}_{new[name]}"
+        used.add(new[name])
+    return new
+
+
+def _compose(first: Pipeline, second: Search) -> bool:
+    """Whether one search can take the words' components of both."""
+    search = first.stages[-1]
+    if type(search) is not Search or type(second) is not Search:
+        return False
+    components = search.trunk + second.components
+    names = [each.name.casefold() for each in components]
+    features = [*search.input_weights, *(name for each in components for name in each.weights)]
+    return (
+        not (search.frame_beam or search.text.extended)
+        and all(len(set(each)) == len(each) for each in (names, features))
+        and not any(each._limits for each in second.components)
+    )

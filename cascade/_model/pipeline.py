@@ -1,0 +1,140 @@
+"""A model's list of stages, and how an input passes through it.
+
+The stages fall into passes, with a `Coupling` between each two. A pass is a `Search` and whatever
+follows it, and has weights of its own. The model's weights are those of its last pass, which
+weighs the features of the passes before it anew.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, Any, cast
+
+from cascade._engine.component import Component
+from cascade._io.errors import DataError
+from cascade._io.recording import Recording
+from cascade._model.coupling import Coupling
+from cascade._model.reading import Text
+from cascade._model.search import Input, Search, later_beam
+from cascade._model.stage import Change, Found, Stage
+from cascade._model.text_policy import TextPolicy
+
+if TYPE_CHECKING:
+    from cascade._model.lattice.lattice import Lattice
+
+
+@dataclass(frozen=True, eq=False)
+class Pipeline:
+    stages: tuple[Stage, ...]
+
+    def __post_init__(self) -> None:
+        may_search = True
+        for stage in self.stages:
+            if isinstance(stage, Search) != may_search:
+                raise DataError("a search comes first and after each coupling, and nowhere else")
+            may_search = isinstance(stage, Coupling)
+        if may_search:
+            raise DataError("a model needs a search after its last coupling")
+        names = [name for each in self.last_pass for name in each.weights]
+        if twice := [name for name in names if names.count(name) > 1]:
+            raise DataError(f"2 features are called {twice[0]!r}; give each its own name")
+
+    @cached_property
+    def last_pass(self) -> tuple[Stage, ...]:
+        start = max(k for k, each in enumerate(self.stages) if isinstance(each, Search))
+        return self.stages[start:]
+
+    @property
+    def search(self) -> Search:
+        """That of the last pass."""
+        return cast(Search, self.last_pass[0])
+
+    @property
+    def first(self) -> Search:
+        return cast(Search, self.stages[0])
+
+    @property
+    def coupling(self) -> Coupling | None:
+        """The one before the last pass."""
+        return next((each for each in reversed(self.stages) if isinstance(each, Coupling)), None)
+
+    @cached_property
+    def earlier(self) -> Pipeline | None:
+        """The passes before the last."""
+        return Pipeline(self.stages[: -len(self.last_pass) - 1]) if self.coupling else None
+
+    @cached_property
+    def halves(self) -> tuple[Pipeline, Coupling, Pipeline] | None:
+        """A recogniser, its coupling, and the passes that text enters."""
+        for k, each in enumerate(self.stages):
+            if isinstance(each, Coupling) and each.language is None:
+                return Pipeline(self.stages[:k]), each, Pipeline(self.stages[k + 1 :])
+        return None
+
+    @property
+    def text(self) -> TextPolicy:
+        """That of the output."""
+        return self.search.text
+
+    @property
+    def components(self) -> tuple[Component, ...]:
+        return tuple(each for stage in self.stages for each in stage.all_components)
+
+    @property
+    def weights(self) -> dict[str, float]:
+        return {name: value for each in self.last_pass for name, value in each.weights.items()}
+
+    def with_weights(self, weights: Mapping[str, float]) -> Pipeline:
+        before = self.stages[: -len(self.last_pass)]
+        return Pipeline(before + tuple(each.with_weights(weights) for each in self.last_pass))
+
+    def swapped(self, old: Stage, *new: Stage) -> Pipeline:
+        at = next(k for k, each in enumerate(self.stages) if each is old)
+        return Pipeline((*self.stages[:at], *new, *self.stages[at + 1 :]))
+
+    def mapped(self, component: Component, change: Change) -> Pipeline:
+        """With a change to the last stage that has `component`."""
+        stage = next(each for each in reversed(self.stages) if component in each.all_components)
+        return self.swapped(stage, stage.mapped(change))
+
+    def entered(self, input: object) -> Pipeline:
+        """The stages that an input passes. Words go past a recogniser that is coupled."""
+        return self.halves[2] if self.halves and not isinstance(input, Recording) else self
+
+    def prepare(self, input: Input, beam: float | None) -> None:
+        """Raise whatever is wrong with the model or the beam, for any input of this kind."""
+        for stage in self.entered(input).stages:
+            if stage is self.entered(input).first or not isinstance(stage, Search):
+                stage.prepare(input, beam)
+
+    def run(self, input: Input, beam: float | None) -> Found:
+        return _run(self.entered(input).stages, input, beam)
+
+    def after_frames(self, lattice: Lattice) -> Found:
+        """Goes on from a lattice that the caller has made of the first search's frames."""
+        if self.halves and len(self.halves[0].stages) == 1:
+            return _run(self.halves[2].stages, self.halves[1].spoken(lattice), None)
+        return _run(self.stages, lattice, None)
+
+    def heard(self, recording: Recording, beam: float | None) -> Lattice:
+        """The lattice that gives what the recording does, without its frames."""
+        if self.halves is None:
+            return self.first.heard(recording, beam)
+        recognizer, coupling, _ = self.halves
+        return coupling.run(recognizer.run(recording, beam), beam)
+
+    def texts(self, inputs: Sequence[Input], beam: float | None) -> list[Text | None]:
+        """As `Search.texts`."""
+        for each in {type(each): each for each in inputs}.values():
+            self.prepare(each, beam)
+        words = self.entered("")
+        return words.first.texts(inputs, beam) if len(words.stages) == 1 else [None] * len(inputs)
+
+
+def _run(stages: Sequence[Stage], passed: Any, beam: float | None) -> Found:
+    for stage in stages:
+        passed, beam = stage.run(passed, beam), later_beam(beam)
+    assert isinstance(passed, Found)
+    return passed
