@@ -7,7 +7,6 @@ import math
 import operator
 import pkgutil
 import time
-import uuid
 from array import array
 from collections.abc import Iterator
 from concurrent import futures
@@ -16,6 +15,7 @@ from typing import Any
 from weakref import WeakSet
 
 import dask.config
+from dask.task_spec import Task
 from distributed import Client, Future
 
 from cascade._io.errors import CascadeError, DataError
@@ -28,10 +28,8 @@ from cascade._parallel.targets import Queue, Target
 POLL_SECONDS = 0.25
 
 _CONNECT_SECONDS = 10
-_ANSWER_SECONDS = 120  # a scheduler that is taking in a large model is slow
-_QUIET_SECONDS = 5  # without workers, before that is mentioned
-_QUEUE_CHECK_SECONDS = 5  # and then twice as long each time, up to
-_LAST_QUEUE_CHECK_SECONDS = 60
+_CHECK_SECONDS = 5.0  # without workers, before asking why; and then twice as long each time, up to
+_LAST_CHECK_SECONDS = 60
 
 
 class Connection:
@@ -69,7 +67,7 @@ class Connection:
     def upload(self, recipe: bytes) -> Future[Any]:
         """As a task and not scattered, so that the scheduler can make it again if workers die."""
         with _large_tasks():
-            uploaded: Future[Any] = self._client.submit(array, "B", recipe, key=_key("recipe"))
+            uploaded: Future[Any] = self._client.submit(array, "B", recipe, pure=False)
         self._uploads.add(uploaded)
         return uploaded
 
@@ -78,18 +76,17 @@ class Connection:
     ) -> futures.Future[bytes]:
         """Run a shard, by preference on this worker. Cancelling the result cancels the task."""
         # Named and not pickled: a worker that cannot unpickle a task dies without a word.
-        run = pkgutil.resolve_name, f"{shard.__name__}:{shard.run.__name__}"
-        key = _key("shard")
+        run = Task(None, pkgutil.resolve_name, f"{shard.__name__}:{shard.run.__name__}")
         with _large_tasks():
-            task = self._client.get(
-                {key: (operator.call, run, shard.release(), data, recipes)},
-                key,
+            task = self._client.submit(
+                *(operator.call, run, shard.release(), data, recipes),
+                pure=False,
                 workers=worker and [worker],
                 allow_other_workers=bool(worker),
                 fifo_timeout=0,  # or a worker may take a later shard first
-                sync=False,
             )
 
+        # Dask's own executor logs a traceback if a task is cancelled while it is fetched.
         async def fetch() -> bytes:
             try:
                 result: bytes = await task
@@ -100,6 +97,9 @@ class Connection:
             return result
 
         return asyncio.run_coroutine_threadsafe(fetch(), self._client.loop.asyncio_loop)
+
+    def _lost(self) -> CascadeError:
+        return CascadeError(f"the connection to {self._name} is lost; see the scheduler's log")
 
     def logs(self) -> str:
         """Where to look when workers fail."""
@@ -114,44 +114,33 @@ class Connection:
         """A worker that has paused for want of memory does not count."""
         if self._client.status != "running":
             raise self._lost()
-        try:
-            ask = self._client.scheduler.ncores_running
-            return dict(self._client.sync(ask, callback_timeout=_ANSWER_SECONDS))
-        except (OSError, AttributeError):  # the client drops its `scheduler` to reconnect
-            raise self._lost() from None
-
-    def _lost(self) -> CascadeError:
-        return CascadeError(f"the connection to {self._name} is lost; see the scheduler's log")
+        workers = self._client.scheduler_info(n_workers=-1).get("workers", {})
+        return {
+            name: each["nthreads"] for name, each in workers.items() if each["status"] == "running"
+        }
 
     def _await_workers(self) -> Iterator[None]:
         """A step for each look that finds none."""
-        start = time.monotonic()
-        is_announced, was_empty = False, False
-        check_at, interval = _QUEUE_CHECK_SECONDS, _QUEUE_CHECK_SECONDS
+        start, said, was_hopeless = time.monotonic(), "", False
+        check_at = interval = _CHECK_SECONDS
         while (waited := time.monotonic() - start) < self._wait:
-            if waited > _QUIET_SECONDS and not is_announced:
-                is_announced = True
-                log.info(f"waiting for workers from {self._name}")
-            if self._jobs and waited > check_at:
-                is_empty = not self._jobs.any_left()
-                if is_empty and was_empty:  # once may be a hiccup of the queue
-                    raise CascadeError(
-                        f"all {self._name} jobs have ended, with work left; see {self.logs()}, "
-                        "and the scheduler's --time and --mem"
-                    )
-                was_empty = is_empty
-                interval = interval if is_empty else min(2 * interval, _LAST_QUEUE_CHECK_SECONDS)
-                check_at += interval
+            if waited > check_at:
+                state, fault = (
+                    self._jobs.state() if self._jobs else (f"none is at {self._name}", "")
+                )
+                if fault and was_hopeless:  # once may be a hiccup of the queue
+                    raise CascadeError(f"{fault}, and see {self.logs()}")
+                if state and state != said:
+                    log.info(f"waiting for workers: {(said := state)}")
+                was_hopeless = bool(fault)
+                interval = _CHECK_SECONDS if fault else min(2 * interval, _LAST_CHECK_SECONDS)
+                check_at = waited + interval
             yield
         start_some = "" if self._jobs else f"start some with `dask worker {self._name}`, or "
         raise CascadeError(
             f"{self._name} has had no workers for {self._wait:g} s; {start_some}"
             "add a longer --wait SECONDS to the scheduler"
         )
-
-
-def _key(kind: str) -> str:
-    return f"cascade_{kind}-{uuid.uuid4().hex}"
 
 
 def _large_tasks() -> dask.config.set:

@@ -38,7 +38,9 @@ class Queue:
 
     system: str
     wait: float
-    mem: str | None
+    mem: str | None  # "0" asks for none
+    per_thread: bool  # as Kaldi's slurm.pl and queue.pl take --mem
+    gpu: int
     time: str | None
     num_threads: int | None
     max_jobs_run: int | None
@@ -68,7 +70,7 @@ def target_of(scheduler: "str | Client") -> Target | None:
     if name in _LOCAL:
         return None
     if name in _SYSTEMS:
-        return _queue(_SYSTEMS[name], options)
+        return _queue(name, options)
     if not (_ADDRESS.fullmatch(first) or first.endswith(".json")):
         raise DataError(
             f"the scheduler {first!r} is unknown; give HOST:PORT, a scheduler file that ends in "
@@ -89,6 +91,7 @@ class _Parser(argparse.ArgumentParser):
 def _queue(system: str, options: list[str]) -> Queue:
     parser = _Parser(math.inf)
     parser.add_argument("--mem", type=size)
+    parser.add_argument("--gpu", type=int, choices=range(65), default=0)
     for name in "--num-threads", "--max-jobs-run":
         parser.add_argument(name, type=count)
     for name in "--time", "--interface", "--log-dir", "--config":
@@ -105,7 +108,8 @@ def _queue(system: str, options: list[str]) -> Queue:
         else:
             parser.error(f"{word!r} follows no option; the number of jobs is set by --jobs")
     known.time = known.time and _directive_word(known.time)
-    return Queue(system=system, directives=tuple(directives), **vars(known))
+    known.per_thread = system in ("slurm.pl", "queue.pl")
+    return Queue(system=_SYSTEMS[system], directives=tuple(directives), **vars(known))
 
 
 def _directive_word(word: str) -> str:
@@ -121,6 +125,8 @@ def _directive_word(word: str) -> str:
 # argparse names these functions in its messages: "invalid count value".
 def size(text: str) -> str:
     """As the queues read it, 4G is 4 GiB."""
+    if text == "0":
+        return text
     if not (found := re.fullmatch(r"(\d+(?:\.\d+)?) ?([KMGT])(?:I?B)?", text.upper())):
         raise argparse.ArgumentTypeError(f"{text!r} is no size; write it as 500M or 4G")
     return f"{found[1]}{found[2]}iB"

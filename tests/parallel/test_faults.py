@@ -93,7 +93,7 @@ def test_ctrl_c_frees_the_workers(cluster):
 def test_the_life_of_an_unlucky_cluster(cluster, tmp_path, monkeypatch, caplog):
     """One test, since each step needs processes of its own."""
     monkeypatch.setenv("DASK_DISTRIBUTED__SCHEDULER__ALLOWED_FAILURES", "1")
-    monkeypatch.setattr(connection, "_QUIET_SECONDS", 0)
+    monkeypatch.setattr(connection, "_CHECK_SECONDS", 0.01)
     caplog.set_level("INFO", "cascade")
     own = Cluster(tmp_path)
 
@@ -103,7 +103,7 @@ def test_the_life_of_an_unlucky_cluster(cluster, tmp_path, monkeypatch, caplog):
     try:
         with pytest.raises(CascadeError, match=r"no workers for 0.5 s; start some with `dask work"):
             list(run(abs, "--wait 0.5"))
-        assert caplog.messages == [f"waiting for workers from {own.address}"]
+        assert caplog.messages == [f"waiting for workers: none is at {own.address}"]
 
         late = threading.Thread(target=own.grow_to, args=[2])
         late.start()

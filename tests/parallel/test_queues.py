@@ -1,6 +1,7 @@
 """Slurm, SGE and PBS, by mock commands that run each job on this machine, on loopback."""
 
 import os
+import re
 import signal
 import subprocess
 import sys
@@ -26,8 +27,25 @@ echo "Submitted job $!"
 CANCEL = """
 for id; do touch "$QUEUE/$id.cancelled"; test -e "$QUEUE/$id.ended" || kill -9 -- "-$id"; done
 """
-STATUS = 'test ! -e "$QUEUE/${!#}.ended" && echo queued'
-COMMANDS = {SUBMIT: ("sbatch", "qsub"), CANCEL: ("scancel", "qdel"), STATUS: ("squeue", "qstat")}
+# Each prints what the test has put in a file, or else as the real one does of a waiting job.
+SQUEUE = """
+test -e "$QUEUE/${!#}.ended" || cat "$QUEUE/state" 2> /dev/null || echo PENDING, Priority in main
+"""
+QSTAT = """
+if test "$1" = -f; then echo "Job Id: $2"; cat "$QUEUE/state" || echo "    job_state = Q"; exit; fi
+if test "$1" = -j; then echo "error reason          1:      can't chdir to /gone"; exit; fi
+echo "job-ID  prior   name       user         state submit/start at     queue"
+for file in "$QUEUE"/*.id; do
+  state=$(cat "$QUEUE/state" || echo qw)
+  test -e "${file%id}ended" || echo " $(basename $file .id) 0.5 cascade me $state 01/01/2026"
+done
+"""
+COMMANDS = {
+    SUBMIT: ("sbatch", "qsub"),
+    CANCEL: ("scancel", "qdel"),
+    SQUEUE: ("squeue",),
+    QSTAT: ("qstat",),
+}
 
 
 class Queue:
@@ -68,13 +86,13 @@ def directives(script, mark):
             "slurm --mem 2G --time 1:00:00 -p short --exclusive",
             2,
             "#SBATCH ",
-            {"--mem=2G", "-t 1:00:00", "-p short", "--exclusive", "--cpus-per-task=1"},
+            {"--mem=2048M", "-t 1:00:00", "-p short", "--exclusive", "--cpus-per-task=1"},
         ),
         (
             "utils/queue.pl --mem 2G --num-threads 2 --max-jobs-run 1 -q all.q -l arch=*64*",
             8,
             "#$ ",
-            {"-l mem_free=2G", "-pe smp 2", "-q all.q", "-l arch=*64*", "-V", "-l h_rt=12:00:00"},
+            {"-l mem_free=2048M", "-pe smp 2", "-q all.q", "-l arch=*64*", "-l h_rt=12:00:00"},
         ),
         ("pbs --mem 500M -q batch", 1, "#PBS ", {"-l select=1:ncpus=1:mem=500MB", "-q batch"}),
     ],
@@ -104,11 +122,74 @@ def test_jobs_give_the_local_output_and_leave_nothing(
         assert "tls://127.0.0.1:" in script
 
 
-def test_memory_for_each_core_takes_the_place_of_the_default(queue):
-    with pytest.raises(CascadeError, match="nowhere"):
-        list(Workers(1, "slurm --mem-per-cpu 1G -p nowhere --interface lo").map_once(abs, [1]))
+@pytest.mark.parametrize(
+    ("scheduler", "site", "expected"),
+    [
+        ("slurm", {}, "--mem=4096M"),
+        ("slurm", {"job-mem": "3G"}, "--mem=3G"),
+        ("slurm --mem 1.5G --num-threads 2", {"job-mem": "3G"}, "--mem=1536M"),
+        ("slurm --mem-per-cpu 1G", {}, "--mem-per-cpu 1G"),
+        ("slurm.pl --mem 2G --num-threads 4 --gpu 1", {}, "--mem-per-cpu=2048M --gres=gpu:1"),
+        ("slurm.pl --mem 0 --gpu 0", {}, ""),
+        ("sge", {}, "-l mem_free=4096M"),
+        ("sge", {"memory": "1GiB"}, "-l mem_free=1024M"),
+        ("sge", {"resource-spec": "h_vmem=9G"}, "-l h_vmem=9G"),
+        ("sge --mem 8G --num-threads 4", {}, "-l mem_free=2048M"),
+        ("queue.pl --mem 8G --num-threads 4", {}, "-l mem_free=8192M"),
+        ("queue.pl --mem 0 --gpu 0", {}, ""),
+        ("pbs.pl --mem 0 --gpu 1", {}, "-l select=1:ncpus=1:ngpus=1"),
+        ("pbs", {"resource-spec": "select=1:ncpus=8:mem=9GB"}, "-l select=1:ncpus=8:mem=9GB"),
+        ("pbs --mem 1G", {"resource-spec": "select=1:mem=9GB:a=b"}, "-l select=1:mem=1024MB:a=b"),
+        ("pbs --mem 1G", {"resource-spec": "select=1,a=b"}, "-l select=1:mem=1024MB,a=b"),
+        (
+            "pbs --mem 1G --num-threads 2",
+            {"resource-spec": "nodes=1:ppn=8"},
+            "-l nodes=1:ppn=2,mem=1024MB",
+        ),
+    ],
+)
+def test_what_a_job_asks_for(queue, scheduler, site, expected):
+    import dask.config
+    import dask_jobqueue  # noqa: F401
+
+    system = target_of(scheduler).system
+    site = dask.config.set({f"jobqueue.{system}.{key}": value for key, value in site.items()})
+    with site, pytest.raises(CascadeError, match="nowhere"):
+        list(Workers(1, f"{scheduler} -q nowhere --interface lo").map_once(abs, [1]))
     [script] = queue.scripts()
-    assert [e for e in directives(script, "#SBATCH ") if "--mem" in e] == ["--mem-per-cpu 1G"]
+    lines = re.findall(r"^#\S+ (-.*(?:mem[=_-]|gpu).*)", script, re.MULTILINE)
+    assert " ".join(lines) == expected
+
+
+@pytest.mark.parametrize(
+    ("system", "state", "message", "is_final"),
+    [
+        ("slurm", "PENDING, PartitionTimeLimit in short", "PartitionTimeLimit in short", True),
+        ("slurm", "PENDING, JobHeldUser in main", "JobHeldUser", True),
+        ("slurm", "PENDING, QOSMaxWallDurationPerJobLimit in main", "QOSMaxWall", True),
+        ("slurm", "PENDING, PartitionTimeLimit in short,long", "in short,long", False),
+        ("slurm", "PENDING, QOSMaxJobsPerUserLimit in main", "QOSMaxJobs", False),
+        ("sge", "Eqw", r"in error \(Eqw\), can't chdir", True),
+        ("sge", "hqw", "held", True),
+        ("sge", "qw", r"\(qw\)", False),
+        ("pbs", "job_state = H\n comment = too many fai\n\tled attempts", "held.*failed att", True),
+        ("pbs", "job_state = Q\n comment = Can Never Run: mem", "Can Never Run", True),
+        ("pbs", "job_state = C", "all pbs jobs have ended", True),
+        ("pbs", "job_state = Q\n comment = Not Running: mem", "Not Running", False),
+    ],
+)
+def test_the_queues_reason_is_shown_and_a_lasting_one_ends_the_wait(
+    queue, monkeypatch, caplog, system, state, message, is_final
+):
+    monkeypatch.setattr(connection, "_CHECK_SECONDS", 0.01)
+    monkeypatch.setattr(connection, "POLL_SECONDS", 0.01)
+    caplog.set_level("INFO", "cascade")
+    (queue.folder / "state").write_text(state)
+    scheduler = f"{system} -q crowded --interface lo --wait {60 if is_final else 2}"
+    with pytest.raises(CascadeError, match=message if is_final else "no workers for 2 s"):
+        list(Workers(2, scheduler).map_once(abs, [1, 2]))
+    assert is_final or len(re.findall(f"waiting for workers: .*{message}", caplog.text)) == 1
+    assert len(queue.ids("cancelled")) == 2
 
 
 def test_a_refusal_is_passed_on(queue, here):
@@ -118,7 +199,7 @@ def test_a_refusal_is_passed_on(queue, here):
 
 
 def test_jobs_that_end_without_working_are_noticed(queue, here, monkeypatch):
-    monkeypatch.setattr(connection, "_QUEUE_CHECK_SECONDS", 0.1)
+    monkeypatch.setattr(connection, "_CHECK_SECONDS", 0.1)
     with pytest.raises(CascadeError, match="all sge jobs have ended") as raised:
         list(Workers(2, "sge -q broken --interface lo").map_once(abs, [1]))
     [logs] = here.glob("cascade-jobs-*")
