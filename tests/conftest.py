@@ -85,3 +85,11 @@ def graphviz():
 @pytest.fixture(scope="session")
 def flite():
     require(shutil.which("flite"), "Debian's flite")
+
+
+@pytest.fixture(scope="session")
+def wav2vec2():
+    try:
+        return cascade.acoustic_model("facebook/wav2vec2-base-960h")
+    except cascade.FileError as error:
+        require(False, error)

@@ -138,7 +138,11 @@ void ArpaParser::ParseNgram() {
   ngram_.clear();
   for (size_t i = 1; i <= length_; ++i) ngram_.push_back(ParseWord(fields_[i]));
   if (!builder_.Add(ngram_, cost, backoff)) {
-    Fail("this n-gram is listed twice, with different numbers; remove one");
+    // A much-copied script adds a </s> after <s>, with the numbers of <s>. The true one follows.
+    if (length_ > 1 || fields_[1] != "</s>") {
+      Fail("this n-gram is listed twice, with different numbers; remove one");
+    }
+    second_end_line_ = line_;
   }
   ++listed_;
 }

@@ -25,6 +25,8 @@ class ArpaParser {
 
   const std::deque<std::string>& vocabulary() const { return vocabulary_; }
   size_t line_of(Word word) const { return word_lines_.at(word); }
+  // Where the 1-gram </s> is listed again, or 0.
+  size_t second_end_line() const { return second_end_line_; }
 
  private:
   enum class Part { kPreamble, kCounts, kNgrams, kEnded };
@@ -44,6 +46,7 @@ class ArpaParser {
   const size_t highest_order_;
   Part part_ = Part::kPreamble;
   size_t line_ = 0;
+  size_t second_end_line_ = 0;
   std::string begun_;  // a line that the last piece did not end
   std::vector<std::string_view> fields_;
   std::vector<size_t> declared_;  // how many n-grams of each length the header promises

@@ -88,6 +88,7 @@ void BindReaders(nb::module_& m) {
            })
       .def("finish", &ArpaParser::Finish)
       .def("line_of", &ArpaParser::line_of)
+      .def("second_end_line", &ArpaParser::second_end_line)
       .def("vocabulary", [](const ArpaParser& parser) {
         nb::list words;
         for (const std::string& word : parser.vocabulary()) words.append(ToBytes(word));

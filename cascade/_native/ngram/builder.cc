@@ -38,10 +38,10 @@ bool TrieBuilder::Add(Span<Word> ngram, float cost, float backoff) {
     index = found;
   }
   Entry& entry = orders_[ngram.size() - 1].entries[index];
-  if (!std::isnan(entry.cost)) return entry.cost == cost && entry.backoff == backoff;
+  const bool agrees = std::isnan(entry.cost) || (entry.cost == cost && entry.backoff == backoff);
   entry.cost = cost;
   entry.backoff = backoff;
-  return true;
+  return agrees;
 }
 
 void TrieBuilder::AddAll(Span<Word> ngrams, Span<float> costs, Span<float> backoffs) {

@@ -12,7 +12,7 @@ namespace cascade::ngram {
 // with the cost that backing off gives it, so no score changes.
 class TrieBuilder {
  public:
-  // False if the n-gram is there already with other costs. Costs are finite.
+  // False if the n-gram is there already with other costs, which it loses. Costs are finite.
   bool Add(Span<Word> ngram, float cost, float backoff);
 
   // Adds the rows of a matrix of words, which has a row for each cost.

@@ -17,6 +17,13 @@ from cascade._sources.acoustic.interface import AcousticModel
 
 Acoustic: TypeAlias = AcousticModel | StrPath | Sequence[AcousticModel | StrPath] | None
 
+# Multilingual networks name languages by ISO 639-3, and translators by two letters.
+_CODES = (
+    "ara ar, ces cs, cmn zh, deu de, ell el, eng en, fas fa, fin fi, fra fr, hin hi, hun hu, "
+    "ind id, ita it, jpn ja, kor ko, nld nl, pol pl, por pt, ron ro, rus ru, spa es, swe sv, "
+    "tha th, tur tr, ukr uk, vie vi, zho zh"
+)
+_TWO_LETTERS = dict(map(str.split, _CODES.split(",")))
 _NETWORK_FILES = "config.json", "*.onnx", "onnx/*.onnx", "*.safetensors"
 
 
@@ -81,6 +88,7 @@ def acoustic_model(
         if tokens is None:
             raise DataError("a function needs the tokens that it scores; give them as `tokens`")
         listed = read_tokens(tokens, blank, separator, encoding, language, runs=network is not None)
+        language = _TWO_LETTERS.get(language or "", language)
         model: CtcScorer
         if callable(network):
             rate, finds = FrontEnd(rate=rate).rate, blank is None

@@ -9,6 +9,7 @@ from cascade._io.compression import compressing
 from cascade._io.encodings import codec_of
 from cascade._io.errors import DataError
 from cascade._io.files import StrPath
+from cascade._io.progress import log
 from cascade._io.replacing import replacing
 from cascade._io.text import text_blocks
 from cascade._native import _ngram
@@ -25,6 +26,8 @@ def parse_arpa(first: bytes, rest: Iterator[bytes], name: str, encoding: str | N
             parser.feed(piece)
     with _in_file(name):
         order = parser.finish()
+    if line := parser.second_end_line():
+        log.warning(f"{name}, line {line}: </s> is listed twice; using this, the later one")
     words: list[str] = []
     try:
         words.extend(word.decode() for word in parser.vocabulary())

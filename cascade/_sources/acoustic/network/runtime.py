@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from cascade._io.errors import DataError
 from cascade._io.files import read_bytes, reporting
+from cascade._io.mapping import MappedFile, check_unchanged
 from cascade._io.replacing import replacing
 from cascade._parallel.spill.memory import release_freed, write_without_holding
 from cascade._sources.acoustic.network.front_end import FrontEnd, Samples
@@ -43,7 +44,7 @@ def mapped(path: Path) -> Mapped:
     with reporting(path, "read"), path.open("rb") as file:
         if not os.fstat(file.fileno()).st_size:
             raise DataError(f"{path} is empty: it is cut short; copy or download it again")
-        return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        return MappedFile(file)
 
 
 class OnnxNetwork:
@@ -64,6 +65,7 @@ class OnnxNetwork:
         return cls(mapped(folder / GRAPH), list(map(mapped, files)), front_end, str(folder / GRAPH))
 
     def save(self, folder: Path) -> None:
+        check_unchanged(self._graph, *self._data)
         files = {SETTINGS: json.dumps(asdict(self.front_end)).encode(), GRAPH: self._graph}
         for name, data in (files | {data_name(k): d for k, d in enumerate(self._data, 1)}).items():
             with replacing(folder / name) as file:
@@ -99,6 +101,7 @@ class OnnxNetwork:
     def _opened(self) -> Any:
         with self._lock:
             if self._session is None:
+                check_unchanged(self._graph, *self._data)
                 with self._reporting("ONNX Runtime cannot open it"):
                     self._session = self._open()
             return self._session
