@@ -23,3 +23,27 @@ def test_imports_point_one_way():
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("cascade."):
                 assert layer(node.module.removeprefix("cascade.")) <= own, f"{path}: {node.module}"
+
+
+def test_the_model_and_the_engine_know_no_component_by_its_name():
+    """A name may be compared with one that a user gives, but not with one of ours."""
+
+    def is_ours(node):
+        is_text = isinstance(node, ast.Constant) and isinstance(node.value, str)
+        return is_text or (isinstance(node, ast.Name) and node.id.isupper())
+
+    root = Path(cascade.__file__).parent
+    for path in (*root.glob("_model/**/*.py"), *root.glob("_engine/**/*.py")):
+        # The old format knew them so, and files have names too.
+        if path.name in (
+            "format1.py",
+            "destination.py",
+            "layout.py",
+        ):
+            continue
+        for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+            if isinstance(node, ast.Compare):
+                sides = [node.left, *node.comparators]
+                has_name = any(getattr(each, "attr", "") in ("name", "_name") for each in sides)
+                inner = (each for side in sides for each in ast.walk(side))
+                assert not (has_name and any(map(is_ours, inner))), f"{path}:{node.lineno}"

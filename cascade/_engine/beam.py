@@ -1,20 +1,31 @@
 """How much a search may prune."""
 
 from dataclasses import dataclass
+from numbers import Integral, Real
 from typing import Self
 
-from cascade._io.errors import DataError
+from cascade._io.errors import DataError, check_type
 from cascade._native import _engine
 
 
 @dataclass(frozen=True)
 class Beam:
-    """At each word or frame, keep at most `size` hypotheses within `width` of the best."""
+    """At each word or frame, keep at most `size` hypotheses within `width` of the best.
+
+    Args:
+        width: A cost, or `math.inf`.
+        size: A whole number.
+
+    Raises:
+        DataError: One of them is not above 0.
+    """
 
     width: float
     size: int
 
     def __post_init__(self) -> None:
+        check_type("the beam's width", self.width, Real, "a number")
+        check_type("the beam's size", self.size, Integral, "a whole number")
         if not (self.width > 0 and 0 < self.size < 2**31):
             raise DataError(
                 f"the beam is {self.width} for {self.size} hypotheses; both must be above 0"

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence, Sized
 from dataclasses import replace
 from functools import partial
@@ -10,7 +11,7 @@ from os import PathLike
 from typing import TYPE_CHECKING, Any, Self, TypeAlias, overload
 
 from cascade._engine.beam import Beam
-from cascade._engine.component import Component, check_name
+from cascade._engine.component import Component, check_component, check_name
 from cascade._engine.words import WordDecoder
 from cascade._io.errors import CascadeError, DataError, check_type
 from cascade._io.files import StrPath
@@ -67,7 +68,7 @@ class Cascade(Portable):
         check_type("components", components, Iterable, "a list of Components")
         check_type("text", text, TextPolicy | None, "a TextPolicy")
         check_type("input_weights", input_weights, Mapping | None, "a dict of names and numbers")
-        components = [_checked(each) for each in components]
+        components = [check_component(each) for each in components]
         acoustic = next((each._acoustic for each in components if each._acoustic), None)
         text = text or TextPolicy()
         if not text.languages and not (acoustic and language == "target"):
@@ -168,10 +169,7 @@ class Cascade(Portable):
         """For notebooks. None without Graphviz."""
         from cascade._model.picture import cascade_picture
 
-        try:
-            return cascade_picture(self._stages).svg()
-        except CascadeError:
-            return None
+        return cascade_picture(self._stages).svg_if_possible()
 
     def with_weights(self, weights: Mapping[str, float]) -> Self:
         """A cascade that shares these graphs, with some weights changed.
@@ -202,7 +200,7 @@ class Cascade(Portable):
         if (before is None) == (after is None):
             raise DataError("say where the component goes, by either `before` or `after`")
         neighbour = self[before or after or ""]
-        pair = [_checked(component), neighbour]
+        pair = [check_component(component), neighbour]
         return self._changed(neighbour, pair if before else pair[::-1])
 
     def replace(self, name: str, component: Component) -> Self:
@@ -215,7 +213,7 @@ class Cascade(Portable):
         Raises:
             DataError: There is no such component, or one of the new names is taken.
         """
-        old, new = self[name], _checked(component)
+        old, new = self[name], check_component(component)
         if old._acoustic and not new._acoustic:
             new = new._with(acoustic=old._acoustic)
         if old._writes_words:
@@ -434,6 +432,7 @@ class Cascade(Portable):
         Raises:
             DataError: It would have more, or the components are not composed in this order.
         """
+        check_type("max_arcs", max_arcs, Integral, "a whole number")
         named = {self[name] for name in (first, last) if name is not None}
         searches = [each for each in reversed(self._stages.stages) if isinstance(each, Search)]
         chains = (chain for search in searches for chain in search.chains)
@@ -508,12 +507,6 @@ def _rescored(model: Callable[[], Cascade], name: str, function: Scorer, nbest: 
     return model().rescore(name, function, nbest)._origin
 
 
-def _checked(component: object) -> Component:
-    if not isinstance(component, Component):
-        raise DataError("a cascade is made of Components; wrap an FST as Component(name, fst)")
-    return component
-
-
 def _beam(given: Beam | float | None, default: Beam) -> Beam:
     check_type("the beam", given, Beam | Real | None, "a number or a Beam")
     return given if isinstance(given, Beam) else default.with_width(given)
@@ -526,6 +519,10 @@ def _as_input(input: Any, beam: float | None) -> Input:
             raise DataError("a list of tokens holds strings, and no empty one")
         tokens, input = tuple(input), Split(" ".join(input))
         input.tokens = tokens
+    elif (fsts := sys.modules.get("pywrapfst")) and isinstance(input, fsts.Fst):
+        from cascade._model.lattice_input import Written
+
+        input = Written.from_pynini(input, feature="input")
     checked: Input = input
     return checked
 

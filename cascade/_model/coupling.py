@@ -54,7 +54,9 @@ class Coupling(Stage):
             paths = [(self.text.tokens(each.text), each.features) for each in best]
             lattice = listed(paths, [*found.weights]).spelled(found.weights, "")
         lattice = reduced(lattice, self.method)
-        return Written._of(lattice._arcs, self.renamed(lattice.weights), lattice.id)
+        written = Written._of(lattice._arcs, self.renamed(lattice.weights), lattice.id)
+        written.origin = found.source
+        return written
 
     def spoken(self, lattice: Lattice) -> Lattice:
         """What is handed over of a recogniser's lattice."""

@@ -25,6 +25,8 @@ _TRUST = 4
 class Written(Lattice):
     """A lattice of the model's own tokens, which needs neither matching nor a scale."""
 
+    origin: str | None = None  # the text that an earlier search made it from
+
 
 class LatticeInput:
     def __init__(self, stage: Search) -> None:
@@ -51,7 +53,7 @@ class LatticeInput:
             search=search,
             beam=self._stage.beam.with_width(beam),
             reader=Reader.of(self._stage.text, search.components, tokens, brought),
-            text=None,
+            text=lattice.origin if isinstance(lattice, Written) else None,
             is_empty=not lattice._arcs.labels.any(),
             id=lattice.id,
         )

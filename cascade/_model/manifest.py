@@ -24,6 +24,7 @@ class Entry:
     name: str
     bytes: int  # of NAME.fst, to notice a cut without reading the file
     features: tuple[str, ...] = ()  # the columns of NAME.npy; else the FST's weights are the one
+    feature: str = ""  # the name of that one, if it is not NAME
     reordering: Limits | None = None
     acoustic: str = ""  # the folder of the acoustic model
     role: dict[str, str] = field(default_factory=dict)
@@ -35,7 +36,7 @@ class Entry:
 
     @property
     def feature_names(self) -> tuple[str, ...]:
-        return self.features or (self.name,)
+        return self.features or (self.feature or self.name,)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -34,6 +34,10 @@ class Query(Found):
     def weights(self) -> Mapping[str, float]:
         return self.reader.weights
 
+    @property
+    def source(self) -> str:
+        return self.best().source if self.text is None else self.text
+
     def best(self) -> Hypothesis:
         if self.is_empty:
             return self.reader.hypothesis("", [])

@@ -58,10 +58,12 @@ class Saver:
                 write_without_holding(file, graph.features)
         if component._acoustic and not (self.folder / ACOUSTIC).exists():
             component._acoustic.save(self.folder / ACOUSTIC)
+        only = next(iter(component.weights)) if graph.features is None else component.name
         return Entry(
             name=component.name,
             bytes=len(graph.data),
             features=() if graph.features is None else tuple(component.weights),
+            feature="" if only == component.name else only,
             reordering=component._limits,
             acoustic=ACOUSTIC if component._acoustic else "",
             role=component._role.save(self) if component._role else {},

@@ -35,6 +35,11 @@ class Found(ABC):
     def weights(self) -> Mapping[str, float]:
         """Of the outputs' features."""
 
+    @property
+    def source(self) -> str:
+        """The input's text, or the best transcript."""
+        return self.best().source
+
     @abstractmethod
     def best(self) -> Hypothesis: ...
 

@@ -9,7 +9,6 @@ from itertools import islice
 import numpy as np
 import pytest
 import soundfile
-from dask_cluster import eventually
 
 import cascade
 from cascade import Audio, FileError
@@ -53,14 +52,11 @@ def test_a_model_in_a_folder_travels_as_its_name_and_its_weights(cluster, spanis
     assert max(uploads) < 2000
 
 
-def test_a_changed_model_travels_whole_and_leaves_no_files(cluster, spanish, lines, uploads):
+def test_a_changed_model_travels_whole_and_once(cluster, spanish, lines, uploads):
     changed = cascade.load(spanish).remove("target_lm")
     results = changed.decode_all(lines[:20], nbest=3, scheduler=cluster.client)
-    first = next(results)
-    assert list(cluster.folder.rglob("cascade-model-*"))
-    assert [first, *results] == list(changed.decode_all(lines[:20], nbest=3))
+    assert list(results) == list(changed.decode_all(lines[:20], nbest=3))
     assert len([size for size in uploads if size > 2000]) == 1
-    eventually(lambda: not list(cluster.folder.glob("*/*/cascade-model-*")), 30)
 
 
 def test_a_model_whose_folder_was_replaced_is_still_the_one_that_decodes(

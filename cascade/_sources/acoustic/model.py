@@ -68,6 +68,9 @@ class SphinxModel(AcousticModel):
         """The model in a Sphinx folder, or by default PocketSphinx's English one."""
         return cls(Folder.read(english_acoustic_model() if folder is None else Path(folder)))
 
+    def __reduce__(self) -> tuple[type[Self], tuple[Folder]]:
+        return type(self), (self._folder,)
+
     def save(self, folder: StrPath) -> None:
         """Write the model's Sphinx files, with its README and licence."""
         self._folder.write(Path(folder))
