@@ -1,6 +1,5 @@
 """A Kaldi data folder: `text`, `text.LANG`, `wav.scp` and `segments`, all keyed by id."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -8,6 +7,7 @@ from typing import TypeVar
 
 from cascade._io.errors import DataError
 from cascade._io.listing import locate, scp_entries, target_of
+from cascade._io.segments import Segment
 from cascade._io.text import read_lines
 
 Value = TypeVar("Value")
@@ -20,8 +20,7 @@ class Utterance:
     id: str
     path: Path
     command: str | None = None
-    span: tuple[float, float] | None = None  # seconds; the end may be infinite
-    channel: int | None = None
+    span: Segment | None = None
 
 
 def is_data_folder(path: Path) -> bool:
@@ -70,18 +69,8 @@ def read_utterances(folder: Path, ids: Sequence[str]) -> list[Utterance]:
         return in_order(whole, ids, scp)
     utterances = []
     for id, line in zip(ids, in_order(read_table(segments), ids, segments), strict=True):
-        try:
-            recording, first, last, *rest = line.split()
-            (channel,) = [int(each) for each in rest] or [-1]
-            start, end = float(first), math.inf if float(last) == -1 else float(last)
-            if not 0 <= start < end:
-                raise ValueError
-        except ValueError:
-            raise DataError(
-                f"{segments}, id {id!r}: write a recording's id, a start and a later end in seconds"
-            ) from None
-        if recording not in whole:
-            raise DataError(f"{segments}, id {id!r}: {scp} has no recording {recording!r}; add it")
-        one = channel if channel >= 0 else None
-        utterances.append(replace(whole[recording], id=id, span=(start, end), channel=one))
+        span = Segment.parse(line, f"{segments}, id {id!r}")
+        if span.recording not in whole:
+            raise DataError(f"{span.place}: {scp} has no recording {span.recording!r}; add it")
+        utterances.append(replace(whole[span.recording], id=id, span=span))
     return utterances

@@ -190,7 +190,7 @@ def test_segments_are_cut_from_any_audio(plan, kaldi):
         ("text", "a x\na y\n", "line 2: the id 'a' is repeated"),
         ("segments", "a talk 2 1\nb talk 0 1\n", "id 'a': write a recording's id, a start"),
         ("segments", "a talk 0 1\nb gone 0 1\n", "has no recording 'gone'"),
-        ("segments", "a talk 0 1\nb talk 5 6\n", "'b' lies outside"),
+        ("segments", "a talk 0 1\nb talk 5 6\n", "'b': the segment lies outside"),
         ("segments", "a talk 0 1\nb talk 0 1 2\n", "has no channel 2"),
     ],
 )
