@@ -310,7 +310,9 @@ class Cascade(Portable):
         """
         _check_nbest(nbest)
         found = self._stages.run(_as_input(input, beam), beam)
-        return found.best() if nbest is None else found.nbest(nbest)
+        result = found.best() if nbest is None else found.nbest(nbest)
+        self._stages.check_files()
+        return result
 
     @overload
     def decode_all(

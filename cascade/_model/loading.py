@@ -4,7 +4,6 @@ A model for text needs only mapped graphs. The readers of anything else import N
 imported where a model needs it.
 """
 
-import mmap
 import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
@@ -17,6 +16,7 @@ from cascade._engine.fst.feature_file import feature_rows
 from cascade._engine.fst.graph import Graph
 from cascade._io.errors import DataError, FileError
 from cascade._io.files import reporting
+from cascade._io.mapping import MappedFile
 from cascade._model import kinds
 from cascade._model.coupling import Coupling
 from cascade._model.folder import MANIFEST, Folder
@@ -104,8 +104,8 @@ class Loader:
         return Graph(data, rows, str(path), self._checked)
 
 
-def _mapped(path: Path) -> mmap.mmap:
+def _mapped(path: Path) -> MappedFile:
     with reporting(path, "read"), path.open("rb") as file:
         if not os.fstat(file.fileno()).st_size:
             raise DataError(f"{path} is empty: it is cut short; copy or train the model again")
-        return mmap.mmap(file.fileno(), 0, access=mmap.ACCESS_READ)
+        return MappedFile(file)

@@ -14,6 +14,7 @@ from typing import TYPE_CHECKING, Any, cast
 
 from cascade._engine.component import Component
 from cascade._io.errors import DataError
+from cascade._io.mapping import check_unchanged
 from cascade._io.recording import Recording
 from cascade._model.coupling import Coupling
 from cascade._model.reading import Text
@@ -103,17 +104,32 @@ class Pipeline:
         """The stages that an input passes. Words go past a recogniser that is coupled."""
         return self.halves[2] if self.halves and not isinstance(input, Recording) else self
 
+    def check_files(self) -> None:
+        """Raise if one has been overwritten since the model was opened."""
+        check_unchanged(*self._buffers)
+
+    @cached_property
+    def _buffers(self) -> list[object]:
+        graphs = (each._graph for each in self.components)
+        return [each for graph in graphs for each in (graph.data, graph.rows) if each is not None]
+
+    def __getstate__(self) -> dict[str, object]:
+        return {"stages": self.stages}
+
     def prepare(self, input: Input, beam: float | None) -> None:
         """Raise whatever is wrong with the model or the beam, for any input of this kind."""
+        self.check_files()
         for stage in self.entered(input).stages:
             if stage is self.entered(input).first or not isinstance(stage, Search):
                 stage.prepare(input, beam)
 
     def run(self, input: Input, beam: float | None) -> Found:
+        self.check_files()
         return _run(self.entered(input).stages, input, beam)
 
     def after_frames(self, lattice: Lattice) -> Found:
         """Goes on from a lattice that the caller has made of the first search's frames."""
+        self.check_files()
         if self.halves and len(self.halves[0].stages) == 1:
             return _run(self.halves[2].stages, self.halves[1].spoken(lattice), None)
         return _run(self.stages, lattice, None)
@@ -130,7 +146,11 @@ class Pipeline:
         for each in {type(each): each for each in inputs}.values():
             self.prepare(each, beam)
         words = self.entered("")
-        return words.first.texts(inputs, beam) if len(words.stages) == 1 else [None] * len(inputs)
+        if len(words.stages) > 1:
+            return [None] * len(inputs)
+        texts = words.first.texts(inputs, beam)
+        self.check_files()
+        return texts
 
 
 def _run(stages: Sequence[Stage], passed: Any, beam: float | None) -> Found:

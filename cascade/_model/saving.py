@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from cascade._engine.component import Component
+from cascade._io.mapping import check_unchanged
 from cascade._model.folder import ACOUSTIC, MANIFEST
 from cascade._model.manifest import Entry, Manifest, write_manifest
 from cascade._model.pipeline import Pipeline
@@ -49,6 +50,7 @@ class Saver:
 
     def _component(self, component: Component) -> Entry:
         graph = component._graph
+        check_unchanged(graph.data, graph.rows)
         with (self.folder / f"{component.name}.fst").open("wb") as file:
             write_without_holding(file, graph.data)
         if graph.features is not None:
@@ -56,6 +58,7 @@ class Saver:
                 header = np.lib.format.header_data_from_array_1_0(graph.features)
                 np.lib.format.write_array_header_1_0(file, header | {"fortran_order": False})
                 write_without_holding(file, graph.features)
+        check_unchanged(graph.data, graph.rows)
         if component._acoustic and not (self.folder / ACOUSTIC).exists():
             component._acoustic.save(self.folder / ACOUSTIC)
         only = next(iter(component.weights)) if graph.features is None else component.name
