@@ -8,7 +8,7 @@ from typing import Any, TypeAlias, TypeVar
 from cascade._engine.beam import Beam
 from cascade._engine.component import Component
 from cascade._engine.fst.graph import Graph
-from cascade._engine.layout import PhraseLayout, word_cascade
+from cascade._engine.layout import Layout, Misfit
 from cascade._engine.searches import Searches
 from cascade._io.errors import DataError
 from cascade._native import _engine
@@ -28,7 +28,7 @@ class WordDecoder:
 
     def __init__(self, components: Sequence[Component]) -> None:
         self.components = tuple(components)
-        self._general = Searches(lambda: word_cascade(components), _engine.WordSearch.create)
+        self._general = Searches(self._general_cascade, _engine.WordSearch.create)
 
     def prepare(self) -> None:
         (self._fast or self._general).prepared()
@@ -37,9 +37,16 @@ class WordDecoder:
         """The best path. Its first features are the input's own: one zero for a sentence."""
         return self._search(words, beam, _engine.WordSearch.best_path)
 
-    def lattice(self, words: Words, beam: Beam, width: float) -> _engine.Lattice | None:
-        """The paths that the search meets within `width` of the best."""
-        return self._search(words, beam, lambda search, *given: search.good_paths(*given, width))
+    def lattice(
+        self, words: Words, beam: Beam, width: float, *, cycles: bool = False
+    ) -> _engine.Lattice | None:
+        """The paths that the search meets within `width` of the best.
+
+        Insertion loops are unrolled, or else kept as `cycles`, which no number of paths exhausts.
+        """
+        return self._search(
+            words, beam, lambda search, *given: search.good_paths(*given, width, cycles)
+        )
 
     def outputs(
         self, inputs: Sequence[Sequence[str] | _engine.Component], beam: Beam
@@ -79,14 +86,20 @@ class WordDecoder:
             yield self._general, 64 * beam.width
 
     @cached_property
+    def _layout(self) -> Layout | None:
+        return Layout.of(self.components)
+
+    @cached_property
     def _fast(self) -> Searches[_engine.PhraseCascade, _engine.WordSearch] | None:
-        layout = PhraseLayout.of(self.components)
-        if layout is None:
+        if self._layout is None or isinstance(roles := self._layout.roles(), Misfit):
             return None
         create = _engine.WordSearch.create_fast
-        return Searches(
-            layout.native, lambda cascade, check: create(cascade, check, layout.deferred)
-        )
+        return Searches(self._layout.native, lambda cascade, check: create(cascade, check, roles))
+
+    def _general_cascade(self) -> _engine.Cascade | _engine.PhraseCascade:
+        if any(each._limits for each in self.components) and self._layout:
+            return self._layout.native()
+        return _engine.Cascade([each._native() for each in self.components])
 
     def expand(self, max_arcs: int) -> Graph:
         cascade = self._general.prepared()

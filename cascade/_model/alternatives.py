@@ -58,7 +58,7 @@ def nbest(query: Query, n: int) -> list[Hypothesis]:
     def folded(text: str) -> str:
         return text if query.reader.policy.tokenized else text.lower()
 
-    lattice, weights = query.searched(np.inf), query.reader.weights
+    lattice, weights = query.searched(np.inf, cycles=True), query.reader.weights
     keys = [
         folded("\t".join(map(" ".join, phrases))) if any(phrases) else ""
         for phrases in _phrases(lattice, query.reader)

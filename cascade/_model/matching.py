@@ -9,10 +9,10 @@ import numpy as np
 from cascade._engine.component import Component
 from cascade._engine.fst.graph import Graph
 from cascade._engine.fst.symbols import EPSILON, FAILURE, UNKNOWN, escape, unescape
-from cascade._engine.layout import MATCHING
 from cascade._sources.lexicon import english
 from cascade._text.prose import spoken_words
 
+MATCHING = "transcript_matching"
 _FULL_STOP = "."
 _LONGEST_ELISION = 3  # qu'
 # Both are costs, in units of the target language model's weight.

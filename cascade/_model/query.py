@@ -60,8 +60,8 @@ class Query(Found):
 
         return word_lattice(self, language, width, names)
 
-    def searched(self, width: float) -> _engine.Lattice:
-        lattice = self.search.lattice(self.words, self.beam, width)
+    def searched(self, width: float, *, cycles: bool = False) -> _engine.Lattice:
+        lattice = self.search.lattice(self.words, self.beam, width, cycles=cycles)
         if lattice is None:
             raise self._no_path()
         return lattice

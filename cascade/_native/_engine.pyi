@@ -1,10 +1,23 @@
 from collections.abc import Callable, Sequence
+from enum import Enum
 from typing import overload
 
 import numpy as np
 from numpy.typing import NDArray
 
 UNLIMITED: int
+MOST_SCORERS: int
+MOST_REWRITERS: int
+
+class Shape:
+    is_trie: bool
+    is_table: bool
+    is_speller: bool
+    is_scorer: bool
+    is_respeller: bool
+    choices: int
+    widest_choice: int
+    waiting_states: int
 
 class Fst:
     def __init__(self, file: memoryview, others: tuple[Fst, ...]) -> None: ...
@@ -18,7 +31,13 @@ class Fst:
         symbols: Sequence[str],
     ) -> tuple[Fst, NDArray[np.int32]]: ...
     @property
-    def is_trie(self) -> bool: ...
+    def shape(self) -> Shape: ...
+    @property
+    def fails_on_pairs(self) -> bool: ...
+    @property
+    def has_output_epsilons(self) -> bool: ...
+    @property
+    def num_arcs(self) -> int: ...
     @property
     def is_backoff_model(self) -> bool: ...
     @property
@@ -50,12 +69,20 @@ class Cascade:
 class Limits:
     def __init__(self, distance: int, block: int) -> None: ...
 
+class Places:
+    def __init__(self, segmenter: int, position: int, table: int) -> None: ...
+
 class PhraseCascade:
     def __init__(
-        self, components: Sequence[Component], position: int, limits: Limits | None
+        self, components: Sequence[Component], places: Places, limits: Limits | None
     ) -> None: ...
 
-def has_phrase_options(back: Sequence[Component]) -> bool: ...
+class Role(Enum):
+    TABLE = 0
+    SPELLER = 1
+    SCORER = 2
+    REWRITER = 3
+    LATE = 4
 
 class Expansion:
     def __init__(self, cascade: Cascade, max_arcs: int) -> None: ...
@@ -104,13 +131,15 @@ class WordSearch:
     def create(cascade: Cascade | PhraseCascade, check: Callable[[], None]) -> WordSearch: ...
     @staticmethod
     def create_fast(
-        cascade: PhraseCascade, check: Callable[[], None], deferred: int
+        cascade: PhraseCascade, check: Callable[[], None], roles: Sequence[Role]
     ) -> WordSearch: ...
     def best_outputs(
         self, inputs: Sequence[Sequence[str] | Component], beam: Beam
     ) -> list[tuple[list[str], list[int]] | None]: ...
     def best_path(self, input: Component, beam: Beam) -> Path | None: ...
-    def good_paths(self, input: Component, beam: Beam, width: float) -> Lattice | None: ...
+    def good_paths(
+        self, input: Component, beam: Beam, width: float, keeps_cycles: bool
+    ) -> Lattice | None: ...
 
 class FrameSearch:
     @staticmethod

@@ -38,6 +38,16 @@ auto RawBytes(Span<T> items) {
 }
 
 void BindGraphs(nb::module_& m) {
+  nb::class_<Shape>(m, "Shape")
+      .def_ro("is_trie", &Shape::is_trie)
+      .def_ro("is_table", &Shape::is_table)
+      .def_ro("is_speller", &Shape::is_speller)
+      .def_ro("is_scorer", &Shape::is_scorer)
+      .def_ro("is_respeller", &Shape::is_respeller)
+      .def_ro("choices", &Shape::choices)
+      .def_ro("widest_choice", &Shape::widest_choice)
+      .def_ro("waiting_states", &Shape::waiting_states);
+
   nb::class_<Fst>(m, "Fst")
       .def(
           "__init__",
@@ -57,9 +67,12 @@ void BindGraphs(nb::module_& m) {
             return std::pair(fst, ToNumpy(std::move(order)));
           },
           "sources"_a, "targets"_a, "labels"_a, "symbols"_a)
-      .def_prop_ro("is_trie", [](const Fst& fst) { return fst.shape().is_trie; })
       .def_prop_ro("is_backoff_model",
                    [](const Fst& fst) { return fst.shape().is_scorer && fst.has_failures(); })
+      .def_prop_ro("shape", &Fst::shape)
+      .def_prop_ro("fails_on_pairs", &Fst::fails_on_pairs)
+      .def_prop_ro("has_output_epsilons", &Fst::has_output_epsilons)
+      .def_prop_ro("num_arcs", [](const Fst& fst) { return fst.arcs().size(); })
       .def_prop_ro("num_states", [](const Fst& fst) { return fst.states().size(); })
       .def_prop_ro("start", &Fst::start)
       .def_prop_ro("states", [](const Fst& fst) { return RawBytes(fst.states()); })
@@ -96,13 +109,19 @@ void BindGraphs(nb::module_& m) {
 
   m.attr("UNLIMITED") = Limits::kNone;
   nb::class_<Limits>(m, "Limits").def(nb::init<int32_t, int32_t>(), "distance"_a, "block"_a);
+  nb::class_<PhraseCascade::Places>(m, "Places")
+      .def(nb::init<int, int, int>(), "segmenter"_a, "position"_a, "table"_a);
   nb::class_<PhraseCascade>(m, "PhraseCascade")
-      .def(nb::init<std::vector<Component>, int, std::optional<Limits>>(), "components"_a,
-           "position"_a, "limits"_a.none(), nb::keep_alive<1, 2>(), ReleaseGil());
-  m.def(
-      "has_phrase_options",
-      [](const std::vector<Component>& back) { return PhraseOptions::Fits(back); }, "back"_a,
-      ReleaseGil());
+      .def(nb::init<std::vector<Component>, PhraseCascade::Places, std::optional<Limits>>(),
+           "components"_a, "places"_a, "limits"_a.none(), nb::keep_alive<1, 2>(), ReleaseGil());
+  m.attr("MOST_SCORERS") = OptionWalker::kMostScorers;
+  m.attr("MOST_REWRITERS") = OptionWalker::kMostRewriters;
+  nb::enum_<Role>(m, "Role")
+      .value("TABLE", Role::kTable)
+      .value("SPELLER", Role::kSpeller)
+      .value("SCORER", Role::kScorer)
+      .value("REWRITER", Role::kRewriter)
+      .value("LATE", Role::kLate);
 
   nb::class_<Expansion>(m, "Expansion")
       .def(
@@ -167,11 +186,11 @@ void BindSearches(nb::module_& m) {
                   nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>())
       .def_static("create", CreateSearch<ReorderingSearch, PhraseCascade>, "cascade"_a, "check"_a,
                   nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>())
-      .def_static("create_fast", CreateSearch<PhraseSearch, PhraseCascade, int>, "cascade"_a,
-                  "check"_a, "deferred"_a, nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>())
+      .def_static("create_fast", CreateSearch<PhraseSearch, PhraseCascade, std::vector<Role>>,
+                  "cascade"_a, "check"_a, "roles"_a, nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>())
       .def("best_outputs", &WordSearch::BestOutputs, "inputs"_a, "beam"_a, ReleaseGil())
       .def("best_path", &WordSearch::BestPath, "input"_a, "beam"_a, ReleaseGil())
-      .def("good_paths", &WordSearch::GoodPaths, "input"_a, "beam"_a, "width"_a,
+      .def("good_paths", &WordSearch::GoodPaths, "input"_a, "beam"_a, "width"_a, "keeps_cycles"_a,
            nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>(), ReleaseGil());
 
   nb::class_<FrameSearch>(m, "FrameSearch")

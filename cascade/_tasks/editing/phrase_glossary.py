@@ -17,7 +17,6 @@ from numpy.typing import ArrayLike, NDArray
 from cascade._engine.component import Component
 from cascade._engine.fst.graph import Graph
 from cascade._engine.fst.symbols import EPSILON, JOINER, UNKNOWN, escape, unescape
-from cascade._engine.layout import FINDER, JOINING
 from cascade._engine.reordering import ORIENTATIONS, UNCOUNTED
 from cascade._io.errors import DataError
 from cascade._model.matching import matching_component
@@ -37,7 +36,7 @@ from cascade._tasks.editing.terms import (
     terms_in,
 )
 
-SPELLER = "glossary_target"
+FINDER, JOINING, SPELLER = "glossary_source", "glossary_joining", "glossary_target"
 _SOURCES, _TARGETS = "segmentation", "target_segmentation"
 _DIRECT = "direct_phrase"
 _SAMPLE = 10_000

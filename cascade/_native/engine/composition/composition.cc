@@ -48,9 +48,11 @@ void Composition::MoveOn(Word word, Label label, Tuple from, float cost, MoveSin
   Read(0, word, label, cost);
 }
 
-void Composition::MoveBy(Word word, const Arc& arc, Tuple from, float cost, MoveSink& sink) {
-  Begin(from, arc.ilabel, sink);
-  if (CanRead()) Take(0, arc, word, cost);
+void Composition::MoveBy(Word word, int i, const Arc* arc, Tuple from, float cost, MoveSink& sink) {
+  Begin(from, cascade_[0].InputLabel(word), sink);
+  pinned_ = i;
+  pinned_arc_ = arc;
+  if (CanRead()) Read(0, word, input_, cost);
 }
 
 void Composition::MoveOnAny(Tuple from, float cost, MoveSink& sink) {
@@ -100,6 +102,7 @@ void Composition::Begin(Tuple from, Label input, MoveSink& sink) {
   steps_.clear();
   input_ = input;
   chain_ = Chain::kNone;
+  pinned_ = -1;
   sink_ = &sink;
 }
 
@@ -121,6 +124,12 @@ int Composition::Filter(int last_moved) const {
 }
 
 void Composition::Read(int i, Word word, Label label, float cost) {
+  if (i == pinned_) {
+    pinned_ = -1;
+    if (pinned_arc_ && pinned_arc_->ilabel == label) Take(i, *pinned_arc_, word, cost);
+    pinned_ = i;
+    return;
+  }
   const Fst& fst = cascade_[i].fst();
   const size_t steps_before = steps_.size();
   std::vector<Span<Arc>> overriding;
@@ -190,6 +199,7 @@ void Composition::Arrive(int last_moved, Word output, float cost) {
       return;
     }
   }
+  if (pinned_ >= 0 && pinned_arc_) return;
   const size_t steps_before = steps_.size();
   const float potential = LookAhead(filter, cost);
   if (cost + potential < sink_->limit) {

@@ -67,15 +67,16 @@ class Composition {
   // The moves that read `word`, for which the first component has `label`. For epsilon, the one
   // move that only the input makes.
   void MoveOn(Word word, Label label, Tuple from, float cost, MoveSink& sink);
-  // Those of them that begin with `arc`, of the first component.
-  void MoveBy(Word word, const Arc& arc, Tuple from, float cost, MoveSink& sink);
+  // Those of them in which component i, which has one state, first takes `arc`. Without an arc,
+  // those in which it does not move.
+  void MoveBy(Word word, int i, const Arc* arc, Tuple from, float cost, MoveSink& sink);
   // The moves that read something.
   void MoveOnAny(Tuple from, float cost, MoveSink& sink);
   // Appends the steps that end a path here, and returns their cost. Infinite if there are none.
   float Finish(Tuple from, std::vector<Step>& steps) const;
 
-  // The first component's arcs for a label out of context, the most promising first.
-  Span<Ranking::Option> Options(Label label) { return ranking_.Options(label); }
+  // Component i's arcs for a label out of context, the most promising first.
+  Span<Ranking::Option> Options(int i, Label label) { return ranking_.Options(i, label); }
 
   bool HasEpsilonMoves(Tuple tuple) const { return tuple[size_] >= 0; }
   // False while a component holds back output, as it does inside a phrase. Such a state has not
@@ -109,6 +110,8 @@ class Composition {
   MoveSink* sink_ = nullptr;
   Label input_ = kEpsilon;
   Chain chain_ = Chain::kNone;
+  int pinned_ = -1;  // the component that has yet to take pinned_arc_
+  const Arc* pinned_arc_ = nullptr;
   std::vector<StateId> tuple_, target_;
   std::vector<Step> steps_;
 };

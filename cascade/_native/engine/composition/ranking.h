@@ -21,10 +21,10 @@ class Ranking {
 
   // The result stays valid for as long as the Ranking does.
   Span<Option> Rank(int i, Span<Arc> arcs);
-  // Of the first component's arcs that read `label` out of context. There may be none.
-  Span<Option> Options(Label label) {
-    const Span<Arc> arcs = cascade_[0].fst().ArcsReading(without_context_[0], label);
-    return arcs.empty() ? Span<Option>() : Rank(0, arcs);
+  // Of component i's arcs that read `label` out of context. There may be none.
+  Span<Option> Options(int i, Label label) {
+    const Span<Arc> arcs = cascade_[i].fst().ArcsReading(without_context_[i], label);
+    return arcs.empty() ? Span<Option>() : Rank(i, arcs);
   }
 
  private:

@@ -33,14 +33,7 @@ class Scorer {
     return memo_.Get(q, label, [&] { return Walk(q, label); });
   }
 
-  float Finish(StateId q) const {
-    float cost = 0;
-    while (const Arc* failure = fst_.IsFinal(q) ? nullptr : fst_.FailureArc(q)) {
-      cost += component_.Cost(*failure);
-      q = failure->target;
-    }
-    return cost + component_.FinalCost(q);
-  }
+  float Finish(StateId q) const { return component_.FinalCostBehindFailures(q); }
 
  private:
   Scored Walk(StateId q, Label label) {

@@ -35,6 +35,10 @@ void Component::SetPushedCosts(std::vector<float> costs) {
 void Component::Follow(const Component& previous, const Component* like) {
   previous_ = previous.outputs_;
   relabelling_.clear();
+  earlier_ = previous.earlier_;
+  if (previous.previous_) earlier_.push_back(previous.previous_);
+  same_ = nullptr;
+  for (const Symbols* table : earlier_) same_ = table->SameAs(*fst_->inputs()) ? table : same_;
   if (previous_->SameAs(*fst_->inputs())) return;
   if (like && like->previous_->SameAs(*previous_) &&
       like->fst_->inputs()->SameAs(*fst_->inputs())) {

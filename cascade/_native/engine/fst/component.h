@@ -51,6 +51,15 @@ class Component {
     return features_.empty() ? weights_[0] * fst_->states()[q].final : Dot(fst_->FinalRow(q));
   }
 
+  float FinalCostBehindFailures(StateId q) const {
+    float cost = 0;
+    while (const Arc* failure = fst_->IsFinal(q) ? nullptr : fst_->FailureArc(q)) {
+      cost += Cost(*failure);
+      q = failure->target;
+    }
+    return cost + FinalCost(q);
+  }
+
   float Feature(uint32_t row, size_t k) const {
     return features_.empty() ? fst_->Weight(row) : features_[row * weights_.size() + k];
   }
@@ -64,7 +73,7 @@ class Component {
 
   // The input label that reads `word`: its own, or else <unk>, or else kNoLabel.
   Label InputLabel(Word word) const {
-    if (word.table != previous_) return LookUp(word.name());
+    if (word.table != previous_) return word.table == same_ ? word.label : LookUp(word.name());
     return relabelling_.empty() ? word.label : relabelling_[word.label];
   }
 
@@ -96,6 +105,10 @@ class Component {
   std::vector<float> pushed_;
   size_t counted_;
   const Symbols* previous_ = nullptr;
+  // The output tables before that, whose words may be copied through, and the last of them that
+  // is the same as the input table.
+  std::vector<const Symbols*> earlier_;
+  const Symbols* same_ = nullptr;
   std::vector<Label> relabelling_;  // empty where the two tables are the same
 };
 

@@ -42,11 +42,36 @@ bool IsScorer(const Fst& fst) {
   });
 }
 
+bool IsRespeller(const Fst& fst) {
+  if (!fst.has_failures() || fst.has_input_epsilons()) return false;
+  std::vector<Label> inputs(fst.outputs()->size());
+  for (const Arc& arc : fst.Arcs(fst.RootOf(fst.start()))) inputs[arc.olabel] = arc.ilabel;
+  return std::all_of(fst.arcs().begin(), fst.arcs().end(), [&](const Arc& arc) {
+    return fst.IsFailure(arc) || (arc.olabel != kEpsilon && inputs[arc.olabel] == arc.ilabel);
+  });
+}
+
+void CountChoices(const Fst& fst, Shape& shape) {
+  for (StateId q = 0; q < static_cast<StateId>(fst.states().size()); ++q) {
+    shape.waiting_states += fst.states()[q].arcs != 1 || !fst.MustTakeEpsilon(q);
+    Label last = kNoLabel;
+    size_t width = 0;
+    for (const Arc& arc : fst.Arcs(q)) {
+      width = std::exchange(last, arc.ilabel) == arc.ilabel ? width + 1 : 1;
+      shape.choices += width == 1;
+      shape.widest_choice = std::max(shape.widest_choice, width);
+    }
+  }
+}
+
 }  // namespace
 
 Shape Shape::Of(const Fst& fst) {
   Shape shape;
   shape.is_scorer = IsScorer(fst);
+  if (shape.is_scorer) return shape;
+  shape.is_respeller = IsRespeller(fst);
+  CountChoices(fst, shape);
   if (fst.has_failures() || fst.start() != 0 || fst.states()[0].input_epsilons) return shape;
   if (!fst.IsFinal(0) || !AllStates(fst, 1, [&](StateId q) { return !fst.IsFinal(q); })) {
     return shape;

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <cstddef>
+
 namespace cascade {
 
 class Fst;
@@ -19,6 +21,13 @@ struct Shape {
   // Is deterministic, writes the same for a symbol in every state, and by its failure arcs reaches
   // a state that reads all its symbols. G is one.
   bool is_scorer = false;
+  // Has failure arcs and no epsilons, and chooses among symbols that each stand for one input
+  // symbol. The state where the failure arcs end has every such choice. A recaser is one.
+  bool is_respeller = false;
+
+  // A choice is the arcs that read one label in one state. These are not counted for a scorer.
+  size_t choices = 0, widest_choice = 0;
+  size_t waiting_states = 0;  // those that do more than pass on by one epsilon arc
 };
 
 }  // namespace cascade

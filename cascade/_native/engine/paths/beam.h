@@ -23,6 +23,9 @@ struct Beam {
   }
 };
 
+// A beam of this size is asked for to find the very best path.
+constexpr size_t kLargeBeam = 200;
+
 // An epsilon move must gain more than this, lest rounding make a free cycle look profitable.
 constexpr float kRounding = 1e-5;
 

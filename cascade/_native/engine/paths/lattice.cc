@@ -7,10 +7,10 @@
 
 namespace cascade {
 
-Lattice::Lattice(const Trellis& trellis, float width, std::optional<Component> input,
-                 const std::vector<Component>& components)
+Lattice::Lattice(const Trellis& trellis, const Trellis::Pruned& pruned,
+                 std::optional<Component> input, const std::vector<Component>& components)
     : input_(std::move(input)), components_(components) {
-  const auto [order, ranks, outgoing, to_end] = trellis.Prune(width);
+  const auto& [order, ranks, outgoing, to_end] = pruned;
   const Replayer replayer = this->replayer();
   num_features = replayer.num_features();
   std::map<std::pair<const Symbols*, Label>, Label> own_labels;

@@ -10,7 +10,8 @@
 namespace cascade {
 
 // An acceptor with every feature's share on each arc. State 0 is the start, the last state is the
-// one final state, arcs are sorted by source, and every arc leads to a later state.
+// one final state, arcs are sorted by source, and every arc leads to a later state
+// unless cycles were asked for.
 struct LatticeArcs {
   std::vector<int32_t> sources, targets, labels;
   std::vector<float> features;  // a row for each arc
@@ -21,8 +22,8 @@ struct LatticeArcs {
 // The last component's output on the good paths of a word search.
 class Lattice : public LatticeArcs {
  public:
-  // Keeps the links that lie on a path within `width` of the best. `components` must outlive it.
-  Lattice(const Trellis& trellis, float width, std::optional<Component> input,
+  // Has the links that are left in `pruned`. `components` must outlive it.
+  Lattice(const Trellis& trellis, const Trellis::Pruned& pruned, std::optional<Component> input,
           const std::vector<Component>& components);
 
   // The whole derivation behind a sequence of arcs.

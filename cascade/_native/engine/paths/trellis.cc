@@ -86,14 +86,19 @@ void KeepForwardLinks(const std::vector<int32_t>& order, Outgoing& outgoing) {
 
 }  // namespace
 
-Trellis::Pruned Trellis::Prune(float width) const {
+Trellis::Pruned Trellis::PruneWithCycles(float width) const {
   Pruned pruned;
   pruned.to_end = CostsToEnd(*this);
   pruned.outgoing = GoodLinks(*this, pruned.to_end, width);
   pruned.order = TopologicalOrder(*this, pruned.outgoing);
-  KeepForwardLinks(pruned.order, pruned.outgoing);
   pruned.ranks.resize(costs.size());
   for (size_t rank = 0; rank < pruned.order.size(); ++rank) pruned.ranks[pruned.order[rank]] = rank;
+  return pruned;
+}
+
+Trellis::Pruned Trellis::Prune(float width) const {
+  Pruned pruned = PruneWithCycles(width);
+  KeepForwardLinks(pruned.order, pruned.outgoing);
   return pruned;
 }
 

@@ -18,7 +18,7 @@ struct Trellis {
     uint32_t first_step, last_step;
   };
 
-  // An acyclic part of the trellis, in which every link leads on to the end.
+  // A part of the trellis. A link that does not lead on in the order closes a cycle.
   struct Pruned {
     std::vector<int32_t> order;  // of the nodes, topologically
     std::vector<int32_t> ranks;  // of each node in that order
@@ -27,6 +27,8 @@ struct Trellis {
   };
 
   // Keeps the links that lie on a path within `width` of the best.
+  Pruned PruneWithCycles(float width) const;
+  // The same with its cycles cut. Every link that is left leads on to the end.
   Pruned Prune(float width) const;
 
   Span<Step> StepsOf(const Link& link) const {

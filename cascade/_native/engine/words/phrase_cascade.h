@@ -13,11 +13,19 @@ namespace cascade {
 // the length of the jumps. Threads share it.
 class PhraseCascade {
  public:
-  // `position` is that of R if there are `limits`, and else that of the back's first component.
-  PhraseCascade(std::vector<Component> components, int position, std::optional<Limits> limits)
+  // Places among the components.
+  struct Places {
+    int segmenter;  // of the front's component whose input symbols count as words
+    int position;   // of R if there are limits, and else of the back's first component
+    int table;      // of the back's component that chooses among a phrase's translations
+  };
+
+  PhraseCascade(std::vector<Component> components, Places places, std::optional<Limits> limits)
       : components_(std::move(components)),
-        position_(position),
-        first_of_back_(Checked(position + limits.has_value())),
+        segmenter_(places.segmenter),
+        position_(places.position),
+        first_of_back_(Checked(position_ + limits.has_value())),
+        table_(places.table - first_of_back_),
         limits_(limits),
         front_({components_.begin(), components_.begin() + std::max(position_, 1)}),
         back_(Back()) {}
@@ -28,29 +36,27 @@ class PhraseCascade {
   // What reads them in their new order.
   const Cascade& back() const { return back_; }
   int first_of_back() const { return first_of_back_; }
+  int segmenter() const { return segmenter_; }
+  int table() const { return table_; }  // in the back
 
   std::optional<Limits> limits() const { return limits_; }
   float jump_cost() const { return limits_ ? components_[position_].weights()[0] : 0; }
   Step Jump(int32_t words) const { return Step::Amount(FirstFeature(position_), words); }
 
-  // The first of the back's components whose costs depend on the order, or else -1.
-  int oriented() const {
-    for (int i = 0; limits_ && i < back_.size(); ++i) {
-      if (back_[i].is_oriented()) return i;
-    }
-    return -1;
-  }
+  // Whether the table's costs depend on the order.
+  bool is_oriented() const { return limits_ && back_[table_].is_oriented(); }
 
-  // What an entry of that component costs more, or less, than if it were monotone. The last phrase
+  // What an entry of the table costs more, or less, than if it were monotone. The last phrase
   // has no neighbour after it, and pays nothing for one.
-  float Exchange(int i, uint32_t row, Neighbour neighbour, int guess,
+  float Exchange(uint32_t row, Neighbour neighbour, int guess,
                  std::vector<Step>* steps = nullptr) const {
     if (guess == kMonotone) return 0;
-    const Component& table = back_[i];
+    const Component& table = back_[table_];
     const auto add = [&](int orientation, float sign) {
       const size_t column = table.Column(Orientation(orientation), neighbour);
       const float amount = sign * table.Feature(row, column);
-      if (steps) steps->push_back(Step::Amount(FirstFeature(first_of_back_ + i) + column, amount));
+      if (steps)
+        steps->push_back(Step::Amount(FirstFeature(first_of_back_ + table_) + column, amount));
       return table.weights()[column] * amount;
     };
     const float refund = add(kMonotone, -1);
@@ -79,7 +85,7 @@ class PhraseCascade {
   }
 
   std::vector<Component> components_;
-  int position_, first_of_back_;
+  int segmenter_, position_, first_of_back_, table_;
   std::optional<Limits> limits_;
   Cascade front_, back_;
 };

@@ -4,18 +4,21 @@
 #include <queue>
 #include <tuple>
 
+#include "engine/paths/unroll.h"
+
 namespace cascade {
 namespace {
 
 // Prefixes have not paid for their translations, so they need more room than hypotheses do.
 constexpr size_t kPrefixesPerHypothesis = 8, kFewestPrefixes = 256;
+constexpr int kMostLaps = 4;
 
 // Reads the phrases off the trellis of any front. A node of the lattice is one of the trellis at
 // which a phrase has just been written. A phrase follows the cheapest links that write nothing, and
 // then one that writes it.
 class Gatherer {
  public:
-  Gatherer(const Trellis& trellis, const Replayer& replayer, PhraseLattice& lattice)
+  Gatherer(const Trellis& trellis, const Replayer& replayer, int segmenter, PhraseLattice& lattice)
       : trellis_(trellis),
         pruned_(trellis.Prune(kInfinity)),
         lattice_(lattice),
@@ -29,9 +32,8 @@ class Gatherer {
         Reading& reading = readings_[link - trellis.links.data()];
         replayer.Walk(trellis.StepsOf(*link), features.data(),
                       [&](int i, const Arc& arc, Word written) {
-                        if (i != replayer.last()) return;
-                        reading.words += arc.ilabel != kEpsilon;
-                        reading.written = written;
+                        reading.words += i == segmenter && arc.ilabel != kEpsilon;
+                        if (i == replayer.last()) reading.written = written;
                       });
         if (reading.written.label != kEpsilon) numbers_[link->target] = 0;
       }
@@ -110,8 +112,13 @@ bool PhraseFinder::Find(const Component& input, Beam beam, PhraseLattice& lattic
   }
   if (!search_) search_.emplace(front_, interrupt_, Composition::Chains::kArcByArc);
   const Trellis* trellis = search_->Search(input, {kInfinity, 0}, kInfinity);
-  if (trellis) Gatherer(*trellis, Replayer(&input, front_.components()), lattice).Gather();
-  return trellis;
+  if (!trellis) return false;
+  // Each lap of an insertion loop multiplies the lattice, so only a large beam gets several.
+  const int laps = beam.width == kInfinity || beam.size >= kLargeBeam ? kMostLaps : 1;
+  const std::optional<Trellis> unrolled = Unroll(*trellis, kInfinity, laps);
+  const Replayer replayer(&input, front_.components());
+  Gatherer(unrolled ? *unrolled : *trellis, replayer, segmenter_, lattice).Gather();
+  return true;
 }
 
 // The lattice's nodes are the input's states, counted from its start. All the prefixes grow by an

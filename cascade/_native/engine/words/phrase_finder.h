@@ -3,15 +3,16 @@
 #include <vector>
 
 #include "engine/words/monotone_search.h"
-#include "engine/words/phrase_lattice.h"
+#include "engine/words/phrase_cascade.h"
 
 namespace cascade {
 
 // Composes an input with the front of a cascade, and notes the phrases that it writes. The words of
-// a phrase are those that the front's last component reads.
+// a phrase are those that the front's segmenter reads.
 class PhraseFinder {
  public:
-  PhraseFinder(const Cascade& front, Interrupt& interrupt) : front_(front), interrupt_(interrupt) {}
+  PhraseFinder(const PhraseCascade& cascade, Interrupt& interrupt)
+      : front_(cascade.front()), segmenter_(cascade.segmenter()), interrupt_(interrupt) {}
 
   // False if the front cannot read the input.
   bool Find(const Component& input, Beam beam, PhraseLattice& lattice);
@@ -38,6 +39,7 @@ class PhraseFinder {
   void Thin(Beam beam);
 
   const Cascade& front_;
+  const int segmenter_;
   Interrupt& interrupt_;
   std::optional<MonotoneSearch> search_;
   std::vector<Place> places_;

@@ -8,8 +8,8 @@ namespace {
 
 // How many translations a phrase has, and how many are tried for a stack, go by the beam's size.
 size_t MostOptions(size_t size) { return 2 * size + 6; }
-// A large beam is asked for to find the very best path, so only its width limits the tries.
-size_t MostTries(size_t size) { return size < 200 ? 6 * size + 2 : SIZE_MAX; }
+// Only its width limits the tries of a large beam.
+size_t MostTries(size_t size) { return size < kLargeBeam ? 6 * size + 2 : SIZE_MAX; }
 
 // The best paths pass most of a lattice's stacks by. The nearer a stack's best candidate is to the
 // beam's edge, the fewer hypotheses it keeps.
@@ -26,14 +26,15 @@ constexpr auto kIsWorse = [](const Agenda::Candidate& a, const Agenda::Candidate
 
 }  // namespace
 
-PhraseSearch::PhraseSearch(const PhraseCascade& cascade, int deferred, Interrupt interrupt)
+PhraseSearch::PhraseSearch(const PhraseCascade& cascade, std::vector<Role> roles,
+                           Interrupt interrupt)
     : WordSearch(cascade.components()),
       cascade_(cascade),
-      deferred_(deferred),
-      is_oriented_(cascade.oriented() == 0),
+      is_deferring_(static_cast<int>(roles.size()) < cascade.back().size()),
+      is_oriented_(cascade.is_oriented()),
       interrupt_(std::move(interrupt)),
-      finder_(cascade.front(), interrupt_),
-      options_(cascade, cascade.back().size() - deferred),
+      finder_(cascade, interrupt_),
+      options_(cascade, std::move(roles)),
       permutations_(lattice_, cascade.limits(), cascade.jump_cost(), is_oriented_),
       agenda_(permutations_),
       composition_(cascade.back(), Composition::Chains::kInOneMove, interrupt_),
@@ -47,18 +48,26 @@ const Trellis* PhraseSearch::Search(const Component& input, Beam beam,
 }
 
 bool PhraseSearch::BestWords(const Component& input, Beam beam, std::vector<Word>& words) {
-  if (deferred_) return WordSearch::BestWords(input, beam, words);
   if (!Explore(input, beam, false)) return false;
   KeepBestLinks();
-  for (const Link& link : links_) {
-    if (link.option) options_.Write(permutations_.arc(link.arc).phrase->word, *link.option, words);
-  }
-  return true;
+  if (!is_deferring_ && Write(words)) return true;
+  words.clear();
+  return WordsOf(input, Retake(false), words);
+}
+
+// False if it takes the second pass to choose among the rewriters' paths.
+bool PhraseSearch::Write(std::vector<Word>& words) {
+  return std::all_of(links_.begin(), links_.end(), [&](const Link& link) {
+    const bool ends = link.option == kNone;
+    const Word phrase = ends ? OptionWalker::kEndOfInput : permutations_.arc(link.arc).phrase->word;
+    const uint32_t row = ends ? OptionWalker::kNoRow : options_[link.option].row;
+    return options_.Write(phrase, nodes_[link.source].history.context, row, words);
+  });
 }
 
 bool PhraseSearch::Explore(const Component& input, Beam beam, bool keep_all_links) {
   if (!finder_.Find(input, beam, lattice_)) return false;
-  options_.Prepare(lattice_.found(), MostOptions(beam.size));
+  options_.Prepare(lattice_.found(), MostOptions(beam.size), (1 + kHopeShare) * beam.width);
   lattice_.Prune(beam.width);
   permutations_.Start();
 
@@ -67,7 +76,7 @@ bool PhraseSearch::Explore(const Component& input, Beam beam, bool keep_all_link
   keep_all_links_ = keep_all_links;
   links_.clear();
   const int32_t start = PlaceOf(Permutations::kStart, kMonotone);
-  nodes_.assign(1, {start, options_.Start(), 0, {kNone, 0, 0, 0, nullptr}});
+  nodes_.assign(1, {start, options_.Start(), 0, {kNone, 0, 0, 0, kNone}});
   agenda_.Start(lattice_.size(), beam.width);
   agenda_.Propose(0, start, 0);
   for (size_t progress = 1; progress <= agenda_.furthest(); ++progress) Fill(progress);
@@ -84,18 +93,24 @@ void PhraseSearch::Fill(size_t progress) {
   first_node_ = nodes_.size();
   new_nodes_ = 0;
   limit_ = kInfinity;
-  for (size_t tries = MostTries(room_); tries > 0 && !heap.empty(); --tries) {
+  for (size_t tries = MostTries(room_); tries > 0 && !heap.empty();) {
     if (heap[0].outlook > std::min(limit_ + hope, ceiling)) break;
     interrupt_.Poll();
     std::pop_heap(heap.begin(), heap.end(), kIsWorse);
     Candidate& candidate = heap.back();
-    const Span<Option> options = options_.Of(*permutations_.arc(candidate.arc).phrase);
-    const Option* option = &options[candidate.option];
-    Try(candidate, *option);
-    if (++candidate.option == options.size()) {
+    const Permutations::Arc& arc = permutations_.arc(candidate.arc);
+    const PhraseOptions::Range range =
+        options_.Of(*arc.phrase, nodes_[candidate.node].history.context);
+    if (candidate.option == 0 && range.first < range.last) {  // it was estimated at home
+      candidate.outlook +=
+          range.estimates[arc.orientation] - arc.phrase->estimates[arc.orientation];
+    }
+    const uint32_t option = range.first + candidate.option++;
+    if (option < range.last) Try(candidate, option), --tries;
+    if (option + 1 >= range.last) {
       heap.pop_back();
     } else {
-      candidate.outlook += option[1].estimate - option[0].estimate;
+      candidate.outlook += options_[option + 1].estimate - options_[option].estimate;
       std::push_heap(heap.begin(), heap.end(), kIsWorse);
     }
   }
@@ -106,39 +121,41 @@ void PhraseSearch::Fill(size_t progress) {
   }
 }
 
-void PhraseSearch::Try(const Candidate& candidate, const Option& option) {
+void PhraseSearch::Try(const Candidate& candidate, uint32_t number) {
+  const Option& option = options_[number];
   const Node& source = nodes_[candidate.node];
   const Permutations::Arc& arc = permutations_.arc(candidate.arc);
-  const PhraseOptions::Turns& turns = options_.TurnsOf(option);
-  Histories histories = source.histories;
+  const PhraseOptions::Turns turns = options_.TurnsOf(number);
+  History history = source.history;
   const float cost = source.best.cost + arc.phrase->cost + cascade_.jump_cost() * arc.jump +
                      option.cost + turns.previous[arc.orientation] +
-                     options_.Score(option, histories);
+                     options_.Score(option, history);
   const int32_t state = permutations_.Target(StateAt(source.place), candidate.arc);
   for (int guess = 0; guess < kGuesses; ++guess) {
     float future = permutations_.state(state).outlooks[guess];
     if (future == kInfinity) continue;
-    if (guess == kEnd) future += options_.Finish(histories);
-    const Link link{candidate.node, kNone, cost + turns.next[guess], candidate.arc, &option};
+    if (guess == kEnd) future += options_.Finish(history);
+    const Link link{candidate.node, kNone, cost + turns.next[guess], candidate.arc,
+                    int32_t(number)};
     const float outlook = link.cost + future;
-    if (outlook <= limit_ && outlook < kInfinity)
-      Add(PlaceOf(state, guess), histories, future, link);
+    if (outlook <= limit_ && outlook < kInfinity) Add(PlaceOf(state, guess), history, future, link);
   }
 }
 
-void PhraseSearch::Add(int32_t place, const Histories& histories, float future, Link link) {
+void PhraseSearch::Add(int32_t place, const History& history, float future, Link link) {
   // Two hypotheses with one hash are told apart by trying the next key.
-  uint64_t key = Mix(Pack(histories[1], histories[2])) + Pack(place, histories[0]);
+  const auto& [first, second, third, fourth] = history.states;
+  uint64_t key = Mix(Mix(Pack(fourth, history.context)) + Pack(second, third)) + Pack(place, first);
   for (;; ++key) {
     const auto [number, is_new] = numbers_.Insert(key);
     link.target = first_node_ + number;
     if (is_new) {
-      nodes_.push_back({place, histories, future, link});
+      nodes_.push_back({place, history, future, link});
       if (++new_nodes_ > room_) Tighten();
       break;
     }
     Node& node = nodes_[link.target];
-    if (node.place != place || node.histories != histories) continue;
+    if (node.place != place || !(node.history == history)) continue;
     if (link.cost < node.best.cost) node.best = link;
     break;
   }
@@ -160,11 +177,11 @@ void PhraseSearch::Tighten() {
 
 bool PhraseSearch::Finish() {
   const int32_t end = nodes_.size();
-  Link best{kNone, end, kInfinity, 0, nullptr};
+  Link best{kNone, end, kInfinity, 0, kNone};
   for (const int32_t source : agenda_.complete()) {
     const Node& node = nodes_[source];
     const float ending = permutations_.Ending(StateAt(node.place)).cost;
-    const Link link{source, end, node.best.cost + ending + options_.Finish(node.histories), 0, {}};
+    const Link link{source, end, node.best.cost + ending + options_.Finish(node.history), 0, kNone};
     if (link.cost < best.cost) best = link;
     if (keep_all_links_) links_.push_back(link);
   }
@@ -206,18 +223,20 @@ const Trellis* PhraseSearch::Retake(bool keep_all_links) {
   retaken_[0] = stacks_.Close();
   stacks_.Open();
   auto link = links_.begin();
-  for (; link->option; ++link) {
+  for (; link->option != kNone; ++link) {
     const Permutations::Arc& arc = permutations_.arc(link->arc);
-    const uint32_t row = link->option->row;
+    const uint32_t row = options_[link->option].row;
+    const Fst& table = cascade_.back()[cascade_.table()].fst();
+    const Arc* entry = row == OptionWalker::kNoRow ? nullptr : &table.arcs()[row];
     lattice_.AssignSteps(*arc.phrase, steps_);
     if (arc.jump) steps_.push_back(cascade_.Jump(arc.jump));
     float cost = arc.phrase->cost + cascade_.jump_cost() * arc.jump;
-    if (is_oriented_) {
-      cost += cascade_.Exchange(0, row, kPrevious, arc.orientation, &steps_);
-      cost += cascade_.Exchange(0, row, kNext, GuessAt(nodes_[link->target].place), &steps_);
+    if (is_oriented_ && entry) {
+      cost += cascade_.Exchange(row, kPrevious, arc.orientation, &steps_);
+      cost += cascade_.Exchange(row, kNext, GuessAt(nodes_[link->target].place), &steps_);
     }
     for (const int32_t node : retaken_[link->source]) {
-      stacks_.Take({node, steps_}, arc.phrase->word, cascade_.back()[0].fst().arcs()[row], cost);
+      stacks_.Take({node, steps_}, arc.phrase->word, cascade_.table(), entry, cost);
     }
     if (link[1].target == link->target) continue;
     retaken_[link->target] = stacks_.Close();

@@ -1,6 +1,6 @@
-// The fast search for a cascade that PhraseOptions fits, with or without R.
+// The fast search for a cascade whose components each have a Role, with or without R.
 //
-// A hypothesis is only a place and the scorers' states, and a stack is filled best first, as in
+// A hypothesis is only a place and a history, and a stack is filled best first, as in
 // cube pruning (Chiang 2007). The links that are kept are then taken again by the plain
 // composition, which records their steps. That also brings in any components at the end that the
 // first pass left out.
@@ -16,8 +16,8 @@ namespace cascade {
 
 class PhraseSearch final : public WordSearch {
  public:
-  // The last `deferred` components wait for the second pass.
-  PhraseSearch(const PhraseCascade& cascade, int deferred, Interrupt interrupt);
+  // The back's components past those that have `roles` wait for the second pass.
+  PhraseSearch(const PhraseCascade& cascade, std::vector<Role> roles, Interrupt interrupt);
 
   const Trellis* Search(const Component& input, Beam beam,
                         std::optional<float> lattice_width) override;
@@ -25,7 +25,7 @@ class PhraseSearch final : public WordSearch {
 
  private:
   using Candidate = Agenda::Candidate;
-  using Histories = PhraseOptions::Histories;
+  using History = PhraseOptions::History;
   using Option = PhraseOptions::Option;
   static constexpr int32_t kNone = -1;
 
@@ -33,12 +33,12 @@ class PhraseSearch final : public WordSearch {
     int32_t source, target;
     float cost;  // from the start, by the best way to the source
     uint32_t arc;
-    const Option* option;  // none on the way to the end
+    int32_t option;  // none on the way to the end
   };
 
   struct Node {
     int32_t place;
-    Histories histories;
+    History history;
     float future;
     Link best;
 
@@ -48,18 +48,18 @@ class PhraseSearch final : public WordSearch {
   // Whether there is a path. Its last node is the end.
   bool Explore(const Component& input, Beam beam, bool keep_all_links);
   void Fill(size_t progress);
-  void Try(const Candidate& candidate, const Option& option);
-  void Add(int32_t place, const Histories& histories, float future, Link link);
+  void Try(const Candidate& candidate, uint32_t number);
+  void Add(int32_t place, const History& history, float future, Link link);
   void Tighten();
   bool Finish();
 
+  bool Write(std::vector<Word>& words);
   void KeepBestLinks();
   void KeepGoodLinks(float width);
   const Trellis* Retake(bool keep_all_links);
 
   const PhraseCascade& cascade_;
-  const int deferred_;
-  const bool is_oriented_;
+  const bool is_deferring_, is_oriented_;
   Interrupt interrupt_;
   PhraseFinder finder_;
   PhraseOptions options_;

@@ -14,18 +14,18 @@ constexpr float kHope = kHopeShare / 2;  // once for the phrase, and once for it
 ReorderingSearch::ReorderingSearch(const PhraseCascade& cascade, Interrupt interrupt)
     : WordSearch(cascade.components()),
       cascade_(cascade),
-      table_(cascade.oriented()),
       interrupt_(std::move(interrupt)),
-      finder_(cascade.front(), interrupt_),
+      finder_(cascade, interrupt_),
       composition_(cascade.back(), Composition::Chains::kInOneMove, interrupt_),
       stacks_(cascade.back(), composition_, cascade.first_of_back()),
-      permutations_(lattice_, cascade.limits(), cascade.jump_cost(), table_ >= 0),
+      permutations_(lattice_, cascade.limits(), cascade.jump_cost(), cascade.is_oriented()),
       agenda_(permutations_) {}
 
 const Trellis* ReorderingSearch::Search(const Component& input, Beam beam,
                                         std::optional<float> lattice_width) {
   if (!finder_.Find(input, beam, lattice_)) return nullptr;
-  for (PhraseLattice::Phrase& phrase : lattice_.found()) phrase.estimates = Estimate(phrase.word);
+  for (PhraseLattice::Phrase& phrase : lattice_.found())
+    phrase.estimates = Estimate(0, phrase.word);
   lattice_.Prune(beam.width);
   permutations_.Start();
 
@@ -46,19 +46,37 @@ const Trellis* ReorderingSearch::Search(const Component& input, Beam beam,
   return stacks_.HasPath() ? &stacks_.trellis() : nullptr;
 }
 
-PhraseLattice::Estimates ReorderingSearch::Estimate(Word phrase) {
-  const Component& reader = cascade_.back()[0];
+// The components before the table are taken out of context. Where they do not hand the phrase
+// straight on, nothing is known of its cost.
+PhraseLattice::Estimates ReorderingSearch::Estimate(int i, Word phrase) {
+  const Component& reader = cascade_.back()[i];
+  const Fst& fst = reader.fst();
   const Label label = reader.InputLabel(phrase);
+  if (i == cascade_.table()) return EstimateEntries(label);
+  PhraseLattice::Estimates best = {kInfinity, kInfinity, kInfinity};
+  if (label == kNoLabel) return best;
+  for (const Arc& arc : fst.ArcsReading(fst.RootOf(fst.start()), label)) {
+    const PhraseLattice::Estimates rest =
+        arc.olabel ? Estimate(i + 1, reader.Output(arc, phrase)) : PhraseLattice::Estimates{};
+    for (int k = 0; k < kOrientations; ++k) best[k] = std::min(best[k], reader.Cost(arc) + rest[k]);
+  }
+  if (best[kMonotone] < kInfinity || fst.states().size() == 1) return best;
+  best = Estimate(i + 1, phrase);
+  return best[kMonotone] < kInfinity ? best : PhraseLattice::Estimates{};
+}
+
+PhraseLattice::Estimates ReorderingSearch::EstimateEntries(Label label) {
+  const Component& reader = cascade_.back()[cascade_.table()];
   const auto [number, is_new] = estimated_.Insert(label);
   if (!is_new) return estimates_[number];
   PhraseLattice::Estimates& estimates = estimates_.emplace_back();
-  const Span<Ranking::Option> options = composition_.Options(label);
+  const Span<Ranking::Option> options = composition_.Options(cascade_.table(), label);
   const bool may_read_in_context = label != kNoLabel && reader.fst().states().size() > 1;
   estimates.fill(options.empty() && may_read_in_context ? 0 : kInfinity);
   for (size_t k = 0; k < std::min(options.size(), kOptionsEstimated); ++k) {
     const uint32_t row = reader.fst().Row(*options[k].arc);
     for (int guess = 0; guess < kOrientations; ++guess) {
-      const float more = table_ == 0 ? cascade_.Exchange(table_, row, kPrevious, guess) : 0;
+      const float more = cascade_.is_oriented() ? cascade_.Exchange(row, kPrevious, guess) : 0;
       estimates[guess] = std::min(estimates[guess], options[k].estimate + more);
     }
   }
@@ -100,11 +118,11 @@ void ReorderingSearch::Try(const Agenda::Candidate& candidate) {
 }
 
 void ReorderingSearch::Accept(const Move& move) {
-  const auto is_entry = [&](const Step& step) { return step.component == table_; };
+  const auto is_entry = [&](const Step& step) { return step.component == cascade_.table(); };
   const Step* entry = std::find_if(move.steps.begin(), move.steps.end(), is_entry);
   const auto exchange = [&](Neighbour neighbour, int guess) {
-    if (entry == move.steps.end()) return 0.0f;
-    return cascade_.Exchange(table_, entry->row, neighbour, guess, &steps_);
+    if (!cascade_.is_oriented() || entry == move.steps.end()) return 0.0f;
+    return cascade_.Exchange(entry->row, neighbour, guess, &steps_);
   };
   const size_t own_steps = steps_.size();
   const float cost = move.cost + exchange(kPrevious, orientation_);

@@ -18,14 +18,14 @@ class ReorderingSearch final : public WordSearch, private MoveSink {
                         std::optional<float> lattice_width) override;
 
  private:
-  PhraseLattice::Estimates Estimate(Word phrase);
+  PhraseLattice::Estimates Estimate(int i, Word phrase);
+  PhraseLattice::Estimates EstimateEntries(Label label);
   void Fill(size_t progress);
   void Try(const Agenda::Candidate& candidate);
   void Accept(const Move& move) override;
   void Close();
 
   const PhraseCascade& cascade_;
-  const int table_;  // the oriented one of the back's components
   Interrupt interrupt_;
   PhraseFinder finder_;
   Composition composition_;

@@ -44,8 +44,8 @@ void Stacks::Read(const Way& way, Word word, Label label, float cost) {
                       SinkFor(way));
 }
 
-void Stacks::Take(const Way& way, Word word, const Arc& arc, float cost) {
-  composition_.MoveBy(word, arc, tuples_[way.source], trellis_.costs[way.source] + cost,
+void Stacks::Take(const Way& way, Word word, int i, const Arc* arc, float cost) {
+  composition_.MoveBy(word, i, arc, tuples_[way.source], trellis_.costs[way.source] + cost,
                       SinkFor(way));
 }
 

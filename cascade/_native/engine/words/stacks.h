@@ -33,8 +33,8 @@ class Stacks final : private MoveSink {
   void Add(const Way& way, const Move& move);
   // Adds every move that reads `word`. `cost` is that of the way.
   void Read(const Way& way, Word word, Label label, float cost);
-  // Adds those of them that begin with `arc`, of the first component.
-  void Take(const Way& way, Word word, const Arc& arc, float cost);
+  // Adds those of them in which component i takes `arc`, as in Composition::MoveBy.
+  void Take(const Way& way, Word word, int i, const Arc* arc, float cost);
   // The nodes that are within the beam, best first.
   std::vector<int32_t> Close();
 

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "engine/paths/lattice.h"
+#include "engine/paths/unroll.h"
 
 namespace cascade {
 
@@ -20,11 +21,16 @@ class WordSearch {
     return Replayer(&input, components_).Replay(trellis->BestSteps());
   }
 
-  // The paths that the search meets within `width` of the best.
-  std::optional<Lattice> GoodPaths(const Component& input, Beam beam, float width) {
+  // The paths that the search meets within `width` of the best. Insertion loops are unrolled,
+  // unless it `keeps_cycles`.
+  std::optional<Lattice> GoodPaths(const Component& input, Beam beam, float width,
+                                   bool keeps_cycles) {
     const Trellis* trellis = Search(input, beam, width);
     if (!trellis) return std::nullopt;
-    return Lattice(*trellis, width, input, components_);
+    if (keeps_cycles) return Lattice(*trellis, trellis->PruneWithCycles(width), input, components_);
+    const std::optional<Trellis> unrolled = Unroll(*trellis, width, kLaps);
+    if (unrolled) trellis = &*unrolled;
+    return Lattice(*trellis, trellis->Prune(width), input, components_);
   }
 
   // The words of a sentence, or a lattice.
@@ -54,14 +60,7 @@ class WordSearch {
 
   // Appends what the best path writes, which may be found faster than the path itself.
   virtual bool BestWords(const Component& input, Beam beam, std::vector<Word>& words) {
-    const Trellis* trellis = Search(input, beam, std::nullopt);
-    if (!trellis) return false;
-    const Replayer replayer(&input, components_);
-    std::vector<float> features(replayer.num_features());
-    replayer.Walk(trellis->BestSteps(), features.data(), [&](int i, const Arc& arc, Word written) {
-      if (i == replayer.last() && arc.olabel != kEpsilon) words.push_back(written);
-    });
-    return true;
+    return WordsOf(input, Search(input, beam, std::nullopt), words);
   }
 
   // With a `lattice_width`, the trellis has at least the links within that of the best path. It
@@ -72,7 +71,19 @@ class WordSearch {
  protected:
   explicit WordSearch(const std::vector<Component>& components) : components_(components) {}
 
+  bool WordsOf(const Component& input, const Trellis* trellis, std::vector<Word>& words) const {
+    if (!trellis) return false;
+    const Replayer replayer(&input, components_);
+    std::vector<float> features(replayer.num_features());
+    replayer.Walk(trellis->BestSteps(), features.data(), [&](int i, const Arc& arc, Word written) {
+      if (i == replayer.last() && arc.olabel != kEpsilon) words.push_back(written);
+    });
+    return true;
+  }
+
  private:
+  static constexpr int kLaps = 16;
+
   const std::vector<Component>& components_;
 };
 
