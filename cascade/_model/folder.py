@@ -7,11 +7,9 @@ from dataclasses import dataclass
 from pathlib import Path, PurePosixPath
 from typing import Self, TypeVar
 
-import yaml
-
 from cascade._io.errors import CascadeError, DataError, FileError
 from cascade._io.files import reporting
-from cascade._io.yaml_classes import parse, scalar
+from cascade._io.yaml_classes import Node
 from cascade._io.yaml_file import read_yaml_nodes
 from cascade._model.manifest import FORMAT_VERSION, Manifest
 
@@ -72,21 +70,21 @@ def _steps(folder: Path, name: str) -> list[Path]:
 
 
 def _read_manifest(path: Path) -> Manifest:
-    root = read_yaml_nodes(path)
-    pairs = root.value if isinstance(root, yaml.MappingNode) else []
-    version = next((scalar(node) for key, node in pairs if key.value == "format_version"), None)
-    if root is None or type(version) is not int or version < 1:
+    root, version = (raw := read_yaml_nodes(path)) and Node(raw, path), 0
+    if root and root.is_mapping and "format_version" in root:
+        with suppress(DataError):
+            version = root["format_version"].read(int)
+    if not (root and version):
         raise DataError(f"{path}: no format_version; this is not a Cascade model")
     if version > FORMAT_VERSION:
         raise DataError(
             f"{path}: format version {version} is newer than {FORMAT_VERSION}; upgrade cascade-fst"
         )
     if version == FORMAT_VERSION:
-        manifest: Manifest = parse(path, root, Manifest, "the top level")
-        return manifest
+        return root.into(Manifest)
     from cascade._model.format1 import Format1
 
-    old: Format1 = parse(path, root, Format1, "the top level")
+    old = root.into(Format1)
     try:
         return old.converted(path.parent)
     except DataError as error:

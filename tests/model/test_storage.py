@@ -32,7 +32,7 @@ def test_a_moved_model_gives_the_same_results(weather, tmp_path):
     [
         ("format_version: 2", "format_version: 99", "newer than 2; upgrade"),
         ("format_version: 2", "", "not a Cascade model"),
-        ("tokenized:", "tokenised:", "unknown key 'tokenised' in text"),
+        ("tokenized:", "tokenised:", "no key 'tokenised'; did you mean tokenized"),
         ("words: 2.0", "words: heavy", "line 3: words takes a number"),
         ("words: 2.0", "words: 2,5", "line 3: words takes a number"),
         ("words: 2.0", "words: 2020-13-45", "words takes a number"),
@@ -47,7 +47,8 @@ def test_a_moved_model_gives_the_same_results(weather, tmp_path):
         ("files:", "#" * 5_000_000, "over 4,000,000 characters"),
         ("files:", "[a]: b\nfiles:", "a key of the top level takes text"),
         ("- xx", "- ../xx", "yaml: '../xx' will not do as a name"),
-        ("words: 2.0", "words: .nan", "give a finite number"),
+        ("words: 2.0", "words: .nan", "words takes a number"),
+        ("words: 2.0", "words: .inf", "give a finite number"),
         ("words: 2.0", "wrods: 2.0", "no weight 'wrods'"),
         ("name: words", "name: ../words", "will not do as a name"),
         ("- words.fst", "- ../words.fst", "'../words.fst' is not a file inside the model"),

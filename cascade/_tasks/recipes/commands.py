@@ -5,15 +5,15 @@ import os
 import shlex
 import subprocess
 import sys
-from collections.abc import Callable, Collection, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, nullcontext, redirect_stdout
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Protocol, TypeAlias
 
-from cascade._io.errors import CascadeError
+from cascade._io.errors import CascadeError, unknown
 from cascade._io.replacing import replacing
-from cascade._tasks.recipes.nodes import Node, unknown
+from cascade._io.yaml_classes import Node
 from cascade._tasks.recipes.steps import Job
 
 _BY_MAKE = "jobs", "scheduler", "memory"
@@ -89,10 +89,7 @@ def is_path(text: str, path: Path) -> bool:
 
 
 def read_options(
-    pairs: Iterable[tuple[Node, Node]],
-    flags: Mapping[str, Flag],
-    reserved: Collection[str],
-    locate: Callable[[Node], Path],
+    pairs: Iterable[tuple[Node, Node]], flags: Mapping[str, Flag], reserved: Collection[str]
 ) -> tuple[Word, ...]:
     """`order: 3` is --order=3 and `pruning: false` is --no-pruning. Their order does not count."""
     known = [name for name in flags if name not in (*reserved, *_BY_MAKE, "output", "help")]
@@ -103,13 +100,13 @@ def read_options(
             raise key.error(f"{name} changes no result; give it to Make, as {name.upper()}=")
         if name not in known:
             raise key.error(unknown("option", name, known))
-        options[name] = _words(name, value, flags[name], locate)
+        options[name] = _words(name, value, flags[name])
     return tuple(word for name in sorted(options) for word in options[name])
 
 
-def _words(name: str, value: Node, flag: Flag, locate: Callable[[Node], Path]) -> list[Word]:
+def _words(name: str, value: Node, flag: Flag) -> list[Word]:
     if not flag.takes_value:
-        return [f"--{name}"] if value.flag() else [flag.opposite] if flag.opposite else []
+        return [f"--{name}"] if value.read(bool) else [flag.opposite] if flag.opposite else []
     prefix = f"--{name}="
     if value.is_mapping and flag.is_repeated:
         values = [(f"{prefix}{key.text()}=", each) for key, each in value.pairs()]
@@ -120,8 +117,8 @@ def _words(name: str, value: Node, flag: Flag, locate: Callable[[Node], Path]) -
 
     def word(prefix: str, node: Node) -> Word:
         text = node.text()
-        if flag.takes_file and (not flag.takes_name or is_path(text, locate(node))):
-            return File(locate(node), prefix)
+        if flag.takes_file and (not flag.takes_name or is_path(text, node.read(Path))):
+            return File(node.read(Path), prefix)
         return prefix + text
 
     return [word(*each) for each in values]

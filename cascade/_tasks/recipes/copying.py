@@ -6,12 +6,13 @@ import shutil
 import sysconfig
 from pathlib import Path
 
-from cascade._io.errors import DataError, FileError
+import yaml
+
+from cascade._io.errors import DataError, FileError, unknown
 from cascade._io.files import reporting
 from cascade._io.replacing import drafting, real_path
 from cascade._io.text import read_text
 from cascade._tasks.recipes.files import write_text
-from cascade._tasks.recipes.nodes import Node, unknown
 
 _PACKAGE = Path(__file__).parents[2]
 _INCLUDE = "recipe.mk"
@@ -26,7 +27,7 @@ def _home() -> Path:
 
 def titles() -> dict[str, str]:
     confs = sorted(_home().glob("*/conf.yaml"))
-    return {conf.parent.name: Node.read(conf)["title"].text() for conf in confs}
+    return {conf.parent.name: yaml.safe_load(read_text(conf))["title"] for conf in confs}
 
 
 def copy_recipe(name: str, folder: Path) -> None:

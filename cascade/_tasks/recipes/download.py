@@ -2,10 +2,10 @@
 
 import re
 import shutil
+import socket
 import subprocess
 import time
 from pathlib import Path
-from typing import BinaryIO
 from urllib.parse import quote
 
 from cascade._io.errors import DataError, FileError
@@ -20,7 +20,6 @@ from cascade._tasks.recipes.steps import Job
 _CONNECTIONS = 4
 _PAUSES = 0, 1, 4  # seconds before each attempt
 _TIMEOUT = 60
-_BLOCK_BYTES = 1 << 18
 _MOST_UNANNOUNCED = 4_000_000_000  # bytes, where the server does not say how many there are
 _INSTEAD = "give a copy of the corpus with DATA=folder, or another address with MIRROR=url"
 
@@ -90,34 +89,26 @@ def _fetch(name: str, url: str, checksum: str, draft: Path, kept: Path) -> None:
 
 def _get(url: str, path: Path) -> None:
     from http.client import HTTPException
-    from urllib.error import HTTPError
-    from urllib.request import urlopen
+    from urllib.request import urlretrieve
 
+    def watch(blocks: int, block_bytes: int, promised: int) -> None:
+        check_stopped()
+        if not blocks and promised > shutil.disk_usage(path.parent).free:
+            raise DataError(f"its {promised:,} bytes do not fit on the disk")
+        if promised < 0 and blocks * block_bytes > _MOST_UNANNOUNCED:
+            raise DataError(f"it goes on after {_MOST_UNANNOUNCED:,} bytes")
+
+    socket.setdefaulttimeout(_TIMEOUT)  # the step has this process to itself
     for pause in _PAUSES:
         time.sleep(pause)
         try:
-            with urlopen(url, timeout=_TIMEOUT) as response:
-                _receive(response, response.headers.get("Content-Length", ""), path)
+            urlretrieve(url, path, watch)
             return
         except (OSError, HTTPException, ValueError) as error:
-            cause = str(error if isinstance(error, HTTPError) else getattr(error, "reason", error))
+            cause = str(error)
             if isinstance(error, ValueError) or getattr(error, "code", 500) in range(400, 429):
                 break
     raise FileError(f"{url}: cannot download: {cause}; {_INSTEAD}")
-
-
-def _receive(response: BinaryIO, announced: str, path: Path) -> None:
-    promised = int(announced) if announced.isdecimal() else None
-    if promised and promised > shutil.disk_usage(path.parent).free:
-        raise DataError(f"its {promised:,} bytes do not fit on the disk")
-    most, size = _MOST_UNANNOUNCED if promised is None else promised, 0
-    with path.open("wb") as file:  # in the step's draft
-        while block := response.read(_BLOCK_BYTES):
-            check_stopped()
-            if (size := size + file.write(block)) > most:
-                raise DataError(f"it goes on after {most:,} bytes")
-        if size < (promised or 0):
-            raise FileError("the connection closed early")
 
 
 def _get_package(path: Path) -> None:

@@ -6,7 +6,7 @@ from functools import partial
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 
-from cascade._io.errors import CascadeError, DataError
+from cascade._io.errors import CascadeError, DataError, unknown
 from cascade._tasks.recipes.commands import (
     SCRIPT,
     Command,
@@ -21,7 +21,6 @@ from cascade._tasks.recipes.conf import CORPUS, Model
 from cascade._tasks.recipes.conf_reader import read_conf
 from cascade._tasks.recipes.download import corpus_job
 from cascade._tasks.recipes.experiment import REPORT, STAGES, Experiment
-from cascade._tasks.recipes.nodes import unknown
 from cascade._tasks.recipes.recordings import audio_job
 from cascade._tasks.recipes.reporting import PRINTED, Reporter
 from cascade._tasks.recipes.selection import Selection

@@ -4,9 +4,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Self
 
-from cascade._io.errors import DataError
+from cascade._io.errors import DataError, unknown
 from cascade._tasks.recipes.conf import ALL, Comparison, Conf
-from cascade._tasks.recipes.nodes import unknown
 
 
 @dataclass(frozen=True)
@@ -26,8 +25,8 @@ class Selection:
         chosen = [each for name, each in conf.comparisons.items() if name in names]
         others = set(names).difference(*(each.members for each in chosen))
         if rest := tuple(name for name in (*conf.systems, *conf.commands) if name in others):
-            chosen.append(Comparison("Other systems" if chosen else "", rest))
-        return cls([Comparison(each.about, _with_baselines(each.members, conf)) for each in chosen])
+            chosen.append(Comparison(rest, "Other systems" if chosen else ""))
+        return cls([Comparison(_with_baselines(each.members, conf), each.about) for each in chosen])
 
     @property
     def members(self) -> list[str]:

@@ -54,7 +54,7 @@ class SystemSteps:
         models = map(self._folder_of, filter(None, [system.model, system.asr]))
         yield Step(f"graph/{name}", [*models], self._graph)
         if tuning := system.tuning:
-            reads = self.folder("graph"), self.data(tuning.set, tuning.input)
+            reads = self.folder("graph"), self.data(tuning.set, tuning.input or system.input)
             yield Step(f"tune/{name}", [*reads, *files_of(tuning.options)], self._tune)
         reads = self.final, self.data(system.test, system.input)
         yield Step(f"decode/{name}", [*reads, *files_of(system.decode)], self._decode)
@@ -134,7 +134,7 @@ class SystemSteps:
         scratch, commands = self.experiment.scratch(f"tune/{self.name}"), []
         start: Word = File(self.folder("graph"))
         for each in languages or [self.system.source]:
-            words = [start, *self._input(tuning.set, tuning.input)]
+            words = [start, *self._input(tuning.set, tuning.input or self.system.input)]
             words += *self._references(tuning.set, each), *tuning.options
             words += [f"--language={each}"] if languages else []
             words += tuning.grid or [Made(scratch / f"{each}.npz", "--checkpoint=")]

@@ -108,6 +108,7 @@ def test_a_download_stays_in_its_folder_and_in_bounds(
     server, tmp_path, monkeypatch, name, length, message
 ):
     monkeypatch.setattr(download, "_MOST_UNANNOUNCED", 1000)
+    monkeypatch.setattr(download, "_TIMEOUT", None)  # or it would hold for the other tests
     monkeypatch.setenv("no_proxy", "*")
     server.lengths[f"/{name}"] = length
     (tmp_path / "SUMS").write_text(f"{'0' * 64}  {name.format(tmp_path)}\n")
