@@ -61,7 +61,9 @@ def tune(
             help="For a recogniser: decode once, and try these weights; repeat it for each name.",
         ),
     ] = None,
-    metric: Annotated[TuningMetric, Option(help="The score to improve.")] = "bleu",
+    metric: Annotated[
+        TuningMetric | None, Option(help="The score to improve; wer for a recogniser, else bleu.")
+    ] = None,
     method: Annotated[Method, Option(help="What the line search runs over.")] = "lattice",
     freeze: Annotated[
         list[str] | None,
@@ -83,7 +85,7 @@ def tune(
     scheduler: Scheduler = None,
     encoding: Encoding = None,
 ) -> None:
-    """Find the weights under which a model's translations score best (MERT)."""
+    """Find the weights under which a model's translations or transcripts score best (MERT)."""
     if (input is None) == (nbest_list is None):
         raise BadParameter("give either INPUT or --nbest-list")
     decodes = method != "lattice" or iterations != ITERATIONS or checkpoint or beam or kind
@@ -101,7 +103,7 @@ def tune(
     check_destination(output)
     if checkpoint:
         _check_apart(checkpoint, output)
-    translator = cascade.load(model) if grid else load_translator(model, asr, coupling)
+    translator = load_translator(model, asr, coupling) if asr or coupling else cascade.load(model)
     common: dict[str, Any] = {
         "references": reference,
         "metric": metric,

@@ -20,6 +20,7 @@ from cascade._io.errors import DataError
 from cascade._io.recording import Recording
 from cascade._model.search import Search
 from cascade._native import _engine
+from cascade._sources.acoustic.scored import utterances
 
 _UNREAD = f"{JOINER}unread"  # what the way out writes; no word begins so
 _UNREAD_COST = 1000
@@ -55,7 +56,7 @@ def dead_speech(
         return None
     for count in range(len(stage.components) - 1, 0, -1):
         frames = FrameDecoder(front + stage.components[:count], static=len(front))
-        for utterance in stage.acoustic.utterances(recording):
+        for utterance in utterances(stage.acoustic, recording):
             if found := fault(frames.decode(utterance, beam)):
                 return found
     return error

@@ -20,6 +20,7 @@ from cascade._model.reading import Reader
 from cascade._model.search import Search, later_beam
 from cascade._model.stage import Found, weights_of
 from cascade._native import _engine
+from cascade._sources.acoustic.scored import utterances
 
 LATTICE_WIDTH = 6.0
 
@@ -49,7 +50,7 @@ class Recognizer:
     def _paths(self, recording: Recording, beam: float | None) -> Iterator[_engine.Path]:
         """Where none ends properly, the best that breaks off; a component at fault is named."""
         searched, fault = self.beam.with_width(beam), None
-        for utterance in self.acoustic.utterances(recording):
+        for utterance in utterances(self.acoustic, recording):
             with self.frames._searched(utterance, searched, None) as search:
                 complete = search.best_complete()
                 path = complete or search.best_partial()
@@ -72,7 +73,7 @@ class Recognizer:
         """The words that are spoken. One that makes no sound is left out."""
         searched = self.beam.with_width(beam)
         width = LATTICE_WIDTH if width is None else width
-        for utterance in self.acoustic.utterances(recording):
+        for utterance in utterances(self.acoustic, recording):
             found = self.frames.lattice(utterance, searched, width, self._starts_unit)
             if found is None:
                 raise self._no_path(recording, searched)

@@ -3,6 +3,7 @@
 import ctypes
 import mmap
 import re
+from contextlib import suppress
 from numbers import Integral
 from pathlib import Path
 from typing import Any, BinaryIO, TypeAlias
@@ -45,6 +46,18 @@ def resident() -> tuple[int, int]:
     status = Path("/proc/self/status").read_bytes()
     now, peak = (int(status.split(name)[1].split()[0]) << 10 for name in (b"VmRSS:", b"VmHWM:"))
     return now, peak
+
+
+def available() -> int:
+    """The bytes that this process could still take, within its control group's limit."""
+    size = int(Path("/proc/meminfo").read_bytes().split(b"MemAvailable:")[1].split()[0]) << 10
+    with suppress(OSError, IndexError):
+        own = Path(Path("/proc/self/cgroup").read_text().split("0::")[1].splitlines()[0])
+        for group in own, *own.parents:
+            with suppress(OSError, ValueError):  # it has no limit
+                limit = int(Path(f"/sys/fs/cgroup{group}/memory.max").read_bytes())
+                size = min(size, limit - resident()[0])
+    return max(size, 0)
 
 
 def release_freed() -> None:

@@ -33,9 +33,18 @@ def fingerprint(model: Cascade, *settings: object) -> str:
     search = model._stages.search
     limits = [each._limits for each in model]
     averaging = search.averaging.form if isinstance(search, AveragedSearch) else None
-    described = [_VERSION, model.weights, search.text, search.beam, limits, averaging, *settings]
+    described = [
+        _VERSION,
+        model.weights,
+        search.text,
+        search.beam,
+        search.frame_beam,
+        limits,
+        averaging,
+        *settings,
+    ]
     digest = hashlib.sha256(json.dumps(described, default=repr).encode())
-    for component in model:
+    for component in model._stages.components:
         digest.update(component._graph.data)
         if component._graph.features is not None:
             digest.update(np.ascontiguousarray(component._graph.features).data)

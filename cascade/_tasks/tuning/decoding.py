@@ -8,15 +8,17 @@ from numpy.typing import NDArray
 
 from cascade._engine.tuples.columns import Columns
 from cascade._engine.tuples.fst import TupleFst
-from cascade._model.alternatives import WordLattice
+from cascade._model.alternatives import WordLattice, listed
 from cascade._model.cascade import Cascade
 from cascade._model.lattice.lattice import Lattice
 from cascade._native import _mert
-from cascade._tasks.tuning.pool import Candidates, Vector
+from cascade._tasks.tuning.pool import Candidates, Vector, written
+from cascade._tasks.tuning.sources import Options, Source
 
 Method: TypeAlias = Literal["lattice", "nbest"]
 
 _MOST_ARCS = 300  # of a lattice; they bound the time and the memory of a line search
+_ARCS_PER_WORD = 20  # in their place for a long recording
 _LIST_SIZE = 100
 _TIE = 1e-3  # of cost: the decoder adds in single precision
 
@@ -28,19 +30,29 @@ class Decoded:
 
 
 def decode(
-    model: Cascade, line: str | Lattice, language: str, beam: float | None, method: Method
+    model: Cascade,
+    source: Source,
+    options: Options,
+    language: str | None,
+    beam: float | None,
+    method: Method,
 ) -> Decoded:
-    named = model.weights
+    """A recogniser's language is None."""
+    named, found = model.weights, model._stages.run(source, beam, **options)
     weights = np.array(list(named.values()))
-    lattice = model._stages.run(line, beam).word_lattice(language, model.word_beam.width, [*named])
+    if language is None:
+        lattice = _as_phrases(found.lattice(None, None), [*named])
+    else:
+        lattice = found.word_lattice(language, model.word_beam.width, [*named])
     lattice = replace(lattice, features=np.ascontiguousarray(lattice.features))
     excess = _mert.excess_costs(lattice.sources, lattice.targets, lattice.features, weights)
     best = np.flatnonzero(excess < _TIE)
     if np.array_equal(lattice.sources[best[1:]], lattice.targets[best[:-1]]):
-        text = model.text.sentence(_tokens(lattice, best), language)
+        text = written(model.text, _tokens(lattice, best), language)
     else:  # only the decoder knows how it breaks a tie
-        text = model.decode(line, beam=beam).translations[language]
-    lattice = _pruned(lattice, excess)
+        text = found.best().source if language is None else found.best().translations[language]
+    spoken = _ARCS_PER_WORD * len(text.split()) * (language is None)
+    lattice = _pruned(lattice, excess, max(_MOST_ARCS, spoken))
     return Decoded(text, lattice if method == "lattice" else _nbest(lattice, named))
 
 
@@ -48,10 +60,20 @@ def _tokens(lattice: WordLattice, path: NDArray[np.integer]) -> list[str]:
     return [token for label in lattice.labels[path].tolist() for token in lattice.phrases[label]]
 
 
-def _pruned(lattice: WordLattice, excess: Vector) -> WordLattice:
-    if len(excess) <= _MOST_ARCS:
+def _as_phrases(lattice: Lattice, names: list[str]) -> WordLattice:
+    arcs = lattice._arcs
+    if not len(arcs.labels):
+        return listed([([], {})], names)
+    columns = np.array([[own == name for name in names] for own in lattice.weights], np.float32)
+    phrases = [word.split() for word in arcs.words]
+    features = arcs.features @ columns
+    return WordLattice(arcs.sources, arcs.targets, arcs.labels, phrases, features, tuple(names))
+
+
+def _pruned(lattice: WordLattice, excess: Vector, most: int) -> WordLattice:
+    if len(excess) <= most:
         return lattice
-    kept = excess < np.partition(excess, _MOST_ARCS)[_MOST_ARCS] + _TIE
+    kept = excess < np.partition(excess, most)[most] + _TIE
     return replace(
         lattice,
         sources=lattice.sources[kept],

@@ -18,11 +18,11 @@ from cascade._sources.phrase.graphs import (
 )
 from cascade._sources.phrase.moses_table import MOSES_ORIENTATIONS
 from cascade._tasks.tuning.nbest_files import UNNAMED, Entry, read_nbest
-from cascade._tasks.tuning.pool import Candidates
+from cascade._tasks.tuning.pool import Candidates, tokens_of
 
 
 def read_candidates(
-    model: Cascade, lists: Iterable[Text], language: str, encoding: str | None
+    model: Cascade, lists: Iterable[Text], language: str | None, encoding: str | None
 ) -> list[Candidates]:
     """For each segment, its candidates in all of the lists. A feature that they lack is 0."""
     tokens: defaultdict[int, list[list[str]]] = defaultdict(list)
@@ -34,7 +34,7 @@ def read_candidates(
             if costs.keys() != (listed := listed or set(costs)):
                 raise DataError("the n-best lists differ in their features; list the same in each")
             text = _in_language(entry, model.languages, language)
-            tokens[entry.segment].append(model.text.target_tokens(text, language))
+            tokens[entry.segment].append(tokens_of(model.text, text, language))
             rows[entry.segment].append([costs.get(name, 0) for name in names])
     if missing := set(range(len(rows))) - set(rows):
         raise DataError(
@@ -94,7 +94,7 @@ def _features_of(model: Cascade, group: str) -> list[str]:
     return (moses | components).get(group, [])
 
 
-def _in_language(entry: Entry, languages: tuple[str, ...], language: str) -> str:
+def _in_language(entry: Entry, languages: tuple[str, ...], language: str | None) -> str:
     """Translations into several languages stand between tabs."""
     texts = entry.text.split("\t")
     return texts[languages.index(language)] if len(texts) == len(languages) else entry.text

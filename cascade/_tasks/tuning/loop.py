@@ -30,6 +30,11 @@ def describe(metric: TuningMetric, value: float) -> str:
     return f"{_TITLES[metric]} {abs(value):.2f}"
 
 
+def beam_of(model: Cascade) -> float:
+    """That of the search which tuning repeats."""
+    return (model.word_beam if model.languages else model.beam).width
+
+
 @dataclass(frozen=True, kw_only=True)
 class Loop:
     """`decode` takes a model and the number of an input, and is all that knows what inputs are.
@@ -116,7 +121,8 @@ class Loop:
                     self.pool.add(line, result.alternatives)
                 advance()
         if not outputs:
-            raise DataError(f"no input can be translated; {failures[0]}")
+            verb = "translated" if model.languages else "recognised"
+            raise DataError(f"no input can be {verb}; {failures[0]}")
         if failures:
             log.warning(f"inputs that count as empty output: {len(failures)}; {failures[0]}")
         return outputs
@@ -132,7 +138,7 @@ class Loop:
                 self.pool.add_extremes()
             seed = self.seed, state.iteration
             start, origin = np.array(state.weights), np.array(list(self.model.weights.values()))
-            beam, threads = self.model.word_beam.width, self.workers.threads
+            beam, threads = beam_of(self.model), self.workers.threads
             point = optimize(self.pool, self._space(), start, origin, beam, seed, threads)
         return list(map(float, point.weights))
 

@@ -9,6 +9,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from cascade._engine.fst.symbols import escape
 from cascade._io.errors import DataError
 from cascade._model.alternatives import WordLattice
 from cascade._model.text_policy import TextPolicy
@@ -41,12 +42,12 @@ class Pool:
         num_features: int,
         references: Sequence[Sequence[str]],
         text: TextPolicy,
-        language: str,
+        language: str | None,
     ) -> None:
         if metric not in _METRICS:
             raise DataError(f"cannot tune for the metric {metric!r}; use bleu, chrf or wer")
         segments = [
-            [text.target_tokens(line, language) for line in lines]
+            [tokens_of(text, line, language) for line in lines]
             for lines in zip(*references, strict=True)
         ]
         self._unmet = [{token for tokens in own for token in tokens} for own in segments]
@@ -86,7 +87,7 @@ class Pool:
         met = self._num_words - self._count_unmet_words()
         if met < _LEAST_SHARED * self._num_words:
             raise DataError(
-                f"the translations hold only {met} of the references' {self._num_words} words; "
+                f"the outputs hold only {met} of the references' {self._num_words} words; "
                 "check that the references are in the model's language, case and tokenisation"
             )
 
@@ -102,6 +103,17 @@ class Pool:
 
     def _numbered(self, phrases: Iterable[Sequence[str]]) -> list[list[int]]:
         return list(starmap(self._numbers, phrases))
+
+
+def tokens_of(text: TextPolicy, line: str, language: str | None) -> list[str]:
+    """What the model would write for a line. A recogniser's language is None."""
+    return text.tokens(line) if language is None else text.target_tokens(line, language)
+
+
+def written(text: TextPolicy, tokens: Sequence[str], language: str | None) -> str:
+    if language is None:
+        return text.transcript(list(map(escape, tokens)))
+    return text.sentence(tokens, language)
 
 
 def _units(token: str, metric: TuningMetric, tokenized: bool) -> list[str]:

@@ -26,6 +26,8 @@ def frozen_features(model: Cascade, freeze: Iterable[str]) -> frozenset[str]:
         if name not in known:
             raise DataError(f"there is no weight {name!r} to freeze; there are {', '.join(known)}")
         frozen.update(known[name])
+    if not model.languages:  # its beam is measured against the acoustic costs
+        frozen.update(name for each in model if each._acoustic for name in each.weights)
     if frozen.issuperset(model.weights):
         raise DataError("every weight is frozen, so there is nothing to tune; freeze fewer")
     return frozenset(frozen)

@@ -5,7 +5,7 @@ from functools import partial
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
-from typing import get_args
+from typing import Any, get_args
 
 import numpy as np
 
@@ -15,17 +15,26 @@ from cascade._io.progress import log
 from cascade._io.recording import Recording
 from cascade._io.replacing import check_writable
 from cascade._model.cascade import Cascade
-from cascade._model.lattice.lattice import Lattice
 from cascade._parallel import Scheduler, Shared, Workers
 from cascade._parallel.threads import check_jobs
 from cascade._tasks.tuning.checkpoint import Checkpoint, fingerprint
 from cascade._tasks.tuning.decoding import Decoded, Method, decode
 from cascade._tasks.tuning.lists import read_candidates
-from cascade._tasks.tuning.loop import Loop, describe
+from cascade._tasks.tuning.loop import Loop, beam_of, describe
 from cascade._tasks.tuning.optimizer import optimize
 from cascade._tasks.tuning.pool import Pool, TuningMetric
 from cascade._tasks.tuning.references import References, reference_sets
-from cascade._tasks.tuning.sources import Sources, has_words, identity, read_sources, searchable
+from cascade._tasks.tuning.sources import (
+    Options,
+    Source,
+    Sources,
+    has_words,
+    identity,
+    options_of_each,
+    read_sources,
+    scored_once,
+    searchable,
+)
 from cascade._tasks.tuning.space import Space, frozen_features
 
 ITERATIONS = 10
@@ -36,7 +45,7 @@ def tune(
     sources: Sources,
     references: References,
     *,
-    metric: TuningMetric = "bleu",
+    metric: TuningMetric | None = None,
     method: Method = "lattice",
     freeze: Iterable[str] = (),
     seed: int = 0,
@@ -47,16 +56,40 @@ def tune(
     scheduler: Scheduler = None,
     checkpoint: StrPath | None = None,
     encoding: str | None = None,
+    **options: Any,
 ) -> Cascade:
-    """The model with the weights under which its translations of `sources` score best.
+    """Find the weights under which a model's output scores best, by minimum error rate training.
 
-    `sources` is a text, or a list of recordings or lattices, whose features are then tuned too.
-    `references` is a path, a list of lines, or a list of several such sets. `freeze` names features
-    or components whose weights stay. The result scores no worse on this text than `model` does, and
-    depends on `seed` but not on `jobs`, nor on a `scheduler` whose workers decode. A run goes on
-    from its `checkpoint` file, if there is one.
+    Args:
+        model: A translator, a recogniser, or any cascade of them.
+        sources: A list of lines, recordings or lattices, or a file or a folder of them. The
+            features that recordings and lattices bring are tuned too.
+        references: A path, a list of lines, or a list of several such sets. Lines that begin with
+            the inputs' ids, as in Kaldi's `text`, may come in any order.
+        metric: "bleu", "chrf" or "wer". By default WER for a recogniser, and else BLEU.
+        method: Whether the line search runs over each "lattice", or over "nbest" lists.
+        freeze: Features or components whose weights stay.
+        seed: The result depends on it, but not on `jobs` or `scheduler`.
+        iterations: The most times that the sources are decoded with new weights.
+        language: That of the references, if the model writes several.
+        beam: As for `Cascade.decode`.
+        jobs: As for `Cascade.decode_all`.
+        scheduler: As for `Cascade.decode_all`.
+        checkpoint: A file that is written after each iteration, and that a run goes on from.
+        encoding: That of the text files, if it is not Unicode.
+        **options: Further arguments of `Cascade.decode`. One that is a function is called with
+            each input, and gives that input's value.
+
+    Returns:
+        The model with new weights. It scores no worse on these sources than `model` does.
+
+    Raises:
+        DataError: The references do not go with the sources, no source can be decoded, or no
+            weight may move.
+        FileError: A file cannot be read, or the checkpoint cannot be written.
     """
     target = _language(model, language)
+    metric = metric or ("bleu" if target else "wer")
     _check_counts(seed=seed, iterations=iterations)
     if checkpoint is not None:
         check_writable(checkpoint)
@@ -64,17 +97,20 @@ def tune(
         raise DataError(f"the method {method!r} is unknown; use lattice or nbest")
     name, inputs = read_sources(sources, encoding)
     sets = reference_sets(references, name, inputs, encoding)
+    asked = options_of_each(options, inputs)
     with Workers(jobs, scheduler, most=len(inputs)) as workers:
-        model, lines = searchable(model, inputs, beam, workers)
-        if any(isinstance(each, Recording) for each in inputs):
-            beam = None  # it was the recogniser's
+        model, lines = searchable(model, inputs, asked, beam, workers)
+        if target and any(isinstance(each, Recording) for each in inputs):
+            beam, asked = None, [{}] * len(inputs)  # they were the recogniser's
         frozen = frozen_features(model, freeze)
         worded = [number for number, line in enumerate(lines) if has_words(model, line)]
         if not worded:
             raise DataError(f"{name} has no words; there is nothing to tune on")
         loop = Loop(
             model=model,
-            decode=partial(_decode, Shared.of(lines), target, beam, method),
+            decode=partial(
+                _decode, Shared(scored_once, lines), Shared.of(asked), target, beam, method
+            ),
             references=sets,
             pool=Pool(metric, len(model.weights), sets, model.text, target),
             metric=metric,
@@ -94,19 +130,21 @@ def tune(
             seed,
             target,
             beam,
+            asked,
         )
         return loop.run(worded, iterations, Checkpoint(Path(checkpoint), key))
 
 
 def _decode(
-    lines: Shared[list[str | Lattice]],
-    language: str,
+    lines: Shared[list[Source]],
+    options: Shared[list[Options]],
+    language: str | None,
     beam: float | None,
     method: Method,
     model: Cascade,
     number: int,
 ) -> Decoded:
-    return decode(model, lines.value[number], language, beam, method)
+    return decode(model, lines.value[number], options.value[number], language, beam, method)
 
 
 def tune_on_nbest(
@@ -114,7 +152,7 @@ def tune_on_nbest(
     lists: StrPath | Iterable[StrPath],
     references: References,
     *,
-    metric: TuningMetric = "bleu",
+    metric: TuningMetric | None = None,
     freeze: Iterable[str] = (),
     seed: int = 0,
     language: str | None = None,
@@ -126,6 +164,7 @@ def tune_on_nbest(
     The weights of features that the lists lack stay as they are.
     """
     target = _language(model, language)
+    metric = metric or ("bleu" if target else "wer")
     frozen = frozen_features(model, freeze)
     _check_counts(seed=seed)
     check_jobs(jobs)
@@ -139,7 +178,7 @@ def tune_on_nbest(
     start = np.array(list(model.weights.values()))
     before = pool.native.score(start)
     space = Space.of(model.weights, frozen, pool.spreads())
-    after = optimize(pool, space, start, start, model.word_beam.width, [seed], jobs)
+    after = optimize(pool, space, start, start, beam_of(model), [seed], jobs)
     best = describe(metric, max(before, after.score))
     log.info(f"on the n-best lists: {describe(metric, before)} before, {best} after")
     if after.score <= before:
@@ -147,12 +186,15 @@ def tune_on_nbest(
     return model.with_weights(dict(zip(model.weights, after.weights.tolist(), strict=True)))
 
 
-def _language(model: Cascade, language: str | None) -> str:
+def _language(model: Cascade, language: str | None) -> str | None:
+    """A recogniser's is None."""
     if not isinstance(model, Cascade):
         raise DataError(f"cannot tune a {type(model).__name__}; open the model with cascade.load")
     languages = model.languages
     if not languages:
-        raise DataError("the model is a recogniser; only translation can be tuned")
+        if language not in (None, model.text.source_language):
+            raise DataError(f"the model is a recogniser, and writes no {language}; drop --language")
+        return None
     if language is None and len(languages) == 1:
         return languages[0]
     if language is None or language not in languages:
