@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 from typer import Argument, BadParameter, Option
 
 from cascade._cli.inputs import Asr, From, InputReader
-from cascade._cli.live import load_listener
+from cascade._cli.live import load_speech_model
 from cascade._cli.options import Encoding, Probabilities
 from cascade._engine.component import Component
 from cascade._io.errors import DataError
@@ -79,14 +79,14 @@ def draw(
             load(subject)  # which says why it is no model
         drawn = _lattice(reader, subject, id, show)
     elif is_decoded:
-        drawn = load_listener(subject, asr, None)
+        drawn = load_speech_model(subject, asr, None)
         decoded = text if input is None else _chosen(reader, input, id)
         if show == "lattice" and decoded is not None:
             drawn, decoded = drawn.lattice(decoded, language=language), None
     elif show or id or language:
         raise BadParameter("--show, --id and --language go with --text or --input")
     else:
-        drawn = load_listener(subject, asr, None)
+        drawn = load_speech_model(subject, asr, None)
         drawn = drawn if component is None else _component(drawn, component)
     picture = drawing.draw(
         drawn, output, input=decoded, words=words, state=state, max_arcs=max_arcs, format=format

@@ -50,7 +50,7 @@ def subtitles(
     from cascade._io.recording import Recording
     from cascade._tasks.live.subtitles import Subtitler
 
-    loaded = load_listener(model, asr, coupling)
+    loaded = load_speech_model(model, asr, coupling)
     subtitler = Subtitler(loaded, output, format, source_language, width, pause, beam)
     reader = InputReader(spoken=True, allow_pipes=allow_pipes, encoding=encoding)
     recordings = [each for each in reader.read(audio).inputs if isinstance(each, Recording)]
@@ -87,7 +87,7 @@ def live(
 
     if sys.stdin is None or sys.stdin.isatty():
         raise BadParameter("pipe sound to it, as in: arecord -f S16_LE -r 16000 | cascade live ...")
-    loaded = load_listener(model, asr, coupling)
+    loaded = load_speech_model(model, asr, coupling)
     with opened_sound(_arriving(), file_name("-"), rate, channels) as sound:
         stream = Stream(loaded, sound.rate, channels=sound.channels, pause=pause, beam=beam)
         end_bars()
@@ -96,7 +96,7 @@ def live(
         _show(stream.finish(), as_json)
 
 
-def load_listener(model: Path, asr: Path | None, coupling: Method | None) -> Cascade:
+def load_speech_model(model: Path, asr: Path | None, coupling: Method | None) -> Cascade:
     return load_translator(model, asr, coupling) if asr or coupling else load(model)
 
 

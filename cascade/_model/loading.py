@@ -84,10 +84,10 @@ class Loader:
         return component
 
     def _acoustic_model(self, name: str) -> object:
-        from cascade._sources.acoustic.scorer import read_scorer
+        from cascade._sources.acoustic.opening import read_saved
 
         if name not in self._acoustic:
-            self._acoustic[name] = read_scorer(self.file(name))
+            self._acoustic[name] = read_saved(self.file(name))
         return self._acoustic[name]
 
     def _graph(self, entry: Entry) -> Graph:

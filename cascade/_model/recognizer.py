@@ -28,8 +28,6 @@ LATTICE_WIDTH = 6.0
 class Recognizer:
     """`frames` may bring graphs that are already prepared."""
 
-    gives_times = True
-
     def __init__(self, search: Search, frames: FrameDecoder | None = None) -> None:
         self.search, self.acoustic = search, search.acoustic
         assert search.frame_beam
@@ -43,7 +41,11 @@ class Recognizer:
         return _Recognized(self, recording, beam)
 
     def best(self, recording: Recording, beam: float | None) -> Hypothesis:
-        policy, paths = self.search.text, list(self._paths(recording, beam))
+        return self.hypothesis(list(self._paths(recording, beam)))
+
+    def hypothesis(self, paths: Sequence[_engine.Path]) -> Hypothesis:
+        """Of utterances that follow each other."""
+        policy = self.search.text
         words = [word for path in paths for word in path.tape(len(self.search.front) - 1)]
         return Reader.of(policy, self.search.trunk).hypothesis(policy.transcript(words), paths)
 
@@ -70,18 +72,21 @@ class Recognizer:
     def utterance_lattices(
         self, recording: Recording, beam: float | None, width: float | None
     ) -> Iterator[Arcs]:
-        """The words that are spoken. One that makes no sound is left out."""
         searched = self.beam.with_width(beam)
         width = LATTICE_WIDTH if width is None else width
         for utterance in utterances(self.acoustic, recording):
             found = self.frames.lattice(utterance, searched, width, self._starts_unit)
             if found is None:
                 raise self._no_path(recording, searched)
-            times = (utterance.first_frame + np.array(found.frames)) / self.acoustic.frame_rate
-            arcs = Arcs.from_native(found)
-            silent = np.isin(arcs.words, self.search.text.unspoken)
-            arcs.labels[silent[arcs.labels]] = 0
-            yield replace(arcs, times=times)
+            yield self.spoken_arcs(found, utterance.first_frame)
+
+    def spoken_arcs(self, found: _engine.SpeechLattice, first_frame: int) -> Arcs:
+        """With times from the start of the recording. A word that makes no sound is left out."""
+        arcs = Arcs.from_native(found)
+        arcs.labels[np.isin(arcs.words, self.search.text.unspoken)[arcs.labels]] = 0
+        return replace(
+            arcs, times=(first_frame + np.array(found.frames)) / self.acoustic.frame_rate
+        )
 
     @cached_property
     def _starts_unit(self) -> list[bool]:

@@ -11,7 +11,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, Any, Self, TypeAlias
+from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
 
 from cascade._engine.beam import Beam
 from cascade._engine.component import Component, check_name, checked_weights
@@ -54,6 +54,8 @@ class Search(Stage):
     front: tuple[Component, ...] = ()
     frame_beam: Beam | None = None
     input_weights: Mapping[str, float] = field(default_factory=dict)  # of a lattice's features
+
+    why_no_times: ClassVar[str] = ""  # of the words in a recording, if it cannot give them
 
     @staticmethod
     def of(components: Sequence[Component], front: int | None = None, **settings: Any) -> Search:

@@ -18,6 +18,7 @@ from cascade._io.recording import Recording
 from cascade._io.saved_arrays import require, saved_arrays, write_arrays
 from cascade._sources.acoustic.interface import AcousticModel, Costs, Utterance
 from cascade._sources.acoustic.matrices import as_frames, check_values, checked_frame_rate, chunks
+from cascade._sources.acoustic.pauses import Pauses
 from cascade._sources.acoustic.tokens import Tokens
 
 SEPARATOR = "separator"
@@ -86,6 +87,13 @@ class CtcScorer(AcousticModel):
         as_costs = _convention(matrix, frames._name)
         self._check_blank(as_costs(matrix[:_SAMPLE].astype(np.float64)), frames._name)
         yield Utterance(0, (_padded(as_costs(chunk), self.width) for chunk in chunks(matrix)))
+
+    def _phrases(self, recording: Recording, pause: float) -> Iterator[Utterance]:
+        for utterance in self.utterances(recording):
+            if self._tokens is None:
+                yield utterance
+            else:
+                yield from Pauses(self._tokens, self.frame_rate).phrases(utterance, pause)
 
     def _check_width(self, matrix: Matrix, name: str) -> None:
         width, fewest = matrix.shape[1], self._tokens.fewest_columns if self._tokens else self.width

@@ -3,21 +3,21 @@
 from abc import ABC, abstractmethod
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Protocol, TypeAlias
-
-import numpy as np
-from numpy.typing import NDArray
+from typing import Protocol, TypeVar
 
 from cascade._engine.beam import Beam
 from cascade._engine.component import Component
 from cascade._engine.fst.graph import Graph
 from cascade._io.audio import Signal
+from cascade._io.errors import DataError
 from cascade._io.files import StrPath
 from cascade._io.progress import log
 from cascade._io.recording import Recording
+from cascade._sources.acoustic.streams import Costs as Costs
+from cascade._sources.acoustic.streams import Endpointer, OnlineSearch
 from cascade._sources.acoustic.tokens import Tokens
 
-Costs: TypeAlias = NDArray[np.float32]
+Result = TypeVar("Result")
 
 
 @dataclass(frozen=True)
@@ -53,7 +53,6 @@ class AcousticModel(ABC):
     language: str | None = None
 
     _beam: Beam  # suits its scores, at the weight that its H has
-    _takes_audio = False  # or else only `Frames`
 
     @abstractmethod
     def utterances(self, recording: Recording, /) -> Iterator[Utterance]:
@@ -89,6 +88,29 @@ class AcousticModel(ABC):
     @abstractmethod
     def _alphabet(self) -> Phones | Tokens:
         """What L spells a word in."""
+
+    def _stream(
+        self, search: OnlineSearch[Result], rate: int, pause: float, name: str
+    ) -> Endpointer[Result]:
+        """For samples that arrive as they are spoken. `pause` is in seconds."""
+        raise DataError(
+            "this model takes scores, not sound; use one of `cascade train asr`, with or without "
+            "--acoustic"
+        )
+
+    def _phrases(self, recording: Recording, pause: float) -> Iterator[Utterance]:
+        """Its utterances, cut at each such pause if the scores alone show where those are."""
+        return self.utterances(recording)
+
+    def _search_phrases(
+        self, search: OnlineSearch[Result], recording: Recording, pause: float | None
+    ) -> Iterator[Result]:
+        """From pause to pause or, with None, an utterance at a time."""
+        for each in self._phrases(recording, pause) if pause else self.utterances(recording):
+            search.begin(each.first_frame)
+            for chunk in each:
+                search.advance(chunk)
+            yield search.final()
 
     def _component(self, name: str, graph: Graph, weight: float = 1.0) -> Component:
         return Component._of(name, graph, {name: weight})._with(acoustic=self)

@@ -18,12 +18,12 @@ from cascade._sources.acoustic import parameters
 from cascade._sources.acoustic.binary import damaged, read_array
 from cascade._sources.acoustic.cepstra import Matrix, cepstra, is_digital_silence
 from cascade._sources.acoustic.definition import SILENCE, Definition, Integers, read_definition
+from cascade._sources.acoustic.endpointer import CepstralModel
 from cascade._sources.acoustic.english import english_acoustic_model
 from cascade._sources.acoustic.features import Features, cut_at_pauses
 from cascade._sources.acoustic.folder import Folder
 from cascade._sources.acoustic.graphs import context_graph, hmm_graph
 from cascade._sources.acoustic.interface import (
-    AcousticModel,
     Costs,
     Phones,
     Utterance,
@@ -39,11 +39,10 @@ ACOUSTIC_WEIGHT = 0.135
 """Chosen on development speech, against a language model of weight 1."""
 
 
-class SphinxModel(AcousticModel):
+class SphinxModel(CepstralModel):
     """A phonetically tied, semi-continuous or continuous model."""
 
     _beam = Beam(13, 5000)
-    _takes_audio = True
 
     def __init__(self, folder: Folder) -> None:
         self._folder, has_lda = folder, "feature_transform" in folder
@@ -94,7 +93,6 @@ class SphinxModel(AcousticModel):
     def score_features(
         self, features: NDArray[np.float32], silent: NDArray[np.bool_]
     ) -> Iterator[Costs]:
-        """The chunks for any frames of a stream. `silent` marks those of digital silence."""
         return (costs for costs, _ in self._scored(features, silent))
 
     def _cepstra(self, audio: Recording) -> Iterator[tuple[int, Matrix]]:

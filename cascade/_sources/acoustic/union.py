@@ -12,21 +12,22 @@ from numpy.typing import NDArray
 from cascade._engine.component import Component
 from cascade._engine.fst.graph import Graph
 from cascade._engine.fst.symbols import EPSILON
+from cascade._io.audio import Signal
 from cascade._io.errors import DataError
 from cascade._io.files import StrPath
 from cascade._io.recording import Recording
 from cascade._sources.acoustic.cepstra import is_digital_silence
 from cascade._sources.acoustic.definition import Integers
+from cascade._sources.acoustic.endpointer import CepstralModel
 from cascade._sources.acoustic.graphs import context_graph, hmm_graph
-from cascade._sources.acoustic.interface import AcousticModel, Costs, Phones, Utterance
+from cascade._sources.acoustic.interface import Costs, Phones, Utterance
 from cascade._sources.acoustic.model import ACOUSTIC_WEIGHT, SphinxModel
 
 
-class ModelUnion(AcousticModel):
+class ModelUnion(CepstralModel):
     """The columns of its scores are those of each model in turn."""
 
     MARK = "model-1"
-    _takes_audio = True
 
     def __init__(self, models: Sequence[SphinxModel]) -> None:
         if not models:
@@ -39,7 +40,7 @@ class ModelUnion(AcousticModel):
                 )
         self.models = models
         self.frame_rate, self.language = models[0].frame_rate, models[0].language
-        self._beam = models[0]._beam
+        self._beam, self._features = models[0]._beam, models[0]._features
 
     @classmethod
     def read(cls, folder: Path) -> Self:
@@ -64,6 +65,9 @@ class ModelUnion(AcousticModel):
         for chunks in zip(*scored, strict=True):
             least = np.min([best for _, best in chunks], axis=0)
             yield np.hstack([costs + (best - least)[:, None] for costs, best in chunks])
+
+    def _warn_if_narrow(self, signal: Signal) -> None:
+        self.models[0]._warn_if_narrow(signal)
 
     def _components(self) -> tuple[Component, ...]:
         """The Cs share only the start and the end, so an utterance stays in one model."""

@@ -14,7 +14,7 @@ from cascade._engine.fst.graph import Graph
 from cascade._engine.fst.symbols import EPSILON, FAILURE, escape, unescape
 from cascade._model.lattice.arcs import Arc, Arcs
 from cascade._model.lattice.lattice import Lattice
-from cascade._sources.acoustic.scorer import Costs
+from cascade._sources.acoustic.interface import Costs
 from cascade._sources.lexicon.english import CLITICS
 
 CANDIDATES = 20

@@ -10,7 +10,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from cascade._io.audio import Audio, Signal
-from cascade._sources.acoustic.scorer import Costs, Scorer
+from cascade._sources.acoustic.interface import AcousticModel, Costs
 
 _RATE = 16000
 _MOST_BYTES_IN_MEMORY = 1 << 24
@@ -27,23 +27,23 @@ _ABOVE_BACKGROUND = 10
 _BELOW_NEARBY = 16
 
 
-def acoustic_tokens(scorer: Scorer, audio: Audio) -> Iterator[Costs]:
+def acoustic_tokens(model: AcousticModel, audio: Audio) -> Iterator[Costs]:
     """The frames of each stretch of speech between pauses.
 
     The pauses are shortened before scoring, as so much silence would skew the cepstral mean.
     """
-    size = round(_RATE / scorer.frame_rate)
+    size = round(_RATE / model.frame_rate)
     with SpooledTemporaryFile(_MOST_BYTES_IN_MEMORY) as copy:  # a pipe can be read only once
         powers = [np.empty(0)]
         for frames in _frames(audio, size):
             copy.write(frames.tobytes())
             powers.append(frames.var(axis=1))
-        spans = speech_spans(10 * np.log10(np.concatenate(powers) + 1e-10), scorer.frame_rate)
+        spans = speech_spans(10 * np.log10(np.concatenate(powers) + 1e-10), model.frame_rate)
         shorter = Audio(audio.id, id=audio.id)
         shorter._open = lambda: nullcontext(Signal(audio.id, _RATE, _read(copy, size * spans)))
         ends = np.cumsum(spans[:, 1] - spans[:, 0])
         places = np.column_stack([np.append(0, ends)[:-1], ends])
-        for utterance in scorer.utterances(shorter):
+        for utterance in model.utterances(shorter):
             costs = np.concatenate(list(utterance))
             for begin, end in (places - utterance.first_frame).tolist():
                 if 0 <= (begin + end) // 2 < len(costs):

@@ -99,6 +99,8 @@ class DictationSearch(Search):
     Frames are searched without the recaser, whose histories would more than double the work.
     """
 
+    why_no_times = "a dictation model needs each source sentence; use `cascade dictate`"
+
     def __post_init__(self) -> None:
         super().__post_init__()
         if not self.frame_beam:
@@ -194,9 +196,7 @@ class DictationSearch(Search):
 
     @cached_property
     def recognizer(self) -> Recognizer:
-        recognizer = Recognizer(self, self._uncased.frames.with_lazy(self.components))
-        recognizer.gives_times = False  # it would need each utterance's source
-        return recognizer
+        return Recognizer(self, self._uncased.frames.with_lazy(self.components))
 
     @cached_property
     def _warm(self) -> Recognizer:

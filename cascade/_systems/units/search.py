@@ -57,6 +57,8 @@ class Units(Role):
 
 
 class UnitSearch(Search):
+    why_no_times = "a recogniser of lexical units gives no times; train one on words"
+
     def mapped(self, change: Change) -> Search:
         if not isinstance(search := super().mapped(change), UnitSearch):
             raise DataError(
@@ -70,8 +72,6 @@ class UnitSearch(Search):
 
 
 class _UnitRecognizer(Recognizer):
-    gives_times = False
-
     def __init__(self, search: Search) -> None:
         super().__init__(search)
         at = place_of(search.trunk, Units) or 0

@@ -17,9 +17,9 @@ from cascade._model.cascade import Cascade
 from cascade._model.hypothesis import Hypothesis
 from cascade._model.lattice.lattice import Lattice
 from cascade._model.lattice.results import LatticePath
+from cascade._model.online import OnlineDecoder, gives_times, joined
 from cascade._model.picture import cascade_picture
 from cascade._tasks.drawing.paths import lattice_picture, path_picture
-from cascade._tasks.live.hearing import Hearing, gives_times, joined
 
 Format: TypeAlias = Literal["svg", "dot"]
 Subject: TypeAlias = Cascade | Component | Lattice | Hypothesis | LatticePath
@@ -89,5 +89,5 @@ def format_of(path: StrPath | None, format: Format | None) -> Format:
 def _best(model: Cascade, input: str | Recording | Lattice) -> Picture:
     if not (isinstance(input, Recording) and gives_times(model)):
         return path_picture(model.decode(input))
-    heard = joined(list(Hearing(model, None).whole(input)), model.languages)
-    return path_picture(heard.hypothesis, heard.words)
+    whole = joined(list(OnlineDecoder(model, None, None).utterances(input)), model.languages)
+    return path_picture(whole.hypothesis, whole.words)

@@ -11,7 +11,7 @@ from cascade._model.hypothesis import Hypothesis, Segment
 from cascade._model.lattice.distances import _excess, arc_posteriors
 from cascade._model.lattice.lattice import Lattice
 from cascade._model.lattice.results import LatticePath
-from cascade._tasks.live.hearing import TimedWord
+from cascade._model.online import TimedWord
 
 _CAPTION_WIDTH = 110
 

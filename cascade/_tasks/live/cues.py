@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from cascade._tasks.live.hearing import Heard, TimedWord
+from cascade._model.online import Final, TimedWord
 
 # In seconds.
 _SHORTEST, _LONGEST = 1.0, 7.0
@@ -25,12 +25,12 @@ class Cue:
     lines: tuple[str, ...]
 
 
-def timed_text(heard: Heard, language: str | None) -> list[TimedWord]:
+def timed_text(final: Final, language: str | None) -> list[TimedWord]:
     """The words of a translation or the transcript. A phrase has the time of its source.
 
     With reordering, the phrases take their sources' lengths in turn, so that time only goes on.
     """
-    found, spoken = heard.hypothesis, heard.words
+    found, spoken = final.hypothesis, final.words
     text = found.source if language is None else found.translations[language]
     if not spoken or not (words := text.split()):
         return []

@@ -8,13 +8,11 @@ from cascade._io.errors import DataError
 from cascade._io.progress import log
 from cascade._model.cascade import Cascade
 from cascade._model.hypothesis import Hypothesis
-from cascade._tasks.live.hearing import Heard, Hearing
-from cascade._tasks.live.listener import Guess, Listener, Pace
+from cascade._model.online import Final, OnlineDecoder, Partial
 from cascade._tasks.live.samples import Chunk, Mixer
 
 # In seconds. The window, the differences and the resampler add up to 0.07 to the pause.
 PAUSE = 0.18
-_STEP = 0.1
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,11 +50,9 @@ class Stream:
         pause: float = PAUSE,
         beam: float | None = None,
     ) -> None:
-        pace = Pace.of(pause, _STEP, lag=0)
-        self._mixer = Mixer(rate, channels)
-        self._hearing = Hearing(model, beam)
-        self._listener: Listener | None = Listener(self._hearing, int(rate), pace, "the stream")
-        self._hearing.prepare()
+        self._mixer, self._decoder = Mixer(rate, channels), OnlineDecoder(model, beam, pause or 0)
+        self._endpointer, self._is_finished = self._decoder.stream(int(rate), "the stream"), False
+        self._decoder.prepare()
         self._shown: list[str] = []  # the words of the last partial caption
 
     def feed(self, chunk: Chunk) -> list[Caption]:
@@ -65,29 +61,27 @@ class Stream:
         A chunk is an array as for `Audio.from_samples`, or bytes of 16-bit little-endian PCM with
         the stream's `channels`.
         """
-        if (listener := self._listener) is None:
+        if self._is_finished:
             raise DataError("the stream is finished; make a new Stream for more audio")
-        results = chain.from_iterable(map(listener.hear, self._mixer(chunk)))
-        return list(self._captions(results, listener))
+        results = chain.from_iterable(map(self._endpointer.feed, self._mixer(chunk)))
+        return list(self._captions(results))
 
     def finish(self) -> list[Caption]:
         """End the stream, and with it any utterance that is under way."""
-        listener, self._listener = self._listener, None
-        if listener is None:
+        if self._is_finished:
             return []
+        self._is_finished = True
         if self._mixer.rest:
             log.warning("the stream ends inside a sample; check that it has 16 bits, and channels")
-        return list(self._captions(listener.finish(), listener))
+        return list(self._captions(self._endpointer.finish()))
 
-    def _captions(self, results: Iterable[Guess | Heard], listener: Listener) -> Iterator[Caption]:
+    def _captions(self, results: Iterable[Partial | Final]) -> Iterator[Caption]:
         for each in results:
-            now = listener.seconds
-            if isinstance(each, Guess):
-                if (words := self._hearing.spoken(each.path)) and words != self._shown:
+            now = self._endpointer.seconds
+            if isinstance(each, Partial):
+                if (words := self._decoder.words(each.path)) and words != self._shown:
                     self._shown = words
-                    yield _caption(
-                        False, each.start, each.end, now, self._hearing.partial(each.path)
-                    )
+                    yield _caption(False, each.start, each.end, now, self._decoder.guess(each.path))
             elif each.words or self._shown:  # an empty caption withdraws a wrong guess
                 self._shown = []
                 start, end = (each.words[0].start, each.words[-1].end) if each.words else (now, now)

@@ -4,32 +4,32 @@ import math
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from contextlib import ExitStack
+from contextlib import ExitStack, contextmanager
+from dataclasses import replace
+from functools import partial
 from numbers import Integral
 from os import PathLike
 from pathlib import Path
 from typing import get_args
 
+import numpy as np
+from numpy.typing import NDArray
+
 from cascade._engine.component import check_name
-from cascade._io.audio import Audio
+from cascade._io.audio import Audio, Signal
 from cascade._io.errors import CascadeError, DataError
 from cascade._io.files import StrPath
 from cascade._io.recording import Recording
 from cascade._io.replacing import check_writable, replacing
 from cascade._model.cascade import Cascade
-from cascade._parallel.threads import check_stopped, map_in_order
+from cascade._model.online import OnlineDecoder
+from cascade._parallel.threads import map_in_order
 from cascade._tasks.live.cues import Cutter, timed_text
-from cascade._tasks.live.hearing import Heard, Hearing
-from cascade._tasks.live.listener import Listener, Pace
 from cascade._tasks.live.subtitle_files import CueWriter, Format
 
 WIDTH = 42
 _WIDTHS = range(10, 201)
-
-# In seconds. With no one waiting, the cepstral mean can take in what comes after a frame.
-PAUSE = 0.3
-_STEP = 0.16
-_LAG = 3.0
+PAUSE = 0.3  # in seconds
 
 
 def write_subtitles(
@@ -68,7 +68,7 @@ class Subtitler:
         pause: float,
         beam: float | None,
     ) -> None:
-        self._hearing, self._pace = Hearing(model, beam), Pace.of(pause, _STEP, _LAG)
+        self._decoder = OnlineDecoder(model, beam, pause or 0)
         self._folder, self._width = Path(folder), width
         if format not in get_args(Format):
             raise DataError(f"the subtitle format {format!r} is unknown; use srt or vtt")
@@ -91,12 +91,12 @@ class Subtitler:
                 for name, path in paths.items()
             }
             cutters = {name: Cutter(self._width) for name in paths}
-            utterances = _Utterances(self._hearing, recording, self._pace)
-            for heard in utterances:
+            timed = _Timed(recording) if isinstance(recording, Audio) else None
+            for final in self._decoder.utterances(timed or recording):
                 for name, language in self._languages.items():
-                    writers[name].write(cutters[name].add(timed_text(heard, language)))
+                    writers[name].write(cutters[name].add(timed_text(final, language)))
             for name, cutter in cutters.items():
-                writers[name].write(cutter.finish(utterances.seconds))
+                writers[name].write(cutter.finish(timed.seconds if timed else math.inf))
         return paths
 
     def write_all(
@@ -108,7 +108,7 @@ class Subtitler:
                 raise DataError(
                     f"{count} recordings are called {stem!r}; give each id in a wav.scp"
                 )
-        self._hearing.prepare()  # a fault of the model is no fault of one recording
+        self._decoder.prepare()  # a fault of the model is no fault of one recording
         return map_in_order(self._attempt, recordings, jobs)
 
     def _attempt(self, recording: Recording) -> dict[str, Path] | CascadeError:
@@ -134,21 +134,17 @@ def _spoken_language(model: Cascade, given: str | None) -> str:
     return language
 
 
-class _Utterances:
-    """Those of a recording. `seconds` is its length, once they have been read."""
+class _Timed(Audio):
+    """`seconds` is its length, once it has been read."""
 
-    def __init__(self, hearing: Hearing, recording: Recording, pace: Pace) -> None:
-        self._hearing, self._recording, self._pace = hearing, recording, pace
-        self.seconds = math.inf
+    def __init__(self, audio: Audio) -> None:
+        self.id, self.seconds, self._open = audio.id, 0.0, partial(self._timing, audio)
 
-    def __iter__(self) -> Iterator[Heard]:
-        if not isinstance(self._recording, Audio):
-            yield from self._hearing.whole(self._recording)
-            return
-        with self._recording._open() as signal:
-            listener = Listener(self._hearing, signal.rate, self._pace, signal.name)
-            for samples in signal.mono(signal.rate):
-                check_stopped()
-                yield from (each for each in listener.hear(samples) if isinstance(each, Heard))
-            yield from (each for each in listener.finish() if isinstance(each, Heard))
-            self.seconds = listener.seconds
+    @contextmanager
+    def _timing(self, audio: Audio) -> Iterator[Signal]:
+        def counted(block: NDArray[np.floating]) -> NDArray[np.floating]:
+            self.seconds += len(block) / signal.rate
+            return block
+
+        with audio._open() as signal:
+            yield replace(signal, blocks=map(counted, signal.blocks))

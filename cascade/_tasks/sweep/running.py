@@ -50,7 +50,7 @@ def sweep(
     halves = model._stages.halves if isinstance(model, Cascade) else None
     if halves is None:
         raise DataError("a sweep needs a recogniser coupled to a translator; give one with --asr")
-    if not halves[0].first.recognizer.gives_times:
+    if halves[0].first.why_no_times:
         raise DataError("a sweep needs the times of words, which lexical units do not give")
     if len(model.languages) > 1:
         raise DataError(f"the model writes {', '.join(model.languages)}; a sweep scores only one")

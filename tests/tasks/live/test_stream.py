@@ -16,10 +16,10 @@ from command_line import call
 
 import cascade
 from cascade import DataError, Stream
+from cascade._sources.acoustic import endpointer
 from cascade._sources.acoustic.cepstra import cepstra
-from cascade._tasks.live import listener
-from cascade._tasks.live.front_end import LiveCepstra
-from cascade._tasks.live.samples import Resampler
+from cascade._sources.acoustic.running import LiveCepstra
+from cascade._sources.acoustic.streams import Resampler
 
 RATE = 16000
 
@@ -132,7 +132,7 @@ def test_the_cepstra_with_their_noise_removal_are_those_of_a_recording(models, t
 
 
 def test_an_endless_stream_holds_no_more_than_an_utterance(models, talk, monkeypatch):
-    monkeypatch.setattr(listener, "_LONGEST", 2.0)
+    monkeypatch.setattr(endpointer, "_LONGEST", 2.0)
     start, end = (round(each * RATE) for each in talk.spans[0])
     hum = np.random.default_rng(0).normal(0, 0.002, 5 * RATE)
     stream, sizes = Stream(models["recognizer"]), []

@@ -9,8 +9,8 @@ from output_parsers import cues_in
 
 import cascade
 from cascade import Audio, DataError, FileError, Hypothesis, Segment
+from cascade._model.online import Final, TimedWord
 from cascade._tasks.live.cues import Cutter, timed_text
-from cascade._tasks.live.hearing import Heard, TimedWord
 
 
 def check_readable(cues, width):
@@ -60,8 +60,8 @@ def test_a_phrase_has_the_time_of_its_source_even_if_it_is_written_late():
         segments=tuple(segment(*each) for each in segments),
     )
     spoken = [TimedWord(word, 2 * k, 2 * k + 1) for k, word in enumerate(found.source.split())]
-    assert timed_text(Heard(found, spoken), None) == spoken
-    assert timed_text(Heard(found, spoken), "x") == [
+    assert timed_text(Final(found, spoken), None) == spoken
+    assert timed_text(Final(found, spoken), "x") == [
         TimedWord("Nous", 0, 1),
         TimedWord("l'averse", 2, 5),
         TimedWord("là.", 6, 7),

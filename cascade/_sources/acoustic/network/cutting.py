@@ -8,11 +8,10 @@ from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.typing import NDArray
 
 from cascade._sources.acoustic.interface import Costs
-from cascade._sources.acoustic.network.front_end import Samples
-from cascade._sources.acoustic.tokens import Tokens
+from cascade._sources.acoustic.pauses import Pauses
+from cascade._sources.acoustic.streams import Samples
 
 # In seconds.
 WHOLE = 36.0  # a recording up to this long is not cut: networks are trained on such utterances
@@ -24,9 +23,8 @@ _CONTEXT = 0.5
 @dataclass(frozen=True)
 class Cutter:
     costs: Callable[[Samples], Costs]
-    tokens: Tokens
+    pauses: Pauses
     rate: int
-    frame_rate: float
 
     def utterances(self, blocks: Iterable[Samples]) -> Iterator[tuple[int, Costs]]:
         """Each one's first frame and its costs."""
@@ -37,7 +35,9 @@ class Cutter:
             while len(kept) > (_LATEST + 2 * _CONTEXT if done else WHOLE) * self.rate:
                 quiet = self._quietest(kept)
                 costs = self.costs(kept[: self.samples(quiet + 2 * self.frames(_CONTEXT))])
-                cut = self.cut(costs, self.frames(_EARLIEST), quiet + self.frames(_CONTEXT) // 2)
+                cut = self.pauses.best_cut(
+                    costs, self.frames(_EARLIEST), quiet + self.frames(_CONTEXT) // 2
+                )
                 yield done, costs[done - start : cut]
                 done, following = start + cut, start + cut - self.frames(_CONTEXT)
                 kept, start = kept[self.samples(following) - self.samples(start) :], following
@@ -45,31 +45,10 @@ class Cutter:
             yield done, self.costs(kept)[done - start :]
 
     def frames(self, seconds: float) -> int:
-        return round(seconds * self.frame_rate)
+        return round(seconds * self.pauses.frame_rate)
 
     def samples(self, frames: int) -> int:
-        return round(frames * self.rate / self.frame_rate)
-
-    def is_wordless(self, costs: Costs) -> NDArray[np.bool_]:
-        """For each frame, whether its best token writes nothing."""
-        return ~np.isin(
-            costs[:, : len(self.tokens.names)].argmin(axis=1), list(self.tokens.written)
-        )
-
-    def cut(self, costs: Costs, first: int, last: int) -> int:
-        """The frame amid the longest pause from `first` to `last`. Best is one between words."""
-        spoken = np.flatnonzero(~self.is_wordless(costs))
-        best = costs[:, : len(self.tokens.names)].argmin(axis=1)
-        found = (False, 0, min(last, len(costs)))
-        for begin, end in zip([0, *spoken + 1], [*spoken, len(costs)], strict=True):
-            if (length := min(end, last) - max(begin, first)) > 0:
-                following = self.tokens.pieces[best[end]] if end < len(costs) else None
-                is_between = self.tokens.separator in best[begin:end] or not (
-                    following and following.continues
-                )
-                middle = min(max((begin + end) // 2, first), last)
-                found = max(found, (is_between or length > self.frames(_QUIET), length, middle))
-        return int(found[2])
+        return round(frames * self.rate / self.pauses.frame_rate)
 
     def _quietest(self, samples: Samples) -> int:
         """The frame amid the quietest stretch that may be cut; of equally quiet ones, the last."""

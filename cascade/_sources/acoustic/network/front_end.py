@@ -8,8 +8,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from cascade._io.errors import DataError
+from cascade._sources.acoustic.streams import Samples
 
-Samples: TypeAlias = NDArray[np.float32]
 Values: TypeAlias = NDArray[np.float64]
 Kind: TypeAlias = Literal["waveform", "nemo", "icefall", "wenet"]
 

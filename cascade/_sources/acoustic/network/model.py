@@ -16,10 +16,12 @@ from cascade._io.progress import log
 from cascade._io.recording import Recording
 from cascade._parallel.threads import check_stopped
 from cascade._sources.acoustic.ctc import CtcScorer
-from cascade._sources.acoustic.interface import Costs, Utterance, warn_of_narrow_band
+from cascade._sources.acoustic.interface import Costs, Result, Utterance, warn_of_narrow_band
 from cascade._sources.acoustic.network.cutting import Cutter
-from cascade._sources.acoustic.network.front_end import Samples
+from cascade._sources.acoustic.network.endpointer import NetworkEndpointer
 from cascade._sources.acoustic.network.runtime import OnnxNetwork
+from cascade._sources.acoustic.pauses import Pauses
+from cascade._sources.acoustic.streams import Endpointer, OnlineSearch, Samples
 from cascade._sources.acoustic.tokens import Tokens
 
 Function: TypeAlias = Callable[[Samples], ArrayLike]
@@ -34,8 +36,6 @@ _MOST_UNUSED = 8  # outputs beyond the tokens, which round the last layer up
 
 
 class NetworkModel(CtcScorer):
-    _takes_audio = True
-
     def __init__(
         self, network: Function, rate: int, tokens: Tokens, frame_rate: float, language: str | None
     ) -> None:
@@ -69,9 +69,18 @@ class NetworkModel(CtcScorer):
                 if len(costs):
                     yield Utterance(first, iter(np.split(costs, range(_CHUNK, len(costs), _CHUNK))))
 
+    def _stream(
+        self, search: OnlineSearch[Result], rate: int, pause: float, name: str
+    ) -> Endpointer[Result]:
+        self._warn_if_narrow(Signal(name, rate, iter(())))
+        self._network(np.zeros(self._rate, np.float32))  # or opening it would delay the first word
+        return NetworkEndpointer(self._cutter(name), search, rate, pause)
+
     def _cutter(self, name: str) -> Cutter:
         return Cutter(
-            lambda samples: self._costs(samples, name), self._alphabet, self._rate, self.frame_rate
+            lambda samples: self._costs(samples, name),
+            Pauses(self._alphabet, self.frame_rate),
+            self._rate,
         )
 
     def _costs(self, samples: Samples, name: str) -> Costs:

@@ -19,7 +19,8 @@ from cascade._io.files import read_bytes, reporting
 from cascade._io.mapping import MappedFile, check_unchanged
 from cascade._io.replacing import replacing
 from cascade._parallel.spill.memory import release_freed, write_without_holding
-from cascade._sources.acoustic.network.front_end import FrontEnd, Samples
+from cascade._sources.acoustic.network.front_end import FrontEnd
+from cascade._sources.acoustic.streams import Samples
 
 Mapped: TypeAlias = bytes | mmap.mmap
 

@@ -8,14 +8,12 @@ import numpy as np
 
 from cascade._sources.acoustic.cepstra import Matrix, cepstra, decibels
 from cascade._sources.acoustic.settings import Settings
-from cascade._tasks.live.samples import Mono, Resampler
+from cascade._sources.acoustic.streams import LEAST_SWING, Resampler, Samples
 
 # In seconds.
 _MEMORY = 6.0
 _STEADY = 0.5
 _SMOOTHING = 0.03
-
-_LEAST_SWING = 6.0  # in decibels; steady noise stays under 4
 
 
 class LiveCepstra:
@@ -24,7 +22,7 @@ class LiveCepstra:
     def __init__(self, settings: Settings, rate: int) -> None:
         self._settings = settings
         self.samples = Resampler(rate, settings.samprate)
-        self._pieces: list[Mono] = []
+        self._pieces: list[Samples] = []
         self._frames = cepstra(self._each_piece(), settings)
 
     def has(self, end: int) -> bool:
@@ -43,7 +41,7 @@ class LiveCepstra:
     def _samples_of(self, frames: int) -> int:
         return (frames - 1) * self._settings.shift + self._settings.window
 
-    def _each_piece(self) -> Iterator[Mono]:
+    def _each_piece(self) -> Iterator[Samples]:
         while True:
             yield self._pieces.pop()
 
@@ -63,7 +61,7 @@ class Activity:
     @property
     def is_moving(self) -> bool:
         sums = np.convolve(self._levels, np.ones(self._smoothing), "valid")
-        return bool(np.ptp(sums) > _LEAST_SWING * self._smoothing)
+        return bool(np.ptp(sums) > LEAST_SWING * self._smoothing)
 
 
 @dataclass(frozen=True)
