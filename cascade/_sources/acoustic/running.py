@@ -8,12 +8,14 @@ import numpy as np
 
 from cascade._sources.acoustic.cepstra import Matrix, cepstra, decibels
 from cascade._sources.acoustic.settings import Settings
-from cascade._sources.acoustic.streams import LEAST_SWING, Resampler, Samples
+from cascade._sources.acoustic.streams import Resampler, Samples
 
 # In seconds.
 _MEMORY = 6.0
 _STEADY = 0.5
 _SMOOTHING = 0.03
+
+_LEAST_SWING = 6.0  # in decibels; steady noise stays under 4
 
 
 class LiveCepstra:
@@ -61,7 +63,7 @@ class Activity:
     @property
     def is_moving(self) -> bool:
         sums = np.convolve(self._levels, np.ones(self._smoothing), "valid")
-        return bool(np.ptp(sums) > LEAST_SWING * self._smoothing)
+        return bool(np.ptp(sums) > _LEAST_SWING * self._smoothing)
 
 
 @dataclass(frozen=True)

@@ -11,9 +11,6 @@ Samples: TypeAlias = NDArray[np.float32]
 Costs: TypeAlias = NDArray[np.float32]
 Result_co = TypeVar("Result_co", covariant=True)
 
-LEAST_SWING = 6.0
-"""Of the level of speech within half a second, in decibels. Steady noise stays under 4."""
-
 # Seconds on each side of a resampled piece. The filter has died away by then.
 _MARGIN = 0.012
 

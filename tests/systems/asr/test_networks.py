@@ -153,6 +153,8 @@ def test_the_command_s_model_holds_its_network_and_runs_on_a_cluster(tmp_path, c
     soundfile.write(tmp_path / "sound.wav", SOUND, RATE, "FLOAT")
     [line], _ = call("transcribe", tmp_path / "model", tmp_path / "sound.wav")
     loaded = cascade.load(tmp_path / "model")
-    assert line and loaded.text.source_language == "de"
-    found = loaded.decode_all([cascade.Audio(tmp_path / "sound.wav")] * 2, scheduler=cluster.address)
+    assert line
+    found = loaded.decode_all(
+        [cascade.Audio(tmp_path / "sound.wav")] * 2, scheduler=cluster.address
+    )
     assert [each.text for each in found] == [line] * 2

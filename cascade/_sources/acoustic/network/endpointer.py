@@ -14,7 +14,7 @@ import numpy as np
 
 from cascade._sources.acoustic.interface import Costs, Result
 from cascade._sources.acoustic.network.cutting import Cutter
-from cascade._sources.acoustic.streams import LEAST_SWING, OnlineSearch, Resampler, Samples
+from cascade._sources.acoustic.streams import OnlineSearch, Resampler, Samples
 
 # In seconds.
 _TICK = 0.04
@@ -28,6 +28,7 @@ _LONGEST = 30.0
 
 _BUDGET = 3.5  # seconds that the network may read, for each second of the stream
 _MOST_SAVED = 4.0  # of that budget, in seconds; and the most that a pause may overdraw
+_LEAST_SWING = 2.0  # in decibels; speech in loud noise has little more
 _QUIET = 0.35  # of the way from the lowest recent level to the highest
 
 
@@ -81,7 +82,7 @@ class NetworkEndpointer(Generic[Result]):
         return self._start + (0 if self._settled is None else len(self._settled))
 
     def _is_steady(self) -> bool:
-        return bool(np.ptp([*self._levels][-self._ticks(_STEADY) :] or [0]) < LEAST_SWING)
+        return bool(np.ptp([*self._levels][-self._ticks(_STEADY) :] or [0]) < _LEAST_SWING)
 
     def _quiet_ticks(self) -> int:
         """How many of the last ones are far below the speech."""

@@ -41,6 +41,7 @@ class NetworkModel(CtcScorer):
     ) -> None:
         super().__init__(tokens, frame_rate, language)
         self._network, self._rate = network, rate
+        self._has_checked = True  # the blank, when it was probed
         self._narrow_rates: set[int] = set()
 
     @staticmethod
