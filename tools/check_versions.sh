@@ -38,9 +38,9 @@ check() { # RUN, and pytest's arguments
 
 status=0
 for run in $runs; do
-  # As a job, since errexit does not hold inside a condition.
-  check "$run" "$@" &
-  if wait $!; then echo "$run: passed"; else echo "$run: FAILED" && status=1; fi
+  set +e # errexit would not hold inside a condition
+  (set -e; check "$run" "$@")
+  if [ $? = 0 ]; then echo "$run: passed"; else echo "$run: FAILED" && status=1; fi
   rm -rf "${work:?}/$run"
 done
 exit $status

@@ -156,6 +156,11 @@ def test_sound_that_starts_late_keeps_in_step_with_the_picture(tmp_path):
     assert np.flatnonzero(np.abs(samples) > 0.1)[0] / rate == pytest.approx(2, abs=0.05)
 
 
+def test_a_tag_in_a_legacy_code_page_does_no_harm(tmp_path):
+    ffmpeg("-f", "lavfi", "-i", "sine=d=1", "-metadata", "title=caf\udce9", tmp_path / "a.mka")
+    assert len(read(tmp_path / "a.mka")[0]) == pytest.approx(44100, abs=1024)
+
+
 def test_the_default_track_is_taken(tmp_path):
     tracks = "-f lavfi -i sine=d=1 -f lavfi -i sine=d=2 -map 0 -map 1 -c:a flac"
     ffmpeg(*tracks.split(), "-disposition:0", 0, "-disposition:1", "default", tmp_path / "a.mka")

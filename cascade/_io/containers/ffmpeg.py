@@ -4,6 +4,7 @@ import mmap
 import re
 from collections.abc import Iterable, Iterator
 from itertools import chain, groupby
+from typing import Any
 
 import av
 import numpy as np
@@ -20,6 +21,10 @@ _DEMUXERS = (
 )
 _TAG = re.compile(rb"TAG|ID3|APETAGEX|LYRICSBEGIN|\0{4}")
 _LEAST_GAP, _LONGEST_GAP = 0.25, 600  # seconds; a longer one is a jump of the clock
+# Before PyAV 19, a tag that is not UTF-8 is an error unless this is given. Since then, giving it is.
+_ANY_TAGS: dict[str, Any] = (
+    {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
+)
 _FIRST_OGG_PAGE = b"OggS\0\2" + bytes(8)
 
 
@@ -46,7 +51,7 @@ def _frames(source: Source, ignores_length: bool) -> Iterator[av.AudioFrame]:
             "ignore_length": str(int(ignores_length)),
         }
         path = f"file:/proc/self/fd/{source.descriptor}"
-        with av.open(path, container_options=options, metadata_errors="replace") as container:
+        with av.open(path, container_options=options, **_ANY_TAGS) as container:
             track = _Track(container, source)
             yield from track.in_step()
             # FFmpeg stops where an Ogg stream follows one with other settings.
