@@ -48,7 +48,7 @@ def examples(page):
             assert found[-1].shown is None
             found[-1].shown = code
         else:
-            assert language in ("sh", "python", "yaml"), f"nothing checks this block:\n{code}"
+            assert language in ("sh", "python", "yaml", "make"), f"nothing checks this block:\n{code}"
             found.append(Example(language, code))
     return found
 
@@ -209,7 +209,7 @@ def options(command):
 
 
 def test_the_options_that_the_text_names_exist():
-    of_queues = (ROOT / "cascade/_cluster/targets.py").read_text("utf-8")
+    of_queues = (ROOT / "cascade/_parallel/targets.py").read_text("utf-8")
     of_others = "--help --memory-limit --scheduler-file --arc_type --keep_isymbols --keep_osymbols"
     known = {*options(PROGRAM), *re.findall(r"--[\w-]+", of_queues), *of_others.split()}
     for page in PAGES:

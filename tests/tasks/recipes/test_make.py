@@ -258,6 +258,11 @@ def test_the_released_include_still_runs_a_recipe(unbuilt):
     assert not (unbuilt / "out").exists()
 
 
+def test_the_released_template_still_plans(unbuilt):
+    shutil.copy(Path(__file__).with_name("released.yaml"), unbuilt / "conf.yaml")
+    assert {"tune/asr", "tune/speech", "score/text"} < set(unbuilt.stale("SYSTEMS=all"))
+
+
 def test_help_lists_the_stages_and_systems_and_writes_nothing(unbuilt):
     output = unbuilt.make("help", "SYSTEMS=plain")
     for stage in "data", "train", "graph", "tune", "decode", "score", "report":
