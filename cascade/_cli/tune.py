@@ -26,7 +26,7 @@ from cascade._model.storage import check_destination
 from cascade._parallel import Workers
 from cascade._tasks.tuning.decoding import Method
 from cascade._tasks.tuning.grid import grid_points, tune_on_grid
-from cascade._tasks.tuning.pool import TuningMetric
+from cascade._tasks.tuning.objective import TuningMetric
 from cascade._tasks.tuning.sources import Sources
 from cascade._tasks.tuning.tuning import ITERATIONS
 

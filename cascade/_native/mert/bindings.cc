@@ -1,3 +1,4 @@
+#include <nanobind/stl/function.h>
 #include <nanobind/stl/vector.h>
 
 #include "mert/pool.h"
@@ -51,8 +52,13 @@ NB_MODULE(_mert, m) {
     return ToNumpy(ExcessCosts(ArcsOf(sources, targets, features), AsSpan(weights)));
   });
 
+  nb::class_<Measure>(m, "Measure")
+      .def(nb::init<size_t, decltype(Measure::compare), decltype(Measure::score)>())
+      .def_static("of", MeasureOf);
+
   nb::class_<Pool>(m, "Pool")
-      .def(nb::init<Metric, size_t, const std::vector<std::vector<Tokens>>&>())
+      .def(nb::init<Measure, size_t, size_t>())
+      .def("only", [](const Pool& pool, Column segments) { return pool.Only(AsSpan(segments)); })
       .def("features",
            [](const Pool& pool, size_t segment) {
              return CopyRows(pool.features(segment), pool.num_features());
@@ -67,7 +73,7 @@ NB_MODULE(_mert, m) {
             pool.Add(segment, AsSpan(features), hypotheses);
           })
       .def("restore",
-           [](Pool& pool, size_t segment, Features features, InArray<int32_t, 2> statistics) {
+           [](Pool& pool, size_t segment, Features features, Features statistics) {
              pool.Restore(segment, AsSpan(features), AsSpan(statistics));
            })
       .def("set_lattice",
@@ -84,6 +90,10 @@ NB_MODULE(_mert, m) {
           ReleaseGil())
       .def("line_search", LineSearch)
       .def("gradient", Gradient)
+      .def("chosen",
+           [](const Pool& pool, Weights weights) {
+             return CopyRows<double>(pool.ChosenAt(AsSpan(weights)), pool.num_statistics());
+           })
       .def(
           "score", [](const Pool& pool, Weights weights) { return pool.ScoreAt(AsSpan(weights)); },
           ReleaseGil());

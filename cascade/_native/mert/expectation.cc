@@ -9,8 +9,6 @@
 namespace cascade::mert {
 namespace {
 
-// Scores depend only on ratios, so fractional counts are scaled up to large whole ones.
-constexpr double kLargestCount = 1 << 28;
 // Of a count. It also rounds off the corner of BLEU's brevity penalty.
 constexpr double kDifference = 0.005;
 
@@ -27,18 +25,14 @@ std::vector<double> Posteriors(Span<double> weights, Span<float> features) {
   return shares;
 }
 
-std::vector<double> ScoreByStatistic(Metric metric, const std::vector<double>& totals) {
-  const double largest = std::max(1.0, *std::max_element(totals.begin(), totals.end()));
-  const double scale = kLargestCount / largest;
-  Statistics counts = {};
-  for (size_t i = 0; i < totals.size(); ++i) counts[i] = std::lround(scale * totals[i]);
+std::vector<double> ScoreByStatistic(const Measure& measure, const Statistics& totals) {
   std::vector<double> slopes;
   for (size_t i = 0; i < totals.size(); ++i) {
-    const int32_t step = kDifference * counts[i];
-    Statistics more = counts, less = counts;
+    const double step = kDifference * totals[i];
+    Statistics more = totals, less = totals;
     more[i] += step;
     less[i] -= step;
-    slopes.push_back(step ? (Score(metric, more) - Score(metric, less)) * scale / (2 * step) : 0);
+    slopes.push_back(step ? (measure.score(more) - measure.score(less)) / (2 * step) : 0);
   }
   return slopes;
 }
@@ -49,23 +43,21 @@ std::vector<double> Pool::Gradient(Span<double> weights) const {
   Check({weights, weights, 1});
   std::vector<std::vector<double>> posteriors;
   std::vector<double> totals(num_statistics());
-  const auto expect = [&](const int32_t* statistics, double share) {
-    for (size_t i = 0; i < totals.size(); ++i) totals[i] += share * statistics[i];
-  };
   for (const Segment& segment : segments_) {
     const auto& shares = posteriors.emplace_back(Posteriors(weights, segment.features));
-    for (size_t row = 0; row < shares.size(); ++row)
-      expect(StatisticsOf(segment, row), shares[row]);
-    if (shares.empty()) expect(segment.references.Compare({}).data(), 1);
+    for (size_t row = 0; row < shares.size(); ++row) {
+      Accumulate(StatisticsOf(segment, row), shares[row], totals.data());
+    }
+    if (shares.empty()) Accumulate(Compare(segment, {}).data(), 1, totals.data());
   }
 
-  const std::vector<double> slopes = ScoreByStatistic(metric_, totals);
+  const std::vector<double> slopes = ScoreByStatistic(measure_, totals);
   std::vector<double> gradient(num_features_), gains;
   for (size_t s = 0; s < segments_.size(); ++s) {
     const std::vector<double>& shares = posteriors[s];
     gains.clear();
     for (size_t row = 0; row < shares.size(); ++row) {
-      const int32_t* statistics = StatisticsOf(segments_[s], row);
+      const float* statistics = StatisticsOf(segments_[s], row);
       gains.push_back(std::inner_product(slopes.begin(), slopes.end(), statistics, 0.0));
     }
     const double mean = std::inner_product(shares.begin(), shares.end(), gains.begin(), 0.0);

@@ -2,10 +2,13 @@
 
 #include <algorithm>
 #include <cmath>
+#include <memory>
 #include <numeric>
 #include <utility>
 
 #include "support/error.h"
+#include "support/numbering.h"
+#include "support/span.h"
 
 namespace cascade::mert {
 namespace {
@@ -20,7 +23,7 @@ int32_t NumNgrams(const Tokens& tokens, size_t n) {
 
 // The two lengths, each order's matches, each order's n-grams.
 double BleuScore(const Statistics& totals) {
-  const int32_t *matches = &totals[2], *ngrams = matches + kBleuOrder;
+  const double *matches = &totals[2], *ngrams = matches + kBleuOrder;
   if (matches[0] == 0 || ngrams[kBleuOrder - 1] == 0) return 0;
   double product = 1, smoothed = 1;
   for (size_t n = 0; n < kBleuOrder; ++n) {
@@ -60,17 +63,38 @@ int32_t EditDistance(const Tokens& a, const Tokens& b) {
   return row.back();
 }
 
-}  // namespace
+double WerScore(const Statistics& totals) { return -100 * totals[0] / std::max(totals[1], 1.0); }
 
-size_t NumStatistics(Metric metric) {
-  if (metric == Metric::kBleu) return 2 + 2 * kBleuOrder;
-  return metric == Metric::kChrf ? 3 * kChrfOrder : 2;
-}
+// A trie of n-grams, each with its greatest count in any one sentence.
+class NgramCounts {
+ public:
+  NgramCounts(Span<Tokens> sentences, size_t order);
 
-double Score(Metric metric, const Statistics& totals) {
-  if (metric == Metric::kBleu) return BleuScore(totals);
-  return metric == Metric::kChrf ? ChrfScore(totals) : -100.0 * totals[0] / std::max(totals[1], 1);
-}
+  // The clipped matches of each order, from 1.
+  std::vector<int32_t> Matches(const Tokens& hypothesis) const;
+
+ private:
+  size_t order_;
+  Numbering ngrams_;
+  std::vector<int32_t> counts_;
+};
+
+// The references of one segment.
+class References {
+ public:
+  References(Metric metric, std::vector<Tokens> references);
+
+  Statistics Compare(const Tokens& hypothesis) const;
+
+ private:
+  Statistics Bleu(const Tokens& hypothesis) const;
+  Statistics Chrf(const Tokens& hypothesis) const;
+  Statistics Wer(const Tokens& hypothesis) const;
+
+  Metric metric_;
+  std::vector<Tokens> references_;
+  std::vector<NgramCounts> ngrams_;  // of all references together for BLEU, of each for chrF
+};
 
 NgramCounts::NgramCounts(Span<Tokens> sentences, size_t order) : order_(order) {
   for (const Tokens& tokens : sentences) {
@@ -122,7 +146,9 @@ Statistics References::Bleu(const Tokens& hypothesis) const {
     const int32_t wanted = reference.size();
     closest = std::min(closest, {std::abs(wanted - length), wanted});
   }
-  Statistics statistics = {length, closest.second};
+  Statistics statistics(2 + 2 * kBleuOrder);
+  statistics[0] = length;
+  statistics[1] = closest.second;
   const std::vector<int32_t> matches = ngrams_[0].Matches(hypothesis);
   for (size_t n = 0; n < kBleuOrder; ++n) {
     statistics[2 + n] = matches[n];
@@ -133,7 +159,7 @@ Statistics References::Bleu(const Tokens& hypothesis) const {
 
 // Against the first of the references that score best.
 Statistics References::Chrf(const Tokens& hypothesis) const {
-  Statistics best, own;
+  Statistics best, own(3 * kChrfOrder);
   for (size_t i = 0; i < references_.size(); ++i) {
     const std::vector<int32_t> matches = ngrams_[i].Matches(hypothesis);
     for (size_t n = 0; n < kChrfOrder; ++n) {
@@ -149,15 +175,28 @@ Statistics References::Chrf(const Tokens& hypothesis) const {
 
 // The fewest errors, and on a tie the longest reference. A blank one counts only if all are.
 Statistics References::Wer(const Tokens& hypothesis) const {
-  Statistics best = {static_cast<int32_t>(hypothesis.size()), 0};
+  Statistics best = {static_cast<double>(hypothesis.size()), 0};
   for (const Tokens& reference : references_) {
     if (reference.empty()) continue;
-    const int32_t errors = EditDistance(hypothesis, reference), length = reference.size();
+    const double errors = EditDistance(hypothesis, reference), length = reference.size();
     if (best[1] == 0 || std::pair(errors, -length) < std::pair(best[0], -best[1])) {
       best = {errors, length};
     }
   }
   return best;
+}
+
+}  // namespace
+
+Measure MeasureOf(Metric metric, const std::vector<std::vector<Tokens>>& references) {
+  const auto segments = std::make_shared<std::vector<References>>();
+  for (const auto& own : references) segments->emplace_back(metric, own);
+  const auto compare = [segments](size_t segment, const Tokens& hypothesis) {
+    return segments->at(segment).Compare(hypothesis);
+  };
+  if (metric == Metric::kBleu) return {2 + 2 * kBleuOrder, compare, BleuScore};
+  if (metric == Metric::kChrf) return {3 * kChrfOrder, compare, ChrfScore};
+  return {2, compare, WerScore};
 }
 
 }  // namespace cascade::mert

@@ -2,12 +2,10 @@
 // for characters.
 #pragma once
 
-#include <array>
+#include <cstddef>
 #include <cstdint>
+#include <functional>
 #include <vector>
-
-#include "support/numbering.h"
-#include "support/span.h"
 
 namespace cascade::mert {
 
@@ -15,44 +13,17 @@ enum class Metric { kBleu, kChrf, kWer };
 
 using Tokens = std::vector<int32_t>;
 
-// Counts that add up over a corpus, in the order of sacreBLEU. A metric uses the first few.
-constexpr size_t kMostStatistics = 18;
-using Statistics = std::array<int32_t, kMostStatistics>;
+// Numbers that add up over a corpus. Those of BLEU and chrF are in the order of sacreBLEU.
+using Statistics = std::vector<double>;
 
-size_t NumStatistics(Metric metric);
-
-// In percent. Higher is better, so WER is negated.
-double Score(Metric metric, const Statistics& totals);
-
-// A trie of n-grams, each with its greatest count in any one sentence.
-class NgramCounts {
- public:
-  NgramCounts(Span<Tokens> sentences, size_t order);
-
-  // The clipped matches of each order, from 1.
-  std::vector<int32_t> Matches(const Tokens& hypothesis) const;
-
- private:
-  size_t order_;
-  Numbering ngrams_;
-  std::vector<int32_t> counts_;
+// A metric with a corpus's references. Threads may share it.
+struct Measure {
+  size_t num_statistics;
+  std::function<Statistics(size_t segment, const Tokens& hypothesis)> compare;
+  std::function<double(const Statistics& totals)> score;  // higher is better
 };
 
-// The references of one segment.
-class References {
- public:
-  References(Metric metric, std::vector<Tokens> references);
-
-  Statistics Compare(const Tokens& hypothesis) const;
-
- private:
-  Statistics Bleu(const Tokens& hypothesis) const;
-  Statistics Chrf(const Tokens& hypothesis) const;
-  Statistics Wer(const Tokens& hypothesis) const;
-
-  Metric metric_;
-  std::vector<Tokens> references_;
-  std::vector<NgramCounts> ngrams_;  // of all references together for BLEU, of each for chrF
-};
+// Its scores are in percent, and WER is negated.
+Measure MeasureOf(Metric metric, const std::vector<std::vector<Tokens>>& references);
 
 }  // namespace cascade::mert

@@ -24,15 +24,23 @@ uint64_t Hash(Span<float> values) {
 // Where one segment's best candidate gives way to another.
 struct Change {
   double step;
-  const int32_t *before, *after;
+  const float *before, *after;
 };
 
 }  // namespace
 
-Pool::Pool(Metric metric, size_t num_features, const std::vector<std::vector<Tokens>>& references)
-    : metric_(metric), num_features_(num_features) {
-  if (num_features == 0) throw DataError("a pool needs a feature");
-  for (const auto& own : references) segments_.push_back({References(metric, own)});
+Pool::Pool(Measure measure, size_t num_features, size_t num_segments)
+    : measure_(std::move(measure)), num_features_(num_features) {
+  if (num_features == 0 || num_statistics() == 0) {
+    throw DataError("a pool needs a feature and a statistic");
+  }
+  for (size_t number = 0; number < num_segments; ++number) segments_.push_back({number});
+}
+
+Pool Pool::Only(Span<int32_t> segments) const {
+  Pool part(measure_, num_features_, 0);
+  for (const int32_t index : segments) part.segments_.push_back(segments_.at(index));
+  return part;
 }
 
 void Pool::Add(size_t index, Span<float> features, const std::vector<Tokens>& hypotheses) {
@@ -40,23 +48,24 @@ void Pool::Add(size_t index, Span<float> features, const std::vector<Tokens>& hy
   Segment& segment = segments_.at(index);
   for (size_t i = 0; i < hypotheses.size(); ++i) {
     if (!AddFeatures(segment, &features[i * num_features_])) continue;
-    AddStatistics(segment, segment.references.Compare(hypotheses[i]).data());
+    AddStatistics(segment, hypotheses[i]);
   }
 }
 
-void Pool::Restore(size_t index, Span<float> features, Span<int32_t> statistics) {
+void Pool::Restore(size_t index, Span<float> features, Span<float> statistics) {
   const size_t rows = statistics.size() / num_statistics();
   CheckRows(features, rows);
   Segment& segment = segments_.at(index);
   for (size_t i = 0; i < rows; ++i) {
     if (!AddFeatures(segment, &features[i * num_features_])) continue;
-    AddStatistics(segment, &statistics[i * num_statistics()]);
+    const float* row = &statistics[i * num_statistics()];
+    segment.statistics.insert(segment.statistics.end(), row, row + num_statistics());
   }
 }
 
 void Pool::SetLattice(size_t index, Lattice lattice) {
   if (lattice.num_features() != num_features_) throw DataError("a lattice has other features");
-  segments_.at(index).lattice = std::move(lattice);
+  segments_.at(index).lattice = std::make_shared<Lattice>(std::move(lattice));
 }
 
 void Pool::AddEnvelopes(const Section& section) {
@@ -66,14 +75,14 @@ void Pool::AddEnvelopes(const Section& section) {
     if (!segment.lattice) continue;
     segment.lattice->VisitEnvelope(section, scratch, [&](Span<int32_t> path) {
       if (!AddFeatures(segment, segment.lattice->FeaturesOf(path).data())) return;
-      AddStatistics(segment, segment.references.Compare(segment.lattice->TokensOf(path)).data());
+      AddStatistics(segment, segment.lattice->TokensOf(path));
     });
   }
 }
 
 Surface Pool::LineSearch(const Section& section) const {
   Check(section);
-  Statistics totals = {};
+  Statistics totals(num_statistics());
   std::vector<Change> changes;
   std::vector<Line> lines, envelope;
   for (const Segment& segment : segments_) {
@@ -84,7 +93,8 @@ Surface Pool::LineSearch(const Section& section) const {
     envelope.clear();
     AppendEnvelope(lines, section.reach, envelope);
     const auto at = [&](size_t i) { return StatisticsOf(segment, envelope[i].owner); };
-    Accumulate(envelope.empty() ? segment.references.Compare({}).data() : at(0), 1, totals);
+    if (envelope.empty()) Accumulate(Compare(segment, {}).data(), 1, totals.data());
+    if (!envelope.empty()) Accumulate(at(0), 1, totals.data());
     for (size_t i = 1; i < envelope.size(); ++i) {
       const double step = Crossing(envelope[i - 1], envelope[i]);
       if (step < section.reach) changes.push_back({step, at(i - 1), at(i)});
@@ -95,12 +105,12 @@ Surface Pool::LineSearch(const Section& section) const {
   Surface surface = {{-section.reach}, {}};
   const auto close_interval = [&](double step) {
     surface.steps.push_back(step);
-    surface.scores.push_back(Score(metric_, totals));
+    surface.scores.push_back(measure_.score(totals));
   };
   for (const Change& change : changes) {
     if (change.step > surface.steps.back()) close_interval(change.step);
-    Accumulate(change.before, -1, totals);
-    Accumulate(change.after, 1, totals);
+    Accumulate(change.before, -1, totals.data());
+    Accumulate(change.after, 1, totals.data());
   }
   close_interval(section.reach);
   return surface;
@@ -108,17 +118,29 @@ Surface Pool::LineSearch(const Section& section) const {
 
 double Pool::ScoreAt(Span<double> weights) const {
   Check({weights, weights, 1});
-  Statistics totals = {};
-  for (const Segment& segment : segments_) {
-    const int32_t* best = nullptr;
-    double least = std::numeric_limits<double>::infinity();
-    for (int32_t row = 0; row < segment.rows.size(); ++row) {
-      const double cost = Cost(weights, &segment.features[row * num_features_]);
-      if (cost < least) best = StatisticsOf(segment, row), least = cost;
-    }
-    Accumulate(best ? best : segment.references.Compare({}).data(), 1, totals);
+  Statistics totals(num_statistics());
+  for (const Segment& segment : segments_) AccumulateCheapest(segment, weights, totals.data());
+  return measure_.score(totals);
+}
+
+std::vector<double> Pool::ChosenAt(Span<double> weights) const {
+  Check({weights, weights, 1});
+  std::vector<double> rows(segments_.size() * num_statistics());
+  for (size_t i = 0; i < segments_.size(); ++i) {
+    AccumulateCheapest(segments_[i], weights, &rows[i * num_statistics()]);
   }
-  return Score(metric_, totals);
+  return rows;
+}
+
+void Pool::AccumulateCheapest(const Segment& segment, Span<double> weights, double* totals) const {
+  if (segment.features.empty()) return Accumulate(Compare(segment, {}).data(), 1, totals);
+  int32_t best = 0;
+  double least = std::numeric_limits<double>::infinity();
+  for (int32_t row = 0; row < segment.rows.size(); ++row) {
+    const double cost = Cost(weights, &segment.features[row * num_features_]);
+    if (cost < least) best = row, least = cost;
+  }
+  Accumulate(StatisticsOf(segment, best), 1, totals);
 }
 
 bool Pool::AddFeatures(Segment& segment, const float* features) const {
@@ -127,16 +149,20 @@ bool Pool::AddFeatures(Segment& segment, const float* features) const {
   return true;
 }
 
-void Pool::AddStatistics(Segment& segment, const int32_t* statistics) const {
-  segment.statistics.insert(segment.statistics.end(), statistics, statistics + num_statistics());
+void Pool::AddStatistics(Segment& segment, const Tokens& hypothesis) const {
+  for (const double value : Compare(segment, hypothesis)) segment.statistics.push_back(value);
 }
 
-const int32_t* Pool::StatisticsOf(const Segment& segment, size_t row) const {
+Statistics Pool::Compare(const Segment& segment, const Tokens& hypothesis) const {
+  Statistics statistics = measure_.compare(segment.number, hypothesis);
+  if (statistics.size() != num_statistics()) {
+    throw DataError("the metric must give the same number of statistics for each output");
+  }
+  return statistics;
+}
+
+const float* Pool::StatisticsOf(const Segment& segment, size_t row) const {
   return &segment.statistics[row * num_statistics()];
-}
-
-void Pool::Accumulate(const int32_t* statistics, int sign, Statistics& totals) const {
-  for (size_t i = 0, size = num_statistics(); i < size; ++i) totals[i] += sign * statistics[i];
 }
 
 void Pool::CheckRows(Span<float> features, size_t rows) const {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include <optional>
+#include <memory>
 #include <vector>
 
 #include "mert/envelope.h"
@@ -20,15 +20,18 @@ struct Surface {
 // with none counts as an empty output. Threads may share the const methods.
 class Pool {
  public:
-  Pool(Metric metric, size_t num_features, const std::vector<std::vector<Tokens>>& references);
+  Pool(Measure measure, size_t num_features, size_t num_segments);
+
+  // A copy with only these segments, numbered anew.
+  Pool Only(Span<int32_t> segments) const;
 
   size_t num_features() const { return num_features_; }
-  size_t num_statistics() const { return NumStatistics(metric_); }
+  size_t num_statistics() const { return measure_.num_statistics; }
   Span<float> features(size_t segment) const { return segments_.at(segment).features; }
-  Span<int32_t> statistics(size_t segment) const { return segments_.at(segment).statistics; }
+  Span<float> statistics(size_t segment) const { return segments_.at(segment).statistics; }
 
   void Add(size_t segment, Span<float> features, const std::vector<Tokens>& hypotheses);
-  void Restore(size_t segment, Span<float> features, Span<int32_t> statistics);
+  void Restore(size_t segment, Span<float> features, Span<float> statistics);
   void SetLattice(size_t segment, Lattice lattice);
 
   // Adds the lattices' paths that are best somewhere on the section. A line search along it is
@@ -37,27 +40,34 @@ class Pool {
 
   Surface LineSearch(const Section& section) const;
   double ScoreAt(Span<double> weights) const;
+  // The statistics of each segment's cheapest candidate, as rows.
+  std::vector<double> ChosenAt(Span<double> weights) const;
   // Of the expected score.
   std::vector<double> Gradient(Span<double> weights) const;
 
  private:
   struct Segment {
-    References references;
-    std::optional<Lattice> lattice = {};
+    size_t number;  // in the measure
+    std::shared_ptr<const Lattice> lattice = {};
     Numbering rows = {};  // by a hash of their features
     std::vector<float> features = {};
-    std::vector<int32_t> statistics = {};
+    std::vector<float> statistics = {};
   };
 
   // Keeps the features if they are new. The caller then owes the statistics.
   bool AddFeatures(Segment& segment, const float* features) const;
-  void AddStatistics(Segment& segment, const int32_t* statistics) const;
-  const int32_t* StatisticsOf(const Segment& segment, size_t row) const;
-  void Accumulate(const int32_t* statistics, int sign, Statistics& totals) const;
+  void AddStatistics(Segment& segment, const Tokens& hypothesis) const;
+  Statistics Compare(const Segment& segment, const Tokens& hypothesis) const;
+  const float* StatisticsOf(const Segment& segment, size_t row) const;
+  template <class Number>
+  void Accumulate(const Number* statistics, double factor, double* totals) const {
+    for (size_t i = 0; i < num_statistics(); ++i) totals[i] += factor * statistics[i];
+  }
+  void AccumulateCheapest(const Segment& segment, Span<double> weights, double* totals) const;
   void CheckRows(Span<float> features, size_t rows) const;
   void Check(const Section& section) const;
 
-  Metric metric_;
+  Measure measure_;
   size_t num_features_;
   std::vector<Segment> segments_;
 };

@@ -10,10 +10,12 @@ import numpy as np
 from cascade._io.progress import log
 from cascade._io.saved_arrays import saved_arrays, write_arrays
 from cascade._model.cascade import Cascade
+from cascade._model.coupling import Coupling
+from cascade._model.rescoring import Rescoring
 from cascade._systems.ney.search import AveragedSearch
 from cascade._tasks.tuning.pool import Pool
 
-_VERSION = 2
+_VERSION = 3
 _FOREIGN = "is not a tuning checkpoint, or is damaged; remove it or name another"
 
 
@@ -43,6 +45,10 @@ def fingerprint(model: Cascade, *settings: object) -> str:
         averaging,
         *settings,
     ]
+    for stage in model._stages.stages:
+        if isinstance(stage, Rescoring):
+            described += stage.nbest, getattr(stage.function, "__qualname__", "")
+        described.append(stage.method if isinstance(stage, Coupling) else stage.weights)
     digest = hashlib.sha256(json.dumps(described, default=repr).encode())
     for component in model._stages.components:
         digest.update(component._graph.data)

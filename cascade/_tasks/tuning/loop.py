@@ -11,23 +11,17 @@ from cascade._io.errors import DataError
 from cascade._io.progress import log, task
 from cascade._model.cascade import Cascade
 from cascade._parallel import Workers
-from cascade._tasks.scoring import score
 from cascade._tasks.tuning.checkpoint import Checkpoint, State
 from cascade._tasks.tuning.decoding import Decoded
+from cascade._tasks.tuning.objective import Objective
 from cascade._tasks.tuning.optimizer import optimize
-from cascade._tasks.tuning.pool import Pool, TuningMetric
+from cascade._tasks.tuning.pool import Pool
 from cascade._tasks.tuning.space import Space
 
 # An iteration that ends this near the best score, in percent, finds only noise. One that ends lower
 # was misled by gaps in the pool, which its own candidates then fill.
 _SETTLED_FROM, _SETTLED_TO = -0.5, 0.3
 _PATIENCE = 3  # misled iterations in a row
-
-_TITLES = {"bleu": "BLEU", "chrf": "chrF", "wer": "WER"}
-
-
-def describe(metric: TuningMetric, value: float) -> str:
-    return f"{_TITLES[metric]} {abs(value):.2f}"
 
 
 def beam_of(model: Cascade) -> float:
@@ -44,9 +38,8 @@ class Loop:
 
     model: Cascade
     decode: Callable[[Cascade, int], Decoded]
-    references: Sequence[Sequence[str]]
     pool: Pool
-    metric: TuningMetric
+    objective: Objective
     frozen: frozenset[str]
     seed: int
     workers: Workers
@@ -68,8 +61,8 @@ class Loop:
             if checkpoint:
                 checkpoint.save(state, self.pool)
         kept = f"iteration {state.best_iteration}" if state.best_iteration else "the start"
-        log.info(f"keeping the weights of {kept}: {describe(self.metric, state.best_score)}")
-        if self.metric == "bleu" and state.best_score == 0:
+        log.info(f"keeping the weights of {kept}: {self.objective.describe(state.best_score)}")
+        if self.objective.identity == "bleu" and state.best_score == 0:
             log.warning("BLEU is 0 for outputs of under four words; try --metric chrf or wer")
         return self._weighted(state.best_weights)
 
@@ -96,8 +89,8 @@ class Loop:
         if state.iteration == 0:
             self.pool.check_matches()
             state = replace(state, lines=list(outputs))
-        value = self._score([outputs.get(line, "") for line in range(len(self.pool))])
-        log.info(f"iteration {state.iteration}: {describe(self.metric, value)}")
+        value = self.objective.score([outputs.get(line, "") for line in range(len(self.pool))])
+        log.info(f"iteration {state.iteration}: {self.objective.describe(value)}")
         if value > state.best_score:
             state = replace(
                 state, best_weights=state.weights, best_score=value, best_iteration=state.iteration
@@ -126,11 +119,6 @@ class Loop:
         if failures:
             log.warning(f"inputs that count as empty output: {len(failures)}; {failures[0]}")
         return outputs
-
-    def _score(self, outputs: list[str]) -> float:
-        tokenized = self.model.text.tokenized
-        value = score(outputs, self.references, metric=self.metric, tokenized=tokenized).value
-        return -value if self.metric == "wer" else value
 
     def _advance(self, state: State) -> list[float]:
         with task("Optimising"):

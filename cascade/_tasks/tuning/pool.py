@@ -1,10 +1,10 @@
 """The candidates that tuning chooses among, each with its features and its statistics."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache, lru_cache, partial
 from itertools import starmap
-from typing import Literal, TypeAlias
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,14 +14,15 @@ from cascade._io.errors import DataError
 from cascade._model.alternatives import WordLattice
 from cascade._model.text_policy import TextPolicy
 from cascade._native import _mert
+from cascade._tasks.tuning.objective import BuiltIn, Objective, Own, TuningMetric
 from cascade._text.prose import spoken_words
 
-TuningMetric: TypeAlias = Literal["bleu", "chrf", "wer"]
 Vector: TypeAlias = NDArray[np.float64]
 
 _METRICS = {"bleu": _mert.Metric.BLEU, "chrf": _mert.Metric.CHRF, "wer": _mert.Metric.WER}
 _IN_NO_REFERENCE = -1
 _CACHED_PHRASES = 1 << 15
+_CACHED_OUTPUTS = 1 << 17
 _LEAST_SHARED = 0.05  # of the references' words; two languages share a few by chance
 
 
@@ -34,34 +35,28 @@ class Candidates:
 
 
 class Pool:
-    """Compares the model's own tokens. For prose that is a proxy of the output text's score."""
+    """Our metrics compare the model's own tokens, which for prose is a proxy of the text's score.
+    A user's metric gets the text."""
 
     def __init__(
-        self,
-        metric: TuningMetric,
-        num_features: int,
-        references: Sequence[Sequence[str]],
-        text: TextPolicy,
-        language: str | None,
+        self, objective: Objective, num_features: int, text: TextPolicy, language: str | None
     ) -> None:
-        if metric not in _METRICS:
-            raise DataError(f"cannot tune for the metric {metric!r}; use bleu, chrf or wer")
         segments = [
             [tokens_of(text, line, language) for line in lines]
-            for lines in zip(*references, strict=True)
+            for lines in zip(*objective.references, strict=True)
         ]
         self._unmet = [{token for tokens in own for token in tokens} for own in segments]
         self._num_features = num_features
         self._num_words = self._count_unmet_words()
-        units = cache(lambda token: _units(token, metric, text.tokenized))
-        known = sorted({unit for own in self._unmet for token in own for unit in units(token)})
-        numbers = {unit: number for number, unit in enumerate(known)}
-        numbers_of = cache(lambda token: [numbers.get(u, _IN_NO_REFERENCE) for u in units(token)])
+        if isinstance(objective, BuiltIn):
+            measure, numbers_of = _built_in(objective.name, segments, text.tokenized)
+        else:
+            assert isinstance(objective, Own)
+            measure, numbers_of = _own(objective, partial(written, text, language=language))
         self._numbers = lru_cache(_CACHED_PHRASES)(
             lambda *tokens: [number for token in tokens for number in numbers_of(token)]
         )
-        numbered = [self._numbered(own) for own in segments]
-        self.native = _mert.Pool(_METRICS[metric], num_features, numbered)
+        self.native = _mert.Pool(measure, num_features, len(segments))
 
     def __len__(self) -> int:
         return len(self._unmet)
@@ -114,6 +109,37 @@ def written(text: TextPolicy, tokens: Sequence[str], language: str | None) -> st
     if language is None:
         return text.transcript(list(map(escape, tokens)))
     return text.sentence(tokens, language)
+
+
+def _built_in(
+    metric: TuningMetric, references: list[list[list[str]]], tokenized: bool
+) -> tuple[_mert.Measure, Callable[[str], list[int]]]:
+    """The measure, and the numbers by which it knows a token."""
+    units = cache(lambda token: _units(token, metric, tokenized))
+    tokens = {token for own in references for line in own for token in line}
+    known = {unit: k for k, unit in enumerate(sorted({u for each in tokens for u in units(each)}))}
+    numbers = cache(lambda token: [known.get(unit, _IN_NO_REFERENCE) for unit in units(token)])
+    numbered = [[[k for each in line for k in numbers(each)] for line in own] for own in references]
+    return _mert.Measure.of(_METRICS[metric], numbered), numbers
+
+
+def _own(
+    metric: Own, write: Callable[[list[str]], str]
+) -> tuple[_mert.Measure, Callable[[str], list[int]]]:
+    tokens: list[str] = []
+
+    @cache
+    def numbers(token: str) -> list[int]:
+        tokens.append(token)
+        return [len(tokens) - 1]
+
+    # Many paths write the same text, and the metric may be slow.
+    @lru_cache(_CACHED_OUTPUTS)
+    def statistics(segment: int, *output: int) -> list[float]:
+        return metric.statistics(segment, write([tokens[k] for k in output]))
+
+    measure = _mert.Measure(metric.size, lambda k, output: statistics(k, *output), metric.value)
+    return measure, numbers
 
 
 def _units(token: str, metric: TuningMetric, tokenized: bool) -> list[str]:

@@ -20,9 +20,10 @@ from cascade._parallel.threads import check_jobs
 from cascade._tasks.tuning.checkpoint import Checkpoint, fingerprint
 from cascade._tasks.tuning.decoding import Decoded, Method, decode
 from cascade._tasks.tuning.lists import read_candidates
-from cascade._tasks.tuning.loop import Loop, beam_of, describe
+from cascade._tasks.tuning.loop import Loop, beam_of
+from cascade._tasks.tuning.objective import AnyMetric, Objective
 from cascade._tasks.tuning.optimizer import optimize
-from cascade._tasks.tuning.pool import Pool, TuningMetric
+from cascade._tasks.tuning.pool import Pool
 from cascade._tasks.tuning.references import References, reference_sets
 from cascade._tasks.tuning.sources import (
     Options,
@@ -45,7 +46,7 @@ def tune(
     sources: Sources,
     references: References,
     *,
-    metric: TuningMetric | None = None,
+    metric: AnyMetric | None = None,
     method: Method = "lattice",
     freeze: Iterable[str] = (),
     seed: int = 0,
@@ -66,7 +67,10 @@ def tune(
             features that recordings and lattices bring are tuned too.
         references: A path, a list of lines, or a list of several such sets. Lines that begin with
             the inputs' ids, as in Kaldi's `text`, may come in any order.
-        metric: "bleu", "chrf" or "wer". By default WER for a recogniser, and else BLEU.
+        metric: "bleu", "chrf" or "wer". By default WER for a recogniser, and else BLEU. Or your
+            own, for which higher is better: a `function(output, references)` that scores one line,
+            or an object whose `value(totals)` scores the sums of its `statistics(output,
+            references)` over all lines.
         method: Whether the line search runs over each "lattice", or over "nbest" lists.
         freeze: Features or components whose weights stay.
         seed: The result depends on it, but not on `jobs` or `scheduler`.
@@ -89,7 +93,6 @@ def tune(
         FileError: A file cannot be read, or the checkpoint cannot be written.
     """
     target = _language(model, language)
-    metric = metric or ("bleu" if target else "wer")
     _check_counts(seed=seed, iterations=iterations)
     if checkpoint is not None:
         check_writable(checkpoint)
@@ -97,6 +100,7 @@ def tune(
         raise DataError(f"the method {method!r} is unknown; use lattice or nbest")
     name, inputs = read_sources(sources, encoding)
     sets = reference_sets(references, name, inputs, encoding)
+    objective = _objective(model, metric, sets)
     asked = options_of_each(options, inputs)
     with Workers(jobs, scheduler, most=len(inputs)) as workers:
         model, lines = searchable(model, inputs, asked, beam, workers)
@@ -111,9 +115,8 @@ def tune(
             decode=partial(
                 _decode, Shared(scored_once, lines), Shared.of(asked), target, beam, method
             ),
-            references=sets,
-            pool=Pool(metric, len(model.weights), sets, model.text, target),
-            metric=metric,
+            pool=Pool(objective, len(model.weights), model.text, target),
+            objective=objective,
             frozen=frozen,
             seed=seed,
             workers=workers,
@@ -124,7 +127,7 @@ def tune(
             model,
             list(map(identity, lines)),
             sets,
-            metric,
+            objective.identity,
             method,
             sorted(frozen),
             seed,
@@ -152,7 +155,7 @@ def tune_on_nbest(
     lists: StrPath | Iterable[StrPath],
     references: References,
     *,
-    metric: TuningMetric | None = None,
+    metric: AnyMetric | None = None,
     freeze: Iterable[str] = (),
     seed: int = 0,
     language: str | None = None,
@@ -161,17 +164,33 @@ def tune_on_nbest(
 ) -> Cascade:
     """Optimise once, without decoding, over one or more n-best files of Moses' format.
 
-    The weights of features that the lists lack stay as they are.
+    Args:
+        model: The one whose features the lists have. Those that they lack keep their weights.
+        lists: A file, or several.
+        references: As for `tune`.
+        metric: As for `tune`.
+        freeze: As for `tune`.
+        seed: As for `tune`.
+        language: As for `tune`.
+        jobs: Threads.
+        encoding: That of the files, if it is not Unicode.
+
+    Returns:
+        The model with new weights.
+
+    Raises:
+        DataError: A list is malformed, or does not go with the model or the references.
+        FileError: A file cannot be read.
     """
     target = _language(model, language)
-    metric = metric or ("bleu" if target else "wer")
     frozen = frozen_features(model, freeze)
     _check_counts(seed=seed)
     check_jobs(jobs)
     paths = [lists] if isinstance(lists, str | PathLike) else lists
     segments = read_candidates(model, paths, target, encoding)
     sets = reference_sets(references, "the input of the n-best lists", segments, encoding)
-    pool = Pool(metric, len(model.weights), sets, model.text, target)
+    objective = _objective(model, metric, sets)
+    pool = Pool(objective, len(model.weights), model.text, target)
     for segment, candidates in enumerate(segments):
         pool.add(segment, candidates)
     pool.check_matches()
@@ -179,8 +198,8 @@ def tune_on_nbest(
     before = pool.native.score(start)
     space = Space.of(model.weights, frozen, pool.spreads())
     after = optimize(pool, space, start, start, beam_of(model), [seed], jobs)
-    best = describe(metric, max(before, after.score))
-    log.info(f"on the n-best lists: {describe(metric, before)} before, {best} after")
+    best = objective.describe(max(before, after.score))
+    log.info(f"on the n-best lists: {objective.describe(before)} before, {best} after")
     if after.score <= before:
         return model
     return model.with_weights(dict(zip(model.weights, after.weights.tolist(), strict=True)))
@@ -202,6 +221,12 @@ def _language(model: Cascade, language: str | None) -> str | None:
             f"the model writes {', '.join(languages)}; name the references' one with --language"
         )
     return language
+
+
+def _objective(model: Cascade, metric: AnyMetric | None, sets: list[list[str]]) -> Objective:
+    if metric is None:
+        metric = "bleu" if model.languages else "wer"
+    return Objective.of(metric, sets, model.text.tokenized)
 
 
 def _check_counts(**counts: int) -> None:

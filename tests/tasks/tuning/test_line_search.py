@@ -10,6 +10,7 @@ from cascade._model.alternatives import WordLattice
 from cascade._model.text_policy import TextPolicy
 from cascade._native import _mert
 from cascade._tasks.scoring import metric_named
+from cascade._tasks.tuning.objective import Objective
 from cascade._tasks.tuning.optimizer import best_step
 from cascade._tasks.tuning.pool import Candidates, Pool
 
@@ -26,7 +27,8 @@ def new_pool(rng, metric, segments):
     sets = [
         [" ".join(words(rng, 0, 9)) for _ in range(segments)] for _ in range(rng.integers(1, 4))
     ]
-    return Pool(metric, FEATURES, sets, TextPolicy(), "xx"), list(zip(*sets, strict=True))
+    pool = Pool(Objective.of(metric, sets, True), FEATURES, TextPolicy(), "xx")
+    return pool, list(zip(*sets, strict=True))
 
 
 def features(rng, rows):
