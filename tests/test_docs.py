@@ -48,7 +48,9 @@ def examples(page):
             assert found[-1].shown is None
             found[-1].shown = code
         else:
-            assert language in ("sh", "python", "yaml", "make"), f"nothing checks this block:\n{code}"
+            assert language in ("sh", "python", "yaml", "make"), (
+                f"nothing checks this block:\n{code}"
+            )
             found.append(Example(language, code))
     return found
 

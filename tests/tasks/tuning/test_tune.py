@@ -57,7 +57,7 @@ def test_retreats_from_a_negative_cycle(component, caplog):
     copies = [(0, 0, word, word, 0) for word in "xyz"]
     insert = [(0, 1, "<eps>", "w", 1), (1, 1, "<eps>", "w", 1), *((1, *arc[1:]) for arc in copies)]
     model = cascade.Cascade([table, component("insert", [*copies, *insert])])
-    tuned = cascade.tune(model, ["a b"], ["w x w z"], metric="wer")
+    tuned = cascade.tune(model, ["a b"], ["w " * 40 + "x z"], metric="wer")
     assert "the search fails" in caplog.text
     assert tuned.decode("a b").text == "x z"
 
