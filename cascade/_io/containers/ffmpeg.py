@@ -21,7 +21,7 @@ _DEMUXERS = (
 )
 _TAG = re.compile(rb"TAG|ID3|APETAGEX|LYRICSBEGIN|\0{4}")
 _LEAST_GAP, _LONGEST_GAP = 0.25, 600  # seconds; a longer one is a jump of the clock
-# Before PyAV 19, a tag that is not UTF-8 is an error unless this is given. Since then, giving it is.
+# A tag that is not UTF-8 is an error without this argument, until PyAV 19, which refuses it.
 _ANY_TAGS: dict[str, Any] = (
     {"metadata_errors": "replace"} if int(av.__version__.split(".")[0]) < 19 else {}
 )
