@@ -24,7 +24,7 @@ sets:
 # Any option of `cascade train KIND` can be a key here, as in `order: 3` or `tokenized: true`.
 models:
   phrase: {kind: phrase, set: train}
-  asr: {kind: asr, set: train} # English; for another language give `acoustic` and `lexicon`
+  asr: {kind: asr, set: train} # English; `acoustic: NAME` takes a network from the hub or a folder
   custom: {script: [build.py, $EXP/train/phrase, $EXP/local/bigram.arpa]} # see the Makefile
 
 systems:
@@ -40,7 +40,7 @@ systems:
   asr:
     about: Recognition
     model: asr
-    tune: {set: dev, grid: {acoustic: [0.075, 0.09, 0.105, 0.12, 0.135, 0.15, 0.17], word_count: [0, 0.5, 1]}}
+    tune: dev # or over a grid, as in {set: dev, grid: {acoustic: [0.1, 0.135], word_count: [0, 0.5]}}
   speech:
     about: Translation of the recogniser's lattices
     model: phrase
