@@ -269,7 +269,7 @@ class Component:
 
     @property
     def num_states(self) -> int:
-        return len(self._graph.states)
+        return self._graph.native.num_states
 
     @property
     def num_arcs(self) -> int:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import struct
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property
@@ -11,6 +12,8 @@ from typing import TYPE_CHECKING, TypeAlias
 if TYPE_CHECKING:
     import numpy as np
     from numpy.typing import NDArray
+
+    from cascade._native import _engine
 
 # As NumPy takes the type of a record.
 ARC = [("ilabel", "<i4"), ("olabel", "<i4"), ("weight", "<f4"), ("target", "<i4")]
@@ -49,6 +52,12 @@ def serialize(
 ) -> bytes:
     tables = symbol_table(input_symbols), symbol_table(output_symbols)
     return b"".join(pieces(start, len(states), len(arcs), tables, [states.data], [arcs.data]))
+
+
+def bytes_of(fst: _engine.Fst) -> bytes:
+    file = io.BytesIO()
+    fst.write(file.write)
+    return file.getvalue()
 
 
 def pieces(

@@ -85,19 +85,25 @@ class Graph:
 
     @classmethod
     def from_native(cls, fst: _engine.Fst) -> Self:
-        states, arcs = fst.states.view(constfst.STATE), fst.arcs.view(constfst.ARC)
-        tables = fst.input_symbols(), fst.output_symbols()
-        return cls(constfst.serialize(fst.start, states, arcs, *tables))
+        return cls(constfst.bytes_of(fst))
 
     @cached_property
     def native(self) -> _engine.Fst:
         """The engine's view of the bytes. Making it checks them all."""
         try:
-            fst = _engine.Fst(memoryview(self.data), tuple(self._checked))
+            fst = self._viewed(tuple(self._checked))
         except DataError as error:
             raise DataError(f"{self.origin}: {error}") from None
         self._checked.append(fst)
         return fst
+
+    def _viewed(self, others: tuple[_engine.Fst, ...]) -> _engine.Fst:
+        return _engine.Fst.of_file(memoryview(self.data), others)
+
+    @property
+    def buffers(self) -> list[object]:
+        """Whatever may be mapped from a file."""
+        return [self.data, self.rows]
 
     @property
     def features(self) -> NDArray[np.float32] | None:
@@ -118,9 +124,11 @@ class Graph:
     def arcs(self) -> NDArray[np.void]:
         return self.native.arcs.view(constfst.ARC)
 
-    @property
+    @cached_property
     def states(self) -> NDArray[np.void]:
-        return self.native.states.view(constfst.STATE)
+        import numpy as np
+
+        return np.frombuffer(self.native.states(), constfst.STATE)
 
     @property
     def sources(self) -> NDArray[np.int32]:
@@ -129,11 +137,11 @@ class Graph:
 
         return np.repeat(np.arange(len(self.states), dtype=np.int32), self.states["arcs"])
 
-    def with_arc_features(self, features: ArrayLike) -> Self:
+    def with_arc_features(self, features: ArrayLike) -> Graph:
         """The same arcs with a row of features each. Final weights become free."""
         import numpy as np
 
-        return self.build(
+        return Graph.build(
             sources=self.sources,
             targets=self.arcs["target"],
             ilabels=self.arcs["ilabel"],
@@ -145,7 +153,7 @@ class Graph:
             output_symbols=self.native.output_symbols(),
         )
 
-    def with_features(self, rows: NDArray[np.float32], summed: int | None = None) -> Self:
+    def with_features(self, rows: NDArray[np.float32], summed: int | None = None) -> Graph:
         """The same arcs in the same order, with these `features`."""
         import numpy as np
 
@@ -155,7 +163,7 @@ class Graph:
         states["final"] = np.where(states["final"] < np.inf, totals[len(arcs) :], np.inf)
         tables = self.native.input_symbols(), self.native.output_symbols()
         data = constfst.serialize(self.native.start, states, arcs, *tables)
-        return type(self)(data, np.ascontiguousarray(rows, np.float32), self.origin)
+        return Graph(data, np.ascontiguousarray(rows, np.float32), self.origin)
 
     def __reduce__(self) -> tuple[object, ...]:
         return type(self), (bytes(self.data), self.features, self.origin)

@@ -39,7 +39,7 @@ class _Moves:
     def of(cls, expansion: _engine.Expansion) -> Self:
         """No `Graph` is made, since that would copy the model's vocabulary for each lattice."""
         fst = expansion.fst()
-        states, arcs = fst.states.view(constfst.STATE), fst.arcs.view(constfst.ARC)
+        states, arcs = np.frombuffer(fst.states(), constfst.STATE), fst.arcs.view(constfst.ARC)
         finals = np.flatnonzero(np.isfinite(states["final"]))
         costs = expansion.features().reshape(len(arcs) + len(states), -1).sum(axis=1)
         return cls(

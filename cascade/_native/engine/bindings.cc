@@ -8,6 +8,7 @@
 #include <nanobind/stl/vector.h>
 
 #include "engine/frames/frame_search.h"
+#include "engine/fst/file.h"
 #include "engine/words/phrase_search.h"
 #include "engine/words/reordering_search.h"
 #include "support/python.h"
@@ -37,6 +38,17 @@ auto RawBytes(Span<T> items) {
                                                {items.size() * sizeof(T)});
 }
 
+using Bytes = InArray<uint8_t>;
+
+std::string_view AsText(const Bytes& bytes) {
+  return {reinterpret_cast<const char*>(bytes.data()), bytes.size()};
+}
+
+ByteWriter WriterTo(nb::callable emit) {
+  return ByteWriter(
+      [emit](std::string_view piece) { emit(nb::bytes(piece.data(), piece.size())); });
+}
+
 void BindGraphs(nb::module_& m) {
   nb::class_<Shape>(m, "Shape")
       .def_ro("is_trie", &Shape::is_trie)
@@ -49,13 +61,41 @@ void BindGraphs(nb::module_& m) {
       .def_ro("waiting_states", &Shape::waiting_states);
 
   nb::class_<Fst>(m, "Fst")
-      .def(
-          "__init__",
-          [](Fst* self, const InArray<uint8_t>& file, const std::vector<const Fst*>& others) {
-            new (self) Fst({reinterpret_cast<const char*>(file.data()), file.size()}, others);
+      .def_static(
+          "of_file",
+          [](const Bytes& file, const std::vector<const Fst*>& others) {
+            return ViewConstFst(AsText(file), others);
           },
-          "file"_a.noconvert(), "others"_a, nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(),
+          "file"_a.noconvert(), "others"_a, nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>(),
           ReleaseGil())
+      .def_static(
+          "of_packed",
+          [](const Bytes& file, const Bytes& inputs, const Bytes& outputs,
+             const std::vector<const Fst*>& others) {
+            return ViewPacked(AsText(file), AsText(inputs), AsText(outputs), others);
+          },
+          "file"_a.noconvert(), "inputs"_a.noconvert(), "outputs"_a.noconvert(), "others"_a,
+          nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>(), nb::keep_alive<0, 3>(),
+          nb::keep_alive<0, 4>(), ReleaseGil())
+      .def(
+          "write",
+          [](const Fst& fst, nb::callable emit) {
+            ByteWriter writer = WriterTo(emit);
+            WriteConstFst(fst, writer);
+            writer.Flush();
+          },
+          "emit"_a)
+      .def_static(
+          "pack",
+          [](const Bytes& file, const InArray<float, 2>& features, nb::callable inputs,
+             nb::callable outputs, nb::callable graph) {
+            ByteWriter writers[] = {WriterTo(inputs), WriterTo(outputs), WriterTo(graph)};
+            const Span<float> rows = features.is_valid() ? AsSpan(features) : Span<float>();
+            WritePacked(AsText(file), rows, rows.empty() ? 0 : features.shape(1), writers[0],
+                        writers[1], writers[2]);
+            for (ByteWriter& writer : writers) writer.Flush();
+          },
+          "file"_a.noconvert(), "features"_a.noconvert().none(), "inputs"_a, "outputs"_a, "graph"_a)
       .def_static("linear", &Fst::Linear, "words"_a)
       .def_static(
           "acceptor",
@@ -75,7 +115,15 @@ void BindGraphs(nb::module_& m) {
       .def_prop_ro("num_arcs", [](const Fst& fst) { return fst.arcs().size(); })
       .def_prop_ro("num_states", [](const Fst& fst) { return fst.states().size(); })
       .def_prop_ro("start", &Fst::start)
-      .def_prop_ro("states", [](const Fst& fst) { return RawBytes(fst.states()); })
+      .def_prop_ro("num_inputs", [](const Fst& fst) { return fst.inputs()->size(); })
+      .def_prop_ro("num_outputs", [](const Fst& fst) { return fst.outputs()->size(); })
+      .def_prop_ro("num_features", [](const Fst& fst) { return fst.features().width(); })
+      .def("features", [](const Fst& fst) { return ToNumpy(fst.features().Matrix()); })
+      .def("states",
+           [](const Fst& fst) {
+             const std::vector<State> states = fst.FileStates();
+             return nb::bytes(states.data(), states.size() * sizeof(State));
+           })
       .def_prop_ro("arcs", [](const Fst& fst) { return RawBytes(fst.arcs()); })
       .def("input_symbols", [](const Fst& fst) { return fst.inputs()->names(); })
       .def("output_symbols", [](const Fst& fst) { return fst.outputs()->names(); });

@@ -6,7 +6,7 @@ results wait, and a cluster where they are computed, so neither can change a bit
 
 from cascade._parallel.spill.buffers import Runs, SpillBuffer
 from cascade._parallel.spill.counting import count_pairs
-from cascade._parallel.spill.memory import Memory, write_without_holding
+from cascade._parallel.spill.memory import Memory, let_go, write_without_holding
 from cascade._parallel.spill.workspace import Workspace, count_shards, cut
 
 __all__ = [
@@ -17,5 +17,6 @@ __all__ = [
     "count_pairs",
     "count_shards",
     "cut",
+    "let_go",
     "write_without_holding",
 ]

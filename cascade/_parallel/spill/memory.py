@@ -74,11 +74,16 @@ def as_bytes(data: bytes | memoryview | mmap.mmap | NDArray[Any]) -> memoryview:
 
 def write_without_holding(file: BinaryIO, data: bytes | mmap.mmap | NDArray[np.float32]) -> None:
     """Write data that may be mapped from a file, and leave none of that file's pages in memory."""
-    owner: object = data
-    while isinstance(owner, np.ndarray | memoryview):
-        owner = owner.base if isinstance(owner, np.ndarray) else owner.obj
     flat = as_bytes(data)
     for begin in range(0, len(flat), _BYTES_PER_WRITE):
         file.write(flat[begin : begin + _BYTES_PER_WRITE])
+        let_go(data)
+
+
+def let_go(*buffers: object) -> None:
+    """Of the pages of those that are mapped from a file."""
+    for owner in buffers:
+        while isinstance(owner, np.ndarray | memoryview):
+            owner = owner.base if isinstance(owner, np.ndarray) else owner.obj
         if isinstance(owner, mmap.mmap) and memoryview(owner).readonly:
             owner.madvise(mmap.MADV_DONTNEED)

@@ -1,7 +1,7 @@
 """A phrase table that may be larger than memory, as the graphs are built from it."""
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Self
 
 import numpy as np
@@ -9,9 +9,12 @@ from numpy.typing import ArrayLike, NDArray
 
 from cascade._engine.fst import constfst
 from cascade._engine.fst.symbols import EPSILON, JOINER
+from cascade._engine.reordering import ORIENTATIONS
 from cascade._native import _phrase
 from cascade._parallel.spill import Workspace
 from cascade._sources.phrase.table import Numbers, PhraseTable, Side
+
+_SCORE_STEPS, _ORIENTATION_STEPS = 256, 32  # in a cost of 1
 
 
 class Inventory:
@@ -84,6 +87,19 @@ class TableStream:
             _labelled(side, workspace) for side in (table.source, table.target)
         )
         return cls(source, target, [*table.costs], iter([Entries(sources, targets, table.costs)]))
+
+    def rounded(self) -> Self:
+        """With costs that take a third of the bits in a model's file, and translate as well."""
+
+        def on_grid(name: str, costs: ArrayLike) -> ArrayLike:
+            steps = _ORIENTATION_STEPS if name in ORIENTATIONS else _SCORE_STEPS
+            return np.rint(np.multiply(costs, steps)) / steps
+
+        entries = (
+            replace(each, costs={name: on_grid(name, costs) for name, costs in each.costs.items()})
+            for each in self.entries
+        )
+        return replace(self, entries=entries)
 
     def word_pairs(
         self, sources: Sequence[str], targets: Sequence[str], costs: Mapping[str, ArrayLike]

@@ -129,7 +129,7 @@ def train_phrase(
             expansion=expansion,
             orientations=bool(r),
         )
-        m, t, n = graphs.phrase_table(table)
+        m, t, n = graphs.phrase_table(table.rounded())
     weights = _WEIGHTS | {"phrase_penalty": _ORIENTED_PHRASE_PENALTY} if r else _WEIGHTS
     t = t.with_weights({name: weights[name] for name in t.weights})
     p = graphs.word_penalty(_WORD_PENALTY, words=n.output_symbols)

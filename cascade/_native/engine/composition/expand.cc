@@ -128,7 +128,7 @@ class Expander final : public MoveSink {
 
   std::shared_ptr<const Symbols> Outputs() const {
     if (copied_.empty()) return outputs_;
-    std::vector<std::string> names(outputs_->names().begin(), outputs_->names().end());
+    std::vector<std::string> names = outputs_->names();
     names.resize(names.size() + copied_.size());
     for (const auto& [name, label] : copied_) names[label] = name;
     return std::make_shared<Symbols>(std::move(names));

@@ -38,9 +38,7 @@ void PairComposition::MoveAnyhow(Tuple from, std::optional<float> potential, Mov
   }
 
   // Where there is a failure arc, nearly every arc goes on.
-  const State& state = left_.fst().states()[left];
-  if (state.arcs > 1 && state.output_epsilons >= state.arcs / 2 &&
-      !right_.fst().FailureArc(right)) {
+  if (left_.fst().states()[left].is_mostly_silent && !right_.fst().FailureArc(right)) {
     return MoveWhereMatched(left, right, cost);
   }
   for (const Arc& arc : left_.fst().Arcs(left)) {

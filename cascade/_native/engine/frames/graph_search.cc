@@ -93,9 +93,9 @@ void GraphSearch::Advance(Span<float> scores, size_t columns) {
 void GraphSearch::ListAttempts() {
   attempts_.Clear();
   for (uint32_t k = 0; k < tokens_.size(); ++k) {
-    const State& state = fst_.states()[tokens_[k].state];
+    const StateHead& state = fst_.states()[tokens_[k].state];
     const uint32_t first = state.first_arc + state.input_epsilons;
-    const uint32_t size = (state.arcs - state.input_epsilons) * (tokens_[k].cost <= limit_);
+    const uint32_t size = (state.last_arc() - first) * (tokens_[k].cost <= limit_);
     Attempt* out = attempts_.Room(size + kUsualArcs);
     for (uint32_t i = 0; i < kUsualArcs; ++i) out[i] = {k, first + i};
     for (uint32_t i = kUsualArcs; i < size; ++i) out[i] = {k, first + i};
@@ -141,7 +141,7 @@ void GraphSearch::Merge() {
   index_.Reset(arrivals_.size());
   uint32_t fresh = 0;
   for (const Token& arrival : arrivals_) {
-    __builtin_prefetch(&fst_.states()[arrival.state].arcs);
+    __builtin_prefetch(&fst_.states()[arrival.state]);
     tokens[fresh] = arrival;
     const uint32_t k = index_.Find(FrameIndex::Hash(arrival.state), fresh,
                                    [&](uint32_t k) { return tokens[k].state == arrival.state; });
@@ -156,9 +156,9 @@ void GraphSearch::CloseOverEpsilons() {
   queue_.Clear();
   uint32_t* out = queue_.Room(tokens_.size());
   for (uint32_t k = 0; k < tokens_.size(); ++k) {
-    const State& state = fst_.states()[tokens_[k].state];
+    const StateHead& state = fst_.states()[tokens_[k].state];
     __builtin_prefetch(fst_.arcs().data() + state.first_arc);
-    __builtin_prefetch(fst_.arcs().data() + state.first_arc + state.arcs - 1);
+    __builtin_prefetch(fst_.arcs().data() + state.last_arc() - 1);
     *out = k;
     out += state.input_epsilons > 0;
   }
@@ -184,13 +184,13 @@ void GraphSearch::CloseOverEpsilons() {
             cost,
             {static_cast<int32_t>(first_entry_ + source), static_cast<int32_t>(fst_.Row(arc))}};
         best_ = std::min(best_, cost);
-        __builtin_prefetch(&fst_.states()[arc.target].arcs);
+        __builtin_prefetch(&fst_.states()[arc.target]);
         *queue_.Room(1) = k;
         queue_.EndAt(queue_.end() + 1);
       }
     }
     out = std::remove_copy_if(queue_.begin() + size, queue_.end(), queue_.begin(), [&](uint32_t k) {
-      const State& state = fst_.states()[tokens_[k].state];
+      const StateHead& state = fst_.states()[tokens_[k].state];
       __builtin_prefetch(fst_.arcs().data() + state.first_arc);
       return state.input_epsilons == 0;
     });

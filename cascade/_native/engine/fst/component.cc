@@ -7,7 +7,7 @@ Component::Component(std::string name, std::shared_ptr<const Fst> fst, Span<floa
     : name_(std::move(name)),
       fst_(std::move(fst)),
       outputs_(fst_->outputs().get()),
-      features_(features),
+      features_(features.empty() ? fst_->features() : Features(features, weights.size())),
       weights_(std::move(weights)),
       counted_(weights_.size() - (is_oriented ? kNeighbours * (kOrientations - 1) : 0)) {
   const bool fits =
@@ -47,8 +47,9 @@ void Component::Follow(const Component& previous, const Component* like) {
   }
   relabelling_.assign(previous_->size(), kNoLabel);
   bool connected = previous_->size() == 1 || previous_->unknown() != kNoLabel;
+  std::string room;
   for (Label label = 1; label < previous_->size(); ++label) {
-    relabelling_[label] = LookUp(previous_->Name(label));
+    relabelling_[label] = LookUp(previous_->Name(label, room));
     connected |= relabelling_[label] != kNoLabel;
   }
   if (!connected) {

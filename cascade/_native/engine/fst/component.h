@@ -16,8 +16,8 @@ enum Neighbour { kPrevious, kNext, kNeighbours };
 // An FST with the weights of its features: one link of a cascade.
 class Component {
  public:
-  // `features` has a row of weights.size() values for each row of the FST. Where it is empty, the
-  // FST's own weights are the one feature.
+  // `features` has a row of weights.size() values for each row of the FST. Where it is empty, they
+  // are the FST's own features, or else its weights are the one feature.
   //
   // If `is_oriented`, the last features are a cost for each Orientation and Neighbour. An arc has
   // the monotone ones, and a search that reorders exchanges those for the others.
@@ -43,12 +43,12 @@ class Component {
 
   void Prefetch(const Arc& arc) const {
     __builtin_prefetch(&arc);
-    if (!features_.empty()) __builtin_prefetch(&features_[fst_->Row(arc) * weights_.size()]);
+    if (!features_.empty()) features_.Prefetch(fst_->Row(arc));
   }
 
   float FinalCost(StateId q) const {
     if (!fst_->IsFinal(q)) return kInfinity;
-    return features_.empty() ? weights_[0] * fst_->states()[q].final : Dot(fst_->FinalRow(q));
+    return features_.empty() ? weights_[0] * fst_->Final(q) : Dot(fst_->FinalRow(q));
   }
 
   float FinalCostBehindFailures(StateId q) const {
@@ -61,7 +61,7 @@ class Component {
   }
 
   float Feature(uint32_t row, size_t k) const {
-    return features_.empty() ? fst_->Weight(row) : features_[row * weights_.size() + k];
+    return features_.empty() ? fst_->Weight(row) : features_.At(row, k);
   }
 
   // How many of the features an arc has by itself.
@@ -87,20 +87,14 @@ class Component {
   }
 
  private:
-  float Dot(uint32_t row) const {
-    float cost = 0;
-    for (size_t k = 0; k < counted_; ++k) {
-      cost += weights_[k] * features_[row * weights_.size() + k];
-    }
-    return cost;
-  }
+  float Dot(uint32_t row) const { return features_.Dot(row, weights_.data(), counted_); }
 
   Label LookUp(std::string_view name) const;
 
   std::string name_;
   std::shared_ptr<const Fst> fst_;
   const Symbols* outputs_;
-  Span<float> features_;
+  Features features_;
   std::vector<float> weights_;
   std::vector<float> pushed_;
   size_t counted_;

@@ -10,11 +10,6 @@
 namespace cascade {
 namespace {
 
-constexpr int32_t kMagic = 2125659606;
-constexpr int32_t kAlignedVersion = 1;
-constexpr uint64_t kIsInError = 0b100;  // a property, with which OpenFst refuses to use an FST
-constexpr int32_t kHasSymbolsAndIsAligned = 0b111;
-
 // False for NaN and minus infinity.
 bool IsCost(float weight) { return weight > -kInfinity; }
 
@@ -24,55 +19,61 @@ bool InRange(int32_t index, size_t size) { return static_cast<uint32_t>(index) <
   throw DataError("state " + std::to_string(q) + " " + fault);
 }
 
-// Neighbours have the same table of phrases, and comparing it is faster than checking it.
-std::shared_ptr<const Symbols> ReadSymbols(ByteReader& reader,
-                                           const std::vector<const Fst*>& others) {
-  for (const Fst* other : others) {
-    for (const auto& table : {other->inputs(), other->outputs()}) {
-      if (!table->serialized().empty() && reader.Skip(table->serialized())) return table;
-    }
-  }
-  return std::make_shared<Symbols>(reader);
-}
-
 }  // namespace
 
-Fst::Fst(std::string_view file, const std::vector<const Fst*>& others) {
-  ByteReader reader(file);
-  if (reader.Read<int32_t>() != kMagic) throw DataError("not an OpenFst file");
-  const std::string_view type = reader.ReadString(), arc_type = reader.ReadString();
-  const int32_t version = reader.Read<int32_t>(), flags = reader.Read<int32_t>();
-  if (type != "const" || arc_type != "standard" || version != kAlignedVersion ||
-      flags != kHasSymbolsAndIsAligned) {
-    throw DataError("not an aligned tropical ConstFst with both symbol tables");
+StateList StateList::Of(Span<State> states) {
+  StateList list(states.size());
+  for (const State& state : states) {
+    if (state.first_arc != list.num_arcs) Refuse(list.heads.size(), "has its arcs out of place");
+    list.Add(state.arcs, state.final);
   }
-  if (reader.Read<uint64_t>() & kIsInError) throw DataError("the header is damaged");
-  const uint64_t start = reader.Read<uint64_t>();
-  const uint64_t states = reader.Read<uint64_t>(), arcs = reader.Read<uint64_t>();
-  if (states > INT32_MAX || arcs > INT32_MAX) throw DataError("over 2^31 states or arcs");
-  if (start >= states) throw DataError("there is no start state");
-  start_ = start;
-  inputs_ = ReadSymbols(reader, others);
-  outputs_ = ReadSymbols(reader, others);
-  states_ = reader.ReadAlignedArray<State>(states);
-  arcs_ = reader.ReadAlignedArray<Arc>(arcs);
+  return list;
+}
+
+Fst::Fst(StateId start, StateList states, Span<Arc> arcs, std::shared_ptr<const Symbols> inputs,
+         std::shared_ptr<const Symbols> outputs, Features features)
+    : start_(start),
+      arcs_(arcs),
+      inputs_(std::move(inputs)),
+      outputs_(std::move(outputs)),
+      features_(std::move(features)) {
 #ifdef __SANITIZE_ADDRESS__  // which guards the ends of heap blocks, and not those of a mapped file
-  states_ = owned_states_ = {states_.begin(), states_.end()};
   arcs_ = owned_arcs_ = {arcs_.begin(), arcs_.end()};
 #endif
-  Survey();
+  Take(std::move(states));
 }
 
 Fst::Fst(StateId start, std::vector<State> states, std::vector<Arc> arcs,
          std::shared_ptr<const Symbols> inputs, std::shared_ptr<const Symbols> outputs)
-    : owned_states_(std::move(states)),
-      owned_arcs_(std::move(arcs)),
+    : owned_arcs_(std::move(arcs)),
       start_(start),
-      states_(owned_states_),
       arcs_(owned_arcs_),
       inputs_(std::move(inputs)),
       outputs_(std::move(outputs)) {
+  Take(StateList::Of(states));
+}
+
+void Fst::Take(StateList states) {
+  if (states.num_arcs != arcs_.size()) throw DataError("the states miscount their arcs");
+  for (const auto& [q, final] : states.finals) {
+    if (!IsCost(final)) Refuse(q, "has a final weight that is not a cost");
+  }
+  states.Add(0, kInfinity);
+  states_ = std::move(states.heads);
+  finals_ = std::move(states.finals);
   Survey();
+}
+
+std::vector<State> Fst::FileStates() const {
+  std::vector<State> states;
+  states.reserve(states_.size());
+  for (StateId q = 0; InRange(q, this->states().size()); ++q) {
+    State state{Final(q), states_[q].first_arc, uint32_t(Arcs(q).size()), states_[q].input_epsilons,
+                0};
+    for (const Arc& arc : Arcs(q)) state.output_epsilons += arc.olabel == kEpsilon;
+    states.push_back(state);
+  }
+  return states;
 }
 
 std::shared_ptr<Fst> Fst::Linear(std::vector<std::string> words) {
@@ -127,14 +128,10 @@ void Fst::Survey() {
   failure_ = inputs_->failure();
   const Label failure = failure_, written_failure = outputs_->failure();
   const uint32_t num_inputs = inputs_->size(), num_outputs = outputs_->size();
-  const uint32_t num_states = states_.size();
+  const uint32_t num_states = states().size();
   bool transduces = !inputs_->SameAs(*outputs_), writes_nothing = false, fails_on_pairs = false;
-  size_t next_arc = 0;
   for (StateId q = 0; InRange(q, num_states); ++q) {
-    if (states_[q].first_arc != next_arc || (next_arc += states_[q].arcs) > arcs_.size()) {
-      Refuse(q, "has its arcs out of place");
-    }
-    uint32_t epsilons = 0, failures = 0;
+    uint32_t epsilons = 0, silent = 0, failures = 0;
     uint64_t last = 0;
     bool has_targets = true, has_labels = true, has_costs = true, is_sorted = true;
     for (const Arc& arc : Arcs(q)) {
@@ -144,6 +141,7 @@ void Fst::Survey() {
       const uint64_t labels = Pack(arc.ilabel, arc.olabel);
       is_sorted &= std::exchange(last, labels) <= labels;
       epsilons += arc.ilabel == kEpsilon;
+      silent += arc.olabel == kEpsilon;
       if (arc.ilabel == failure) {
         ++failures;
         fails_on_pairs |= arc.olabel != kEpsilon;
@@ -155,17 +153,17 @@ void Fst::Survey() {
         transduces |= arc.ilabel != arc.olabel;
       }
     }
-    if (!IsCost(states_[q].final)) Refuse(q, "has a final weight that is not a cost");
     if (!has_targets) Refuse(q, "has an arc to a state that is not there");
     if (!has_labels) Refuse(q, "has a label that its symbol table lacks");
     if (!has_costs) Refuse(q, "has an arc of no finite cost");
     if (failures > 1) Refuse(q, "has several <phi> arcs");
-    if (epsilons != states_[q].input_epsilons) Refuse(q, "miscounts its epsilons");
+    if (epsilons >> 30) Refuse(q, "has over 2^30 epsilons");
     if (!is_sorted) Refuse(q, "has unsorted arcs");
+    states_[q].input_epsilons = epsilons;
+    states_[q].is_mostly_silent = Arcs(q).size() > 1 && silent >= Arcs(q).size() / 2;
     has_input_epsilons_ |= epsilons > 0;
     has_failures_ |= failures > 0;
   }
-  if (next_arc != arcs_.size()) throw DataError("some arcs belong to no state");
   has_output_epsilons_ = writes_nothing;
   fails_on_pairs_ = fails_on_pairs && transduces;  // in an acceptor the two kinds are one
   if (has_failures_) CheckFailureChains();
@@ -184,7 +182,7 @@ void Fst::IndexStart() {
 
 void Fst::CheckFailureChains() const {
   std::vector<uint8_t> lengths(states_.size());
-  for (StateId q = 0; InRange(q, states_.size()); ++q) {
+  for (StateId q = 0; InRange(q, states().size()); ++q) {
     int length = 0;
     for (const Arc* arc = FailureArc(q); arc && length <= kLongestFailureChain;
          arc = FailureArc(arc->target)) {

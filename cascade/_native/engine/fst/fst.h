@@ -1,4 +1,4 @@
-// An immutable FST in the memory layout of OpenFst's ConstFst, with arcs sorted by their labels.
+// An immutable FST, with the arcs of OpenFst's ConstFst, sorted by their labels.
 //
 // An arc that reads <phi> is a failure arc: it is taken, and reads nothing, when its state has no
 // arc for the label or no final weight. If it writes <phi> too it fails on pairs: it stands for
@@ -12,6 +12,7 @@
 #include <utility>
 #include <vector>
 
+#include "engine/fst/features.h"
 #include "engine/fst/shape.h"
 #include "engine/fst/symbols.h"
 #include "support/span.h"
@@ -33,6 +34,7 @@ inline bool ByLabels(const Arc& a, const Arc& b) {
   return a.ilabel != b.ilabel ? a.ilabel < b.ilabel : a.olabel < b.olabel;
 }
 
+// As in a ConstFst.
 struct State {
   float final;
   uint32_t first_arc;
@@ -41,13 +43,39 @@ struct State {
   uint32_t output_epsilons;
 };
 
+// What a search needs to know of a state. Its arcs end where those of the next state begin.
+struct StateHead {
+  uint32_t first_arc;
+  uint32_t input_epsilons : 30;
+  uint32_t is_final : 1;
+  uint32_t is_mostly_silent : 1;  // it has several arcs, and half of them write nothing
+
+  uint32_t last_arc() const { return this[1].first_arc; }
+};
+
+// The states of an Fst that is being made.
+struct StateList {
+  explicit StateList(size_t size) { heads.reserve(size + 1); }
+  static StateList Of(Span<State> states);
+
+  void Add(uint32_t arcs, float final) {
+    if (final != kInfinity) finals.emplace_back(heads.size(), final);
+    heads.push_back({uint32_t(num_arcs), 0, final != kInfinity, 0});
+    num_arcs += arcs;
+  }
+
+  std::vector<StateHead> heads;
+  std::vector<std::pair<StateId, float>> finals;
+  uint64_t num_arcs = 0;
+};
+
 class Fst {
  public:
   static constexpr int kLongestFailureChain = 64;
 
-  // Views an aligned ConstFst file, which must outlive the Fst, and checks every index in it.
-  // It shares the symbol tables that one of the `others` has too, so those must outlive it as well.
-  Fst(std::string_view file, const std::vector<const Fst*>& others);
+  // Views the arcs, and checks every index in them.
+  Fst(StateId start, StateList states, Span<Arc> arcs, std::shared_ptr<const Symbols> inputs,
+      std::shared_ptr<const Symbols> outputs, Features features = {});
   Fst(StateId start, std::vector<State> states, std::vector<Arc> arcs,
       std::shared_ptr<const Symbols> inputs, std::shared_ptr<const Symbols> outputs);
   Fst(const Fst&) = delete;
@@ -61,10 +89,13 @@ class Fst {
                                        std::vector<int32_t>& order);
 
   StateId start() const { return start_; }
-  Span<State> states() const { return states_; }
+  Span<StateHead> states() const { return {states_.data(), states_.size() - 1}; }
+  std::vector<State> FileStates() const;
   Span<Arc> arcs() const { return arcs_; }
   const std::shared_ptr<const Symbols>& inputs() const { return inputs_; }
   const std::shared_ptr<const Symbols>& outputs() const { return outputs_; }
+  // Those that a packed file has with the FST.
+  const Features& features() const { return features_; }
 
   bool has_failures() const { return has_failures_; }
   bool fails_on_pairs() const { return fails_on_pairs_; }
@@ -77,14 +108,21 @@ class Fst {
     return shape_;
   }
 
-  bool IsFinal(StateId q) const { return states_[q].final != kInfinity; }
+  bool IsFinal(StateId q) const { return states_[q].is_final; }
+  float Final(StateId q) const {
+    if (!IsFinal(q)) return kInfinity;
+    const auto is_before = [](const auto& final, StateId q) { return final.first < q; };
+    return std::lower_bound(finals_.begin(), finals_.end(), q, is_before)->second;
+  }
   bool IsFailure(const Arc& arc) const { return arc.ilabel == failure_; }
 
   bool MustTakeEpsilon(StateId q) const {
-    return states_[q].arcs == states_[q].input_epsilons && !IsFinal(q);
+    return Arcs(q).size() == states_[q].input_epsilons && !IsFinal(q);
   }
 
-  Span<Arc> Arcs(StateId q) const { return arcs_.subspan(states_[q].first_arc, states_[q].arcs); }
+  Span<Arc> Arcs(StateId q) const {
+    return arcs_.subspan(states_[q].first_arc, states_[q].last_arc() - states_[q].first_arc);
+  }
 
   Span<Arc> EpsilonArcs(StateId q) const {
     return arcs_.subspan(states_[q].first_arc, states_[q].input_epsilons);
@@ -129,21 +167,21 @@ class Fst {
   }
 
   // Of a speller: the arc of a state other than the start.
-  const Arc& OnlyArc(StateId q) const { return arcs_[states_[0].arcs + q - 1]; }
+  const Arc& OnlyArc(StateId q) const { return arcs_[states_[0].last_arc() + q - 1]; }
 
   // Of a speller: asks the memory for the label's first arc or, once that is here, its second.
   void PrefetchSpelling(Label label, int depth) const {
-    if (label < 1 || static_cast<size_t>(label) > states_[0].arcs) return;
+    if (label < 1 || static_cast<size_t>(label) > states_[0].last_arc()) return;
     const Arc& first = arcs_[label - 1];
     __builtin_prefetch(depth == 0 ? &first : &OnlyArc(first.target));
   }
 
   // Arcs and final weights are numbered in one sequence, as the rows of a feature array are.
-  size_t rows() const { return arcs_.size() + states_.size(); }
+  size_t rows() const { return arcs_.size() + states().size(); }
   uint32_t Row(const Arc& arc) const { return &arc - arcs_.data(); }
   uint32_t FinalRow(StateId q) const { return arcs_.size() + q; }
   float Weight(uint32_t row) const {
-    return row < arcs_.size() ? arcs_[row].weight : states_[row - arcs_.size()].final;
+    return row < arcs_.size() ? arcs_[row].weight : Final(row - arcs_.size());
   }
 
  private:
@@ -162,16 +200,18 @@ class Fst {
     return below + 1;
   }
 
+  void Take(StateList states);
   void Survey();
   void CheckFailureChains() const;
   void IndexStart();
 
-  std::vector<State> owned_states_;
   std::vector<Arc> owned_arcs_;
   StateId start_ = kNoState;
-  Span<State> states_;
+  std::vector<StateHead> states_;  // and one more, where the last one's arcs end
+  std::vector<std::pair<StateId, float>> finals_;
   Span<Arc> arcs_;
   std::shared_ptr<const Symbols> inputs_, outputs_;
+  Features features_;
   Label failure_ = kNoLabel;
   bool has_failures_ = false;
   bool fails_on_pairs_ = false;

@@ -53,7 +53,7 @@ bool IsRespeller(const Fst& fst) {
 
 void CountChoices(const Fst& fst, Shape& shape) {
   for (StateId q = 0; q < static_cast<StateId>(fst.states().size()); ++q) {
-    shape.waiting_states += fst.states()[q].arcs != 1 || !fst.MustTakeEpsilon(q);
+    shape.waiting_states += fst.Arcs(q).size() != 1 || !fst.MustTakeEpsilon(q);
     Label last = kNoLabel;
     size_t width = 0;
     for (const Arc& arc : fst.Arcs(q)) {
@@ -80,7 +80,7 @@ Shape Shape::Of(const Fst& fst) {
   shape.is_trie = !fst.has_input_epsilons() &&
                   AllStates(fst, 0, [&](StateId q) { return BranchesAsTrie(fst.Arcs(q)); });
   shape.is_speller = IsDeterministic(fst.Arcs(0)) && AllStates(fst, 1, [&](StateId q) {
-                       return fst.states()[q].arcs == 1 && fst.states()[q].input_epsilons == 1;
+                       return fst.Arcs(q).size() == 1 && fst.EpsilonArcs(q).size() == 1;
                      });
   return shape;
 }

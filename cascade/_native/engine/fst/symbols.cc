@@ -4,9 +4,8 @@
 #include <functional>
 
 namespace cascade {
-namespace {
 
-bool IsUtf8(std::string_view text) {
+bool Symbols::IsUtf8(std::string_view text) {
   constexpr uint32_t kSmallest[] = {0, 0x80, 0x800, 0x10000};
   for (size_t i = 0; i < text.size();) {
     uint32_t code = static_cast<uint8_t>(text[i++]);
@@ -24,11 +23,13 @@ bool IsUtf8(std::string_view text) {
   return true;
 }
 
+namespace {
+
 // The first byte of the no-break space that joins a phrase's words.
 constexpr char kPhraseByte = '\xc2';
 
 struct Survey {
-  bool is_utf8, may_be_phrase;
+  bool is_surely_utf8, may_be_phrase;
 };
 
 // Eight bytes at a time, as long as no character has more than two. It reads up to eight bytes past
@@ -48,7 +49,7 @@ Survey SurveyOf(std::string_view name) {
     awaited = leads >> 56;
   }
   if (!faults) return {true, lowest_leads != 0};
-  return {IsUtf8(name), name.find(kPhraseByte) != name.npos};
+  return {false, name.find(kPhraseByte) != name.npos};
 }
 
 }  // namespace
@@ -69,9 +70,15 @@ Symbols::Symbols(const std::vector<std::string>& names) {
 }
 
 Symbols::Symbols(ByteReader& reader) {
-  constexpr int32_t kMagic = 2125658996;
-  constexpr size_t kSmallestEntry = 12;
   const char* begin = reader.position();
+  const bool is_packed =
+      reader.Skip({reinterpret_cast<const char*>(&kPackedMagic), sizeof kPackedMagic});
+  is_packed ? ReadPacked(reader) : ReadPlain(reader);
+  serialized_ = {begin, static_cast<size_t>(reader.position() - begin)};
+}
+
+uint64_t Symbols::ReadHeader(ByteReader& reader) {
+  constexpr size_t kSmallestEntry = 12;
   if (reader.Read<int32_t>() != kMagic) throw DataError("a symbol table is damaged");
   reader.ReadString();     // the table's name
   reader.Read<int64_t>();  // its next free label
@@ -79,37 +86,56 @@ Symbols::Symbols(ByteReader& reader) {
   if (count == 0 || count > reader.remaining() / kSmallestEntry || count > INT32_MAX) {
     throw DataError("a symbol table is damaged or cut short");
   }
+  return count;
+}
+
+void Symbols::ReadPlain(ByteReader& reader) {
+  const uint64_t count = ReadHeader(reader);
   entries_.reserve(count);
   for (uint64_t label = 0; label < count; ++label) {
     const std::string_view name = reader.ReadString();
     if (reader.Read<uint64_t>() != label) throw DataError("symbols are not numbered 0, 1, 2, ...");
     const Survey survey = SurveyOf(name);
-    if (!survey.is_utf8) throw DataError("a symbol is not UTF-8");
+    if (!survey.is_surely_utf8 && !IsUtf8(name)) throw DataError("a symbol is not UTF-8");
     Add(name, survey.may_be_phrase);
   }
-  serialized_ = {begin, static_cast<size_t>(reader.position() - begin)};
+}
+
+void Symbols::Write(ByteWriter& writer) const {
+  writer.Write(kMagic), writer.WriteString("symbols");
+  writer.Write<int64_t>(size_), writer.Write<int64_t>(size_);
+  std::string room;
+  for (Label label = 0; label < size_; ++label) {
+    writer.WriteString(Name(label, room)), writer.Write<int64_t>(label);
+  }
 }
 
 void Symbols::Add(std::string_view name, bool may_be_phrase) {
-  if (!may_be_phrase && size() != kEpsilon) {
-    if (name == "<unk>") unknown_ = size();
-    if (name == "<phi>") failure_ = size();
-    words_.push_back(size());
-  }
+  if (!may_be_phrase) NoteWord(name);
   entries_.push_back(name.data() - sizeof(uint32_t));
+  ++size_;
 }
 
-const std::vector<std::string_view>& Symbols::names() const {
-  std::call_once(listed_, [this] {
-    for (Label label = 0; label < size(); ++label) names_.push_back(Name(label));
-  });
-  return names_;
+void Symbols::NoteWord(std::string_view name) {
+  if (size_ == kEpsilon) return;
+  if (name == "<unk>") unknown_ = size_;
+  if (name == "<phi>") failure_ = size_;
+  words_.push_back(size_);
+}
+
+std::vector<std::string> Symbols::names() const {
+  std::vector<std::string> names;
+  names.reserve(size_);
+  std::string room;
+  for (Label label = 0; label < size_; ++label) names.emplace_back(Name(label, room));
+  return names;
 }
 
 size_t Symbols::Locate(const Index& index, std::string_view name) const {
   const size_t mask = index.slots.size() - 1;
   size_t i = std::hash<std::string_view>()(name) & mask;
-  while (index.slots[i] != kNoLabel && Name(index.slots[i]) != name) i = (i + 1) & mask;
+  std::string room;
+  while (index.slots[i] != kNoLabel && Name(index.slots[i], room) != name) i = (i + 1) & mask;
   return i;
 }
 
@@ -121,16 +147,24 @@ Label Symbols::Find(std::string_view name) const {
     size_t capacity = 2;
     while (capacity < 2 * count) capacity *= 2;
     index.slots.assign(capacity, kNoLabel);
+    std::string room;
     for (size_t k = 0; k < count; ++k) {
       const Label label = is_word ? words_[k] : k + 1;
-      index.slots[Locate(index, Name(label))] = label;
+      index.slots[Locate(index, Name(label, room))] = label;
     }
   });
   return index.slots[Locate(index, name)];
 }
 
 bool Symbols::SameAs(const Symbols& other) const {
-  return this == &other || (!serialized_.empty() && serialized_ == other.serialized_);
+  if (this == &other) return true;
+  if (size_ != other.size_ || serialized_.empty() || other.serialized_.empty()) return false;
+  if (blocks_.empty() == other.blocks_.empty()) return serialized_ == other.serialized_;
+  std::string room, other_room;
+  for (Label label = 0; label < size_; ++label) {
+    if (Name(label, room) != other.Name(label, other_room)) return false;
+  }
+  return true;
 }
 
 }  // namespace cascade

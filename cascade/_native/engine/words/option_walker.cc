@@ -14,7 +14,7 @@ size_t MostInsertions(size_t entries) { return std::min<size_t>(2 + entries / 16
 int64_t MostForks(size_t entries) { return 4 * entries; }
 
 bool IsForced(const Fst& fst, StateId q) {
-  return fst.states()[q].arcs == 1 && fst.MustTakeEpsilon(q);
+  return fst.Arcs(q).size() == 1 && fst.MustTakeEpsilon(q);
 }
 
 // Where most arcs for unknown words lead or, if there are none, most arcs.
