@@ -7,7 +7,7 @@ from typer import Argument, Option, Typer
 
 import cascade
 from cascade._cli.options import Encoding, Model, Output
-from cascade._io.replacing import check_writable
+from cascade._io.replacing import check_writable, replacing
 from cascade._model.storage import check_destination
 
 imports = Typer(help="Read another toolkit's model.", no_args_is_help=True)
@@ -32,5 +32,23 @@ def phrase_table(
     output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="Text; .gz compresses.")],
 ) -> None:
     """Write a model's phrase table in Moses' format."""
-    check_writable(output, *model.glob("*.fst"), *model.glob("*.npy"), model / "cascade.yaml")
+    check_writable(output, *_files_of(model))
     cascade.write_phrase_table(cascade.load(model), output)
+
+
+@exports.command()
+def fst(
+    model: Model,
+    component: Annotated[str, Argument(metavar="COMPONENT", help="As `cascade info` lists it.")],
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="A binary FST.")],
+) -> None:
+    """Write one component as an ordinary OpenFst file, with both symbol tables."""
+    check_writable(output, *_files_of(model))
+    data = cascade.load(model)[component].fst.write_to_string()
+    with replacing(output) as file:
+        file.write(data)
+
+
+def _files_of(model: Path) -> list[Path]:
+    kinds = "*.fst", "*.npy", "*.graph", "*.symbols", "cascade.yaml"
+    return [each for kind in kinds for each in model.glob(kind)]

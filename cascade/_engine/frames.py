@@ -1,6 +1,5 @@
 """The search of frames of acoustic costs."""
 
-import mmap
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from typing import Self, TypeAlias
@@ -13,7 +12,7 @@ from cascade._engine.component import Component
 from cascade._engine.searches import Searches
 from cascade._io.errors import DataError
 from cascade._native import _engine
-from cascade._parallel.spill.memory import release_freed
+from cascade._parallel.spill.memory import let_go, release_freed
 from cascade._parallel.threads import check_stopped
 
 Chunks: TypeAlias = Iterable[NDArray[np.float32]]
@@ -84,8 +83,7 @@ def _speech_cascade(components: Sequence[Component], static: int) -> _engine.Spe
         return _engine.SpeechCascade(_monotone(components), static)
     ahead = _engine.SpeechCascade(_monotone(components[:static]), static)
     for component in components[:2]:
-        if isinstance(component._graph.data, mmap.mmap):
-            component._graph.data.madvise(mmap.MADV_DONTNEED)
+        let_go(*component._graph.buffers)
     release_freed()
     return _engine.SpeechCascade(ahead, _monotone(components[static:]))
 

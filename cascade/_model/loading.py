@@ -4,7 +4,6 @@ A model for text needs only mapped graphs. The readers of anything else import N
 imported where a model needs it.
 """
 
-import os
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
@@ -14,9 +13,8 @@ from typing import Any
 from cascade._engine.component import Component
 from cascade._engine.fst.feature_file import feature_rows
 from cascade._engine.fst.graph import Graph
+from cascade._engine.fst.packed import SUFFIX, PackedGraph, Stored, table_names
 from cascade._io.errors import DataError, FileError
-from cascade._io.files import reporting
-from cascade._io.mapping import MappedFile
 from cascade._model import kinds
 from cascade._model.coupling import Coupling
 from cascade._model.folder import MANIFEST, Folder
@@ -51,6 +49,7 @@ class Loader:
         self._folder, self.file = folder, folder.file
         self.manifest, self.weights = folder.manifest, folder.manifest.weights
         self._checked: list[_engine.Fst] = []
+        self._tables: dict[str, Stored] = {}
         self._acoustic: dict[str, object] = {}
 
     @contextmanager
@@ -91,21 +90,23 @@ class Loader:
         return self._acoustic[name]
 
     def _graph(self, entry: Entry) -> Graph:
-        path = self.file(f"{entry.name}.fst")
-        if len(data := _mapped(path)) != entry.bytes:
+        path = self.file(entry.name + (SUFFIX if entry.packed else ".fst"))
+        own = Stored.at(path)
+        if len(data := own.data) != entry.bytes:
             raise DataError(
                 f"{path} has {len(data)} bytes, not {entry.bytes}: it is cut short or was "
                 "replaced; copy or train the model again"
             )
+        if entry.packed:
+            tables = [self._table(name) for name in table_names(data, path)]
+            return PackedGraph([own, *tables], str(path), self._checked)
         rows = None
         if width := len(entry.features):
             beside = self.file(f"{entry.name}.npy")
-            rows = feature_rows(_mapped(beside), width, str(beside))
+            rows = feature_rows(Stored.at(beside).data, width, str(beside))
         return Graph(data, rows, str(path), self._checked)
 
-
-def _mapped(path: Path) -> MappedFile:
-    with reporting(path, "read"), path.open("rb") as file:
-        if not os.fstat(file.fileno()).st_size:
-            raise DataError(f"{path} is empty: it is cut short; copy or train the model again")
-        return MappedFile(file)
+    def _table(self, name: str) -> Stored:
+        if name not in self._tables:
+            self._tables[name] = Stored.at(self.file(name))
+        return self._tables[name]

@@ -19,15 +19,16 @@ FORMAT_VERSION = 2
 
 @dataclass(frozen=True)
 class Entry:
-    """A component in NAME.fst."""
+    """A component in NAME.fst, or else `packed` in NAME.graph, with its features."""
 
     name: str
-    bytes: int  # of NAME.fst, to notice a cut without reading the file
+    bytes: int  # of that file, to notice a cut without reading it
     features: tuple[str, ...] = ()  # the columns of NAME.npy; else the FST's weights are the one
     feature: str = ""  # the name of that one, if it is not NAME
     reordering: Limits | None = None
     acoustic: str = ""  # the folder of the acoustic model
     role: dict[str, str] = field(default_factory=dict)
+    packed: bool = False
 
     def __post_init__(self) -> None:
         check_name(self.name)

@@ -111,7 +111,7 @@ class Pipeline:
     @cached_property
     def _buffers(self) -> list[object]:
         graphs = (each._graph for each in self.components)
-        return [each for graph in graphs for each in (graph.data, graph.rows) if each is not None]
+        return list({id(each): each for graph in graphs for each in graph.buffers}.values())
 
     def __getstate__(self) -> dict[str, object]:
         return {"stages": self.stages}

@@ -6,6 +6,8 @@ from pathlib import Path
 import numpy as np
 
 from cascade._engine.component import Component
+from cascade._engine.fst.graph import Graph
+from cascade._engine.fst.packed import SUFFIX, is_large, write_packed
 from cascade._io.mapping import check_unchanged
 from cascade._model.folder import ACOUSTIC, MANIFEST
 from cascade._model.manifest import Entry, Manifest, write_manifest
@@ -50,24 +52,30 @@ class Saver:
 
     def _component(self, component: Component) -> Entry:
         graph = component._graph
-        check_unchanged(graph.data, graph.rows)
-        with (self.folder / f"{component.name}.fst").open("wb") as file:
-            write_without_holding(file, graph.data)
-        if graph.features is not None:
-            with (self.folder / f"{component.name}.npy").open("wb") as file:
-                header = np.lib.format.header_data_from_array_1_0(graph.features)
-                np.lib.format.write_array_header_1_0(file, header | {"fortran_order": False})
-                write_without_holding(file, graph.features)
-        check_unchanged(graph.data, graph.rows)
+        check_unchanged(*graph.buffers)
+        path = self.folder / (component.name + (SUFFIX if is_large(graph) else ".fst"))
+        (write_packed if is_large(graph) else _write_plain)(graph, path)
+        check_unchanged(*graph.buffers)
         if component._acoustic and not (self.folder / ACOUSTIC).exists():
             component._acoustic.save(self.folder / ACOUSTIC)
-        only = next(iter(component.weights)) if graph.features is None else component.name
+        only = next(iter(component.weights)) if not graph.has_features else component.name
         return Entry(
             name=component.name,
-            bytes=len(graph.data),
-            features=() if graph.features is None else tuple(component.weights),
+            bytes=path.stat().st_size,
+            features=tuple(component.weights) if graph.has_features else (),
             feature="" if only == component.name else only,
             reordering=component._limits,
             acoustic=ACOUSTIC if component._acoustic else "",
             role=component._role.save(self) if component._role else {},
+            packed=is_large(graph),
         )
+
+
+def _write_plain(graph: Graph, path: Path) -> None:
+    with path.open("wb") as file:
+        write_without_holding(file, graph.data)
+    if graph.features is not None:
+        with path.with_suffix(".npy").open("wb") as file:
+            header = np.lib.format.header_data_from_array_1_0(graph.features)
+            np.lib.format.write_array_header_1_0(file, header | {"fortran_order": False})
+            write_without_holding(file, graph.features)

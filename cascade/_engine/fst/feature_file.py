@@ -13,7 +13,7 @@ _HEADER = re.compile(
 )
 
 
-def feature_rows(data: mmap.mmap, columns: int, name: str) -> memoryview:
+def feature_rows(data: bytes | mmap.mmap, columns: int, name: str) -> memoryview:
     header = _HEADER.match(data)
     rows = int(header[1]) if header else 0
     if not (header and rows and header.end() % 16 == 0):

@@ -106,6 +106,10 @@ class Graph:
         return [self.data, self.rows]
 
     @property
+    def has_features(self) -> bool:
+        return self.rows is not None
+
+    @property
     def features(self) -> NDArray[np.float32] | None:
         import numpy as np
 

@@ -20,7 +20,7 @@ from cascade._engine.fst import constfst
 from cascade._engine.fst.graph import Graph
 from cascade._io.errors import DataError
 from cascade._io.files import reporting
-from cascade._io.mapping import MappedFile, check_unchanged
+from cascade._io.mapping import MappedFile
 from cascade._native import _engine
 
 if TYPE_CHECKING:
@@ -28,7 +28,6 @@ if TYPE_CHECKING:
     from numpy.typing import NDArray
 
 SUFFIX = ".graph"
-TABLE_FILE = re.compile(r"[0-9a-f]{16}\.symbols")
 LARGE = 1 << 20
 """In bytes. A smaller graph stays an OpenFst file, and a smaller file is not shared."""
 
@@ -74,12 +73,6 @@ class PackedGraph(Graph):
         self.files, self.origin, self.rows = files, origin, None
         self._checked = [] if checked is None else checked
 
-    @classmethod
-    def at(cls, path: Path, checked: list[_engine.Fst]) -> PackedGraph:
-        own = Stored.at(path)
-        tables = [Stored.at(path.with_name(name)) for name in _table_names(own.data, path)]
-        return cls([own, *tables], str(path), checked)
-
     @property
     def data(self) -> bytes:  # type: ignore[override]
         return constfst.bytes_of(self.native)
@@ -87,6 +80,10 @@ class PackedGraph(Graph):
     @property
     def buffers(self) -> list[object]:
         return [each.data for each in self.files]
+
+    @property
+    def has_features(self) -> bool:
+        return self.native.num_features > 0
 
     @cached_property
     def features(self) -> NDArray[np.float32] | None:
@@ -110,12 +107,11 @@ def write_packed(graph: Graph, path: Path) -> None:
     if isinstance(graph, PackedGraph):
         own, *tables = graph.files
         own.write(path)
-        for table, name in zip(tables, _table_names(own.data, path), strict=True):
+        for table, name in zip(tables, table_names(own.data, path), strict=True):
             if not path.with_name(name).exists():
                 table.write(path.with_name(name))
     else:
         _pack(graph, path)
-    check_unchanged(*graph.buffers)
 
 
 def _pack(graph: Graph, path: Path) -> None:
@@ -141,7 +137,7 @@ def _pack(graph: Graph, path: Path) -> None:
             own.write(name.encode())
 
 
-def _table_names(data: bytes | mmap, path: Path) -> list[str]:
+def table_names(data: bytes | mmap, path: Path) -> list[str]:
     if not (prefix := _PREFIX.match(data)):
         raise DataError(f"{path} is damaged; copy or train the model again")
     return [f"{name.decode()}.symbols" for name in prefix.groups()]

@@ -6,7 +6,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cascade._engine import component
-from cascade._engine.reordering import ORIENTATIONS, UNCOUNTED
 from cascade._io.errors import DataError
 
 
@@ -16,13 +15,8 @@ def checked_weights(weights: Mapping[str, float]) -> dict[str, float]:
     return component.checked_weights(weights)
 
 
-def uncounted(weights: Mapping[str, float]) -> tuple[str, ...]:
-    """The features of a lexicalised table that an arc has only once it is reordered."""
-    return UNCOUNTED if weights.keys() >= set(ORIENTATIONS) else ()
-
-
-def scales_of(weights: Mapping[str, float]) -> list[float]:
-    return list({**weights, **dict.fromkeys(uncounted(weights), 0.0)}.values())
+def scales_of(weights: Mapping[str, float], uncounted: Sequence[str]) -> list[float]:
+    return [0.0 if name in uncounted else weight for name, weight in weights.items()]
 
 
 def merged(left: Mapping[str, float], right: Mapping[str, float]) -> dict[str, float]:

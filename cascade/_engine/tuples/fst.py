@@ -10,10 +10,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cascade._engine.component import Component
+from cascade._engine.reordering import UNCOUNTED
 from cascade._engine.tuples import storage
 from cascade._engine.tuples.columns import Columns
 from cascade._engine.tuples.composition import compose
-from cascade._engine.tuples.features import checked_weights, merged, placement, scales_of, uncounted
+from cascade._engine.tuples.features import checked_weights, merged, placement, scales_of
 from cascade._io.errors import DataError
 from cascade._io.files import StrPath
 from cascade._native import _tuples
@@ -50,6 +51,7 @@ class TupleFst:
 
     _like: Component | None = None  # the one that it came from, for what is declared there
     _is_unchanged = False  # the arcs are still those of `_like`
+    _uncounted: tuple[str, ...] = ()  # features that an arc has only once it is reordered
 
     def __init__(self, component: Component) -> None:
         if not isinstance(component, Component):
@@ -59,6 +61,7 @@ class TupleFst:
             )
         self._columns = Columns.of_graph(component._graph, component._graph.feature_matrix())
         self._weights, self._like, self._is_unchanged = component.weights, component, True
+        self._uncounted = UNCOUNTED if component._is_oriented else ()
 
     @classmethod
     def from_pynini(cls, name: str, fst: "pywrapfst.Fst", weight: float = 1.0) -> Self:
@@ -74,14 +77,16 @@ class TupleFst:
         return cls._of(*storage.read(path, None if weights is None else checked_weights(weights)))
 
     @classmethod
-    def _of(cls, columns: Columns, weights: Mapping[str, float]) -> Self:
+    def _of(
+        cls, columns: Columns, weights: Mapping[str, float], uncounted: tuple[str, ...] = ()
+    ) -> Self:
         """`weights` names the columns of the features."""
         fst = cls.__new__(cls)
-        fst._columns, fst._weights = columns, dict(weights)
+        fst._columns, fst._weights, fst._uncounted = columns, dict(weights), uncounted
         return fst
 
     def _with(self, columns: Columns, weights: Mapping[str, float]) -> Self:
-        fst = self._of(columns, weights)
+        fst = self._of(columns, weights, self._uncounted)
         fst._like, fst._is_unchanged = self._like, self._is_unchanged and columns is self._columns
         return fst
 
@@ -127,7 +132,10 @@ class TupleFst:
         columns = compose(sides, _count(max_arcs, "max_arcs"))
         names = [*self._weights, *other._weights]
         whole = self._with(columns.mapped(placement(names, list(weights))), weights)
-        whole._like = self._like or other._like
+        whole._like, whole._uncounted = (
+            self._like or other._like,
+            self._uncounted or other._uncounted,
+        )
         return whole._changed(whole._native().connect())
 
     def project(self, side: Literal["input", "output"]) -> Self:
@@ -165,7 +173,7 @@ class TupleFst:
 
     def to_pynini(self) -> "pynini.Fst":
         """The projection to the tropical semiring: each arc has its weighted sum."""
-        scales = np.array(scales_of(self._weights))
+        scales = np.array(scales_of(self._weights, self._uncounted))
         return self._columns.mapped(scales[:, None]).to_graph().to_pynini()
 
     def write(self, path: StrPath, *, weights: Mapping[str, float] | None = None) -> None:
@@ -176,7 +184,7 @@ class TupleFst:
         """
         weights = self._weights if weights is None else checked_weights(weights)
         columns = self._columns.mapped(placement(list(self._weights), list(weights)))
-        storage.write(path, columns, weights)
+        storage.write(path, columns, weights, self._uncounted)
 
     def _best_arcs(self, n: int, *, unique: bool = True) -> list[NDArray[np.int32]]:
         """For each path of `nbest`, its arcs as indices into the columns."""
@@ -188,7 +196,7 @@ class TupleFst:
         last = columns.targets[arcs[-1]] if len(arcs) else columns.start
         totals = columns.features[arcs].sum(axis=0) + columns.final_features[last]
         features = dict(zip(self._weights, totals.tolist(), strict=True))
-        features |= dict.fromkeys(uncounted(features), 0.0)
+        features |= dict.fromkeys(self._uncounted, 0.0)
         return TuplePath(
             input=_spell(columns.ilabels[arcs], columns.input_symbols),
             output=_spell(columns.olabels[arcs], columns.output_symbols),
@@ -197,7 +205,7 @@ class TupleFst:
         )
 
     def _native(self) -> _tuples.Fst:
-        return _tuples.Fst(self._columns, scales_of(self._weights))
+        return _tuples.Fst(self._columns, scales_of(self._weights, self._uncounted))
 
     def _searchable(self) -> _tuples.Fst:
         self._refuse_failure_arcs()

@@ -1,7 +1,8 @@
 """Tuple FSTs as files of the OpenFst plug-in.
 
 OpenFst has no place for the names and weights of features, but its tools pass symbol tables on.
-So each table is named like `features: lm=0.5 tm=1.0`.
+So each table is named like `features: lm=0.5 tm=1.0`. A feature that counts for nothing
+until its table is reordered has a star, as in `next_swap*=0.1`.
 """
 
 from collections.abc import Mapping
@@ -19,25 +20,32 @@ _COST_TOLERANCE = 0.05
 _FREE_VALUES = 10_000_000
 
 
-def write(path: StrPath, columns: Columns, weights: Mapping[str, float]) -> None:
-    fst = _tuples.Fst(columns, scales_of(weights))
-    title = _PREFIX + " ".join(f"{name}={weight!r}" for name, weight in weights.items())
+def write(
+    path: StrPath, columns: Columns, weights: Mapping[str, float], uncounted: tuple[str, ...]
+) -> None:
+    fst = _tuples.Fst(columns, scales_of(weights, uncounted))
+    fields = (f"{name}{'*' * (name in uncounted)}={weight!r}" for name, weight in weights.items())
+    title = _PREFIX + " ".join(fields)
     with replacing(path) as file:
         file.write(_tuples.serialize(fst, title, columns.input_symbols, columns.output_symbols))
 
 
-def read(path: StrPath, weights: Mapping[str, float] | None) -> tuple[Columns, Mapping[str, float]]:
+def read(
+    path: StrPath, weights: Mapping[str, float] | None
+) -> tuple[Columns, Mapping[str, float], tuple[str, ...]]:
     data = read_bytes(path)
     try:
         file = _tuples.File.parse(data)
-        weights = weights or _weights_in(*_decoded(file.table_names()))
+        titles = _decoded(file.table_names())
+        weights = weights or _weights_in(*(each.replace("*=", "=") for each in titles))
+        uncounted = tuple(name for name in weights if f" {name}*=" in titles[0])
         tables = _decoded(file.input_symbols()), _decoded(file.output_symbols())
         _check_width(file.fst, len(weights), len(data))
         columns = Columns.of_native(file.fst, len(weights), *tables)
-        _check_costs(file.fst, scales_of(weights))
+        _check_costs(file.fst, scales_of(weights, uncounted))
     except DataError as error:
         raise DataError(f"{path}: {error}") from None
-    return columns, weights
+    return columns, weights, uncounted
 
 
 def _decoded(names: list[bytes]) -> list[str]:

@@ -1,15 +1,18 @@
 import math
 import pickle
 import random
+import subprocess
+import sys
 from contextlib import suppress
 
 import numpy as np
+import pynini
 import pytest
 
-from cascade import Cascade, Component, DataError, graphs
+from cascade import Cascade, Component, DataError, graphs, load, train_phrase
 from cascade._engine.fst import packed
 from cascade._engine.fst.graph import Graph
-from cascade._engine.fst.packed import PackedGraph, Stored, write_packed
+from cascade._engine.fst.packed import PackedGraph, Stored, table_names, write_packed
 
 WORDS = ["a", "b", "é", "猫", "", "<unk>", "£", *(f"w{n}" for n in range(200))]
 COLUMNS = [
@@ -48,7 +51,8 @@ def random_graph(rng):
 def reopened(graph, path):
     path.parent.mkdir(exist_ok=True)
     write_packed(graph, path)
-    return PackedGraph.at(path, [])
+    tables = [path.with_name(each) for each in table_names(path.read_bytes(), path)]
+    return PackedGraph([Stored.at(each) for each in (path, *tables)], str(path))
 
 
 @pytest.mark.parametrize("seed", range(30))
@@ -99,3 +103,27 @@ def test_a_damaged_file_is_refused_or_harmless(part, tmp_path):
             component = Component._of("it", PackedGraph(files, "it"), weights)
             assert component.fst.num_states() == component.num_states
             Cascade([component]).decode("a a")
+
+
+def test_a_packed_model_is_smaller_and_the_same(tmp_path, monkeypatch):
+    rng = random.Random(0)
+    source = [" ".join(rng.choices(WORDS[7:], k=6)) for _ in range(200)]
+    model = train_phrase(source, {"x": [line.upper() for line in source]}, tokenized=True)
+    model.save(tmp_path / "plain")
+    monkeypatch.setattr(packed, "LARGE", 0)
+    model.save(tmp_path / "packed")
+    sizes = [sum(f.stat().st_size for f in (tmp_path / n).iterdir()) for n in ("plain", "packed")]
+    assert sizes[1] < 0.6 * sizes[0]
+    opened = load(tmp_path / "packed")
+    assert opened.decode(source[0], nbest=5) == model.decode(source[0], nbest=5)
+
+    opened.with_weights({"target_lm": 1}).save(tmp_path / "tuned")
+    copied = [f.name for f in (tmp_path / "tuned").iterdir() if f.stat().st_nlink == 1]
+    assert copied == ["cascade.yaml"]
+    model.remove("word_classes").remove("class_lm").save(tmp_path / "packed")
+    assert not (tmp_path / "packed" / "class_lm.graph").exists()
+    assert load(tmp_path / "tuned").decode(source[1]).text == source[1].upper()
+
+    arguments = ["export", "fst", str(tmp_path / "tuned"), "segmentation", "-o", tmp_path / "m.fst"]
+    subprocess.run([sys.executable, "-m", "cascade", *arguments], check=True)
+    assert pynini.equal(pynini.Fst.read(tmp_path / "m.fst"), model["segmentation"].fst)
