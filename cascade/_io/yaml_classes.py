@@ -127,6 +127,8 @@ class Node:
             if raw_key.tag.endswith(":merge"):
                 for other in value.items():
                     merged = other._pairs | merged
+            elif key.text() in own:
+                raise key.error(f"{key.text()!r} is given twice; remove one")
             else:
                 own[key.text()] = key, value
         return merged | own

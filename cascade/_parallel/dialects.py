@@ -98,7 +98,7 @@ def _pbs(queue: Queue, cores: int, _: Sequence[str]) -> _Settings:
 
 
 def _slurm_state(id: str) -> str:
-    return ask("squeue", "-h", "-o", "%T, %r in %P", "-j", id).stdout.strip()
+    return ask("squeue", "-h", "-o", "%T, %r in %P", "-j", id).stdout.strip().replace(", None", "")
 
 
 def _sge_state(id: str) -> str:

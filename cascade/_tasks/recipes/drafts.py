@@ -26,18 +26,17 @@ def check_replaceable(output: Path, inputs: Iterable[Path], *, is_known: bool) -
 @contextmanager
 def draft_of(output: Path, scratch: Path) -> Iterator[Path]:
     """An empty folder in `scratch`."""
-    draft, old = scratch / "new", scratch / "old"
-    _clear(output, old)
-    draft.mkdir(parents=True)
+    remove(scratch)
+    (draft := scratch / "new").mkdir(parents=True)
     try:
         yield draft
         output.parent.mkdir(exist_ok=True)
         if not (output.exists() and exchange(draft, output)):
             with suppress(FileNotFoundError):
-                output.rename(old)
+                output.rename(scratch / "old")
             draft.rename(output)
     finally:
-        _clear(output, old)
+        remove(scratch)
 
 
 def share_copies(output: Path, folders: Sequence[Path]) -> None:
@@ -49,11 +48,3 @@ def share_copies(output: Path, folders: Sequence[Path]) -> None:
                 with suppress(OSError), drafting(file) as link:  # not every file system has links
                     os.link(twin, link)
                     link.replace(file)
-
-
-def _clear(output: Path, old: Path) -> None:
-    """Removes the folders of the scratch. An output that was only moved aside goes back."""
-    if old.exists() and not output.exists():
-        old.rename(output)
-    for each in filter(Path.is_dir, list(old.parent.glob("*"))):
-        remove(each)

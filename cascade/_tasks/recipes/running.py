@@ -1,14 +1,13 @@
 """Runs one step: under a lock, into a log, and into a draft."""
 
 import faulthandler
-import fcntl
 import os
 import resource
 import sys
 import time
 import traceback
 from collections.abc import Iterator
-from contextlib import contextmanager, nullcontext, redirect_stderr, suppress
+from contextlib import contextmanager, nullcontext, redirect_stderr
 from dataclasses import replace
 from pathlib import Path
 from typing import TextIO
@@ -16,6 +15,7 @@ from typing import TextIO
 from cascade._io.errors import CascadeError
 from cascade._io.files import reporting
 from cascade._io.progress import log
+from cascade._io.replacing import drafting
 from cascade._tasks.recipes.commands import CommandFailed
 from cascade._tasks.recipes.drafts import check_replaceable, draft_of, share_copies
 from cascade._tasks.recipes.experiment import Experiment
@@ -28,7 +28,8 @@ _STARTED = "# started "
 
 def run(step: Step, experiment: Experiment) -> None:
     """Do nothing if the steps before it turned out to change none of its inputs."""
-    with reporting(experiment.folder, "write"), _locked(experiment.state / f"{step.name}.lock"):
+    lock = drafting(experiment.state / step.name, alone=True)  # there may be two Makes
+    with reporting(experiment.folder, "write"), lock:
         path, reason = experiment.log(step.name), None
         try:
             if (reason := why_stale(step, experiment)) is None:
@@ -103,16 +104,6 @@ def _make(step: Step, experiment: Experiment) -> str | None:
     remove(scratch)
     print(f"# finished in {seconds:.1f} CPU seconds and {megabytes:.0f} MB", file=sys.stderr)
     return message
-
-
-@contextmanager
-def _locked(path: Path) -> Iterator[None]:
-    """Make runs a step once, but there may be two Makes."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    with path.open("w") as file:
-        with suppress(OSError):  # not every file system has locks
-            fcntl.flock(file, fcntl.LOCK_EX)
-        yield
 
 
 @contextmanager

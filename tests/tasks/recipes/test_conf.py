@@ -222,9 +222,11 @@ def test_a_draft_replaces_an_output_where_folders_cannot_be_swapped(plan, monkey
     monkeypatch.setattr(drafts, "exchange", lambda *_: False)
     write({"out/file": "old"})
     with suppress(OSError), drafts.draft_of(Path("out"), Path("scratch")) as draft:
-        draft.rmdir() if is_stopped else write({draft / "file": "new"})
+        write({draft / "file": "new"})
+        if is_stopped:
+            raise OSError
     assert Path("out/file").read_text() == ("old" if is_stopped else "new")
-    assert not any(Path("scratch").iterdir())
+    assert not Path("scratch").exists()
 
 
 def test_numbers_that_sort_as_text_get_a_warning(plan, caplog):
