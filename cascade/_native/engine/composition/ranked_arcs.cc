@@ -7,7 +7,7 @@ namespace cascade {
 namespace {
 
 // The cache is emptied at a share of the arcs, within bounds, and a few times the largest state.
-constexpr size_t kArcsPerEntry = 4, kLeastEntries = 1 << 17, kMostEntries = 3 << 19;
+constexpr size_t kArcsPerEntry = 4, kLeastRanked = 1 << 17, kMostRanked = 3 << 19;
 constexpr size_t kFewEntries = 48;
 constexpr int kDigitBits = 9;
 
@@ -34,7 +34,7 @@ int32_t RankedArcs::Add(StateId q) {
   const size_t size = entries_.size();
   largest_ = std::max(largest_, size);
   const size_t room =
-      std::clamp(right_.fst().arcs().size() / kArcsPerEntry, kLeastEntries, kMostEntries);
+      std::clamp(right_.fst().arcs().size() / kArcsPerEntry, kLeastRanked, kMostRanked);
   if (ranks_.size() + offsets_.size() > room + 3 * largest_) {
     std::fill(numbers_.begin(), numbers_.end(), kAbsent);
     offsets_ = {0};
