@@ -15,7 +15,7 @@ def test_no_pattern_has_a_possessive_group():
     found = [
         f"{path}:{node.lineno}"
         for path in (ROOT / "cascade").rglob("*.py")
-        if not re.search(r"(?m)^import regex$", source := path.read_text())
+        if not re.search(r"(?m)^ *import regex$", source := path.read_text())
         for node in ast.walk(ast.parse(source))
         if isinstance(node, ast.Constant) and isinstance(node.value, str | bytes)
         if re.search(r"(?<!\\)\)([*+?]|\{[\d,]+\})\+", str(node.value))

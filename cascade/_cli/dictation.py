@@ -52,7 +52,7 @@ def dictation(
     jobs: Jobs = 1,
 ) -> None:
     """Build a recogniser of spoken translations, which their source text steers."""
-    targets = by_language(target, "--target")
+    targets = by_language(target, "--target", source)
     check_destination(output)
     cascade.train_dictation(
         source,

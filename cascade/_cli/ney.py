@@ -6,7 +6,7 @@ from typer import Option
 
 import cascade
 from cascade._cli.options import Encoding, Jobs, Language, Output, Tokenized, by_language
-from cascade._cli.train import Alignments, Order, Smoothed, Source, Targets
+from cascade._cli.train import Alignments, Order, Protect, Smoothed, Source, Targets
 from cascade._model.storage import check_destination
 from cascade._systems.ney.form import Form
 
@@ -24,11 +24,15 @@ def hmm(
     alignment: Alignments = None,
     tokenized: Tokenized = False,
     source_language: Language = "en",
+    protect: Protect = None,
     encoding: Encoding = None,
     jobs: Jobs = 1,
 ) -> None:
     """Train Ney's word-based model with monotone alignments."""
-    targets, alignments = by_language(target, "--target"), by_language(alignment, "--alignment")
+    targets, alignments = (
+        by_language(target, "--target", source),
+        by_language(alignment, "--alignment"),
+    )
     check_destination(output)
     cascade.train_hmm(
         source,
@@ -39,6 +43,7 @@ def hmm(
         alignments=alignments,
         tokenized=tokenized,
         source_language=source_language,
+        protect=protect or (),
         encoding=encoding,
         jobs=jobs,
     ).save(output)

@@ -59,10 +59,19 @@ Beam = Annotated[
 ]
 
 
-def by_language(values: list[str] | None, option: str) -> dict[str, Path]:
+def by_language(
+    values: list[str] | None, option: str, table: Path | None = None
+) -> dict[str, Path]:
+    """A language alone is one of those in `table`."""
     files: dict[str, Path] = {}
     for value in values or []:
         language, _, file = value.partition("=")
+        if (
+            table
+            and value.replace("-", "").replace("_", "").isalnum()
+            and not Path(value).is_file()
+        ):
+            file = str(table)
         if not language or not file:
             raise BadParameter(f"write LANG=FILE, as in de={value}", param_hint=option)
         if language in files:

@@ -13,7 +13,7 @@ from cascade._io.files import Content, StrPath, file_name, read_blocks, read_byt
 Text: TypeAlias = StrPath | Iterable[str]
 """The path of a text file, or its lines."""
 
-_BLOCK_BYTES = 1 << 16
+BLOCK_BYTES = 1 << 16
 _LONGEST_LINE = 200_000_000  # characters; a line may be the PLF of a whole talk
 
 
@@ -47,7 +47,7 @@ def read_lines(text: Text, encoding: str | None = None) -> list[str]:
 def stream_lines(text: Text, encoding: str | None = None) -> Iterator[str]:
     """The lines of a text that may be larger than memory."""
     if isinstance(text, str | PathLike):
-        blocks = read_blocks(text, _BLOCK_BYTES)
+        blocks = read_blocks(text, BLOCK_BYTES)
         return chain.from_iterable(line_blocks(blocks, file_name(text), encoding))
     return map(given_line, text)
 

@@ -69,7 +69,8 @@ class Coupling(Stage):
     def save(self, saver: Saver) -> StageEntry:
         settings = {"method": self.method, **({"language": self.language} if self.language else {})}
         settings |= {_RENAME + old: new for old, new in self.names.items()}
-        return StageEntry(kind="coupling", settings=settings, text=self.text)
+        text = saver.text(self.text) if self.text else None
+        return StageEntry(kind="coupling", settings=settings, text=text)
 
     @classmethod
     def load(cls, entry: StageEntry, loader: Loader) -> Self:
@@ -77,7 +78,12 @@ class Coupling(Stage):
             method = setting(entry.settings, "method", Method)
         renamed = filter(lambda key: key.startswith(_RENAME), entry.settings)
         names = {key.removeprefix(_RENAME): entry.settings[key] for key in renamed}
-        return cls(method, entry.settings.get("language"), entry.text, names)
+        return cls(
+            method,
+            entry.settings.get("language"),
+            entry.text.policy(loader.file) if entry.text else None,
+            names,
+        )
 
 
 def reduced(lattice: Lattice, method: Method) -> Lattice:

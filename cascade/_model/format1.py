@@ -8,7 +8,7 @@ from pathlib import Path
 from cascade._engine.beam import Beam
 from cascade._io.errors import DataError
 from cascade._model.manifest import Entry, Manifest, StageEntry
-from cascade._model.text_policy import TextPolicy
+from cascade._model.text_entry import TextEntry
 
 _ACOUSTIC = "acoustic-model"
 _ACOUSTIC_FILE = re.compile(
@@ -36,7 +36,7 @@ class Format1:
     dictation: dict[str, str] | None = None
     words: _Search
     branches: dict[str, tuple[Entry, ...]] = field(default_factory=dict)
-    text: TextPolicy
+    text: TextEntry
 
     def converted(self, folder: Path) -> Manifest:
         if self.speech and (self.coupling or self.matching):

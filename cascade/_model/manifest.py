@@ -12,7 +12,7 @@ from cascade._engine.component import check_name, checked_weights
 from cascade._engine.reordering import Limits
 from cascade._io.errors import DataError
 from cascade._io.yaml_classes import plain
-from cascade._model.text_policy import TextPolicy
+from cascade._model.text_entry import TextEntry
 
 FORMAT_VERSION = 2
 
@@ -51,7 +51,7 @@ class StageEntry:
     front: tuple[Entry, ...] = ()
     beam: Beam | None = None
     components: tuple[Entry, ...] = ()
-    text: TextPolicy | None = None
+    text: TextEntry | None = None
 
     @property
     def feature_names(self) -> tuple[str, ...]:

@@ -122,7 +122,7 @@ class OnlineDecoder:
         segments, start = [], 0
         for symbol in path.tape(len(self._search.trunk) - 1):
             source = tuple(word for word in unlabel(symbol)[0] if word not in policy.unspoken)
-            phrases = map(tuple, policy.phrases(symbol, None))
+            phrases = map(tuple, policy._phrases(symbol, {}, False))
             translations = dict(zip(policy.languages, phrases, strict=True))
             segments.append(Segment(start=start, source=source, translations=translations))
             start += len(source)

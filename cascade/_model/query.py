@@ -70,7 +70,7 @@ class Query(Found):
         if self.text is not None:
             return self.reader.hypothesis(self.text, [path])
         words = [word for _, word in sorted(zip(path.places, path.read, strict=True))]
-        return self.reader.hypothesis(self.reader.policy.transcript(words), [path])
+        return self.reader.hypothesis(self.reader.policy._transcript(words), [path])
 
     def _no_path(self) -> DataError:
         from cascade._model.diagnosis import no_path

@@ -35,8 +35,8 @@ def text_of(
             return None
         symbols, copied = output
         if copied and not sentences:
-            unknown = [unescape(symbols[place]) for place in copied]
-        sentences += policy.sentences(symbols, copied, tokens)
+            unknown = policy._unknown(symbols, copied)
+        sentences += policy._sentences(symbols, copied, tokens)
     return Text("\t".join(sentences), unknown)
 
 
@@ -60,11 +60,11 @@ class Reader:
         return cls(policy=policy, weights=weights, last=len(components) - 1, tokens=tokens)
 
     def phrases(self, symbol: str, copied: bool) -> list[list[str]]:
-        return self.policy.phrases(symbol, self._spellings if copied else None)
+        return self.policy._phrases(symbol, self._spellings, copied)
 
     @cached_property
     def _spellings(self) -> dict[str, str]:
-        return self.policy.spellings(self.tokens)
+        return self.policy._spellings(self.tokens)
 
     def hypothesis(self, source: str, paths: Sequence[_engine.Path]) -> Hypothesis:
         """`paths` follow each other, as the utterances of a long recording do."""
@@ -77,7 +77,9 @@ class Reader:
         for language in self.policy.languages:
             tokens = [token for each in segments for token in each.translations[language]]
             # Punctuation makes no sound, so silence could otherwise be translated as a full stop.
-            translations[language] = self.policy.sentence(tokens, language) if source else ""
+            translations[language] = (
+                self.policy.sentence(tokens, language, self.tokens) if source else ""
+            )
         return Hypothesis(
             source=source,
             translations=translations,
@@ -87,13 +89,19 @@ class Reader:
             segments=tuple(segments) if any(each.source for each in segments) else (),
         )
 
+    def _read(self, symbol: str) -> str:
+        return (
+            self._spellings.get(symbol, symbol)
+            if self.policy._is_mask(symbol)
+            else unescape(symbol)
+        )
+
     def _copied(self, path: _engine.Path) -> list[str]:
-        symbols = path.tape(self.last)
-        return [unescape(symbols[place]) for place in path.copied]
+        return self.policy._unknown(path.tape(self.last), path.copied)
 
     def _segments(self, path: _engine.Path) -> list[Segment]:
         """What is written after one word is read, with the words read since the last output."""
-        read = [unescape(word) for word in path.read]
+        read = [self._read(symbol) for symbol in path.read]
         copied, symbols, positions = (
             set(path.copied),
             path.tape(self.last),

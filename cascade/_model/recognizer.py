@@ -47,7 +47,7 @@ class Recognizer:
         """Of utterances that follow each other."""
         policy = self.search.text
         words = [word for path in paths for word in path.tape(len(self.search.front) - 1)]
-        return Reader.of(policy, self.search.trunk).hypothesis(policy.transcript(words), paths)
+        return Reader.of(policy, self.search.trunk).hypothesis(policy._transcript(words), paths)
 
     def _paths(self, recording: Recording, beam: float | None) -> Iterator[_engine.Path]:
         """Where none ends properly, the best that breaks off; a component at fault is named."""

@@ -73,7 +73,8 @@ class Rescoring(Stage):
 
     def save(self, saver: Saver) -> StageEntry:
         settings = {"nbest": str(self.nbest)}
-        return StageEntry(kind="rescoring", inputs=(self.name,), settings=settings, text=self.text)
+        text = saver.text(self.text)
+        return StageEntry(kind="rescoring", inputs=(self.name,), settings=settings, text=text)
 
     @classmethod
     def load(cls, entry: StageEntry, loader: Loader) -> Self:
@@ -82,7 +83,9 @@ class Rescoring(Stage):
             if len(entry.inputs) != 1 or not entry.text or not nbest[:9].isdecimal():
                 raise DataError("a rescoring needs one of `inputs`, `text` and a number `nbest`")
         [name] = entry.inputs
-        return cls(name, None, max(int(nbest[:9]), 1), loader.weights[name], entry.text)
+        return cls(
+            name, None, max(int(nbest[:9]), 1), loader.weights[name], entry.text.policy(loader.file)
+        )
 
 
 @dataclass(frozen=True)
@@ -113,7 +116,7 @@ class _Rescored(Found):
         def tokens(found: Hypothesis) -> list[str]:
             if language is None:
                 return found.source.split()
-            return self.stage.text.target_tokens(found.translations[language], language)
+            return self.stage.text._target_tokens(found.translations[language], language)
 
         return listed([(tokens(each), each.features) for each in self._hypotheses], names)
 

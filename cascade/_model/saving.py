@@ -12,6 +12,8 @@ from cascade._io.mapping import check_unchanged
 from cascade._model.folder import ACOUSTIC, MANIFEST
 from cascade._model.manifest import Entry, Manifest, write_manifest
 from cascade._model.pipeline import Pipeline
+from cascade._model.text_entry import TextEntry
+from cascade._model.text_policy import TextPolicy
 from cascade._parallel.spill import write_without_holding
 
 
@@ -46,6 +48,9 @@ class Saver:
         """In a folder inside this one."""
         write(model, self.folder / name)
         self.models.append(name)
+
+    def text(self, policy: TextPolicy) -> TextEntry:
+        return TextEntry.of(policy, self.folder)
 
     def components(self, components: Sequence[Component]) -> tuple[Entry, ...]:
         return tuple(map(self._component, components))

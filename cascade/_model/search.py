@@ -236,7 +236,7 @@ class Search(Stage):
             front=saver.components(self.front),
             beam=self.beam,
             components=saver.components(self.all_components[len(self.front) :]),
-            text=self.text,
+            text=saver.text(self.text),
         )
 
     @classmethod
@@ -244,13 +244,14 @@ class Search(Stage):
         components = loader.components(entry.front + entry.components)
         if entry.frame_beam and entry.front:
             components[len(entry.front) - 1]._writes_words = True
+        text = entry.text and entry.text.policy(loader.file)
         with loader.blaming_manifest():
-            if entry.text is None or entry.beam is None or not entry.components:
+            if text is None or entry.beam is None or not entry.components:
                 raise DataError("a search needs `components`, a `beam` and `text`")
             return Search.of(
                 components,
                 len(entry.front),
-                text=entry.text,
+                text=text,
                 beam=entry.beam,
                 frame_beam=entry.frame_beam,
                 input_weights={name: loader.weights[name] for name in entry.inputs},

@@ -8,11 +8,12 @@ from cascade._io.errors import DataError
 from cascade._io.files import StrPath
 from cascade._io.progress import task
 from cascade._io.replacing import check_writable
-from cascade._io.text import Text, name_of, stream_lines
+from cascade._io.structured import sentence_lines
+from cascade._io.text import Text, name_of
 from cascade._sources import lm as _lm
 from cascade._sources.lm import Perplexity, Smoothing
 from cascade._systems.corpora import nonempty
-from cascade._text.prose import lower_tokens
+from cascade._text.tokens import Tokenizer
 
 
 def train_lm(
@@ -59,6 +60,6 @@ def perplexity(
 def _sentences(
     text: Text, tokenized: bool, language: str, encoding: str | None
 ) -> Iterator[list[str]]:
-    lines = stream_lines(text, encoding)
-    sentences = (line.split() if tokenized else lower_tokens(line, language) for line in lines)
+    lines, own = sentence_lines(text, encoding), Tokenizer(language)
+    sentences = (line.split() if tokenized else own.folded(own.split(line)) for line in lines)
     return nonempty(sentences, name_of(text, "the text"))

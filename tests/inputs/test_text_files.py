@@ -21,7 +21,7 @@ PACKERS = gzip, bz2, lzma
 @pytest.fixture(autouse=True, params=[1, 5, 1000])
 def _blocks(request, monkeypatch):
     """Small ones end inside lines, characters and marks, as those of a pipe may."""
-    monkeypatch.setattr(text, "_BLOCK_BYTES", request.param)
+    monkeypatch.setattr(text, "BLOCK_BYTES", request.param)
 
 
 @pytest.mark.parametrize(

@@ -71,12 +71,14 @@ import sys
 from pathlib import Path
 import cascade
 from cascade._io.kinds import kind_of
-from cascade._text import prose
+from cascade._text import moses
+policy = cascade.TextPolicy(False, "en", ("de",))
 for start, part in [("/", "."), ("&", "a"), ("", "&a"), ("", "DOT"), ("", "("), ("", "() "),
                     ("((('", "\\\\"), ("N=1 ", "a='"), ("u ", "ark,"), ("u x", "["), ("u x", ":1"),
                     ("u\\n0 1 a ", "1"), ("", "\\t"), ("u [", " ")]:
     line = start + part * 40_000 + "x |"
-    prose.tokenize(line, "en")
+    moses.tokenize(line, "en")
+    policy.split(line)
     for name in "in.scp", "in":
         (path := Path(sys.argv[1], name)).write_text(line)
         kind_of(path)

@@ -3,9 +3,10 @@ import random
 import pytest
 from sacremoses import MosesDetokenizer, MosesTokenizer
 
-from cascade._text.casing import capitalize, is_capitalized, truecase
-from cascade._text.ordinary import ordinary_tokens
-from cascade._text.prose import detokenize, join_spoken, spoken_words, tokenize
+from cascade._text.casing import truecase
+from cascade._text.moses import capitalize, detokenize, tokenize
+from cascade._text.moses.ordinary import ordinary_tokens
+from cascade._text.prose import join_spoken, spoken_words
 
 ROUNDS = 400
 
@@ -43,10 +44,9 @@ def test_truecasing_keeps_the_capitals_that_words_own():
     sentences = [
         line.split() for line in ["Der Hund bellt . Hunde auch", "Hund und der Hund", "USA"]
     ]
-    cased = list(truecase(sentences))
+    cased = list(truecase(sentences, "de"))
     assert list(map(" ".join, cased)) == ["der Hund bellt . hunde auch", "Hund und der Hund", "USA"]
     assert list(map(capitalize, cased)) == sentences
-    assert is_capitalized(sentences) and not is_capitalized([["der", "Hund"]])
 
 
 LANGUAGES = ["en", "de", "fr", "cs", "ru", "fi", "it", "zh", "tr", "ga"]

@@ -2,7 +2,7 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator
 from dataclasses import dataclass
 from itertools import count, pairwise
 from typing import Self
@@ -62,9 +62,9 @@ class Corpus:
         np.add.at(counts, self.tokens, 1)
         return counts
 
-    def lowered(self) -> Self:
+    def lowered(self, lower: Callable[[str], str] = str.lower) -> Self:
         """As if the text had been lower-cased before it was numbered."""
-        vocabulary = Corpus.of([(unescape(symbol).lower() for symbol in self.symbols)])
+        vocabulary = Corpus.of([(lower(unescape(symbol)) for symbol in self.symbols)])
         is_merged = len(vocabulary.symbols) < len(self.symbols)
         tokens = vocabulary.tokens[self.tokens] if is_merged else self.tokens
         return type(self)(vocabulary.symbols, tokens, self.offsets)

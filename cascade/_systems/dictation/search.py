@@ -188,7 +188,7 @@ class DictationSearch(Search):
             written = {each: text.sentence(tokens, each) for each in text.languages}
             cased = Hypothesis(source="", translations=written, cost=0, features={})
         return Hypothesis(
-            source=text.transcript(list(map(escape, found.source.split()))),
+            source=text._transcript(list(map(escape, found.source.split()))),
             translations=cased.translations,
             cost=found.cost + cased.cost,
             features=found.features | cased.features,
@@ -218,7 +218,7 @@ class DictationSearch(Search):
         return Recognizer(Search(components, text, self.beam, self.front, self.frame_beam))
 
     def _words(self, source: str) -> list[str]:
-        return [self.text.symbol(token) for token in self.text.tokens(source)]
+        return [self.text._symbol(token) for token in self.text.tokens(source)]
 
     def _graph(self, words: Sequence[str]) -> Graph:
         if isinstance(predictor := self.biasing.predictor, Predictions):

@@ -1,6 +1,7 @@
 """The dictation cascade H ∘ C ∘ det(L) ∘ G, whose G is built for each source sentence."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from numbers import Integral, Real
 from typing import get_args
 
@@ -17,7 +18,6 @@ from cascade._io.files import StrPath
 from cascade._io.progress import log
 from cascade._io.text import Text, check_parallel, name_of, read_lines
 from cascade._model.cascade import Cascade, load
-from cascade._model.text_policy import TextPolicy
 from cascade._sources.lm import Perplexity, estimate, lm_graph
 from cascade._sources.lm.classes import class_graphs, word_classes
 from cascade._systems.asr.training import Voice
@@ -30,7 +30,6 @@ from cascade._systems.dictation.search import Biasing, DictationMethod, Dictatio
 from cascade._systems.dictation.triclass import TriClass
 from cascade._systems.phrase.training import train_phrase
 from cascade._systems.recaser import train_recaser
-from cascade._text.casing import is_capitalized
 
 _CLASSES = 15
 _MOST_CLASSES = 64
@@ -70,10 +69,16 @@ def train_dictation(
     """
     _check_settings(targets, method, classes)
     text = ParallelText.read(
-        source, targets, {}, tokenized=tokenized, source_language=source_language, encoding=encoding
+        source,
+        targets,
+        {},
+        tokenized=tokenized,
+        source_language=source_language,
+        encoding=encoding,
+        is_spoken=True,
     )
-    [(language, sentences)] = text.targets.items()
-    target = Corpus.of(sentences if tokenized else (map(str.lower, each) for each in sentences))
+    [language] = targets
+    target = text.uncased(language)
     voice = Voice.read(acoustic, lexicon, encoding, jobs)
     if acoustic is None and lexicon is None and not voice.speaks(target):
         raise DataError(
@@ -93,14 +98,8 @@ def train_dictation(
             Component._of("class_lm", pure.graph()),
         )
     if not tokenized:
-        components += (train_recaser(sentences, order if method == "combined" else 1),)
-    policy = TextPolicy(
-        tokenized=tokenized,
-        source_language=source_language,
-        languages=(language,),
-        capitalized=(language,) if not tokenized and is_capitalized(sentences) else (),
-        unspoken=unspoken,
-    )
+        components += (train_recaser(text, language, order if method == "combined" else 1),)
+    policy = replace(text.policy, unspoken=unspoken)
     beam = _SPEECH_BEAM if method == "combined" else None
     built = Cascade([*speech, *components], text=policy, beam=beam, word_beam=_WORD_BEAM)
     return built.with_weights(_SPEECH_WEIGHTS) if method == "combined" else built
@@ -130,9 +129,9 @@ def dictation_perplexity(
         check_parallel({name_of(source, "the source"): sources, name: lines})
     [language] = policy.languages
     pairs = [
-        (list(map(policy.symbol, policy.tokens(given))), list(map(policy.symbol, tokens)))
+        (list(map(policy._symbol, policy.tokens(given))), list(map(policy._symbol, tokens)))
         for given, line in zip(sources, lines, strict=True)
-        if (tokens := policy.target_tokens(line, language))
+        if (tokens := policy._target_tokens(line, language))
     ]
     if not pairs:
         raise DataError(f"{name} is empty; give it some sentences")

@@ -1,6 +1,7 @@
 """The joint cascade H ∘ C ∘ det(L) ∘ J."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 from cascade._engine.fst.corpus import Corpus
 from cascade._io.errors import DataError
@@ -8,14 +9,12 @@ from cascade._io.files import StrPath
 from cascade._io.progress import log, task
 from cascade._io.text import Text
 from cascade._model.cascade import Cascade
-from cascade._model.text_policy import TextPolicy
 from cascade._parallel import Scheduler
 from cascade._parallel.spill import Workspace
 from cascade._sources.lm import Smoothing
 from cascade._systems.asr.training import Voice
 from cascade._systems.corpora import ParallelText
 from cascade._systems.joint.components import BEAM, joint_components
-from cascade._text.casing import is_capitalized, truecase
 
 _WORD_COUNT = -0.5  # less than a recogniser's, since a word pays for its translations too
 
@@ -35,6 +34,7 @@ def train_joint(
     encoding: str | None = None,
     jobs: int = 1,
     scheduler: Scheduler = None,
+    protect: Sequence[str] = (),
 ) -> Cascade:
     """Infer one transducer from a source text to all of its translations, by language.
 
@@ -53,6 +53,8 @@ def train_joint(
         tokenized=tokenized,
         source_language=source_language,
         encoding=encoding,
+        protect=protect,
+        is_spoken=speech,
     )
     voice = Voice.read(acoustic, lexicon, encoding, workspace.threads) if speech else None
     if voice and not own_voice and not voice.speaks(text.source):
@@ -65,24 +67,15 @@ def train_joint(
     with workspace:
         aligned = {
             language: (
-                Corpus.of(sentences if tokenized else truecase(sentences)),
+                Corpus.of(text.truecased(language)),
                 text.links(language, "posterior", workspace=workspace),
             )
-            for language, sentences in text.targets.items()
+            for language in targets
         }
     with task("Building J"):
         components = joint_components(text.source, aligned, order, smoothing)
     front, unspoken = voice.speech(text.source.symbols) if voice else ([], ())
-    policy = TextPolicy(
-        tokenized=tokenized,
-        source_language=source_language,
-        languages=tuple(targets),
-        extended=True,
-        capitalized=tuple(
-            each for each in targets if not tokenized and is_capitalized(text.targets[each])
-        ),
-        unspoken=unspoken,
-    )
+    policy = replace(text.policy, extended=True, unspoken=unspoken)
     if not front:
         return Cascade(components, text=policy, beam=BEAM)
     model = Cascade([*front, *components], text=policy, word_beam=BEAM)

@@ -129,7 +129,7 @@ class _AveragedInput(LatticeInput):
                 tokens=lattice._arcs.words[1:],
                 heard=heard,
             ),
-            text=policy.transcript(self._symbols(said)),
+            text=policy._transcript(self._symbols(said)),
             is_empty=not heard,
             id=lattice.id,
         )

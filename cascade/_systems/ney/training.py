@@ -1,16 +1,14 @@
 """Ney's monotone HMM alignment model, from parallel text."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import get_args
 
 from cascade._engine.beam import Beam
 from cascade._engine.component import Component
-from cascade._engine.fst.corpus import Corpus
 from cascade._io.errors import DataError
 from cascade._io.progress import task
 from cascade._io.text import Text
 from cascade._model.cascade import Cascade
-from cascade._model.text_policy import TextPolicy
 from cascade._sources.lm import Smoothing, estimate, lm_graph
 from cascade._systems.corpora import ParallelText
 from cascade._systems.ney.averaging import Averaging
@@ -20,7 +18,6 @@ from cascade._systems.ney.graphs import monotone_components
 from cascade._systems.ney.search import Averaged
 from cascade._systems.ney.tables import Bigram
 from cascade._systems.recaser import train_recaser
-from cascade._text.casing import is_capitalized
 
 _BEAM = Beam(1.5, 10)
 _WEIGHTS = {
@@ -46,6 +43,7 @@ def train_hmm(
     source_language: str = "en",
     encoding: str | None = None,
     jobs: int = 1,
+    protect: Sequence[str] = (),
 ) -> Cascade:
     """Train a word-based model with monotone alignments and the lexicon p(f | f', e).
 
@@ -63,9 +61,10 @@ def train_hmm(
         tokenized=tokenized,
         source_language=source_language,
         encoding=encoding,
+        protect=protect,
     )
-    [(language, cased)] = text.targets.items()
-    target = Corpus.of(cased if tokenized else (map(str.lower, each) for each in cased))
+    [language] = targets
+    target = text.uncased(language)
     grammar = lm_graph(estimate(target, order, smoothing))
     events = Events.of(text.source, target, text.links(language, "posterior", jobs))
     with task("Building the cascade"):
@@ -73,10 +72,9 @@ def train_hmm(
         components = (
             *monotone_components(lexicon, estimate_jumps(events), _WEIGHTS),
             Component._of("target_lm", grammar, {"target_lm": _WEIGHTS["target_lm"]}),
-            *([] if tokenized else [train_recaser(cased, order)]),
+            *([] if tokenized else [train_recaser(text, language, order)]),
         )
-    capitalized = (language,) if not tokenized and is_capitalized(cased) else ()
-    policy = TextPolicy(tokenized, source_language, (language,), capitalized=capitalized)
+    policy = text.policy
     if averaging is None:  # the lexicon stands in for the recogniser's language model
         return Cascade(components, text=policy, beam=_BEAM, input_weights={"source_lm": 0.0})
     bigram = Bigram.of(estimate(text.source, 2, smoothing, warn=False))

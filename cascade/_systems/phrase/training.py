@@ -1,7 +1,6 @@
 """The phrase cascade M ∘ R ∘ T ∘ N ∘ P ∘ G, from parallel text."""
 
-from collections.abc import Mapping
-from functools import partial
+from collections.abc import Mapping, Sequence
 from numbers import Integral
 from typing import Literal, TypeAlias, get_args
 
@@ -11,9 +10,9 @@ from cascade._engine.component import Component
 from cascade._engine.fst.corpus import Corpus
 from cascade._engine.reordering import ORIENTATIONS
 from cascade._io.errors import DataError
-from cascade._io.text import Text, name_of, stream_lines
+from cascade._io.structured import sentence_lines
+from cascade._io.text import Text, name_of
 from cascade._model.cascade import Cascade
-from cascade._model.text_policy import TextPolicy
 from cascade._parallel import Scheduler
 from cascade._parallel.spill import Memory, Workspace
 from cascade._sources.lm import Smoothing
@@ -24,8 +23,6 @@ from cascade._sources.phrase.graphs import CLASS_LM
 from cascade._sources.phrase.smoothing import PhraseSmoothing, check_smoothing
 from cascade._systems.corpora import ParallelText, nonempty, read_corpus
 from cascade._systems.recaser import train_recaser
-from cascade._text.casing import is_capitalized
-from cascade._text.prose import lower_tokens
 
 Reordering: TypeAlias = Literal["none", "mj1", "mj2", "window"]
 
@@ -72,6 +69,7 @@ def train_phrase(
     jobs: int = 1,
     scheduler: Scheduler = None,
     memory: Memory = None,
+    protect: Sequence[str] = (),
 ) -> Cascade:
     """Train a phrase-based model from a source text and its translation, as in `{"de": text}`.
 
@@ -79,6 +77,7 @@ def train_phrase(
     `lm_text`. A third is over this many word `classes`, unless that is 0. `pruning` drops the long
     phrase pairs that occur once. `expansion` gives a translation of its own to each word that
     occurs only inside phrases. `alignments` are Pharaoh links, in place of our own.
+    `protect` has regular expressions for spans of prose that must not be translated.
 
     `memory`, as in "8G", limits this process; the rest goes to scratch files. Alignment and
     extraction run on `jobs` threads, or on the workers of a `scheduler`. None of the three changes
@@ -98,15 +97,15 @@ def train_phrase(
             tokenized=tokenized,
             source_language=source_language,
             encoding=encoding,
+            protect=protect,
             workspace=workspace,
         )
         [(language, cased)] = text.corpora.items()
         workspace.reserve(0 if tokenized else cased.tokens.nbytes, "reading the text")
-        target = cased if tokenized else cased.lowered()
+        target = text.uncased(language)
         lm_texts = {"target_lm": target}
         if lm_text is not None:
-            split = str.split if tokenized else partial(lower_tokens, language=language)
-            more = map(split, stream_lines(lm_text, encoding))
+            more = text.more(sentence_lines(lm_text, encoding), language)
             more_text = read_corpus(nonempty(more, name_of(lm_text, "lm_text")), workspace)
             lm_texts["target_lm_2"] = more_text
         weight = round((_LM_WEIGHT - bool(classes) * _CLASS_LM) / len(lm_texts), 3)
@@ -117,7 +116,7 @@ def train_phrase(
             for name, words in lm_texts.items()
         ]
         class_lm = _class_model(target, classes, workspace) if classes else ()
-        recaser = () if tokenized else (train_recaser(cased.words(), order, workspace),)
+        recaser = () if tokenized else (train_recaser(text, language, order, workspace),)
         table = estimate_table(
             text.source,
             target,
@@ -134,12 +133,7 @@ def train_phrase(
     t = t.with_weights({name: weights[name] for name in t.weights})
     p = graphs.word_penalty(_WORD_PENALTY, words=n.output_symbols)
     components = m, *r, t, n, *class_lm, p, *g, *recaser
-    policy = TextPolicy(
-        tokenized=tokenized,
-        source_language=source_language,
-        languages=(language,),
-        capitalized=(language,) if not tokenized and is_capitalized(cased.words()) else (),
-    )
+    policy = text.policy
     beam = _REORDERING_BEAM if r else _MONOTONE_BEAM
     return Cascade(components, text=policy, beam=beam)
 

@@ -20,8 +20,8 @@ def tokenized(entries: Iterable[Entry], policy: TextPolicy, language: str) -> Te
     """The source as the model reads it, and the target in its own case."""
     terms: Terms = {}
     for each in entries:
-        words = tuple(unescape(policy.symbol(token)) for token in policy.tokens(each.source))
-        translation = tuple(policy.target_tokens(each.target, language))
+        words = tuple(unescape(policy._symbol(token)) for token in policy.tokens(each.source))
+        translation = tuple(policy._target_tokens(each.target, language))
         if not (words and translation):
             raise DataError(f"{each.place}: {NO_ENTRY}")
         if terms.setdefault(words, translation) != translation:

@@ -44,7 +44,7 @@ def spellings(lines: Iterable[str], policy: TextPolicy, known: Collection[str]) 
         cased = {each.lower(): each for each in re.findall(r"[\w']+", line)}
         whole = line.strip().lower() in folded  # as u.s. may be, from a language model's file
         for token in [line.strip()] if whole else policy.tokens(line):
-            word = unescape(policy.symbol(token))
+            word = unescape(policy._symbol(token))
             word = word if word in known else folded.setdefault(word.lower(), word)
             found[word] = cased.get(token, token)
     return found
@@ -135,7 +135,7 @@ def _by_word(given: Dictionary, policy: TextPolicy, known: Collection[str]) -> D
                 raise DataError(
                     f"this model reads {entry!r} as {' '.join(tokens)!r}; pronounce each word alone"
                 )
-            word = folded.setdefault(tokens[0].lower(), unescape(policy.symbol(tokens[0])))
+            word = folded.setdefault(tokens[0].lower(), unescape(policy._symbol(tokens[0])))
         found.setdefault(word, []).extend(variants)
     return found
 

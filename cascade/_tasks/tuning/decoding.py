@@ -48,7 +48,7 @@ def decode(
     excess = _mert.excess_costs(lattice.sources, lattice.targets, lattice.features, weights)
     best = np.flatnonzero(excess < _TIE)
     if np.array_equal(lattice.sources[best[1:]], lattice.targets[best[:-1]]):
-        text = written(model.text, _tokens(lattice, best), language)
+        text = written(model.text, _tokens(lattice, best), language, source)
     else:  # only the decoder knows how it breaks a tie
         text = found.best().source if language is None else found.best().translations[language]
     spoken = _ARCS_PER_WORD * len(text.split()) * (language is None)

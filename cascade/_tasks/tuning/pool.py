@@ -102,13 +102,15 @@ class Pool:
 
 def tokens_of(text: TextPolicy, line: str, language: str | None) -> list[str]:
     """What the model would write for a line. A recogniser's language is None."""
-    return text.tokens(line) if language is None else text.target_tokens(line, language)
+    return text.tokens(line) if language is None else text._target_tokens(line, language)
 
 
-def written(text: TextPolicy, tokens: Sequence[str], language: str | None) -> str:
+def written(
+    text: TextPolicy, tokens: Sequence[str], language: str | None, source: object = None
+) -> str:
     if language is None:
-        return text.transcript(list(map(escape, tokens)))
-    return text.sentence(tokens, language)
+        return text._transcript(list(map(escape, tokens)))
+    return text.sentence(tokens, language, text.tokens(source) if isinstance(source, str) else ())
 
 
 def _built_in(
