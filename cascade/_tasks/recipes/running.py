@@ -17,7 +17,7 @@ from cascade._io.files import reporting
 from cascade._io.progress import log
 from cascade._io.replacing import drafting
 from cascade._tasks.recipes.commands import CommandFailed
-from cascade._tasks.recipes.drafts import check_replaceable, draft_of, share_copies
+from cascade._tasks.recipes.drafts import check_replaceable, draft_of
 from cascade._tasks.recipes.experiment import Experiment
 from cascade._tasks.recipes.files import log_lines, remove
 from cascade._tasks.recipes.steps import Record, Step, listing, why_stale
@@ -95,7 +95,6 @@ def _make(step: Step, experiment: Experiment) -> str | None:
     seconds = sum(os.times()[:4]) - start
     if not output.is_dir():
         raise CascadeError(f"there is no {output}; save the model to the script's first argument")
-    share_copies(output, [each for each in job.inputs if experiment.producers([each])])
     output.touch()
     users = resource.RUSAGE_SELF, resource.RUSAGE_CHILDREN
     megabytes = max(resource.getrusage(each).ru_maxrss for each in users) / 1024
