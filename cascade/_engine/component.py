@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Self
 
-from cascade._engine.fst.characters import TokenType
+from cascade._engine.fst.characters import TokenType, reads_text, writes_text
 from cascade._engine.fst.graph import Graph
 from cascade._engine.reordering import (
     DISTORTION,
@@ -59,6 +59,7 @@ class Component:
     _limits: Limits | None = None  # of R
     _acoustic: Any = None  # of H and C: the acoustic model whose scores H reads
     _writes_words = False  # of L: text and lattices enter after it
+    _has_text = False  # a side is `BYTES`, which a model must know before it checks its graphs
     _role: Any = None  # a model's `Role`, which asks for a stage of its own kind
 
     def __init__(
@@ -72,16 +73,17 @@ class Component:
         from cascade._engine.fst.from_pynini import from_pynini
         from cascade._engine.tuples.fst import TupleFst
 
-        if not isinstance(fst, TupleFst | Component):
-            self._set(name, from_pynini(fst, f"the FST of {name!r}", token_type), {name: weight})
-            return
-        old, factor = fst, checked_weights({name: weight})[name]
-        if isinstance(old, TupleFst):
-            old = old._component(name)
-        elif list(old._weights) == [old._name]:  # the one feature is called as its component is
-            old = old._with(weights={name: old._weights[old._name]})
+        factor = checked_weights({name: weight})[name]
+        if isinstance(fst, TupleFst):
+            old = fst._component(name)
+        elif not isinstance(fst, Component):
+            old = self._of(name, from_pynini(fst, f"the FST of {name!r}", token_type))
+        else:  # a single feature that is called as its component is gets the new name too
+            is_own = list(fst._weights) == [fst._name]
+            old = fst._with(weights={name: fst._weights[fst._name]}) if is_own else fst
         vars(self).update(vars(old))
         self._set(name, old._graph, {each: factor * w for each, w in old._weights.items()})
+        self._has_text = reads_text(self._graph) or writes_text(self._graph)
 
     @classmethod
     def from_file(
@@ -112,8 +114,8 @@ class Component:
         from cascade._engine.fst.from_pynini import from_pynini
         from cascade._io.openfst import read_fst
 
-        fst = read_fst(path, rule)
-        return cls._of(name, from_pynini(fst, str(path), token_type), {name: weight})
+        graph = from_pynini(read_fst(path, rule), str(path), token_type)
+        return cls(name, cls._of(name, graph), weight)
 
     @classmethod
     def from_arrays(

@@ -10,3 +10,4 @@ STAGES = {
     "rescoring": "cascade._model.rescoring:Rescoring",
 }
 ROLES: dict[str, str] = {}
+CHARACTER_SEARCH = "cascade._model.characters:CharacterSearch"

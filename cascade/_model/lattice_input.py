@@ -128,7 +128,7 @@ class LatticeInput:
 
 def with_matching(search: Search, *, always: bool = False) -> Search:
     """A lattice's words need matching, unless they come from a file to a tokenised model."""
-    if search.front or (search.text.tokenized and not always):
+    if search.front or search.components[0]._has_text or (search.text.tokenized and not always):
         return search
     matching = matching_component(search.components[0], _lm_weight(search) or 1.0)
     return replace(search, front=(matching,))

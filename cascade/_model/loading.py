@@ -75,6 +75,7 @@ class Loader:
     def _component(self, entry: Entry) -> Component:
         weights = {name: self.weights[name] for name in entry.feature_names}
         component = Component._of(entry.name, self._graph(entry), weights, entry.reordering)
+        component._has_text = entry.has_text
         if entry.acoustic:
             component._acoustic = self._acoustic_model(entry.acoustic)
         if entry.role:

@@ -29,6 +29,7 @@ class Entry:
     acoustic: str = ""  # the folder of the acoustic model
     role: dict[str, str] = field(default_factory=dict)
     packed: bool = False
+    has_text: bool = False
 
     def __post_init__(self) -> None:
         check_name(self.name)

@@ -72,6 +72,7 @@ class Saver:
             reordering=component._limits,
             acoustic=ACOUSTIC if component._acoustic else "",
             role=component._role.save(self) if component._role else {},
+            has_text=component._has_text,
             packed=is_large(graph),
         )
 

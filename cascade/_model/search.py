@@ -11,6 +11,7 @@ from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
+from pkgutil import resolve_name
 from typing import TYPE_CHECKING, Any, ClassVar, Self, TypeAlias
 
 from cascade._engine.beam import Beam
@@ -20,6 +21,7 @@ from cascade._engine.words import WordDecoder
 from cascade._io.errors import CascadeError, DataError
 from cascade._io.recording import Recording
 from cascade._model.hypothesis import Hypothesis
+from cascade._model.kinds import CHARACTER_SEARCH
 from cascade._model.manifest import StageEntry
 from cascade._model.query import Query
 from cascade._model.reading import Reader, Text, text_of
@@ -65,9 +67,11 @@ class Search(Stage):
         kind = next(filter(None, reversed(kinds)), Search)
         front = _front_length(components) if front is None else front
         words = components[front:]
-        if front and not words:
-            symbols = components[-1]._graph.native.output_symbols()
-            words = [Component._of("words", Graph.loop(symbols))]
+        if front and (not words or words[0]._has_text):
+            symbols = components[front - 1]._graph.native.output_symbols()
+            words = [Component._of("words", Graph.loop(symbols)), *words]
+        if any(each._has_text for each in words):
+            kind = resolve_name(CHARACTER_SEARCH)
         return kind._arranged(tuple(words), front=tuple(components[:front]), **settings)
 
     @classmethod

@@ -39,7 +39,7 @@ def spelled(arcs: Arcs) -> Arcs:
     return sorted_arcs(links, 0, 2 * last + 2, width)
 
 
-def joined(arcs: Arcs, weights: Sequence[float]) -> Arcs:
+def joined(arcs: Arcs, weights: Sequence[float], most: int | None = None) -> Arcs:
     """The same paths as words, cut at white space. Of two ways to one word, the cheaper is kept."""
     last, costs = arcs.num_states - 1, (arcs.features @ np.array(weights)).tolist()
     bounds, links = np.searchsorted(arcs.sources, np.arange(last + 2)).tolist(), arcs.links()
@@ -50,7 +50,9 @@ def joined(arcs: Arcs, weights: Sequence[float]) -> Arcs:
     begun = defaultdict(dict, {0: {(0, b""): (0.0, free)}})
     words: list[Link] = []
     for state in range(last + 1):
-        best = nsmallest(_MOST_SPELLINGS, begun.pop(state).items(), key=lambda each: each[1][0])
+        best = nsmallest(
+            most or _MOST_SPELLINGS, begun.pop(state).items(), key=lambda each: each[1][0]
+        )
         for arc in range(bounds[state], bounds[state + 1]):
             _, target, label = links[arc]
             byte, ahead = _BYTE_OF[arcs.words[label]], begun[target]

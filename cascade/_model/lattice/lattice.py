@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cascade._engine.component import Component, checked_weights
-from cascade._engine.fst.characters import BYTES, TokenType
+from cascade._engine.fst.characters import TokenType, writes_text
 from cascade._engine.fst.symbols import unescape
 from cascade._engine.tuples.fst import TupleFst
 from cascade._io.errors import CascadeError, DataError
@@ -79,7 +79,7 @@ class Lattice:
         finals = np.flatnonzero(graph.states["final"] < np.inf).tolist()
         links += [(state, -1, "", rows[len(written) + state]) for state in finals]
         arcs = sorted_arcs(links, graph.native.start, -1, len(weights))
-        if tuple(symbols) == BYTES:
+        if writes_text(graph):
             arcs = joined(arcs, list(weights.values()))
         return cls._of(arcs, weights, id)
 
