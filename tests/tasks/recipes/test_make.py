@@ -272,7 +272,7 @@ def test_help_lists_the_stages_and_systems_and_writes_nothing(unbuilt):
 
 def test_the_command_lists_and_copies_and_overwrites_nothing(tmp_path):
     names = [line.split()[0] for line in call("recipe")[0]]
-    assert names == ["an4", "fisher", "multi30k", "prompts", "template", "weather"]
+    assert names == ["an4", "fisher", "librispeech", "multi30k", "prompts", "template", "weather"]
     call("recipe", "fisher", tmp_path)
     copied = {"Makefile", "conf.yaml", "README.md", "recipe.mk", "prepare.py", "SHA256SUMS"}
     assert {each.name for each in tmp_path.iterdir()} == {*copied, ".path"}

@@ -3,6 +3,7 @@
 import json
 import re
 import shutil
+import tarfile
 from pathlib import Path
 
 import pytest
@@ -63,6 +64,19 @@ def test_on_a_subset(copied, shared, name, corpus, size, systems, system, langua
     if name != "prompts":
         listed = [line.split()[1] for line in recipe.lines("SHA256SUMS")]
         assert all((shared / corpus / each).exists() for each in listed)
+
+
+def test_librispeech_from_an_archive_of_its_own_form(copied, shared, wav2vec2, tmp_path):
+    excerpt, recipe = shared / "librispeech-unseen/test", copied("librispeech")
+    lines = sorted(cascade.read_lines(excerpt / "text"), key=len)[8:11]
+    (tmp_path / "1-1.trans.txt").write_text("".join(f"{line.upper()}\n" for line in lines))
+    files = [excerpt / f"audio/{line.split()[0]}.flac" for line in lines]
+    with tarfile.open(tmp_path / "test-clean.tar.gz", "w:gz") as archive:
+        for file in *files, tmp_path / "1-1.trans.txt":
+            archive.add(file, f"LibriSpeech/test-clean/1/1/{file.name}")
+    recipe.make(f"DATA={tmp_path}", "SYSTEMS=network", "MIRROR=file:///never-download", "score")
+    assert scores(recipe, "network")["en", "wer"] < 40
+    assert "report/page" in recipe.stale("SYSTEMS=all", "-B")
 
 
 def test_template_in_other_languages_with_its_own_rule_and_cascade(copied):

@@ -7,6 +7,8 @@ frames, and a linear layer scores the tokens. XLS-R, MMS, HuBERT and UniSpeech a
 from collections.abc import Mapping
 from typing import Any
 
+import numpy as np
+
 from cascade._io.errors import DataError
 from cascade._sources.acoustic.network.writing import Writer
 
@@ -22,6 +24,7 @@ HEAD = "lm_head.weight"
 
 _ACTIVATIONS = {"gelu": "com.microsoft.Gelu", "gelu_new": "com.microsoft.FastGelu", "relu": "Relu"}
 _UNSUPPORTED = "add_adapter", "conv_pos_batch_norm"
+_BLOCK = 32  # frames
 _EPSILON = 1e-5  # of the normalisations that the configuration does not set
 
 
@@ -62,24 +65,59 @@ class _Wav2Vec2:
         return self._linear(x, "lm_head")
 
     def _frames(self, samples: str) -> str:
-        """As images one row high, for which ONNX Runtime has its fastest convolutions."""
-        op = self._op
-        x = op("Unsqueeze", samples, [1, 2])
-        for k, stride in enumerate(self._config["conv_stride"]):
-            layer = f"{self._base}.feature_extractor.conv_layers.{k}"
-            kernel, norm = (
-                op("Unsqueeze", op.weight(f"{layer}.conv.weight"), [2]),
-                f"{layer}.layer_norm",
-            )
-            x = op("Conv", x, kernel, *self._bias(f"{layer}.conv"), strides=[1, stride])
-            if self._config.get("feat_extract_norm") == "layer":
-                x = self._norm(op("Transpose", x, perm=[0, 2, 3, 1]), norm, _EPSILON)
-                x = op("Transpose", x, perm=[0, 3, 1, 2])
-            elif k == 0:
-                scale = op.weight(f"{norm}.weight")
-                x = op("InstanceNormalization", x, scale, *self._bias(norm), epsilon=_EPSILON)
-            x = op(self._convolved, x)
-        return op("Transpose", op("Squeeze", x, [2]), perm=[0, 2, 1])
+        """A block at a time, since the first layers' outputs take 40 MB for a second of sound."""
+        op, strides, hop, field = self._op, self._config["conv_stride"], 1, 1
+        layers = [f"{self._base}.feature_extractor.conv_layers.{k}" for k in range(len(strides))]
+        for layer, stride in zip(layers, strides, strict=True):
+            field, hop = field + hop * (op.shape(f"{layer}.conv.weight")[-1] - 1), hop * stride
+        # As images one row high, for which ONNX Runtime has its fastest convolutions.
+        image = op("Unsqueeze", samples, [1, 2])
+        has_layer_norms = self._config.get("feat_extract_norm") == "layer"
+        first = None if has_layer_norms else self._normalising(image, layers[0], strides[0])
+
+        def block(number: str) -> str:
+            begin = op("Mul", number, [_BLOCK * hop])
+            x = op("Slice", image, begin, op("Add", begin, [(_BLOCK - 1) * hop + field]), [3])
+            for k, (layer, stride) in enumerate(zip(layers, strides, strict=True)):
+                weights = first if first and k == 0 else self._filter(f"{layer}.conv")
+                x = op("Conv", x, *weights, strides=[1, stride])
+                if has_layer_norms:
+                    x = op("Transpose", x, perm=[0, 2, 3, 1])
+                    x = self._norm(x, f"{layer}.layer_norm", _EPSILON)
+                    x = op("Transpose", x, perm=[0, 3, 1, 2])
+                x = op(self._convolved, x)
+            return op("Transpose", op("Squeeze", x, [2]), perm=[0, 2, 1])
+
+        later = op("Div", op("Sub", op("Size", samples), field), _BLOCK * hop)
+        return op("ConcatFromSequence", op.each(op("Add", later, 1), block), axis=1)
+
+    def _filter(self, name: str) -> list[str]:
+        return [self._op("Unsqueeze", self._op.weight(f"{name}.weight"), [2]), *self._bias(name)]
+
+    def _normalising(self, image: str, layer: str, stride: int) -> list[str]:
+        """The kernel and the bias of a convolution whose channels are normalised over the whole
+        recording. Channel w has the mean w·μ and the variance wᵀΣw, from those of its windows."""
+        op, name = self._op, f"{layer}.conv.weight"
+        channels, _, taps = op.shape(name)
+        copying = op.constant(np.eye(taps).reshape(taps, 1, 1, taps))
+        windows = op.double(op("Squeeze", op("Conv", image, copying, strides=[1, stride]), [0, 2]))
+        mean = op("ReduceMean", windows, axes=[1])
+        centred = op("Sub", windows, mean)
+        scatter = op("MatMul", centred, op("Transpose", centred))
+        covariance = op("Div", scatter, op.double(op("Shape", windows, start=1)))
+        w = op.double(op("Squeeze", op.weight(name), [1]))
+        variance = op("ReduceSum", op("Mul", op("MatMul", w, covariance), w), [1])
+        deviation = op("Sqrt", op("Add", variance, op.double(op.constant(_EPSILON))))
+        gain, shift = (
+            op.double(op("Unsqueeze", op.weight(f"{layer}.layer_norm.{each}"), [1]))
+            for each in ("weight", "bias")
+        )
+        kernel = op("Mul", w, op("Div", gain, deviation))
+        bias = op("Sub", shift, op("MatMul", kernel, mean))
+        return [
+            op.single(op("Reshape", kernel, [channels, 1, 1, taps])),
+            op.single(op("Reshape", bias, [channels])),
+        ]
 
     def _positions(self, x: str, name: str) -> str:
         """The kernel is stored as a direction and a length for each of its taps."""

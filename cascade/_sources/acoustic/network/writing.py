@@ -2,7 +2,8 @@
 
 import json
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from itertools import count
 from typing import Any
 
 import numpy as np
@@ -30,6 +31,7 @@ class Writer:
         self._place = place
         self._stored: dict[str, TensorProto] = {}
         self._nodes: list[Any] = []
+        self._numbers = count()
         self._constants: list[TensorProto] = []
 
     def add_file(self, number: int, data: Mapped, name: str) -> None:
@@ -73,9 +75,13 @@ class Writer:
     def weight(self, name: str) -> str:
         self.shape(name)
         self._constants.append(tensor := self._stored[name])
-        if tensor.data_type == TensorProto.FLOAT:
-            return name
-        return self("Cast", name, to=TensorProto.FLOAT)
+        return name if tensor.data_type == TensorProto.FLOAT else self.single(name)
+
+    def single(self, x: str) -> str:
+        return self("Cast", x, to=TensorProto.FLOAT)
+
+    def double(self, x: str) -> str:
+        return self("Cast", x, to=TensorProto.DOUBLE)
 
     def constant(self, values: ArrayLike) -> str:
         array = np.asarray(values)
@@ -83,12 +89,27 @@ class Writer:
         self._constants.append(numpy_helper.from_array(array, f"c{len(self._constants)}"))
         return str(self._constants[-1].name)
 
-    def __call__(self, operator: str, *inputs: str | Sequence[int], **attributes: Any) -> str:
+    def __call__(self, operator: str, *inputs: str | int | Sequence[int], **attributes: Any) -> str:
         domain, _, operator = operator.rpartition(".")
         names = [each if isinstance(each, str) else self.constant(each) for each in inputs]
-        result = f"n{len(self._nodes)}"
+        result = f"n{next(self._numbers)}"
         self._nodes.append(helper.make_node(operator, names, [result], domain=domain, **attributes))
         return result
+
+    def each(self, times: str, step: Callable[[str], str]) -> str:
+        """The sequence of what `step` makes of each number below `times`."""
+        outer, self._nodes = self._nodes, []
+        grown, again = self("SequenceInsert", "so_far", step("number")), self("Identity", "goes_on")
+        inner, self._nodes = self._nodes, outer
+        value, sequence = helper.make_tensor_value_info, helper.make_tensor_sequence_value_info
+        inputs = [value("number", TensorProto.INT64, []), value("goes_on", TensorProto.BOOL, [])]
+        body = helper.make_graph(
+            inner,
+            "step",
+            [*inputs, sequence("so_far", TensorProto.FLOAT, None)],
+            [value(again, TensorProto.BOOL, []), sequence(grown, TensorProto.FLOAT, None)],
+        )
+        return self("Loop", times, "", self("SequenceEmpty"), body=body)
 
     def model(self, samples: str, scores: str) -> bytes:
         """From one recording's samples to its scores, each as a batch of one."""
