@@ -48,7 +48,7 @@ def _frames(source: Source, ignores_length: bool) -> Iterator[av.AudioFrame]:
             "format_whitelist": _DEMUXERS,
             "protocol_whitelist": "file",
             "skip_initial_bytes": str(start),
-            "ignore_length": str(int(ignores_length)),
+            **({"ignore_length": "1"} if ignores_length else {}),  # only WAV has it
         }
         path = f"file:/proc/self/fd/{source.descriptor}"
         with av.open(path, container_options=options, **_ANY_TAGS) as container:
@@ -77,7 +77,7 @@ class _Track:
             )
         self._container, self._stream, self._source = container, stream, source
         self.place, self.has_failed = 0, False  # where the last packet lay
-        source.rate = source.rate or stream.sample_rate
+        source.rate = source.rate or stream.codec_context.sample_rate
 
     def in_step(self) -> Iterator[av.AudioFrame]:
         """Silence fills the gaps, so that words keep their times, in a video too."""
