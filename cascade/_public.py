@@ -6,7 +6,7 @@ from cascade._io.audio import Audio
 from cascade._io.errors import CascadeError, DataError, FileError
 from cascade._io.frames import Frames, read_frames
 from cascade._io.text import read_lines
-from cascade._model.cascade import Cascade, load
+from cascade._model.cascade import Cascade, fan_out, load
 from cascade._model.hypothesis import Hypothesis, Segment
 from cascade._model.lattice.lattice import Lattice
 from cascade._model.lattice.reading import read_lattices
@@ -65,6 +65,7 @@ __all__ = [
     "draw",
     "draw_sweep",
     "edit",
+    "fan_out",
     "import_kaldi",
     "import_moses",
     "load",

@@ -16,6 +16,7 @@ from cascade._cli.inputs import (
     From,
     InputReader,
     load_translator,
+    split_models,
 )
 from cascade._cli.options import Beam, Encoding, Jobs, Json, Model, Probabilities, Scheduler, Words
 from cascade._io.errors import DataError
@@ -101,11 +102,15 @@ def translate(
     as_json: Json = False,
     encoding: Encoding = None,
 ) -> None:
-    """Print the translations of each line, recording or lattice, separated by tabs."""
+    """Print the translations of each line, recording or lattice, separated by tabs.
+
+    More models may follow MODEL, each for another language.
+    """
     _check_view(view, width, nbest or as_json or segments)
     if language and view == "text":
         raise BadParameter("it chooses the language of lattices; add --to", param_hint="--language")
-    translator = load_translator(model, asr, coupling)
+    others, inputs = split_models(inputs or [])
+    translator = load_translator(model, asr, coupling, others)
     reader = InputReader(
         kind=kind,
         coupling=coupling,

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterable, Iterator, Sequence, Sized
 from dataclasses import dataclass
 from functools import cached_property
-from itertools import chain, islice
+from itertools import chain, islice, takewhile
 from pathlib import Path
 from typing import Annotated, Literal, TypeAlias
 
@@ -17,8 +17,9 @@ from cascade._io.kinds import Kind, LatticeFormat
 from cascade._io.listing import SEGMENTS, scp_beside
 from cascade._io.recording import Recording
 from cascade._io.text import Lines, line_blocks
-from cascade._model.cascade import Cascade, load
+from cascade._model.cascade import Cascade, fan_out, load
 from cascade._model.coupling import Method
+from cascade._model.folder import MANIFEST
 from cascade._model.search import Input
 
 _MOST_MORE = 63
@@ -37,12 +38,21 @@ AllowPipes = Annotated[
 ]
 
 
-def load_translator(model: Path, asr: Path | None, coupling: Method | None) -> Cascade:
-    translator = load(model)
-    if not translator.languages:
-        raise DataError(
-            f"{model} is a recogniser, and translates nothing; use `cascade transcribe`"
-        )
+def split_models(paths: Sequence[Path]) -> tuple[list[Path], list[Path]]:
+    """The further models that a command's inputs begin with, and the rest."""
+    models = list(takewhile(lambda each: os.path.exists(each / MANIFEST), paths))  # noqa: PTH110
+    return models, list(paths[len(models) :])
+
+
+def load_translator(
+    model: Path, asr: Path | None, coupling: Method | None, others: Sequence[Path] = ()
+) -> Cascade:
+    loaded = [(path, load(path)) for path in (model, *others)]
+    for path, each in loaded:
+        if not each.languages:
+            use = "give it with --asr" if others else "use `cascade transcribe`"
+            raise DataError(f"{path} is a recogniser, and translates nothing; {use}")
+    translator = fan_out(each for _, each in loaded) if others else loaded[0][1]
     recognizer, saved = load(asr) if asr else translator.recognizer, translator._stages.halves
     if recognizer is None or not (asr or coupling):
         return translator

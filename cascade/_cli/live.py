@@ -3,7 +3,7 @@
 import json
 import shutil
 import sys
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import asdict
 from pathlib import Path
@@ -11,7 +11,14 @@ from typing import TYPE_CHECKING, Annotated, Literal
 
 from typer import Argument, BadParameter, Exit, Option
 
-from cascade._cli.inputs import AllowPipes, Asr, Coupling, InputReader, load_translator
+from cascade._cli.inputs import (
+    AllowPipes,
+    Asr,
+    Coupling,
+    InputReader,
+    load_translator,
+    split_models,
+)
 from cascade._cli.options import Beam, Encoding, Jobs, Model
 from cascade._io.errors import CascadeError
 from cascade._io.files import file_name, read_blocks
@@ -46,11 +53,17 @@ def subtitles(
     jobs: Jobs = 1,
     encoding: Encoding = None,
 ) -> None:
-    """Write subtitles for each recording: a file for its transcript, and one for each language."""
+    """Write subtitles for each recording: a file for its transcript, and one for each language.
+
+    More models may follow MODEL, each for another language.
+    """
     from cascade._io.recording import Recording
     from cascade._tasks.live.subtitles import Subtitler
 
-    loaded = load_speech_model(model, asr, coupling)
+    others, audio = split_models(audio)
+    if not audio:
+        raise BadParameter("give recordings after the models", param_hint="AUDIO")
+    loaded = load_speech_model(model, asr, coupling, others)
     subtitler = Subtitler(loaded, output, format, source_language, width, pause, beam)
     reader = InputReader(spoken=True, allow_pipes=allow_pipes, encoding=encoding)
     recordings = [each for each in reader.read(audio).inputs if isinstance(each, Recording)]
@@ -96,8 +109,12 @@ def live(
         _show(stream.finish(), as_json)
 
 
-def load_speech_model(model: Path, asr: Path | None, coupling: Method | None) -> Cascade:
-    return load_translator(model, asr, coupling) if asr or coupling else load(model)
+def load_speech_model(
+    model: Path, asr: Path | None, coupling: Method | None, others: Sequence[Path] = ()
+) -> Cascade:
+    return (
+        load_translator(model, asr, coupling, others) if asr or coupling or others else load(model)
+    )
 
 
 def _arriving() -> Iterator[bytes]:

@@ -145,6 +145,9 @@ def joint(
     source_language: Language = "en",
     protect: Protect = None,
     speech: Annotated[bool, Option(help="Whether the model takes audio as well as text.")] = True,
+    single_search: Annotated[
+        bool, Option("--single-search", help="Search speech once with J, and not with each branch.")
+    ] = False,
     acoustic: Acoustic = None,
     lexicon: Lexicon = None,
     encoding: Encoding = None,
@@ -167,6 +170,7 @@ def joint(
         source_language=source_language,
         protect=protect or (),
         speech=speech,
+        single_search=single_search,
         acoustic=acoustic,
         lexicon=lexicon,
         encoding=encoding,

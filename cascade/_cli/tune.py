@@ -1,5 +1,6 @@
 """`cascade tune`."""
 
+from collections.abc import Sequence
 from pathlib import Path
 from typing import Annotated, Any
 
@@ -33,7 +34,10 @@ from cascade._tasks.tuning.tuning import ITERATIONS
 
 def tune(
     model: Model,
-    reference: Annotated[list[Path], Option(metavar="FILE", help="Repeat it for several.")],
+    reference: Annotated[
+        list[Path],
+        Option(metavar="FILE", help="Repeat it for several; LANG=FILE to tune several languages."),
+    ],
     output: Output,
     input: Annotated[
         Path | None,
@@ -45,6 +49,10 @@ def tune(
     ] = None,
     isolated: Isolated = False,
     kind: From = None,
+    also: Annotated[
+        list[Path] | None,
+        Option(metavar="MODEL", help="A translator into another language, to be saved with MODEL."),
+    ] = None,
     asr: Asr = None,
     coupling: Coupling = None,
     words: Words = None,
@@ -103,9 +111,12 @@ def tune(
     check_destination(output)
     if checkpoint:
         _check_apart(checkpoint, output)
-    translator = load_translator(model, asr, coupling) if asr or coupling else cascade.load(model)
+    is_joined = asr or coupling or also
+    translator = (
+        load_translator(model, asr, coupling, also or ()) if is_joined else cascade.load(model)
+    )
     common: dict[str, Any] = {
-        "references": reference,
+        "references": _by_language(reference, translator.languages) if input else reference,
         "metric": metric,
         "freeze": freeze or (),
         "seed": seed,
@@ -151,7 +162,19 @@ def tune(
     ).save(output)
     if checkpoint is None:
         with reporting(temporary, "remove"):
-            temporary.unlink(missing_ok=True)
+            for ending in "", *(f".{each}" for each in translator.languages):
+                Path(f"{temporary}{ending}").unlink(missing_ok=True)
+
+
+def _by_language(given: list[Path], languages: Sequence[str]) -> list[Path] | dict[str, list[Path]]:
+    named: dict[str, list[Path]] = {}
+    for each in given:
+        language, _, path = str(each).partition("=")
+        if path and language in languages and not each.exists():
+            named.setdefault(language, []).append(Path(path))
+    if 0 < sum(map(len, named.values())) < len(given):
+        raise BadParameter("give each as LANG=FILE, or none", param_hint="--reference")
+    return named or given
 
 
 def _check_apart(checkpoint: Path, output: Path) -> None:

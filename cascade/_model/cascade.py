@@ -492,6 +492,40 @@ def load(path: StrPath) -> Cascade:
     return Cascade._of(origin.stages, origin)
 
 
+def fan_out(translators: Iterable[Cascade]) -> Cascade:
+    """One model into all these translators' languages. Each searches the same text or lattice.
+
+    So with a recogniser before it, speech is recognised only once. A translator's features and
+    components get its language in front of their names, as in `de_target_lm`.
+
+    Args:
+        translators: Models of any kind, from the same language.
+
+    Returns:
+        The model. If the first translator is coupled to a recogniser, it is coupled to that one.
+
+    Raises:
+        DataError: One is a recogniser, or two write the same language.
+    """
+    from cascade._model.fan_out import FanOut
+
+    check_type("translators", translators, Iterable, "a list of Cascades")
+    models = list(translators)
+    if not models:
+        raise DataError("there are no translators; give a Cascade for each language")
+    for each in models:
+        check_type("a translator", each, Cascade, "a Cascade")
+    first, *others = models
+    stages = Pipeline((FanOut.over([each._stages.without_speech() for each in models]),))
+    fanned = first._derived(stages, _fanned, *(each._recipe() for each in others))
+    halves, recognizer = first._stages.halves, first.recognizer
+    return recognizer.couple(fanned, by=halves[1].method) if halves and recognizer else fanned
+
+
+def _fanned(*translators: Callable[[], Cascade]) -> Origin:
+    return Origin(fan_out(each() for each in translators)._stages.without_speech())
+
+
 def _weighted(origin: Origin, weights: Mapping[str, float]) -> Cascade:
     return Cascade._of(origin.stages, origin).with_weights(weights)
 

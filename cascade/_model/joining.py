@@ -8,7 +8,7 @@ from cascade._engine.component import Component
 from cascade._io.errors import DataError
 from cascade._model.coupling import Coupling, Method
 from cascade._model.lattice.lattice import CONFUSION_WEIGHTS
-from cascade._model.lattice_input import with_input_weights, with_matching
+from cascade._model.lattice_input import taking
 from cascade._model.pipeline import Pipeline
 from cascade._model.search import Search
 from cascade._model.stage import weights_of
@@ -24,18 +24,19 @@ def joined(first: Pipeline, second: Pipeline, method: Method) -> Pipeline:
         raise DataError("the first model is not a recogniser, and writes several languages")
     if not second.text.languages:
         raise DataError("the second model is a recogniser, where one that translates belongs")
-    reader, *later = second.entered("").stages
+    reader, *later = second.without_speech().stages
     assert isinstance(reader, Search)
-    if reader.frame_beam:
-        reader = replace(reader, front=(), frame_beam=None)
     brought = CONFUSION_WEIGHTS if method == "confusion" else first.weights
-    taken = {*weights_of(reader.all_components), *(name for each in later for name in each.weights)}
+    taken = {name for each in later for name in each.weights}
+    for each in reader.entrances:
+        # A language model of the source, which comes first, replaces the recogniser's of its name.
+        replacing = () if languages else takewhile(_is_acceptor, each.components)
+        taken |= weights_of(each.all_components).keys() - weights_of(replacing).keys()
+    names = _new_names(brought, taken, languages[0] if languages else "source")
 
     if not languages:
-        # A language model of the source, which comes first, replaces the recogniser's of its name.
-        taken -= weights_of(takewhile(_is_acceptor, reader.components)).keys()
-        coupling = replace(coupling, names=_new_names(brought, taken, "source"))
-        reader = with_input_weights(with_matching(reader, always=True), coupling.renamed(brought))
+        coupling = replace(coupling, names=names)
+        reader = taking(reader, coupling.renamed(brought), is_coupled=True)
         return Pipeline((*first.stages, coupling, reader, *later))
 
     is_tokenized = first.text.tokenized and reader.text.tokenized
@@ -43,10 +44,10 @@ def joined(first: Pipeline, second: Pipeline, method: Method) -> Pipeline:
         text = replace(reader.text, source_language=first.text.source_language)
         whole = replace(first.search, components=first.search.components + reader.components)
         return Pipeline((*first.stages[:-1], replace(whole, text=text), *later))
-    names = _new_names(brought, taken, languages[0])
     coupling = Coupling(method, languages[0], None if is_tokenized else reader.text, names)
-    inputs = {**coupling.renamed(brought), **reader.input_weights}
-    return Pipeline((*first.stages, coupling, replace(reader, input_weights=inputs), *later))
+    own = coupling.renamed(brought)
+    reader = reader.with_entrances(lambda s: replace(s, input_weights={**own, **s.input_weights}))
+    return Pipeline((*first.stages, coupling, reader, *later))
 
 
 def _is_acceptor(component: Component) -> bool:

@@ -7,6 +7,7 @@ above add theirs. Nothing that is not listed here can be imported by opening a m
 STAGES = {
     "search": "cascade._model.search:Search",
     "coupling": "cascade._model.coupling:Coupling",
+    "fan-out": "cascade._model.fan_out:FanOut",
     "rescoring": "cascade._model.rescoring:Rescoring",
 }
 ROLES: dict[str, str] = {}

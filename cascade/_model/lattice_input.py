@@ -73,7 +73,7 @@ class LatticeInput:
         if plain:
             words = [self._source(each)[0] for each in plain.values()]
             for k, output in zip(plain, self._matched.outputs(words, beam), strict=True):
-                texts[k] = text_of([policy], [output], plain[k]._arcs.words[1:])
+                texts[k] = text_of(policy, output, plain[k]._arcs.words[1:])
         return texts
 
     def _search(self, lattice: Lattice) -> WordDecoder:
@@ -124,6 +124,13 @@ class LatticeInput:
         if self._is_matched or not self._stage.text.free_unknowns:
             return None
         return frozenset(self._stage.components[0]._graph.native.input_symbols())
+
+
+def taking(search: Search, own: Mapping[str, float], *, is_coupled: bool = False) -> Search:
+    """With what it needs for a recogniser's lattices, whose features have the weights `own`."""
+    return search.with_entrances(
+        lambda each: with_input_weights(with_matching(each, always=is_coupled), own)
+    )
 
 
 def with_matching(search: Search, *, always: bool = False) -> Search:

@@ -64,6 +64,21 @@ def matching_component(reader: Component, scale: float) -> Component:
     return Component._of(MATCHING, graph, {name: scale * cost for name, cost in _WEIGHTS.items()})
 
 
+def pauses_component(marks: Sequence[str]) -> Component:
+    """Lets one of these marks, which nobody speaks, stand between any two words."""
+    graph = Graph.build(
+        sources=[0, 1, *[1] * len(marks)],
+        targets=[1, 1, *[0] * len(marks)],
+        ilabels=[1, 1, *[0] * len(marks)],
+        olabels=[1, 1, *range(2, len(marks) + 2)],
+        weights=[0, 0, *[1] * len(marks)],
+        finals=[0, 0],
+        input_symbols=[EPSILON, UNKNOWN],
+        output_symbols=[EPSILON, UNKNOWN, *marks],
+    )
+    return Component._of("unspoken_marks", graph, {"unspoken_marks": 0})
+
+
 def _spellings(tokens: Sequence[str]) -> Iterator[tuple[list[str], list[str]]]:
     """Words as a recogniser writes them, and the tokens that they stand for."""
     plain = {token: html.unescape(unescape(token)).lower() for token in tokens}

@@ -27,9 +27,10 @@ def cascade_picture(model: Pipeline) -> Picture:
     methods = [each.method for each in model.stages if isinstance(each, Coupling)]
     for method, (first, second) in zip(methods, pairwise(searches), strict=True):
         lines = [f" {line}" for line in (method, *_weights(second.input_weights))]
-        picture.edge(numbers[first.trunk[-1]], numbers[second.trunk[0]], lines, DASHED)
-    for trunk, *branches in (each.chains for each in searches):
+        for chain in [second.trunk] if second.trunk else second.chains:
+            picture.edge(numbers[first.chains[0][-1]], numbers[chain[0]], lines, DASHED)
+    for trunk, *branches in (each.chains for each in searches if each.trunk):
         for branch in branches:
             joint = numbers[next(each for each in trunk if each._role)]
-            picture.edge(joint, numbers[branch[0]], [" instead, for text"], DASHED | FAINT)
+            picture.edge(joint, numbers[branch[0]], [" instead"], DASHED | FAINT)
     return picture

@@ -8,7 +8,7 @@ weighs the features of the passes before it anew.
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 from typing import TYPE_CHECKING, Any, cast
 
@@ -115,6 +115,13 @@ class Pipeline:
 
     def __getstate__(self) -> dict[str, object]:
         return {"stages": self.stages}
+
+    def without_speech(self) -> Pipeline:
+        """What text passes."""
+        words = self.entered("")
+        if not words.first.frame_beam:
+            return words
+        return words.swapped(words.first, replace(words.first, front=(), frame_beam=None))
 
     def prepare(self, input: Input, beam: float | None) -> None:
         """Raise whatever is wrong with the model or the beam, for any input of this kind."""

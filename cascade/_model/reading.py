@@ -24,20 +24,13 @@ class Text(NamedTuple):
     error: str | None = None
 
 
-def text_of(
-    policies: Sequence[TextPolicy], outputs: Sequence[Output | None], tokens: Sequence[str]
-) -> Text | None:
-    """From each branch's output for the input with these tokens. None if one has no path."""
-    sentences: list[str] = []
-    unknown = []
-    for policy, output in zip(policies, outputs, strict=True):
-        if output is None:
-            return None
-        symbols, copied = output
-        if copied and not sentences:
-            unknown = policy._unknown(symbols, copied)
-        sentences += policy._sentences(symbols, copied, tokens)
-    return Text("\t".join(sentences), unknown)
+def text_of(policy: TextPolicy, output: Output | None, tokens: Sequence[str]) -> Text | None:
+    """From the output for the input with these tokens, if there is a path."""
+    if output is None:
+        return None
+    symbols, copied = output
+    unknown = policy._unknown(symbols, copied) if copied else []
+    return Text("\t".join(policy._sentences(symbols, copied, tokens)), unknown)
 
 
 @dataclass(frozen=True, kw_only=True)

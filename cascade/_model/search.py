@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 from collections import Counter
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, fields, replace
 from functools import cached_property
 from pkgutil import resolve_name
@@ -129,6 +129,14 @@ class Search(Stage):
         model: AcousticModel = next(each._acoustic for each in self.front if each._acoustic)
         return model
 
+    @property
+    def entrances(self) -> Sequence[Search]:
+        """The searches that a lattice enters."""
+        return [self]
+
+    def with_entrances(self, change: Callable[[Search], Search]) -> Search:
+        return change(self)
+
     def with_weights(self, weights: Mapping[str, float]) -> Search:
         def reweighted(component: Component) -> Iterator[Component]:
             own = {name: weights.get(name, value) for name, value in component.weights.items()}
@@ -217,19 +225,12 @@ class Search(Stage):
 
         return LatticeInput(self)
 
-    @property
-    def _sentence_searches(self) -> Sequence[Search]:
-        """Those that together translate a sentence."""
-        return [self]
-
     def _sentence_texts(self, lines: Sequence[str], beam: Beam) -> list[Text | None]:
         sentences = [self.text.tokens(line) for line in lines]
-        symbols = [self.text.symbols(tokens) for tokens in sentences]
-        policies = [each.text for each in self._sentence_searches]
-        found = [each.sentences.outputs(symbols, beam) for each in self._sentence_searches]
+        found = self.sentences.outputs([self.text.symbols(tokens) for tokens in sentences], beam)
         return [
-            text_of(policies, outputs, tokens) if tokens else None
-            for tokens, *outputs in zip(sentences, *found, strict=True)
+            text_of(self.text, output, tokens) if tokens else None
+            for tokens, output in zip(sentences, found, strict=True)
         ]
 
     def save(self, saver: Saver) -> StageEntry:

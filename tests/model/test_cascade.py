@@ -17,6 +17,13 @@ def model(weather):
 
 
 def test_speech_gives_the_transcript_and_every_translation(model):
+    for result, line in zip(model.decode_all(demo.recordings()), SAID, strict=True):
+        assert result.translations == model.decode(line).translations
+
+
+def test_a_single_search_gives_them_too():
+    targets = {each: demo.DATA / f"train.{each}" for each in demo.LANGUAGES}
+    model = cascade.train_joint(demo.DATA / "train.en", targets, single_search=True)
     results = list(model.decode_all(demo.recordings()))
     assert cascade.score([each.source for each in results], [SAID], metric="wer").value == 0
     for language in model.languages:

@@ -79,7 +79,7 @@ def test_a_weight_can_be_edited_by_hand(tmp_path):
     assert cascade.load(tmp_path).decode("a").cost == pytest.approx(0.15)
 
 
-@pytest.mark.parametrize("name", ["joint.fst", "lexicon.npy", "acoustic-model/means"])
+@pytest.mark.parametrize("name", ["joint.fst", "joint.npy", "recognizer/acoustic-model/means"])
 def test_a_file_that_is_cut_short_is_named(weather, tmp_path, name):
     folder = shutil.copytree(weather, tmp_path / "model")
     (folder / name).write_bytes((folder / name).read_bytes()[:-100])

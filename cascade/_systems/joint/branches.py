@@ -1,42 +1,42 @@
-"""The branches of a joint model: for a sentence, each language's own components take the place of
-J, in a search of their own."""
+"""The branches of a joint model: each language's own components take the place of J, in a search
+of their own."""
 
 from __future__ import annotations
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from heapq import nsmallest
 from typing import TYPE_CHECKING, Any, Self
 
 from cascade._engine.component import Component
 from cascade._io.errors import DataError
-from cascade._model.hypothesis import Hypothesis, Segment
+from cascade._io.recording import Recording
+from cascade._model import branching
+from cascade._model.reading import Text
 from cascade._model.search import Input, Search
 from cascade._model.stage import Change, Found, Role, changed, place_of
 
 if TYPE_CHECKING:
-    from cascade._model.alternatives import WordLattice
-    from cascade._model.lattice.lattice import Lattice
     from cascade._model.loading import Loader
     from cascade._model.saving import Saver
 
-Branches = Mapping[str, tuple[Component, ...]]
+Chains = Mapping[str, tuple[Component, ...]]
 
 
 @dataclass(frozen=True)
 class Branched(Role):
-    """Of the J that the branches stand for."""
+    """Of the J that the branches stand for. With `single_search`, they do so only for text."""
+
+    single_search: bool = False
 
     is_inherited = False
 
     def save(self, saver: Saver) -> dict[str, str]:
-        return {"kind": "branched"}
+        return {"kind": "branched", "lattices": "joint" if self.single_search else "branches"}
 
     @classmethod
     def load(cls, settings: Mapping[str, str], loader: Loader) -> Self:
-        return cls()
+        return cls(settings.get("lattices") != "branches")
 
 
 @dataclass(frozen=True)
@@ -56,11 +56,11 @@ class Branch(Role):
         return cls(settings.get("language", ""))
 
 
-def branches_of(search: Search) -> Branches:
+def branches_of(search: Search) -> Chains:
     return search.branches if isinstance(search, BranchedSearch) else {}
 
 
-def with_branches(search: Search, components: Sequence[Component], branches: Branches) -> Search:
+def with_branches(search: Search, components: Sequence[Component], branches: Chains) -> Search:
     """With other components after its front. Branches go with the J that they stand for."""
     declared = (
         each if each._role == Branch(language) else each._with(role=Branch(language))
@@ -73,7 +73,7 @@ def with_branches(search: Search, components: Sequence[Component], branches: Bra
 
 @dataclass(frozen=True, eq=False)
 class BranchedSearch(Search):
-    branches: Branches = field(default_factory=dict)
+    branches: Chains = field(default_factory=dict)
 
     @classmethod
     def _arranged(cls, components: tuple[Component, ...], **settings: Any) -> Self:
@@ -101,85 +101,38 @@ class BranchedSearch(Search):
         return with_branches(front, changed(self.components, change), branches)
 
     def prepare(self, input: Input, beam: float | None) -> None:
-        if not isinstance(input, str):
-            return super().prepare(input, beam)
-        for each in self._sentence_searches:
+        if not self._is_branched(input):
+            super().prepare(input, beam)
+        for each in self._searches if self._is_branched(input) else ():
             each.prepare(input, beam)
-        return None
 
-    def query(self, line: str, tokens: Sequence[str], beam: float | None) -> Found:
-        found = [each.query(line, tokens, beam) for each in self._sentence_searches]
-        return _Joined(dict(zip(self.branches, found, strict=True)))
+    def run(self, input: Any, beam: float | None) -> Found:
+        if not self._is_branched(input):
+            return super().run(input, beam)
+        found = (branching.Branch(s.run(input, beam), s.text.languages) for s in self._searches)
+        return branching.Branches(list(found))
+
+    def texts(self, inputs: Sequence[Input], beam: float | None) -> list[Text | None]:
+        if not all(map(self._is_branched, inputs)):
+            return [None] * len(inputs)
+        return branching.texts([each.texts(inputs, beam) for each in self._searches])
+
+    def _is_branched(self, input: Input) -> bool:
+        role: Branched = self.components[place_of(self.components, Branched) or 0]._role
+        return isinstance(input, str) or not (role.single_search or isinstance(input, Recording))
 
     @cached_property
-    def _sentence_searches(self) -> Sequence[Search]:
+    def _searches(self) -> Sequence[Search]:
         at = place_of(self.components, Branched) or 0
         before, after = self.components[:at], self.components[at + 1 :]
         return [
-            Search(before + own + after, replace(self.text, languages=(language,)), self.beam)
+            Search(
+                before + own + after,
+                replace(self.text, languages=(language,)),
+                self.beam,
+                self.front,
+                self.frame_beam,
+                self.input_weights,
+            )
             for language, own in self.branches.items()
         ]
-
-
-@dataclass(frozen=True)
-class _Joined(Found):
-    found: Mapping[str, Found]  # for each language
-
-    @property
-    def weights(self) -> Mapping[str, float]:
-        return {name: value for each in self.found.values() for name, value in each.weights.items()}
-
-    def best(self) -> Hypothesis:
-        return joined([each.best() for each in self.found.values()])
-
-    def nbest(self, n: int) -> list[Hypothesis]:
-        return best_joined([each.nbest(n) for each in self.found.values()], n)
-
-    def lattice(self, language: str | None, width: float | None) -> Lattice:
-        return self.found[language or ""].lattice(language, width)
-
-    def word_lattice(self, language: str | None, width: float, names: Sequence[str]) -> WordLattice:
-        return self.found[language or ""].word_lattice(language, width, names)
-
-
-def joined(hypotheses: Sequence[Hypothesis]) -> Hypothesis:
-    """A component that the branches share counts once in each."""
-    features: dict[str, float] = {}
-    for each in hypotheses:
-        for name, value in each.features.items():
-            features[name] = features.get(name, 0.0) + value
-    return replace(
-        hypotheses[0],
-        translations={key: text for each in hypotheses for key, text in each.translations.items()},
-        cost=math.fsum(each.cost for each in hypotheses),
-        features=features,
-        segments=_segments([each.segments for each in hypotheses]),
-    )
-
-
-def best_joined(lists: Sequence[Sequence[Hypothesis]], n: int) -> list[Hypothesis]:
-    """The `n` cheapest ways to take one hypothesis from each list, which is sorted."""
-    ways: list[tuple[float, tuple[Hypothesis, ...]]] = [(0.0, ())]
-    for hypotheses in lists:
-        longer = (
-            (cost + each.cost, (*way, each))
-            for rank, (cost, way) in enumerate(ways, 1)
-            for each in hypotheses[: n // rank]
-        )
-        ways = nsmallest(n, longer, key=lambda way: way[0])
-    return [joined(way) for _, way in ways]
-
-
-def _segments(by_language: Sequence[Sequence[Segment]]) -> tuple[Segment, ...]:
-    """None where the languages cut the sentence differently."""
-    cuts = [[each.source for each in segments] for segments in by_language]
-    if any(each != cuts[0] for each in cuts):
-        return ()
-    return tuple(
-        Segment(
-            start=row[0].start,
-            source=row[0].source,
-            translations={key: words for each in row for key, words in each.translations.items()},
-        )
-        for row in zip(*by_language, strict=True)
-    )

@@ -25,8 +25,9 @@ def joint_components(
     targets: Mapping[str, tuple[Corpus, Alignments]],
     order: int,
     smoothing: Smoothing,
+    single_search: bool = False,
 ) -> Chain:
-    """What speech is searched with and, if there are several targets, a branch for each."""
+    """J and, if there are several targets, a branch for each."""
     texts = {language: Aligned(*each) for language, each in targets.items()}
 
     def of_language(language: str, prefix: str) -> Chain:
@@ -42,4 +43,4 @@ def joint_components(
         return of_language(next(iter(texts)), "")
     j = graphs.joint(source, *texts.values(), order=order, smoothing=smoothing)
     branches = (c._with(role=Branch(each)) for each in texts for c in of_language(each, f"{each}_"))
-    return j._with(role=Branched()), *branches
+    return j._with(role=Branched(single_search)), *branches

@@ -15,6 +15,7 @@ from cascade._sources.lm import Smoothing
 from cascade._systems.asr.training import Voice
 from cascade._systems.corpora import ParallelText
 from cascade._systems.joint.components import BEAM, joint_components
+from cascade._systems.joint.speech import with_recognizer
 
 _WORD_COUNT = -0.5  # less than a recogniser's, since a word pays for its translations too
 
@@ -29,6 +30,7 @@ def train_joint(
     tokenized: bool = False,
     source_language: str = "en",
     speech: bool = True,
+    single_search: bool = False,
     acoustic: StrPath | None = None,
     lexicon: Text | None = None,
     encoding: str | None = None,
@@ -41,6 +43,9 @@ def train_joint(
     `alignments` are Pharaoh links for any of the targets. Unless `speech` is false the model also
     takes audio: English by default, or the language of `acoustic` and `lexicon`. Words are
     aligned on `jobs` threads, or on the workers of a `scheduler`.
+
+    With several targets, speech is recognised once, and each language's branch searches the
+    lattice. With `single_search`, one search of J gives them all, as in Pérez et al.
     """
     own_voice = acoustic is not None or lexicon is not None
     if own_voice and not speech:
@@ -73,10 +78,12 @@ def train_joint(
             for language in targets
         }
     with task("Building J"):
-        components = joint_components(text.source, aligned, order, smoothing)
-    front, unspoken = voice.speech(text.source.symbols) if voice else ([], ())
+        components = joint_components(text.source, aligned, order, smoothing, single_search)
+    is_shared = len(targets) > 1 and not single_search
+    front, unspoken = voice.speech(text.source.symbols) if voice and not is_shared else ([], ())
     policy = replace(text.policy, extended=True, unspoken=unspoken)
     if not front:
-        return Cascade(components, text=policy, beam=BEAM)
+        model = Cascade(components, text=policy, beam=BEAM)
+        return with_recognizer(model, voice, text.source, order, smoothing) if voice else model
     model = Cascade([*front, *components], text=policy, word_beam=BEAM)
     return model.with_weights({"word_count": _WORD_COUNT})

@@ -53,8 +53,8 @@ def edit(
     check_jobs(jobs)
     stages = model._stages
     search, halves = stages.search, stages.halves
-    if len(stages.entered("").stages) > len(stages.last_pass):
-        raise DataError("the model joins two translators; edit each, and join them again")
+    if len(stages.entered("").stages) > len(stages.last_pass) or not search.components:
+        raise DataError("the model joins several translators; edit each, and join them again")
     glossary, target_lm = _by_language(glossary, search), _by_language(target_lm, search)
     change = Change(
         words=() if words is None else _word_lines(words, encoding),

@@ -19,7 +19,7 @@ from cascade._io.text import name_of, read_lines
 from cascade._model.cascade import Cascade
 from cascade._model.lattice.lattice import Lattice, Unreadable
 from cascade._model.lattice.reading import each_lattice
-from cascade._model.lattice_input import with_input_weights, with_matching
+from cascade._model.lattice_input import taking
 from cascade._model.search import Input
 from cascade._parallel import Workers
 from cascade._parallel.recordings import portable_audio
@@ -83,9 +83,9 @@ def searchable(
             sources.append(each)
             advance()
     search = old = model._stages.entered("").first
-    for each in sources:
-        if isinstance(each, Lattice):
-            search = with_input_weights(with_matching(search), each.weights)
+    lattices = (each for each in sources if isinstance(each, Lattice))
+    for own in dict.fromkeys(tuple(each.weights.items()) for each in lattices):
+        search = taking(search, dict(own))
     return model if search is old else model._of(model._stages.swapped(old, search)), sources
 
 

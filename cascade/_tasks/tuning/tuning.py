@@ -1,6 +1,6 @@
 """Tuning, as users call it."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from functools import partial
 from numbers import Integral
 from os import PathLike
@@ -15,10 +15,12 @@ from cascade._io.progress import log
 from cascade._io.recording import Recording
 from cascade._io.replacing import check_writable
 from cascade._model.cascade import Cascade
+from cascade._model.fan_out import FanOut
 from cascade._parallel import Scheduler, Shared, Workers
 from cascade._parallel.threads import check_jobs
 from cascade._tasks.tuning.checkpoint import Checkpoint, fingerprint
 from cascade._tasks.tuning.decoding import Decoded, Method, decode
+from cascade._tasks.tuning.languages import tune_each
 from cascade._tasks.tuning.lists import read_candidates
 from cascade._tasks.tuning.loop import Loop, beam_of
 from cascade._tasks.tuning.objective import AnyMetric, Objective
@@ -44,7 +46,7 @@ ITERATIONS = 10
 def tune(
     model: Cascade,
     sources: Sources,
-    references: References,
+    references: References | Mapping[str, References],
     *,
     metric: AnyMetric | None = None,
     method: Method = "lattice",
@@ -66,7 +68,8 @@ def tune(
         sources: A list of lines, recordings or lattices, or a file or a folder of them. The
             features that recordings and lattices bring are tuned too.
         references: A path, a list of lines, or a list of several such sets. Lines that begin with
-            the inputs' ids, as in Kaldi's `text`, may come in any order.
+            the inputs' ids, as in Kaldi's `text`, may come in any order. For several languages at
+            once, a dict of these by language; recordings are then recognised only once.
         metric: "bleu", "chrf" or "wer". By default WER for a recogniser, and else BLEU. Or your
             own, for which higher is better: a `function(output, references)` that scores one line,
             or an object whose `value(totals)` scores the sums of its `statistics(output,
@@ -92,20 +95,29 @@ def tune(
             weight may move.
         FileError: A file cannot be read, or the checkpoint cannot be written.
     """
-    target = _language(model, language)
+    if isinstance(references, Mapping):
+        [target, *_] = [_language(model, each) for each in references] or [_language(model, "")]
+    elif (target := _language(model, language)) and isinstance(model._stages.stages[-1], FanOut):
+        references = {target: references}
     _check_counts(seed=seed, iterations=iterations)
     if checkpoint is not None:
         check_writable(checkpoint)
     if method not in get_args(Method):
         raise DataError(f"the method {method!r} is unknown; use lattice or nbest")
     name, inputs = read_sources(sources, encoding)
-    sets = reference_sets(references, name, inputs, encoding)
+    for own in references.values() if isinstance(references, Mapping) else [references]:
+        sets = reference_sets(own, name, inputs, encoding)
     objective = _objective(model, metric, sets)
     asked = options_of_each(options, inputs)
     with Workers(jobs, scheduler, most=len(inputs)) as workers:
         model, lines = searchable(model, inputs, asked, beam, workers)
         if target and any(isinstance(each, Recording) for each in inputs):
             beam, asked = None, [{}] * len(inputs)  # they were the recogniser's
+        if isinstance(references, Mapping):
+            settings: dict[str, Any] = {"metric": metric, "method": method, "seed": seed}
+            settings |= {"iterations": iterations, "beam": beam, "encoding": encoding}
+            one = partial(tune, sources=lines, jobs=jobs, scheduler=scheduler, **settings)
+            return tune_each(one, model, references, freeze, checkpoint)
         frozen = frozen_features(model, freeze)
         worded = [number for number, line in enumerate(lines) if has_words(model, line)]
         if not worded:

@@ -153,7 +153,7 @@ def test_models_whose_words_are_fixed_say_why(weather, weather_asr, weather_span
         (recognizer, {"glossary": {"de": {"a": "b"}}}, "it is a recogniser"),
         (recognizer.replace("source_lm", grammar), {"pronunciations": lexicon}, "no n-gram model"),
         (closed, {"pronunciations": ["b B IY"]}, "'closed' does not know 'b'"),
-        (cascade.load(weather), {"lm": lm}, "--target-lm"),
+        (cascade.train_joint(["a b"], {"de": ["c"]}, lexicon=lexicon), {"lm": lm}, "--target-lm"),
         (cascade.load(weather_spanish), {"words": ["a"]}, "only text"),
         (cascade.train_asr(text=["a b"], lexicon=lexicon, units=True), {"lm": lm}, "units"),
     ]:
