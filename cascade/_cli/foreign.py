@@ -7,7 +7,7 @@ from typer import Argument, BadParameter, Option
 
 import cascade
 from cascade._cli.options import Encoding, Output, Tokenized
-from cascade._cli.train import Order, Smoothed, Spoken
+from cascade._cli.train import Closed, Order, Smoothed, Spoken
 from cascade._model.storage import check_destination
 
 
@@ -31,6 +31,7 @@ def ctc(
     tokenized: Tokenized = False,
     encoding: Encoding = None,
     language: Spoken = None,
+    closed_vocabulary: Closed = False,
 ) -> None:
     """Build a recogniser for the per-frame scores of a CTC network."""
     if (text is None) == (lm is None):
@@ -48,6 +49,7 @@ def ctc(
         smoothing=smoothing,
         tokenized=tokenized,
         language=language,
+        closed_vocabulary=closed_vocabulary,
         encoding=encoding,
     ).save(output)
 

@@ -65,7 +65,8 @@ class Reader:
         for path in paths:
             for name, value in zip(self.weights, path.features[-len(features) :], strict=True):
                 features[name] += value
-        segments = [segment for path in paths for segment in self._segments(path)]
+        described = paths if self.policy.languages else [path for path in paths if path.read]
+        segments = [segment for path in described for segment in self._segments(path)]
         translations = {}
         for language in self.policy.languages:
             tokens = [token for each in segments for token in each.translations[language]]

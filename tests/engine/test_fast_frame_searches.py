@@ -17,7 +17,7 @@ from random_fsts import (
     random_pair,
     scaled,
 )
-from random_speech import SENONES, frames_fst, random_hmms
+from random_speech import SENONES, frames_fst, lattice_best, random_hmms, total
 
 import cascade
 from cascade import Cascade, Component, DataError
@@ -51,19 +51,6 @@ def one_frame_hmms(rng):
 
 def random_scores(seed, frames):
     return np.random.default_rng(seed).uniform(-1, 4, (frames, 4)).astype(np.float32)
-
-
-def total(path, components):
-    return np.dot([w for each in components for w in each.weights.values()], path.features)
-
-
-def lattice_best(lattice, components):
-    sources, targets, _, features = lattice.arcs()
-    costs = np.append(0, np.full(targets.max(), np.inf))
-    weights = [w for each in components for w in each.weights.values()]
-    for source, target, weight in zip(sources, targets, features @ weights, strict=True):
-        costs[target] = min(costs[target], costs[source] + weight)
-    return costs[-1]
 
 
 @pytest.mark.parametrize("most_states", [1, 3, 7])

@@ -1,3 +1,4 @@
+#include <nanobind/stl/function.h>
 #include <nanobind/stl/optional.h>
 #include <nanobind/stl/pair.h>
 #include <nanobind/stl/shared_ptr.h>
@@ -7,6 +8,7 @@
 #include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
 
+#include "engine/frames/ctc_costs.h"
 #include "engine/frames/frame_search.h"
 #include "engine/fst/file.h"
 #include "engine/words/phrase_search.h"
@@ -113,6 +115,7 @@ void BindGraphs(nb::module_& m) {
       .def_prop_ro("fails_on_pairs", &Fst::fails_on_pairs)
       .def_prop_ro("has_output_epsilons", &Fst::has_output_epsilons)
       .def_prop_ro("num_arcs", [](const Fst& fst) { return fst.arcs().size(); })
+      .def_prop_ro("has_failures", &Fst::has_failures)
       .def_prop_ro("num_states", [](const Fst& fst) { return fst.states().size(); })
       .def_prop_ro("start", &Fst::start)
       .def_prop_ro("num_inputs", [](const Fst& fst) { return fst.inputs()->size(); })
@@ -186,13 +189,18 @@ void BindGraphs(nb::module_& m) {
   nb::class_<SpeechCascade>(m, "SpeechCascade")
       .def(
           "__init__",
-          [](SpeechCascade* self, const std::vector<Component>& components, int first_lazy) {
+          [](SpeechCascade* self, const std::vector<Component>& components, int first_lazy,
+             SpeechCascade::Speller speller) {
             Interrupt interrupt = Checking({});
-            new (self) SpeechCascade(components, first_lazy, interrupt);
+            new (self) SpeechCascade(components, first_lazy, std::move(speller), interrupt);
           },
-          "components"_a, "first_lazy"_a, nb::keep_alive<1, 2>(), ReleaseGil())
-      .def(nb::init<const SpeechCascade&, const std::vector<Component>&>(), "like"_a, "lazy"_a,
-           nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(), ReleaseGil());
+          "components"_a, "first_lazy"_a, "speller"_a.none() = nb::none(), nb::keep_alive<1, 2>(),
+          ReleaseGil())
+      .def(nb::init<const SpeechCascade&, const std::vector<Component>&,
+                    const std::vector<Component>&>(),
+           "like"_a, "lazy"_a, "before"_a, nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(),
+           nb::keep_alive<1, 4>(), ReleaseGil())
+      .def_prop_ro("loop", &FrameSearch::LoopFor);
 }
 
 void BindSearches(nb::module_& m) {
@@ -240,6 +248,15 @@ void BindSearches(nb::module_& m) {
       .def("best_path", &WordSearch::BestPath, "input"_a, "beam"_a, ReleaseGil())
       .def("good_paths", &WordSearch::GoodPaths, "input"_a, "beam"_a, "width"_a, "keeps_cycles"_a,
            nb::keep_alive<0, 1>(), nb::keep_alive<0, 2>(), ReleaseGil());
+
+  m.def(
+      "ctc_costs",
+      [](const InArray<float, 2>& logits, size_t width) -> std::optional<OutArray<float>> {
+        std::optional<std::vector<float>> costs = CtcCosts(AsSpan(logits), logits.shape(1), width);
+        if (!costs) return std::nullopt;
+        return ToNumpy(std::move(*costs), {logits.shape(0), width + 1});
+      },
+      "logits"_a, "width"_a);
 
   nb::class_<FrameSearch>(m, "FrameSearch")
       .def_static(

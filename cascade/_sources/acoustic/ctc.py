@@ -16,16 +16,15 @@ from cascade._io.kaldi_matrix import Matrix
 from cascade._io.progress import log
 from cascade._io.recording import Recording
 from cascade._io.saved_arrays import require, saved_arrays, write_arrays
+from cascade._native import _engine
 from cascade._sources.acoustic.interface import AcousticModel, Costs, Utterance
 from cascade._sources.acoustic.matrices import as_frames, check_values, checked_frame_rate, chunks
 from cascade._sources.acoustic.pauses import Pauses
 from cascade._sources.acoustic.tokens import Tokens
 
-SEPARATOR = "separator"
-"""What H writes for the token between words. Other tokens are marked, as in `a_B`."""
-
-# The cost of a probability of 0. It is finite, so that some path always fits.
-_IMPOSSIBLE = 1000
+# Chosen on development speech, against a language model of weight 1.
+_ACOUSTIC_WEIGHT = 2.3
+_CHUNK = 1 << 18  # in scores
 # Of the sum of a frame's probabilities, which may have been kept in 16 bits or compressed.
 _TOLERANCE = 0.02
 _FEWEST_FRAMES, _SAMPLE = 20, 500  # that show which token is the blank
@@ -35,8 +34,7 @@ class CtcScorer(AcousticModel):
     """Takes the scores of a network that is run elsewhere."""
 
     MARK = "ctc.npz"
-    # With 70,000 words and a beam of 16, the search misses the best path of most utterances.
-    _beam = Beam(24, 7500)
+    _beam = Beam(24, 64)
 
     def __init__(self, tokens: Tokens | int, frame_rate: float, language: str | None) -> None:
         """A model of format 1 has only the number of its tokens; their names are in its H."""
@@ -67,10 +65,10 @@ class CtcScorer(AcousticModel):
         write_arrays(Path(folder, CtcScorer.MARK), arrays)
 
     def _components(self) -> tuple[Component, ...]:
-        tokens = self._alphabet
-        outputs = [EPSILON, *(f"{name}_{mark}" for name in tokens.columns for mark in "BIES")]
-        outputs += [SEPARATOR] * (tokens.separator is not None)
-        return (self._component("acoustic", ctc_graph(tokens, outputs)),)
+        return (self._component("acoustic", ctc_graph(self._alphabet), _ACOUSTIC_WEIGHT),)
+
+    def _word(self, symbols: Sequence[str]) -> str:
+        return self._tokens.word(symbols) if self._tokens else "".join(symbols)
 
     @property
     def _alphabet(self) -> Tokens:
@@ -83,10 +81,19 @@ class CtcScorer(AcousticModel):
         if not len(matrix := frames._matrix()):
             return
         self._check_width(matrix, frames._name)
-        check_values(matrix, frames._name, are_scores=True)
-        as_costs = _convention(matrix, frames._name)
-        self._check_blank(as_costs(matrix[:_SAMPLE].astype(np.float64)), frames._name)
-        yield Utterance(0, (_padded(as_costs(chunk), self.width) for chunk in chunks(matrix)))
+        as_logits, step = _convention(matrix, frames._name), 1 + _CHUNK // self.width
+
+        def costs(first: int) -> Costs:
+            logits = as_logits(matrix[first : first + step])
+            found = _engine.ctc_costs(np.ascontiguousarray(logits, np.float32), self.width)
+            if found is None:
+                check_values(matrix, frames._name, are_scores=True)
+                raise DataError(f"{frames._name}: the scores are too large; check their source")
+            return found
+
+        if not self._has_checked:
+            self._check_blank(costs(0)[:_SAMPLE, :-1], frames._name)
+        yield Utterance(0, map(costs, range(0, len(matrix), step)))
 
     def _phrases(self, recording: Recording, pause: float) -> Iterator[Utterance]:
         for utterance in self.utterances(recording):
@@ -109,7 +116,7 @@ class CtcScorer(AcousticModel):
 
     def _check_blank(self, costs: Matrix, name: str) -> None:
         """The true blank wins a good share of any recording's frames."""
-        if self._has_checked or not (tokens := self._tokens) or len(costs) < _FEWEST_FRAMES:
+        if not (tokens := self._tokens) or len(costs) < _FEWEST_FRAMES:
             return
         self._has_checked = True
         wins = np.bincount(costs.argmin(axis=1), minlength=self.width)
@@ -124,52 +131,39 @@ class CtcScorer(AcousticModel):
 
 
 def _convention(matrix: Matrix, name: str) -> Callable[[Matrix], Matrix]:
-    """How the scores become costs. Log-probabilities are logits that are normalised already."""
+    """How the scores become logits. Log-probabilities are logits that are normalised already."""
 
     def sums_to_one(probabilities: Callable[[Matrix], Matrix]) -> bool:
         sums = (probabilities(chunk).sum(axis=1) for chunk in chunks(matrix))
         return all(np.abs(each - 1).max() < _TOLERANCE for each in sums)
 
-    if matrix.min() < 0:
-        return _from_logits
+    if matrix[0].min() < 0 or matrix.min() < 0:
+        return np.asarray
+    check_values(matrix, name, are_scores=True)
     if sums_to_one(lambda scores: scores):
-        return lambda scores: -np.log(scores, out=np.full_like(scores, -np.inf), where=scores > 0)
+        return lambda p: np.log(p, out=np.full(p.shape, -np.inf), where=p > 0, dtype=float)
     if sums_to_one(lambda scores: np.exp(-scores)):
-        return lambda scores: scores
+        return lambda costs: -costs.astype(float)
     if matrix.max() <= 1:
         raise DataError(
             f"{name}: the scores lie between 0 and 1, but a frame's do not sum to 1; "
             "give probabilities, their logarithms, or logits"
         )
-    return _from_logits
+    return np.asarray
 
 
-def _from_logits(logits: Matrix) -> Matrix:
-    gaps = logits.max(axis=1, keepdims=True) - logits
-    costs: Matrix = gaps + np.log(np.exp(-gaps).sum(axis=1, keepdims=True))
-    return costs
-
-
-def _padded(costs: Matrix, width: int) -> Costs:
-    """With a column for H's last input label, <phi>, which reads no frame."""
-    padded = np.full((len(costs), width + 1), _IMPOSSIBLE, np.float32)
-    padded[:, : costs.shape[1]], padded[:, -1] = np.minimum(costs, _IMPOSSIBLE), 0
-    return padded
-
-
-def ctc_graph(tokens: Tokens, outputs: Sequence[str]) -> Graph:
-    """H, for the symbols that L reads. Its size is linear in the number of tokens.
+def ctc_graph(tokens: Tokens) -> Graph:
+    """H, which writes each token once. Its size is linear in the number of tokens.
 
     State 0 follows a blank, and state k a frame of the token with label k. There a loop takes the
     token again, and a failure arc to state 0 takes all else, so only a blank can part two alike.
     """
-    columns = [
-        tokens.separator if each == SEPARATOR else tokens.columns[each[:-2]] for each in outputs[1:]
-    ]
-    labels, failure = 1 + np.array(columns), len(tokens.names) + 1
+    outputs = [EPSILON, *dict.fromkeys(tokens.symbols.values())]
+    labels, failure = {symbol: k for k, symbol in enumerate(outputs)}, len(tokens.names) + 1
     arcs = [(0, 0, tokens.blank + 1, 0)]
-    arcs += [(0, k, k, output) for output, k in enumerate(labels, 1)]
-    arcs += [arc for k in np.unique(labels) for arc in ((k, k, k, 0), (k, 0, failure, 0))]
+    for column, symbol in tokens.symbols.items():
+        k = column + 1
+        arcs += [(0, k, k, labels[symbol]), (k, k, k, 0), (k, 0, failure, 0)]
     sources, targets, ilabels, olabels = np.transpose(arcs)
     names = (f"{column}:{name}" for column, name in enumerate(tokens.names))
     return Graph.build(

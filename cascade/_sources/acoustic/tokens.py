@@ -12,7 +12,10 @@ from functools import cached_property
 
 import regex
 
+from cascade._engine.fst.symbols import escape
+
 WORD_START = "▁"  # SentencePiece's
+SEPARATOR = "<space>"  # what H writes for the token between words
 
 _BYTE = re.compile(r"<0x([0-9A-Fa-f]{2})>")
 _SPECIAL = re.compile(r"<[^<>]+>|\[[^\[\]]+\]|")  # as <unk> and [PAD], which write nothing
@@ -58,6 +61,20 @@ class Tokens:
             if column != self.blank:
                 columns.setdefault(name, column)
         return columns
+
+    @cached_property
+    def symbols(self) -> dict[int, str]:
+        """What H writes for each column but the blank's."""
+        own = {k: escape(name) for k, name in enumerate(self.names) if k != self.blank}
+        return own if self.separator is None else own | {self.separator: SEPARATOR}
+
+    def word(self, symbols: Sequence[str]) -> str:
+        """The one that some of H's symbols spell."""
+        return self.composed(b"".join(self._texts.get(each, b"") for each in symbols))
+
+    @cached_property
+    def _texts(self) -> dict[str, bytes]:
+        return {self.symbols[k]: piece.text for k, piece in enumerate(self.pieces) if piece}
 
     @cached_property
     def written(self) -> dict[int, bytes]:

@@ -33,6 +33,7 @@ def lexicon(
     pronunciations: Text | None = None,
     encoding: str | None = None,
     jobs: int = 1,
+    closed_vocabulary: bool = False,
 ) -> Component:
     """Build det(L), from the model's phones or tokens to words.
 
@@ -44,9 +45,13 @@ def lexicon(
             its tokens.
         encoding: Of that file, if it is not Unicode.
         jobs: Threads that learn to guess pronunciations.
+        closed_vocabulary: Whether a network's L has only these words. Otherwise it spells any other
+            word too, and writes `<unk>` for it, if there are no `pronunciations` and `words` is a
+            component that reads `<unk>`, or is empty.
 
     Returns:
         The component "lexicon". It counts words, and for a Sphinx model silences and noises.
+        An open one also counts unknown words, and has the cost of their spelling.
 
     Raises:
         DataError: No word can be pronounced, or the model is Kaldi's, whose HCLG holds its L.
@@ -59,4 +64,8 @@ def lexicon(
         symbols = sorted(set(map(escape, words)))
     else:
         raise DataError("L needs its words; give the component that reads them, or a list of them")
-    return speller(acoustic_model(model), pronunciations, encoding, jobs).lexicon(symbols)[0]
+    own = speller(acoustic_model(model), pronunciations, encoding, jobs)
+    grammar = words if isinstance(words, Component) else None
+    if closed_vocabulary or (symbols and grammar is None):
+        return own.lexicon(symbols)[0]
+    return own.open_lexicon(symbols, grammar)

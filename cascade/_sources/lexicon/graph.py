@@ -13,7 +13,6 @@ from cascade._engine.fst.graph import Graph
 from cascade._engine.fst.symbols import EPSILON, escape
 from cascade._io.errors import DataError
 from cascade._sources.acoustic import Phones, phone_symbols
-from cascade._sources.acoustic.ctc import SEPARATOR
 from cascade._sources.lexicon.dictionary import Dictionary, Pronunciation, some_of
 
 FEATURES = "word_count", "silence_count", "noise_count"
@@ -72,45 +71,6 @@ def prefix_graph(dictionary: Dictionary, phones: Sequence[str]) -> Graph:
         finals=graph.states["final"],
         start=graph.native.start,
         input_symbols=phones,
-        output_symbols=graph.native.output_symbols(),
-    )
-
-
-def token_lexicon_graph(dictionary: Dictionary, separated: bool) -> Graph:
-    """min(det(L)) over marked CTC tokens, with the number of words as its feature.
-
-    The symbols that tell homophones apart become epsilon once they have served.
-    """
-    entries, _ = _disambiguated(dictionary, ())
-    phones = [EPSILON, *sorted({phone for _, spelled in entries for phone in spelled})]
-    graph = _optimized(entries, phones, dictionary)
-    tokens = [EPSILON, *(phone for phone in phones if phone.endswith(("_B", "_I", "_E", "_S")))]
-    labels = {token: label for label, token in enumerate(tokens)}
-    arcs, root = graph.arcs, graph.native.start
-    table = np.array(
-        [
-            graph.sources,
-            arcs["target"],
-            np.array([labels.get(phone, 0) for phone in phones])[arcs["ilabel"]],
-            arcs["olabel"],
-        ]
-    )
-    finals = graph.states["final"]
-    if separated:  # a word ends in a new state, which only a separator leaves
-        after, label = len(finals), len(tokens)
-        table[1, table[1] == root] = after
-        table = np.hstack([table, [[root, after], [root, root], [label, label], [0, 0]]])
-        tokens, finals = [*tokens, SEPARATOR], np.append(finals, 0)
-    sources, targets, ilabels, olabels = table
-    return Graph.build(
-        sources=sources,
-        targets=targets,
-        ilabels=ilabels,
-        olabels=olabels,
-        weights=np.array([[token.endswith(("_B", "_S"))] for token in tokens])[ilabels],
-        finals=finals,
-        start=root,
-        input_symbols=tokens,
         output_symbols=graph.native.output_symbols(),
     )
 

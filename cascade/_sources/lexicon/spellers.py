@@ -17,13 +17,19 @@ from cascade._sources.acoustic.english import english_dictionary
 from cascade._sources.acoustic.graphs import phone_symbols
 from cascade._sources.acoustic.interface import AcousticModel, Phones
 from cascade._sources.acoustic.tokens import Tokens
+from cascade._sources.lexicon import token_tree
 from cascade._sources.lexicon.dictionary import Dictionary, read_dictionary
-from cascade._sources.lexicon.graph import FEATURES, lexicon_graph, token_lexicon_graph
+from cascade._sources.lexicon.graph import FEATURES, lexicon_graph
 from cascade._sources.lexicon.pronouncer import Pronouncer
 from cascade._sources.lexicon.spelling import listed, spelled
 
 PHONE_WEIGHTS = dict(zip(FEATURES, (0.5, 1.5, 10.0), strict=True))
 """Chosen on development speech, against a language model of weight 1."""
+
+TOKEN_WEIGHTS = dict(zip(token_tree.FEATURES, (3.5, -2.8, 5.5, 1.1), strict=True))
+"""Chosen likewise. That of an unknown word includes what G asks for <unk> out of context."""
+UNKNOWN_COST = 15.0
+"""Of the <unk> that an open vocabulary adds to a G with none: about that of a rare word."""
 
 _LEAST_LISTED = 0.7  # of a text's running words
 _NO_WORDS = EPSILON, FAILURE, START, END, UNKNOWN
@@ -43,6 +49,17 @@ class Speller(ABC):
     def speaks(self, corpus: Corpus) -> bool:
         """Whether the text is in the dictionary's language."""
         return True
+
+    @property
+    def spells_any_word(self) -> bool:
+        return False
+
+    def open_lexicon(self, symbols: Iterable[str], grammar: Component | None) -> Component:
+        """L that also spells the words that are not among the symbols, and writes <unk> for them.
+
+        Its weights suit `grammar`, which follows it. One that cannot read <unk> gets a closed L.
+        """
+        return self.lexicon(symbols)[0]
 
     def lexicon(self, symbols: Iterable[str]) -> tuple[Component, tuple[str, ...]]:
         """L for the symbols that G reads, and the words among them that make no sound."""
@@ -128,5 +145,40 @@ class TokenSpeller(Speller):
         return listed(words, self._entries, self._tokens)
 
     def component(self, dictionary: Dictionary) -> Component:
-        graph = token_lexicon_graph(dictionary, separated=self._tokens.separator is not None)
-        return Component._of("lexicon", graph, {"word_count": 0})._with(writes_words=True)
+        graph = token_tree.token_lexicon_graph(dictionary, self._tokens, is_open=False)
+        weights = {name: TOKEN_WEIGHTS[name] for name in token_tree.FEATURES[:2]}
+        return Component._of("lexicon", graph, weights)._with(writes_words=True)
+
+    @property
+    def spells_any_word(self) -> bool:
+        return self._entries is None
+
+    def open_lexicon(self, symbols: Iterable[str], grammar: Component | None) -> Component:
+        included = 0.0 if grammar is None else unknown_cost(grammar)
+        if included is None or not self.spells_any_word:
+            return self.lexicon(symbols)[0]
+        words = [unescape(each) for each in symbols if each not in _NO_WORDS]
+        dictionary = self.pronounce(words) if words else {}
+        with task("Building L"):
+            graph = token_tree.token_lexicon_graph(dictionary, self._tokens, is_open=True)
+        weights = TOKEN_WEIGHTS | {"unknown_count": TOKEN_WEIGHTS["unknown_count"] - included}
+        weights = weights if words else dict.fromkeys(weights, 0.0)
+        return Component._of("lexicon", graph, weights)._with(writes_words=True)
+
+
+def unknown_cost(grammar: Component) -> float | None:
+    """What it asks for <unk> in its state without context. None if it never reads that.
+
+    A grammar that does not back off has put its own price on the places that take any word.
+    """
+    graph = grammar._graph
+    symbols = graph.native.input_symbols()
+    if UNKNOWN not in symbols:
+        return None
+    rows = np.flatnonzero(graph.arcs["ilabel"] == symbols.index(UNKNOWN))
+    if not len(rows) or not (graph.native.has_failures or graph.native.num_states == 1):
+        return 0.0 if len(rows) else None
+    states = np.searchsorted(graph.states["first_arc"], rows, side="right") - 1
+    row = rows[graph.states["arcs"][states].argmax()]
+    costs = graph.arcs["weight"][row, None] if graph.features is None else graph.features[row]
+    return round(float(costs @ list(grammar.weights.values())), 3)

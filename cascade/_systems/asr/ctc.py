@@ -4,11 +4,10 @@ from cascade._io.errors import DataError
 from cascade._io.files import StrPath
 from cascade._io.text import Text
 from cascade._model.cascade import Cascade
-from cascade._model.text_policy import TextPolicy
 from cascade._sources.acoustic.opening import acoustic_model
 from cascade._sources.lexicon.spellers import speller
 from cascade._sources.lm import Smoothing
-from cascade._systems.asr.training import TEXT_BEAM, Voice, source_lm, spoken_sentences
+from cascade._systems.asr.training import Voice, spoken_sentences
 
 
 def train_ctc(
@@ -25,12 +24,14 @@ def train_ctc(
     tokenized: bool = False,
     encoding: str | None = None,
     language: str | None = None,
+    closed_vocabulary: bool = False,
 ) -> Cascade:
     """Build a recogniser of `Frames` that score `tokens`, with a G from `text` or `lm`.
 
-    Without a `lexicon`, words are spelled in the tokens. `blank` (a token or its column) and
-    `separator` (the token between words, or "" for none) are by default found by their names.
-    `language` chooses among the vocabularies of a multilingual network.
+    Without a `lexicon`, words are spelled in the tokens, and so are those that G lacks, unless
+    `closed_vocabulary`. `blank` (a token or its column) and `separator` (the token between words,
+    or "" for none) are by default found by their names. `language` chooses among the
+    vocabularies of a multilingual network.
     """
     if (text is None) == (lm is None):
         raise DataError("give either a text or a language model")
@@ -44,7 +45,4 @@ def train_ctc(
     )
     voice = Voice(model, speller(model, lexicon, encoding, jobs=1))
     sentences = None if text is None else spoken_sentences(text, tokenized, encoding)
-    grammar, symbols = source_lm(sentences, lm, order, smoothing, encoding)
-    speech, unspoken = voice.speech(symbols)
-    policy = TextPolicy(tokenized=tokenized or text is None, unspoken=unspoken)
-    return Cascade([*speech, grammar], text=policy, word_beam=TEXT_BEAM)
+    return voice.recognizer(sentences, lm, order, smoothing, tokenized, encoding, closed_vocabulary)

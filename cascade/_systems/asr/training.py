@@ -1,13 +1,14 @@
 """The recogniser H ∘ C ∘ det(L) ∘ G."""
 
 from collections.abc import Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Self
 
 from cascade._engine.beam import Beam
 from cascade._engine.component import Component
 from cascade._engine.fst.corpus import Corpus
+from cascade._engine.fst.symbols import UNKNOWN
 from cascade._io.errors import DataError
 from cascade._io.files import StrPath
 from cascade._io.progress import log, task
@@ -19,7 +20,7 @@ from cascade._sources.acoustic import english_lm
 from cascade._sources.acoustic.interface import AcousticModel
 from cascade._sources.acoustic.opening import Acoustic, acoustic_model
 from cascade._sources.acoustic.tokens import Tokens
-from cascade._sources.lexicon.spellers import PHONE_WEIGHTS, Speller, speller
+from cascade._sources.lexicon.spellers import PHONE_WEIGHTS, UNKNOWN_COST, Speller, speller
 from cascade._sources.lm import Smoothing, estimate, lm_graph, read_lm
 from cascade._systems.corpora import without_empty
 from cascade._systems.units.macronemes import Macronemes
@@ -45,12 +46,15 @@ def train_asr(
     encoding: str | None = None,
     jobs: int = 1,
     language: str | None = None,
+    closed_vocabulary: bool = False,
 ) -> Cascade:
     """Build a recogniser whose G is estimated from `text`, or read from `lm`.
 
     Without either it has the general English model. `acoustic` is a Sphinx model's folder and
     `lexicon` a pronouncing dictionary; both are English by default. Several acoustic models are
     searched side by side, and each utterance is recognised by the one that fits it best.
+
+    A network with no `lexicon` also spells the words that G lacks, unless `closed_vocabulary`.
 
     With `units` it recognises phone sequences in place of words. True learns them from `text`, a
     number learns at most so many, and a file or a list of lines gives them. They become words by
@@ -82,26 +86,7 @@ def train_asr(
         if words_by == "macronemes":
             return graphs.by_macronemes(front, Macronemes.train(spoken), policy)
         return graphs.by_lattice(front, policy)
-    grammar, words = source_lm(sentences, lm, order, smoothing, encoding)
-    speech, unspoken = voice.speech(words)
-    policy = TextPolicy(tokenized=tokenized or text is None, unspoken=unspoken)
-    return Cascade([*speech, grammar], text=policy, word_beam=TEXT_BEAM)
-
-
-def source_lm(
-    sentences: Sequence[Sequence[str]] | None,
-    lm: StrPath | None,
-    order: int,
-    smoothing: Smoothing,
-    encoding: str | None,
-) -> tuple[Component, Sequence[str]]:
-    """G and its symbols."""
-    with task("Building G"):
-        if sentences is None:
-            model = read_lm(english_lm()) if lm is None else read_lm(lm, encoding=encoding)
-        else:
-            model = estimate(Corpus.of(sentences), order, smoothing)
-        return Component._of("source_lm", lm_graph(model)), model.symbols
+    return voice.recognizer(sentences, lm, order, smoothing, tokenized, encoding, closed_vocabulary)
 
 
 def spoken_sentences(text: Text, tokenized: bool, encoding: str | None) -> list[list[str]]:
@@ -137,6 +122,38 @@ class Voice:
         """H, C and L, and the words that make no sound."""
         lexicon, unspoken = self.speller.lexicon(symbols)
         return self.with_lexicon(lexicon), unspoken
+
+    def recognizer(
+        self,
+        sentences: Sequence[Sequence[str]] | None,
+        lm: StrPath | None,
+        order: int,
+        smoothing: Smoothing,
+        tokenized: bool,
+        encoding: str | None,
+        closed_vocabulary: bool,
+    ) -> Cascade:
+        """H ∘ (C) ∘ L ∘ G. With no text and no LM, only English has a G."""
+        is_open = self.speller.spells_any_word and not closed_vocabulary
+        policy = TextPolicy(tokenized=tokenized or sentences is None)
+        if is_open and sentences is lm is None and self.model.language not in (None, "en"):
+            speech = self.with_lexicon(self.speller.open_lexicon([], None))
+            return Cascade(speech, text=policy, word_beam=TEXT_BEAM)
+        with task("Building G"):
+            if sentences is None:
+                model = read_lm(english_lm()) if lm is None else read_lm(lm, encoding=encoding)
+            else:
+                model = estimate(Corpus.of(sentences), order, smoothing)
+            if is_open and UNKNOWN not in model.symbols:
+                model = model.with_unknown(UNKNOWN_COST)
+            grammar, symbols = Component._of("source_lm", lm_graph(model)), model.symbols
+            del model
+        if is_open:
+            speech = self.with_lexicon(self.speller.open_lexicon(symbols, grammar))
+        else:
+            speech, unspoken = self.speech(symbols)
+            policy = replace(policy, unspoken=unspoken)
+        return Cascade([*speech, grammar], text=policy, word_beam=TEXT_BEAM)
 
     def with_lexicon(self, lexicon: Component) -> list[Component]:
         with task("Building H and C"):

@@ -45,7 +45,7 @@ def restrict(recognizer: Cascade, translator: Cascade) -> Cascade:
             smaller, dropped = _without(component, dropped, keeps_inputs=False)
             components.insert(0, smaller)
         *front, lexicon = search.front
-        lexicon, _ = _without(lexicon, dropped, keeps_inputs=True)
+        lexicon, _ = _without(lexicon, dropped | {UNKNOWN}, keeps_inputs=True)
     smaller_search = replace(search, front=(*front, lexicon), components=tuple(components))
     return Cascade._of(recognizer._stages.swapped(search, smaller_search))
 

@@ -1,24 +1,24 @@
 """L with other entries. The old ones are read off its paths, so no dictionary need be kept."""
 
 import re
-from collections.abc import Collection, Iterator, Sequence
+from collections.abc import Collection, Iterator, Mapping, Sequence
 
 import numpy as np
 
 from cascade._engine.component import Component
 from cascade._engine.fst.graph import Graph
-from cascade._engine.fst.symbols import unescape
+from cascade._engine.fst.symbols import FAILURE, UNKNOWN, unescape
 from cascade._io.errors import DataError
 from cascade._model.search import Search
 from cascade._sources.acoustic import SphinxModel, english_dictionary
-from cascade._sources.acoustic.ctc import SEPARATOR, CtcScorer, ctc_graph
-from cascade._sources.acoustic.tokens import Tokens
+from cascade._sources.acoustic.ctc import CtcScorer, ctc_graph
+from cascade._sources.acoustic.tokens import SEPARATOR, Tokens
 from cascade._sources.acoustic.union import ModelUnion
 from cascade._sources.lexicon.dictionary import Dictionary, Pronunciation, read_dictionary
-from cascade._sources.lexicon.graph import token_lexicon_graph
 from cascade._sources.lexicon.pronouncer import Pronouncer
 from cascade._sources.lexicon.spellers import phone_lexicon_graph
 from cascade._sources.lexicon.spelling import listed, spelled
+from cascade._sources.lexicon.token_tree import token_lexicon_graph
 from cascade._systems.units.search import UnitSearch
 from cascade._tasks.editing.chains import required, with_graph
 
@@ -33,7 +33,7 @@ _MOST_STEPS_PER_ARC = 1000
 
 class SphinxLexicon:
     def __init__(self, speech: Search, union: ModelUnion) -> None:
-        self._speech, self._union = speech, union
+        self._union = union
         self.phones: Collection[str] = union.models[0].phones
         self.entries = _entries(speech)
 
@@ -45,21 +45,21 @@ class SphinxLexicon:
             known = english | known if _agrees(known, english) else known
         return Pronouncer(known | lexicon, jobs)(words)
 
-    def rebuilt(self, entries: Dictionary) -> tuple[Component, ...]:
+    def rebuilt(self, front: Sequence[Component], entries: Dictionary) -> tuple[Component, ...]:
         """C changes only if it lacks the disambiguation symbol."""
         graph = phone_lexicon_graph(entries, self._union.models[0])
-        components = with_graph(self._speech.front, _LEXICON, graph)
-        if not _is_fed(graph, required(self._speech.front, "context")):
+        components = with_graph(front, _LEXICON, graph)
+        if not _is_fed(graph, required(front, "context")):
             components = with_graph(components, "context", self._union._components()[1]._graph)
         return components
 
 
 class CtcLexicon:
     def __init__(self, speech: Search) -> None:
-        self._speech = speech
         self._tokens = _tokens(required(speech.front, "acoustic")._graph)
         self.phones: Collection[str] = self._tokens.columns
-        self.entries = _entries(speech)
+        names = {symbol: self._tokens.names[k] for k, symbol in self._tokens.symbols.items()}
+        self.entries = _entries(speech, names)
 
     def pronounce(self, words: Sequence[str], lexicon: Dictionary, jobs: int) -> Dictionary:
         """By `lexicon`, and by their spelling if the old words are spelled."""
@@ -75,13 +75,13 @@ class CtcLexicon:
             found |= spelled(others, self._tokens)
         return found
 
-    def rebuilt(self, entries: Dictionary) -> tuple[Component, ...]:
-        """H changes only if L reads a token at a new place in a word."""
-        graph = token_lexicon_graph(entries, separated=self._tokens.separator is not None)
-        components = with_graph(self._speech.front, _LEXICON, graph)
-        if not _is_fed(graph, required(self._speech.front, "acoustic")):
-            topology = ctc_graph(self._tokens, graph.native.input_symbols())
-            components = with_graph(components, "acoustic", topology)
+    def rebuilt(self, front: Sequence[Component], entries: Dictionary) -> tuple[Component, ...]:
+        """H changes only if it is that of an older model, which marks a token's place in a word."""
+        old = required(front, _LEXICON)._graph.native
+        graph = token_lexicon_graph(entries, self._tokens, is_open=old.has_failures)
+        components = with_graph(front, _LEXICON, graph)
+        if not _is_fed(graph, required(front, "acoustic")):
+            components = with_graph(components, "acoustic", ctc_graph(self._tokens))
         return components
 
     def _is_spelled(self) -> bool:
@@ -113,7 +113,7 @@ def why_fixed(speech: Search) -> str | None:
 
 
 def _is_fed(lexicon: Graph, before: Component) -> bool:
-    return set(lexicon.native.input_symbols()) <= set(before._graph.native.output_symbols())
+    return set(lexicon.native.input_symbols()) <= {FAILURE, *before._graph.native.output_symbols()}
 
 
 def _agrees(entries: Dictionary, dictionary: Dictionary) -> bool:
@@ -123,22 +123,27 @@ def _agrees(entries: Dictionary, dictionary: Dictionary) -> bool:
     return alike >= _LEAST_AGREEMENT * len(sample)
 
 
-def _entries(speech: Search) -> Dictionary:
+def _entries(speech: Search, names: Mapping[str, str] | None = None) -> Dictionary:
+    """`names` has the token for each of a CTC topology's symbols."""
     graph = required(speech.front, _LEXICON)._graph
-    words = [unescape(symbol) for symbol in graph.native.output_symbols()]
+    symbols = graph.native.output_symbols()
+    words = list(map(unescape, symbols))
     entries: Dictionary = {word: [] for word in words[1:]}
-    for label, phones in _loops(graph):
-        if label:
+    for label, phones in _loops(graph, names or {}):
+        if label and symbols[label] != UNKNOWN:
             entries[words[label]].append(phones)
     return {word: variants for word, variants in entries.items() if variants}
 
 
-def _loops(graph: Graph) -> Iterator[tuple[int, Pronunciation]]:
+def _loops(graph: Graph, names: Mapping[str, str]) -> Iterator[tuple[int, Pronunciation]]:
     """The word and the phones of each path from the start to the next final state."""
+    symbols = graph.native.input_symbols()
     phones = [
         () if not label or _DISAMBIGUATION.fullmatch(each) else (_MARK.sub("", each),)
-        for label, each in enumerate(graph.native.input_symbols())
+        for label, each in enumerate(symbols)
     ]
+    if FAILURE in symbols:  # a tree of tokens, which have no marks
+        phones = [(), *((names.get(each, each),) for each in symbols[1:])]
     arcs = graph.arcs[["ilabel", "olabel", "target"]].tolist()
     spans = graph.states[["first_arc", "arcs"]].tolist()
     is_final = np.isfinite(graph.states["final"]).tolist()
@@ -148,6 +153,8 @@ def _loops(graph: Graph) -> Iterator[tuple[int, Pronunciation]]:
         state, word, before = stack.pop()
         first, count = spans[state]
         for read, written, target in arcs[first : first + count]:
+            if symbols[read] == FAILURE:
+                continue
             if (
                 (steps := steps - 1) < 0
                 or target == state != graph.native.start
@@ -165,4 +172,5 @@ def _tokens(topology: Graph) -> Tokens:
     names = [each.partition(":")[2] for each in topology.native.input_symbols()[1:-1]]
     arcs, outputs = topology.arcs[topology.sources == 0], topology.native.output_symbols()
     columns = {outputs[written]: read - 1 for read, written in arcs[["ilabel", "olabel"]].tolist()}
-    return Tokens(names, columns[outputs[0]], columns.get(SEPARATOR))
+    is_old = any(map(_MARK.search, outputs)) and SEPARATOR not in columns
+    return Tokens(names, columns[outputs[0]], columns.get("separator" if is_old else SEPARATOR))

@@ -4,7 +4,7 @@ import re
 from collections.abc import Collection, Iterable, Sequence
 from dataclasses import dataclass, replace
 
-from cascade._engine.fst.symbols import escape, unescape
+from cascade._engine.fst.symbols import UNKNOWN, escape, unescape
 from cascade._io.errors import DataError
 from cascade._io.files import StrPath
 from cascade._io.progress import log, task
@@ -12,6 +12,7 @@ from cascade._io.text import Text, name_of, read_lines
 from cascade._model.search import Search
 from cascade._model.text_policy import TextPolicy
 from cascade._sources.lexicon.dictionary import Dictionary, read_dictionary
+from cascade._sources.lexicon.spellers import UNKNOWN_COST, unknown_cost
 from cascade._sources.lm import lm_graph, read_lm
 from cascade._systems.dictation.search import DictationSearch
 from cascade._tasks.editing import joint_glossary
@@ -85,7 +86,7 @@ def changed(search: Search, change: Change) -> tuple[Search, list[str]]:
     search = _with_words(search, {w: wanted[w] for w in wanted if w not in known or w in raised})
     if _as_sets(entries) != _as_sets(lexicon.entries):
         with task("Building L"):
-            front = lexicon.rebuilt(entries)
+            front = lexicon.rebuilt(search.front, entries)
         unspoken = tuple(word for word, variants in entries.items() if variants == [()])
         search = replace(search, front=front, text=replace(search.text, unspoken=unspoken))
     return search, [*change.words, *(each for word, each in needed.items() if word not in known)]
@@ -119,9 +120,17 @@ def _with_lm(search: Search, path: StrPath, encoding: str | None) -> Search:
             f"the model does not begin with a {_GRAMMAR!r} to swap; "
             "a joint model's J is its own, and a target's is swapped with --target-lm"
         )
+    *front, lexicon = search.front
+    weights = lexicon.weights
     with task("Building G"):
-        graph = lm_graph(read_lm(path, encoding=encoding))
-    return replace(search, components=with_graph(search.components, _GRAMMAR, graph))
+        model = read_lm(path, encoding=encoding)
+        if "unknown_count" in weights and UNKNOWN not in model.symbols:
+            model = model.with_unknown(UNKNOWN_COST)
+        components = with_graph(search.components, _GRAMMAR, lm_graph(model))
+    if "unknown_count" in weights:  # a spelled word costs what it did
+        old, new = (unknown_cost(each[0]) or 0 for each in (search.components, components))
+        weights["unknown_count"] += old - new
+    return replace(search, front=(*front, lexicon._with(weights=weights)), components=components)
 
 
 def _by_word(given: Dictionary, policy: TextPolicy, known: Collection[str]) -> Dictionary:

@@ -5,36 +5,15 @@ from itertools import pairwise, product
 import numpy as np
 import pytest
 from command_line import call
+from random_speech import LETTERS, posteriors, viterbi
 
 import cascade
 from cascade import DataError, Frames
 from cascade._sources.acoustic.token_lists import read_tokens
 
-LETTERS = ["<blank>", "|", *"abcdefghijklmnopqrstuvwxyz"]
 # Homophones, a prefix, a variant, and tokens repeated within and across words.
 LEXICON = {"a": ["x"], "b": ["x"], "c": ["x y", "y"], "d": ["y y x"]}
 TEXT = ["a c", "b d a", "c c b", "d"]
-
-
-def viterbi(costs, labels, blank):
-    """The best CTC alignment of the labels, with a blank allowed around each."""
-    states = np.full(2 * len(labels) + 1, blank)
-    states[1::2] = labels
-    can_skip = (states[2:] != blank) & (states[2:] != states[:-2])
-    best = np.full(len(states), np.inf)
-    best[:2] = costs[0, states[:2]]
-    for frame in costs[1:]:
-        before = best.copy()
-        best[1:] = np.minimum(best[1:], before[:-1])
-        best[2:] = np.minimum(best[2:], np.where(can_skip, before[:-2], np.inf))
-        best += frame[states]
-    return best[-2:].min()
-
-
-def posteriors(spelling, tokens=LETTERS):
-    """Made-up probabilities: two frames for each token, then a blank."""
-    columns = [k for token in spelling for k in (tokens.index(token),) * 2 + (0,)]
-    return 0.95 * np.eye(len(tokens))[columns] + 0.05 / len(tokens)
 
 
 @pytest.fixture(scope="module")
@@ -49,7 +28,9 @@ def test_the_search_finds_the_best_of_all_sentences(tmp_path, seed, separator):
     cascade.train_lm(TEXT, tmp_path / "lm.arpa", order=2)
     entries = [f"{word} {each}" for word, variants in LEXICON.items() for each in variants]
     model = cascade.train_ctc(tokens, lexicon=entries, lm=tmp_path / "lm.arpa", separator=separator)
-    model = model.with_weights({"source_lm": 0.3, "word_count": -0.4})
+    model = model.with_weights(
+        {"acoustic": 1, "source_lm": 0.3, "word_count": -0.4, "token_count": 0}
+    )
     costs = -np.log(np.random.default_rng(seed).dirichlet([0.4] * 4, frames))
 
     acoustic = {}

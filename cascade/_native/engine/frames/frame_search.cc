@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "engine/frames/ctc_search.h"
 #include "engine/frames/graph_search.h"
 #include "engine/frames/hmm_search.h"
 #include "engine/frames/lookahead_graph.h"
@@ -62,8 +63,15 @@ class StaticSearch final : public FrameSearch {
 
 }  // namespace
 
+const char* FrameSearch::LoopFor(const SpeechCascade& cascade) {
+  if (cascade.ctc()) return "ctc";
+  if (GraphSearch::Fits(cascade)) return "graph";
+  return cascade.nodes() ? "lookahead" : "general";
+}
+
 std::unique_ptr<FrameSearch> FrameSearch::Create(const SpeechCascade& cascade,
                                                  Interrupt interrupt) {
+  if (cascade.ctc()) return std::make_unique<CtcSearch>(cascade, interrupt);
   if (GraphSearch::Fits(cascade)) return std::make_unique<StaticSearch>(cascade, interrupt);
   return CreateHmmSearch(cascade, interrupt);
 }

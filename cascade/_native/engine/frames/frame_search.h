@@ -14,6 +14,8 @@ namespace cascade {
 class FrameSearch {
  public:
   static std::unique_ptr<FrameSearch> Create(const SpeechCascade& cascade, Interrupt interrupt);
+  // The inner loop that Create chooses: "ctc", "graph", "lookahead" or "general".
+  static const char* LoopFor(const SpeechCascade& cascade);
   virtual ~FrameSearch() = default;
 
   // With a `lattice_width`, the search also keeps the paths within that of the best.

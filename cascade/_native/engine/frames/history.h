@@ -13,6 +13,7 @@ namespace cascade {
 class History {
  public:
   static constexpr int32_t kNone = Trail::kNone;
+  static constexpr Label kStay = -1;  // the label of frames that move no component
   using Entry = Trail::Entry;
 
   explicit History(const Cascade& cascade) : width_(cascade.size() + 1) {}
@@ -48,6 +49,7 @@ class History {
   }
 
   std::vector<Way> WaysTo(Tuple target, Entry entry, Composition& composition) const {
+    if (entry.label == kStay) return {{0, {}}};
     Finder finder(target);
     if (entry.label == kEpsilon) {
       composition.MoveOnEpsilon(tuple(entry.previous), 0, finder);

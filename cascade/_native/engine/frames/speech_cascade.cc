@@ -9,6 +9,8 @@
 namespace cascade {
 namespace {
 
+constexpr size_t kFewStates = 16;
+
 // Component `i` of an expansion without the arcs that it never took, to which its steps then refer.
 Component WithUsedArcs(const Component& whole, int i, Expansion& expansion) {
   const Fst& fst = whole.fst();
@@ -38,6 +40,24 @@ Component WithUsedArcs(const Component& whole, int i, Expansion& expansion) {
   return {whole.name(), used, {}, whole.weights()};
 }
 
+// Whether it is a grammar that allows few words at a time, so that most of L leads nowhere.
+bool Restricts(const Component& component) {
+  const Fst& fst = component.fst();
+  const Label unknown = fst.inputs()->unknown();
+  if (fst.FailureArc(fst.start())) return false;
+  return 2 * fst.Arcs(fst.start()).size() < static_cast<size_t>(fst.inputs()->size()) ||
+         (unknown == kNoLabel && fst.states().size() > kFewStates);
+}
+
+const Fst* Largest(const std::vector<Component>& components, int first) {
+  const Fst* largest = nullptr;
+  for (size_t i = first; i < components.size(); ++i) {
+    const Fst& fst = components[i].fst();
+    if (!largest || fst.arcs().size() > largest->arcs().size()) largest = &fst;
+  }
+  return largest;
+}
+
 }  // namespace
 
 bool ReadsEachLabelOnce(Span<Arc> arcs) {
@@ -46,13 +66,18 @@ bool ReadsEachLabelOnce(Span<Arc> arcs) {
                      [&](const Arc& arc) { return std::exchange(last, arc.ilabel) != arc.ilabel; });
 }
 
-SpeechCascade::SpeechCascade(std::vector<Component> components, int first_lazy,
+SpeechCascade::SpeechCascade(std::vector<Component> components, int first_lazy, Speller speller,
                              Interrupt& interrupt)
-    : components_(std::move(components)), first_lazy_(first_lazy) {
+    : components_(std::move(components)), first_lazy_(first_lazy), speller_(std::move(speller)) {
   const int size = components_.size();
   if (first_lazy < 1 || first_lazy > size) throw DataError("a speech cascade begins with H");
   const Component& h = components_[0];
   if (!(acoustic_weight() > 0)) throw DataError("the weight of '" + h.name() + "' must be above 0");
+
+  if (first_lazy > 1 && (ctc_ = CtcTopology::Of(h))) {
+    ArrangeForCtc(nullptr);
+    return;
+  }
 
   std::optional<Hmms> expanded;
   if (size > 1) {
@@ -79,12 +104,23 @@ SpeechCascade::SpeechCascade(std::vector<Component> components, int first_lazy,
   nodes_ = LookaheadNodes::Of(*searched_, *hmms_);
 }
 
-SpeechCascade::SpeechCascade(const SpeechCascade& like, const std::vector<Component>& lazy)
+SpeechCascade::SpeechCascade(const SpeechCascade& like, const std::vector<Component>& lazy,
+                             const std::vector<Component>& before)
     : components_(like.components_.begin(), like.components_.begin() + like.first_lazy_),
       first_lazy_(like.first_lazy_),
+      speller_(like.speller_),
+      ctc_(like.ctc_),
       hmms_(like.hmms_),
       composed_(like.composed_) {
   if (first_lazy_ < 2) throw DataError("only what follows a lexicon can be exchanged");
+  if (ctc_) {
+    components_.insert(components_.end() - 1, before.begin(), before.end());
+    first_lazy_ = components_.size();
+    components_.insert(components_.end(), lazy.begin(), lazy.end());
+    ArrangeForCtc(&like);
+    return;
+  }
+  if (!before.empty()) throw DataError("only what follows this lexicon can be exchanged");
   std::vector<Component> searched;
   for (int i = 0; i < like.searched().size() && like.positions_[i] < first_lazy_; ++i) {
     positions_.push_back(like.positions_[i]);
@@ -99,6 +135,59 @@ SpeechCascade::SpeechCascade(const SpeechCascade& like, const std::vector<Compon
   nodes_ = LookaheadNodes::Of(*searched_, *hmms_);
 }
 
+// Potentials only guide the pruning, so those of `like` will do for the same language model.
+void SpeechCascade::ArrangeForCtc(const SpeechCascade* like) {
+  std::vector<Component> searched = components_;
+  searched[0] = {components_[0].name(), ctc_->tokens, {}, {1}};
+  positions_.resize(searched.size());
+  std::iota(positions_.begin(), positions_.end(), 0);
+  const bool looks_ahead = first_lazy_ < int(searched.size()) && Restricts(searched[first_lazy_]);
+  searched_.emplace(std::move(searched), like ? &like->searched() : nullptr,
+                    looks_ahead ? first_lazy_ : Cascade::kIntoNone);
+  const bool is_alike =
+      like && !looks_ahead &&
+      Largest(components_, first_lazy_) == Largest(like->components_, like->first_lazy_);
+  ctc_lexicon_ =
+      is_alike ? like->ctc_lexicon_ : std::make_shared<CtcLexicon>(*searched_, lexicon());
+}
+
+bool SpeechCascade::IsSpelled(Word word) const {
+  const Symbols* words = components_[lexicon()].fst().outputs().get();
+  return ctc_ && speller_ && word.label == words->unknown() && word.table == words;
+}
+
+std::string SpeechCascade::Spell(const std::vector<Label>& tokens) const {
+  std::vector<std::string_view> names;
+  for (const Label token : tokens)
+    names.push_back(components_[lexicon()].fst().inputs()->Name(token));
+  return speller_(names);
+}
+
+// A later component that copies <unk> has the spelled word on its tape too.
+void SpeechCascade::SpellUnknownWords(Span<Step> steps, Path& path) const {
+  const Fst& fst = components_[lexicon()].fst();
+  const Label unknown = fst.outputs()->unknown();
+  const std::vector<std::string>& words = path.tapes[lexicon()];
+  if (unknown == kNoLabel || !std::count(words.begin(), words.end(), fst.outputs()->Name(unknown)))
+    return;
+  std::vector<double> features(path.features.size());
+  std::vector<size_t> written(components_.size());
+  std::vector<Label> tokens;
+  std::string spelled;
+  Replayer(nullptr, components_)
+      .Walk(steps, features.data(), [&](int i, const Arc& arc, Word word) {
+        const bool is_spelled =
+            i >= lexicon() && IsSpelled(word) && (i == lexicon() || components_[i].Copies(arc));
+        if (i == lexicon()) {
+          if (ctc_lexicon_->StartsUnit(fst.Row(arc))) tokens.clear();
+          if (arc.ilabel != kEpsilon) tokens.push_back(arc.ilabel);
+          if (is_spelled) spelled = Spell(tokens);
+        }
+        if (is_spelled) path.tapes[i][written[i]] = spelled;
+        written[i] += arc.olabel != kEpsilon;
+      });
+}
+
 void SpeechCascade::CheckColumns(size_t columns) const {
   const size_t read = components_[0].fst().inputs()->size() - 1;
   if (columns == read) return;
@@ -108,8 +197,11 @@ void SpeechCascade::CheckColumns(size_t columns) const {
 
 std::vector<Step> SpeechCascade::OriginalSteps(Span<Step> steps) const {
   std::vector<Step> original;
+  original.reserve(steps.size());
   for (const auto& [i, row] : steps) {
-    if (composed_ && positions_[i] == 1) {
+    if (ctc_ && i == 0) {
+      original.push_back({0, ctc_->rows[row]});
+    } else if (composed_ && positions_[i] == 1) {
       for (const Step step : composed_->Origin(row)) {
         original.push_back({1 + step.component, step.row});
       }
@@ -121,7 +213,9 @@ std::vector<Step> SpeechCascade::OriginalSteps(Span<Step> steps) const {
 }
 
 Path SpeechCascade::PathOf(Span<Step> steps, double cost) const {
-  Path path = Replayer(nullptr, components_).Replay(OriginalSteps(steps));
+  const std::vector<Step> original = OriginalSteps(steps);
+  Path path = Replayer(nullptr, components_).Replay(original);
+  if (ctc_) SpellUnknownWords(original, path);
   // What the arcs do not explain was spent on frames.
   const double* feature = path.features.data();
   for (const Component& component : components_) {

@@ -1,11 +1,14 @@
 #pragma once
 
+#include <functional>
 #include <memory>
 #include <optional>
 #include <vector>
 
 #include "engine/composition/cascade.h"
 #include "engine/composition/expand.h"
+#include "engine/frames/ctc_lexicon.h"
+#include "engine/frames/ctc_topology.h"
 #include "engine/frames/hmm.h"
 #include "engine/paths/path.h"
 
@@ -17,14 +20,29 @@ class LookaheadNodes;
 bool ReadsEachLabelOnce(Span<Arc> arcs);
 
 // A cascade that begins with H, arranged as Dixon et al. do: HMMs inside the search, C and L
-// composed ahead of it, and the rest on the fly. Threads share it.
+// composed ahead of it, and the rest on the fly. After a CTC topology, nothing is composed ahead.
+// Threads share it.
 class SpeechCascade {
  public:
-  // The components after H and before `first_lazy` are composed ahead.
-  SpeechCascade(std::vector<Component> components, int first_lazy, Interrupt& interrupt);
+  // The word that a CTC network's tokens spell.
+  using Speller = std::function<std::string(const std::vector<std::string_view>&)>;
+
+  // L is the component before `first_lazy`.
+  SpeechCascade(std::vector<Component> components, int first_lazy, Speller speller,
+                Interrupt& interrupt);
   // The H, C and L of `like`, which must outlive it, before other components. What was worked out
   // ahead is shared, so this is quick where the first of them keeps the input table of the old one.
-  SpeechCascade(const SpeechCascade& like, const std::vector<Component>& lazy);
+  // After a CTC topology, there may also be more components just `before` L.
+  SpeechCascade(const SpeechCascade& like, const std::vector<Component>& lazy,
+                const std::vector<Component>& before);
+
+  // Both are null unless H is a CTC topology.
+  const CtcTopology* ctc() const { return ctc_.get(); }
+  const CtcLexicon* ctc_lexicon() const { return ctc_lexicon_.get(); }
+  // After a CTC topology, L's <unk> stands for the word that the tokens before it spell.
+  bool IsSpelled(Word word) const;
+  // `tokens` are L's input labels.
+  std::string Spell(const std::vector<Label>& tokens) const;
 
   const Hmms& hmms() const { return *hmms_; }
   // If so, the first component that is searched knows which sounds come next.
@@ -47,8 +65,14 @@ class SpeechCascade {
   Path PathOf(Span<Step> steps, double cost) const;
 
  private:
+  void ArrangeForCtc(const SpeechCascade* like);
+  void SpellUnknownWords(Span<Step> steps, Path& path) const;
+
   std::vector<Component> components_;
   int first_lazy_;
+  Speller speller_;
+  std::shared_ptr<const CtcTopology> ctc_;
+  std::shared_ptr<const CtcLexicon> ctc_lexicon_;
   std::shared_ptr<const Hmms> hmms_;
   std::shared_ptr<const Expansion> composed_;
   std::optional<Cascade> searched_;

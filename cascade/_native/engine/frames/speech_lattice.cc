@@ -45,10 +45,12 @@ class SpeechLattice::Builder {
 
  private:
   static constexpr int32_t kStart = 0, kEnd = 1;
+  static constexpr Label kSpelled = -1;  // a word that is known once its unit is whole
 
   struct Unit {
     std::vector<Label> words;
     std::vector<float> features;
+    std::vector<Label> tokens{};  // that a CTC lexicon reads
   };
 
   struct Link {
@@ -68,7 +70,9 @@ class SpeechLattice::Builder {
   };
 
   // C writes a phone only once it has read the HMM of the phone before.
-  bool IsDelayed() const { return !starts_unit_.empty() && cascade_.lexicon() > 1; }
+  bool IsDelayed() const {
+    return !starts_unit_.empty() && cascade_.lexicon() > 1 && !cascade_.ctc();
+  }
 
   // Returns a number for what each link writes.
   std::vector<int32_t> DescribeLinks(const Trellis::Pruned& pruned) {
@@ -82,22 +86,45 @@ class SpeechLattice::Builder {
         const size_t index = original - trellis_.links.data();
         Link& link = links_[index];
         link.unit.features.resize(lattice_.num_features);
-        replayer.Walk(cascade_.OriginalSteps(trellis_.StepsOf(*original)),
-                      link.unit.features.data(), [&](int i, const Arc& arc, Word written) {
-                        if (i != cascade_.lexicon()) return;
-                        if (arc.olabel != kEpsilon) link.unit.words.push_back(LabelOf(written));
-                        link.starts_unit |=
-                            starts_unit_.empty() ? arc.olabel : starts_unit_.at(arc.ilabel);
-                      });
-        numbers[index] = known.try_emplace(link.unit.words, known.size()).first->second;
+        const std::vector<Step> steps = cascade_.OriginalSteps(trellis_.StepsOf(*original));
+        replayer.Walk(steps, link.unit.features.data(), [&](int i, const Arc& arc, Word written) {
+          if (i == cascade_.lexicon()) AddArcOfLexicon(arc, written, link);
+        });
+        std::vector<Label> identity = link.unit.words;
+        if (cascade_.ctc()) AddSpelling(steps, identity);
+        numbers[index] = known.try_emplace(std::move(identity), known.size()).first->second;
       }
     }
     return numbers;
   }
 
-  Label LabelOf(Word word) {
-    const auto [known, is_new] = labels_.try_emplace(word.name(), lattice_.symbols.size());
-    if (is_new) lattice_.symbols.emplace_back(word.name());
+  const Fst& lexicon() const { return cascade_.components()[cascade_.lexicon()].fst(); }
+
+  void AddArcOfLexicon(const Arc& arc, Word written, Link& link) {
+    if (arc.olabel != kEpsilon) {
+      link.unit.words.push_back(cascade_.IsSpelled(written) ? kSpelled : LabelOf(written.name()));
+    }
+    if (cascade_.ctc() && arc.ilabel != kEpsilon) link.unit.tokens.push_back(arc.ilabel);
+    link.starts_unit |= !starts_unit_.empty() ? starts_unit_.at(arc.ilabel)
+                        : cascade_.ctc() ? cascade_.ctc_lexicon()->StartsUnit(lexicon().Row(arc))
+                                         : arc.olabel != kEpsilon;
+  }
+
+  // Spelled words all write <unk>, and differ in the arcs that they take outside the vocabulary.
+  void AddSpelling(Span<Step> steps, std::vector<Label>& identity) const {
+    for (const auto [i, row] : steps) {
+      if (i != cascade_.lexicon() || row >= lexicon().arcs().size()) continue;
+      const Arc& arc = lexicon().arcs()[row];
+      if (arc.olabel == lexicon().outputs()->unknown() ||
+          cascade_.ctc_lexicon()->IsSpelling(arc.target)) {
+        identity.push_back(kSpelled - 1 - row);
+      }
+    }
+  }
+
+  Label LabelOf(std::string_view word) {
+    const auto [known, is_new] = labels_.try_emplace(std::string(word), lattice_.symbols.size());
+    if (is_new) lattice_.symbols.emplace_back(word);
     return known->second;
   }
 
@@ -121,6 +148,7 @@ class SpeechLattice::Builder {
           continue;
         }
         unit.words.insert(unit.words.end(), link.unit.words.begin(), link.unit.words.end());
+        unit.tokens.insert(unit.tokens.end(), link.unit.tokens.begin(), link.unit.tokens.end());
         for (size_t k = 0; k < unit.features.size(); ++k) unit.features[k] += link.unit.features[k];
         stack.emplace_back(edge.target, std::move(unit));
       }
@@ -137,11 +165,16 @@ class SpeechLattice::Builder {
 
   // Words after the first are silent ones, such as punctuation, and take no time.
   void AddArcs(int32_t source, int32_t target, const Unit& unit) {
-    arcs_.push_back({source, target, unit.words.empty() ? kEpsilon : unit.words[0], unit.features});
+    const auto word = [&](size_t k) {
+      if (unit.words[k] != kSpelled) return unit.words[k];
+      const auto [known, is_new] = spelled_.try_emplace(unit.tokens);
+      return is_new ? known->second = LabelOf(cascade_.Spell(unit.tokens)) : known->second;
+    };
+    arcs_.push_back({source, target, unit.words.empty() ? kEpsilon : word(0), unit.features});
     for (size_t k = 1; k < unit.words.size(); ++k) {
       const int32_t between = arcs_.back().target = states_.size();
       states_.push_back({nullptr, states_[source].rank, states_[target].frame});
-      arcs_.push_back({between, target, unit.words[k], std::vector<float>(unit.features.size())});
+      arcs_.push_back({between, target, word(k), std::vector<float>(unit.features.size())});
     }
   }
 
@@ -170,7 +203,8 @@ class SpeechLattice::Builder {
   const std::vector<bool>& starts_unit_;
   SpeechLattice& lattice_;
   std::vector<Link> links_;
-  std::map<std::string_view, Label> labels_;
+  std::map<std::string, Label> labels_;
+  std::map<std::vector<Label>, Label> spelled_;
   Unambiguous graph_;
   std::vector<int32_t> ranks_;
   std::vector<State> states_;

@@ -13,7 +13,8 @@ namespace cascade {
 class SpeechLattice : public LatticeArcs {
  public:
   // `starts_unit` marks L's input labels that begin a word or a silence. C writes a phone one HMM
-  // early, so the unit starts after that move's HMM. With no marks, a word starts at its label.
+  // early, so the unit starts after that move's HMM. With no marks, a word starts at its label or,
+  // after a CTC topology, where L leaves a final state.
   // Where the lattice would be huge, it is narrower than `width`.
   SpeechLattice(const TimedTrellis& trellis, float width, const SpeechCascade& cascade,
                 const std::vector<bool>& starts_unit);
