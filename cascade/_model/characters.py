@@ -58,8 +58,10 @@ class CharacterSearch(Search):
 
     def prepare(self, input: Input, beam: float | None) -> None:
         words, parts = self._parts
-        if words or not isinstance(input, str | Lattice | Unreadable):
-            (words or super()).prepare(input, beam)
+        if words:
+            words.prepare(input, beam)
+        elif not isinstance(input, str | Lattice | Unreadable):
+            super().prepare(input, beam)  # which refuses it
         for part in parts:
             part.prepare()
 
@@ -82,7 +84,8 @@ class CharacterSearch(Search):
         return _Rewritten(self, lattice, " ".join(input.split()), beam)
 
     def heard(self, recording: Recording, beam: float | None) -> Lattice:
-        return (self._parts[0] or super()).heard(recording, beam)
+        words = self._parts[0]
+        return words.heard(recording, beam) if words else super().heard(recording, beam)
 
     def texts(self, inputs: Sequence[Input], beam: float | None) -> list[Text | None]:
         return [None] * len(inputs)
