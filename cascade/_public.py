@@ -33,6 +33,7 @@ from cascade._tasks.language_models import perplexity, train_lm
 from cascade._tasks.live.stream import Caption, Stream
 from cascade._tasks.live.subtitles import write_subtitles
 from cascade._tasks.scoring import Score, score
+from cascade._tasks.static_graph import write_graph
 from cascade._tasks.sweep.figures import draw_sweep
 from cascade._tasks.sweep.point import SweepPoint
 from cascade._tasks.sweep.running import sweep
@@ -85,6 +86,7 @@ __all__ = [
     "train_phrase",
     "tune",
     "tune_on_nbest",
+    "write_graph",
     "write_lattices",
     "write_phrase_table",
     "write_subtitles",

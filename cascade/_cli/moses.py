@@ -49,6 +49,19 @@ def fst(
         file.write(data)
 
 
+@exports.command()
+def graph(
+    model: Model,
+    output: Annotated[Path, Option("--output", "-o", metavar="FILE", help="Such as HCLG.fst.")],
+    words: Annotated[Path | None, Option(metavar="FILE", help="Write words.txt too.")] = None,
+    max_arcs: Annotated[int, Option(min=1, help="Refuse a larger graph.")] = 50_000_000,
+) -> None:
+    """Write a recogniser as a static HCLG or TLG, for Kaldi's decoders."""
+    for each in filter(None, [output, words]):
+        check_writable(each, *_files_of(model))
+    cascade.write_graph(cascade.load(model), output, words=words, max_arcs=max_arcs)
+
+
 def _files_of(model: Path) -> list[Path]:
     kinds = "*.fst", "*.npy", "*.graph", "*.symbols", "cascade.yaml"
     return [each for kind in kinds for each in model.glob(kind)]
