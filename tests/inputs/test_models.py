@@ -309,7 +309,7 @@ def test_a_truncated_foreign_or_newer_fst_file_is_refused(write, kind):
         ("Distortion\n", "Distortion\nLexicalReordering type=hier-mslr-backward-fe\n", "type=hier"),
         ("Distortion\n", "Distortion\nLexicalReordering default-scores=1\n", "default-scores"),
         ("Memory", "Compact", "line 13: the feature PhraseDictionaryCompact"),
-        ("KENLM", "IRSTLM", "line 14: the feature IRSTLM"),
+        ("KENLM", "RandLM", "line 14: the feature RandLM"),
         ("input-factor=0", "input-factor=0,1", "input-factor=0,1 of"),
         ("order=2", "oov-feature=1", "oov-feature=1 of KENLM"),
         ("order=2", "colour=red", "colour=red of KENLM"),

@@ -45,6 +45,15 @@ class NgramModel:
     def trie(self) -> _ngram.Trie:
         return _ngram.Trie(self.words, self.costs, self.backoffs, self.first_child)
 
+    def cut(self, order: int) -> "NgramModel":
+        """Without the n-grams that are longer than `order`."""
+        if order >= self.order:
+            return self
+        last = list(node_ranges(self.first_child, order))[-1]
+        words, costs = self.words[: last.stop], self.costs[: last.stop]
+        backoffs, first_child = self.backoffs[: last.start], self.first_child[: last.start + 1]
+        return NgramModel(order, self.symbols, words, costs, backoffs, first_child)
+
     def with_unknown(self, cost: float) -> "NgramModel":
         """The same with a last unigram, <unk>, which is the context of nothing."""
         word, node = len(self.symbols), len(self.symbols) + 1

@@ -10,8 +10,10 @@ from cascade._io.errors import DataError, FileError
 from cascade._io.files import StrPath, reporting
 from cascade._io.progress import log
 from cascade._sources.phrase.moses_ini import Feature, Line, Section, parse_features, read_sections
+from cascade._sources.phrase.moses_old_ini import is_old, modernized
 
-_TABLE, _LM, _UNKNOWN = "PhraseDictionaryMemory", "KENLM", "UnknownWordPenalty"
+_TABLE, _UNKNOWN = "PhraseDictionaryMemory", "UnknownWordPenalty"
+_LMS = "KENLM", "SRILM", "IRSTLM"
 _ORIENTATIONS = "LexicalReordering"
 
 # The arguments that each feature may have. A value is the only one that is supported.
@@ -24,7 +26,7 @@ _FEATURES: dict[str, dict[str, str | None]] = {
         **dict.fromkeys(["path", "num-features", "table-limit", "cache-size"]),
         **dict.fromkeys(["input-factor", "output-factor"], "0"),
     },
-    _LM: {**dict.fromkeys(["path", "order", "lazyken", "load"]), "factor": "0", "oov-feature": "0"},
+    **dict.fromkeys(_LMS, {**dict.fromkeys(["path", "order", "lazyken", "load"]), "factor": "0", "oov-feature": "0"}),
     _UNKNOWN: {},
     "WordPenalty": {},
     "PhrasePenalty": {},
@@ -102,6 +104,7 @@ _DEFAULT_PHRASE_LENGTH = 20
 class LanguageModel:
     path: Path
     weight: float
+    order: int | None  # to which it is cut
 
 
 @dataclass(frozen=True)
@@ -132,10 +135,9 @@ class MosesModel:
     @classmethod
     def read(cls, ini: StrPath, encoding: str | None) -> Self:
         sections = read_sections(ini, encoding)
+        sections = modernized(sections) if is_old(sections) else sections
         if "feature" not in sections or "weight" not in sections:
-            raise DataError(
-                f"{ini} lacks [feature] or [weight]; give a moses.ini of Moses 2.1 or later"
-            )
+            raise DataError(f"{ini} lacks [feature] or [weight]; give a phrase model's moses.ini")
         features = parse_features(sections["feature"].lines, sections["weight"].lines)
         for feature in features:
             _check_feature(feature)
@@ -149,9 +151,9 @@ class MosesModel:
             table_limit=_whole(limit, "table-limit", table.line, least=0),
             max_phrase_length=_setting(sections, "max-phrase-length") or _DEFAULT_PHRASE_LENGTH,
             lms=tuple(
-                LanguageModel(_path(each, folder), *_weights(each))
+                _language_model(each, folder)
                 for each in features
-                if each.kind == _LM
+                if each.kind in _LMS
             ),
             distortion_limit=_distortion_limit(sections.get("distortion-limit")),
             distortion=_total_weight(features, "Distortion"),
@@ -219,6 +221,13 @@ def _distortion_limit(section: Section | None) -> int | None:
     if section is None or re.fullmatch(r"(-[1-9]\d*)?", section.value):
         return None
     return _whole(section.value, "[distortion-limit]", section.heading, least=0)
+
+
+def _language_model(feature: Feature, folder: Path) -> LanguageModel:
+    """KenLM takes the order of the file, whatever the line says."""
+    given = feature.arguments.get("order") if feature.kind != "KENLM" else None
+    order = _whole(given, "order", feature.line) if given else None
+    return LanguageModel(_path(feature, folder), _weights(feature)[0], order)
 
 
 def _orientations(features: Sequence[Feature], folder: Path) -> OrientationTable | None:

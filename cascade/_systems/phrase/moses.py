@@ -16,6 +16,7 @@ from cascade._model.cascade import Cascade
 from cascade._model.stage import weights_of
 from cascade._model.text_policy import TextPolicy
 from cascade._sources.lm import NgramModel, read_open_lm
+from cascade._sources.lm.model import HIGHEST_ORDER
 from cascade._sources.phrase.graphs import (
     PHRASE_PENALTY,
     TABLE,
@@ -57,7 +58,7 @@ def import_moses(ini: StrPath, *, language: str = "target", encoding: str | None
         WORD_PENALTY: moses.word_penalty,
         DISTORTION: moses.distortion,
     }
-    lms = {name: read_open_lm(lm.path, encoding) for name, lm in zip(names, moses.lms, strict=True)}
+    lms = {name: read_open_lm(lm.path, encoding).cut(lm.order or HIGHEST_ORDER) for name, lm in zip(names, moses.lms, strict=True)}
     table = read_table(moses.table, columns, encoding)
     for name, lm in zip(names, moses.lms, strict=True):
         _warn_if_unrelated(table, lms[name], lm.path)

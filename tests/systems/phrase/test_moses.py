@@ -90,6 +90,71 @@ def test_totals_equal_brute_force(seed, ini):
         assert found.cost == pytest.approx(-max(totals), abs=1e-3)
 
 
+@pytest.mark.parametrize(("kind", "order"), [("SRILM", 1), ("IRSTLM", 2), ("SRILM", 5), ("KENLM", 1)])
+def test_only_kenlm_ignores_the_order(kind, order, ini):
+    ini.with_name("table").write_text("a ||| x y y ||| 1\n")
+    table, lm = "PhraseDictionaryMemory name=T path=table", f"{kind} name=G path=lm.arpa"
+    ini.write_text(f"[feature]\n{table}\n{lm} order={order}\n[weight]\nT= 1\nG= 1\n")
+    bigrams = {} if (kind, order) == ("SRILM", 1) else BIGRAMS
+    expected = lm_score(["<s>", "x", "y", "y", "</s>"], UNIGRAMS, bigrams)
+    assert cascade.import_moses(ini).decode("a").cost == pytest.approx(-expected, abs=1e-4)
+
+
+OLD_INI = """
+[mapping]\n0 T 0
+[ttable-file]\n0 0 0 2 table
+[lmodel-file]\n0 0 2 lm.arpa\n8 0 2 lm.arpa
+[ttable-limit]\n1\n0
+[distortion-file]\n0-0 wbe-msd-bidirectional-fe-allff 6 turns
+[weight-d]\n0.3\n1\n2\n3\n4\n5\n6
+[weight-l]\n0.5\n0.25
+[weight-t]\n0.2\n0.1
+[weight-w]\n-1
+[distortion-limit]\n4
+"""
+NEW_INI = """
+[distortion-limit]\n4
+[feature]
+PhraseDictionaryMemory name=T path=table table-limit=1
+KENLM name=A path=lm.arpa\nKENLM name=B path=lm.arpa
+LexicalReordering name=O type=msd-bidirectional-fe path=turns
+Distortion name=D\nWordPenalty name=W\nUnknownWordPenalty
+[weight]\nT= 0.2 0.1\nA= 0.5\nB= 0.25\nO= 1 2 3 4 5 6\nD= 0.3\nW= -1
+"""
+
+
+def test_the_older_form_gives_the_same_model(ini):
+    pairs = "a ||| x", "a ||| y", "b ||| y"
+    ini.with_name("table").write_text("".join(f"{each} ||| 0.5 2.718\n" for each in pairs))
+    ini.with_name("turns").write_text("".join(f"{each} ||| .1 .6 .3 .2 .7 .1\n" for each in pairs))
+    found = []
+    for text in NEW_INI, OLD_INI, OLD_INI.replace("0 0 0 2", "0 0 2"):
+        ini.write_text(text)
+        model = cascade.import_moses(ini)
+        found.append((model.weights, model.decode("a b c", nbest=9)))
+    assert found[0] == found[1] == found[2]
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        ("0 0 0 2", "1 0 0 2", "line 5: a table of type 1"),
+        ("0 0 0 2", "0 0 0 3", "line 5: this needs 3"),
+        ("0 0 0 2", "0 1 0 2", "input-factor=1"),
+        ("0 0 2 lm", "5 0 2 lm", "model of type 5"),
+        ("0 0 2 lm", "0 2 lm", "expected 4 fields"),
+        ("0.25", "0.25 1", "1 more weights"),
+        ("0.25", "x", "not all numbers"),
+        ("[weight-w]", "[generation-file]", "generation-file"),
+    ],
+)
+def test_what_the_older_form_has_beyond_that_is_refused(old, new, message, ini):
+    ini.with_name("turns").touch()
+    ini.write_text(OLD_INI.replace(old, new))
+    with pytest.raises(cascade.DataError, match=message):
+        cascade.import_moses(ini)
+
+
 def test_totals_and_features_equal_moses(shared, tmp_path):
     folder = shared / "moses/en-de"
     sentences = (folder / "input.en").read_text(encoding="utf-8").splitlines()[:40]
@@ -165,7 +230,7 @@ def test_totals_on_lattices_equal_moses(shared, name):
         ("LM0= 0.5", "", "LM0 has no weights"),
         ("LM0= 0.5", "LM0= 0.5\nLM0= 1", "LM0 has weights already"),
         ("LM0= 0.5", "LM0= 0.5\nLM1= 1", "no feature LM1"),
-        ("[feature]", "[ttable-file]", "Moses 2.1 or later"),
+        ("[feature]", "[features]", "lacks .feature."),
         ("# A", "A", "line 1: expected a heading"),
     ],
 )
