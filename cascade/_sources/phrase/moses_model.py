@@ -26,7 +26,10 @@ _FEATURES: dict[str, dict[str, str | None]] = {
         **dict.fromkeys(["path", "num-features", "table-limit", "cache-size"]),
         **dict.fromkeys(["input-factor", "output-factor"], "0"),
     },
-    **dict.fromkeys(_LMS, {**dict.fromkeys(["path", "order", "lazyken", "load"]), "factor": "0", "oov-feature": "0"}),
+    **dict.fromkeys(
+        _LMS,
+        {**dict.fromkeys(["path", "order", "lazyken", "load"]), "factor": "0", "oov-feature": "0"},
+    ),
     _UNKNOWN: {},
     "WordPenalty": {},
     "PhrasePenalty": {},
@@ -150,11 +153,7 @@ class MosesModel:
             table_weights=_weights(table),
             table_limit=_whole(limit, "table-limit", table.line, least=0),
             max_phrase_length=_setting(sections, "max-phrase-length") or _DEFAULT_PHRASE_LENGTH,
-            lms=tuple(
-                _language_model(each, folder)
-                for each in features
-                if each.kind in _LMS
-            ),
+            lms=tuple(_language_model(each, folder) for each in features if each.kind in _LMS),
             distortion_limit=_distortion_limit(sections.get("distortion-limit")),
             distortion=_total_weight(features, "Distortion"),
             orientations=_orientations(features, folder),

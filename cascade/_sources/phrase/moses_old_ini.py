@@ -36,7 +36,9 @@ def modernized(old: dict[str, Section]) -> dict[str, Section]:
     limit = "".join(f" table-limit={each.text}" for each in values("ttable-limit")[:1])
     for line, (kind, read, written, count, path) in _fields(taken("ttable-file"), 5, "0"):
         if kind != "0":
-            raise line.error(f"a table of type {kind} is not supported; give the text table, type 0")
+            raise line.error(
+                f"a table of type {kind} is not supported; give the text table, type 0"
+            )
         factors = f"input-factor={read} output-factor={written}"
         add(line, f"PhraseDictionaryMemory {factors} path={path}{limit}", "t", count)
     for line, (kind, factor, order, path) in _fields(taken("lmodel-file"), 4):
@@ -44,7 +46,12 @@ def modernized(old: dict[str, Section]) -> dict[str, Section]:
             raise line.error(f"a language model of type {kind} is not supported; give ARPA, type 8")
         add(line, f"{_LM_KINDS[kind]} factor={factor} order={order} path={path}", "l")
     unused["u"] = unused["u"] or [Line(heading.place, "1")]
-    penalties = {"d": "Distortion", "w": "WordPenalty", "i": "InputFeature", "u": "UnknownWordPenalty"}
+    penalties = {
+        "d": "Distortion",
+        "w": "WordPenalty",
+        "i": "InputFeature",
+        "u": "UnknownWordPenalty",
+    }
     for kind, feature in penalties.items():
         if unused[kind]:
             add(unused[kind][0], feature, kind)
@@ -54,7 +61,9 @@ def modernized(old: dict[str, Section]) -> dict[str, Section]:
         add(line, f"LexicalReordering {factors} type={kind} path={path}", "d", count)
     for kind, rest in unused.items():
         if rest:
-            raise rest[0].error(f"[weight-{kind}] has {len(rest)} more weights than there are scores")
+            raise rest[0].error(
+                f"[weight-{kind}] has {len(rest)} more weights than there are scores"
+            )
     return sections | {"feature": Section(heading, features), "weight": Section(heading, weights)}
 
 

@@ -3,6 +3,7 @@
 from collections import Counter
 from dataclasses import replace
 
+from cascade import graphs
 from cascade._engine.fst.corpus import Corpus
 from cascade._engine.fst.symbols import unescape
 from cascade._model.cascade import Cascade
@@ -10,7 +11,7 @@ from cascade._model.lattice_input import with_matching
 from cascade._model.matching import pauses_component
 from cascade._model.text_policy import TextPolicy
 from cascade._sources.lm import Smoothing
-from cascade._systems.asr.training import TEXT_BEAM, Voice, source_lm
+from cascade._systems.asr.training import TEXT_BEAM, Voice
 
 _MOST_MARKS = 3
 _RAREST_MARK = 0.02  # for each sentence
@@ -24,9 +25,9 @@ def with_recognizer(
     silent = set(voice.speller.lexicon(source.symbols)[1])
     sentences = [[*map(unescape, each)] for each in source]
     spoken = [own for each in sentences if (own := [word for word in each if word not in silent])]
-    grammar, words = source_lm(spoken, None, order, smoothing, None)
+    g = graphs.language_model(Corpus.of(spoken), name="source_lm", order=order, smoothing=smoothing)
     policy = TextPolicy(translator.text.tokenized, translator.text.source_language)
-    recognizer = Cascade([*voice.speech(words)[0], grammar], text=policy, word_beam=TEXT_BEAM)
+    recognizer = Cascade([*voice.speech(g.input_symbols)[0], g], text=policy, word_beam=TEXT_BEAM)
 
     inner = Counter(word for each in sentences for word in each[1:-1] if word in silent)
     marks = [mark for mark, n in inner.most_common(_MOST_MARKS) if n >= _RAREST_MARK * len(spoken)]

@@ -58,7 +58,10 @@ def import_moses(ini: StrPath, *, language: str = "target", encoding: str | None
         WORD_PENALTY: moses.word_penalty,
         DISTORTION: moses.distortion,
     }
-    lms = {name: read_open_lm(lm.path, encoding).cut(lm.order or HIGHEST_ORDER) for name, lm in zip(names, moses.lms, strict=True)}
+    lms = {
+        name: read_open_lm(lm.path, encoding).cut(lm.order or HIGHEST_ORDER)
+        for name, lm in zip(names, moses.lms, strict=True)
+    }
     table = read_table(moses.table, columns, encoding)
     for name, lm in zip(names, moses.lms, strict=True):
         _warn_if_unrelated(table, lms[name], lm.path)

@@ -90,7 +90,9 @@ def test_totals_equal_brute_force(seed, ini):
         assert found.cost == pytest.approx(-max(totals), abs=1e-3)
 
 
-@pytest.mark.parametrize(("kind", "order"), [("SRILM", 1), ("IRSTLM", 2), ("SRILM", 5), ("KENLM", 1)])
+@pytest.mark.parametrize(
+    ("kind", "order"), [("SRILM", 1), ("IRSTLM", 2), ("SRILM", 5), ("KENLM", 1)]
+)
 def test_only_kenlm_ignores_the_order(kind, order, ini):
     ini.with_name("table").write_text("a ||| x y y ||| 1\n")
     table, lm = "PhraseDictionaryMemory name=T path=table", f"{kind} name=G path=lm.arpa"
