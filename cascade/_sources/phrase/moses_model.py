@@ -26,10 +26,13 @@ _FEATURES: dict[str, dict[str, str | None]] = {
         **dict.fromkeys(["path", "num-features", "table-limit", "cache-size"]),
         **dict.fromkeys(["input-factor", "output-factor"], "0"),
     },
-    **dict.fromkeys(
-        _LMS,
-        {**dict.fromkeys(["path", "order", "lazyken", "load"]), "factor": "0", "oov-feature": "0"},
-    ),
+    **{
+        kind: {
+            **dict.fromkeys(["path", "order", "lazyken", "load"]),
+            **dict.fromkeys(["factor", "oov-feature"], "0"),
+        }
+        for kind in _LMS
+    },
     _UNKNOWN: {},
     "WordPenalty": {},
     "PhrasePenalty": {},
