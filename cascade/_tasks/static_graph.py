@@ -35,7 +35,7 @@ def write_graph(
         model: A recogniser. Of `recognizer @ translator`, the first is written.
         path: For a binary OpenFst file with both symbol tables.
         words: For the output symbols as text, as in Kaldi's `words.txt`.
-        max_arcs: About the most that the graph may have. Each takes some 100 bytes meanwhile.
+        max_arcs: About the most that the graph may have. Each takes some 200 bytes meanwhile.
 
     Raises:
         DataError: The model is no plain recogniser, or the graph would be larger.
