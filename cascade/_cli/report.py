@@ -15,6 +15,7 @@ from cascade._io.files import Content
 from cascade._model.storage import check_destination
 from cascade._systems.dictation.search import DictationSearch
 from cascade._tasks import demo as _demo
+from cascade._tasks.scoring.tokenizers import TokenizerName
 
 
 class Metric(StrEnum):
@@ -31,12 +32,24 @@ def score(
     tokenized: Tokenized = False,
     as_json: Json = False,
     encoding: Encoding = None,
+    language: Annotated[
+        str | None, Option(metavar="LANG", help="By default, the references' script tells.")
+    ] = None,
+    tokenizer: Annotated[
+        TokenizerName | None, Option(help="sacreBLEU's; by default, the language's.")
+    ] = None,
 ) -> None:
     """Score output against references, in percent."""
     text, references = Content(hypotheses), list(map(Content, reference))  # read for each metric
     for each in metric or [Metric.BLEU]:
         result = cascade.score(
-            text, references, metric=each.value, tokenized=tokenized, encoding=encoding
+            text,
+            references,
+            metric=each.value,
+            tokenized=tokenized,
+            encoding=encoding,
+            language=language,
+            tokenizer=tokenizer,
         )
         name = "chrF" if each is Metric.CHRF else each.name
         line = f"{name} {result.value:.2f} {result.signature}"

@@ -25,6 +25,7 @@ from cascade._io.text import read_lines
 from cascade._model.folder import MANIFEST
 from cascade._model.storage import check_destination
 from cascade._parallel import Workers
+from cascade._tasks.scoring.tokenizers import TokenizerName
 from cascade._tasks.tuning.decoding import Method
 from cascade._tasks.tuning.grid import grid_points, tune_on_grid
 from cascade._tasks.tuning.objective import TuningMetric
@@ -92,6 +93,7 @@ def tune(
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
     encoding: Encoding = None,
+    tokenizer: Annotated[TokenizerName | None, Option(help="As for `cascade score`.")] = None,
 ) -> None:
     """Find the weights under which a model's translations or transcripts score best (MERT)."""
     if (input is None) == (nbest_list is None):
@@ -118,6 +120,7 @@ def tune(
     common: dict[str, Any] = {
         "references": _by_language(reference, translator.languages) if input else reference,
         "metric": metric,
+        "tokenizer": tokenizer,
         "freeze": freeze or (),
         "seed": seed,
         "language": language,

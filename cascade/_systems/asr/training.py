@@ -12,7 +12,8 @@ from cascade._engine.fst.symbols import UNKNOWN
 from cascade._io.errors import DataError
 from cascade._io.files import StrPath
 from cascade._io.progress import log, task
-from cascade._io.text import Text, name_of, read_lines
+from cascade._io.structured import sentence_lines
+from cascade._io.text import Text, name_of
 from cascade._model.cascade import Cascade
 from cascade._model.text_policy import TextPolicy
 from cascade._parallel.threads import check_jobs
@@ -27,6 +28,7 @@ from cascade._systems.units.macronemes import Macronemes
 from cascade._systems.units.search import WordsBy
 from cascade._systems.units.text import PhoneText
 from cascade._systems.units.training import UnitChoice, UnitGraphs, check_unit_options, cut
+from cascade._text.casing import written_in
 from cascade._text.prose import spoken_words
 
 TEXT_BEAM = Beam(10, 100)
@@ -90,7 +92,9 @@ def train_asr(
 
 
 def spoken_sentences(text: Text, tokenized: bool, encoding: str | None) -> list[list[str]]:
-    sentences = map(str.split if tokenized else spoken_words, read_lines(text, encoding))
+    lines = list(sentence_lines(text, encoding))
+    language = written_in(lines[:1000], "")
+    sentences = (line.split() if tokenized else spoken_words(line, language) for line in lines)
     return without_empty(sentences, name_of(text, "the text"))
 
 

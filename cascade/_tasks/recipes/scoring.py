@@ -33,7 +33,7 @@ def write_scores(name: str, outputs: Sequence[Output], out: Path) -> str:
         text = output.text
         sets = [(f"the text in {text.language}", each) for each in text.references]
         for title in output.metrics:
-            metric = _metric(title, text.tokenized)
+            metric = _metric(title, text.tokenized, text.references[0])
             rows = np.array(segment_statistics(metric, "the output", text.hypotheses, sets))
             np.save(out / f"{text.language}.{title}.npy", rows)
             low, high = interval(metric, rows)
@@ -71,7 +71,7 @@ def compare(folder: Path, baseline: Path) -> dict[tuple[str, MetricName], Differ
     }
 
 
-def _metric(name: MetricName, tokenized: bool) -> Metric:
+def _metric(name: MetricName, tokenized: bool, references: Sequence[str] = ()) -> Metric:
     if name == "ser":
         return SentenceErrorRate(tokenized)
-    return metric_named(name, tokenized=tokenized)
+    return metric_named(name, tokenized=tokenized, references=references)

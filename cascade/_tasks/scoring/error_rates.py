@@ -4,15 +4,23 @@ from collections import Counter
 from collections.abc import Sequence
 from typing import Literal
 
+from cascade._tasks.scoring.tokenizers import TokenizerName, counted
 from cascade._text.prose import spoken_words
 
 
 class ErrorRate:
     """A segment's statistics are its errors and the length of its closest reference."""
 
-    def __init__(self, name: Literal["wer", "per"], tokenized: bool) -> None:
+    def __init__(
+        self,
+        name: Literal["wer", "per"],
+        tokenized: bool,
+        tokenizer: TokenizerName = "none",
+        language: str = "",
+    ) -> None:
         self._errors = _edit_errors if name == "wer" else _bag_errors
-        self._tokenized = tokenized
+        self._tokenized, self._tokenizer, self._language = tokenized, tokenizer, language
+        self._cuts_words = tokenizer in ("zh", "char", "ja-mecab")
 
     def statistics(self, hypotheses: Sequence[str], references: Sequence[str]) -> list[list[int]]:
         # A blank among several references is a missing one, not a way to have few errors.
@@ -25,13 +33,16 @@ class ErrorRate:
 
     def signature(self, num_references: int) -> str:
         text = "case:mixed|punct:yes" if self._tokenized else "case:lc|punct:no"
-        return f"nrefs:{num_references}|{text}"
+        return f"nrefs:{num_references}|{text}" + f"|tok:{self._tokenizer}" * self._cuts_words
 
     def has_words(self, line: str) -> bool:
         return bool(self._words(line))
 
     def _words(self, line: str) -> list[str]:
-        return line.split() if self._tokenized else spoken_words(line)
+        words = line.split() if self._tokenized else spoken_words(line, self._language)
+        if not self._cuts_words:
+            return words
+        return [each for word in words for each in counted(word, self._tokenizer)]
 
     def _closest(self, hypothesis: list[str], references: list[list[str]]) -> list[int]:
         """The fewest errors; on a tie, the longest reference."""

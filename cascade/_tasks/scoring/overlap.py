@@ -3,13 +3,22 @@
 from collections.abc import Sequence
 from typing import Literal
 
+from cascade._io.errors import DataError
+from cascade._tasks.scoring.tokenizers import TokenizerName
+
 
 class NgramOverlap:
-    def __init__(self, name: Literal["bleu", "chrf"], tokenized: bool) -> None:
+    def __init__(self, name: Literal["bleu", "chrf"], tokenizer: TokenizerName) -> None:
         from sacrebleu.metrics.bleu import BLEU
         from sacrebleu.metrics.chrf import CHRF
 
-        self._metric = CHRF() if name == "chrf" else BLEU(tokenize="none" if tokenized else None)
+        try:
+            self._metric = CHRF() if name == "chrf" else BLEU(tokenize=tokenizer)
+        except RuntimeError:
+            extra = f"sacrebleu[{tokenizer[:2]}]"
+            raise DataError(
+                f"the tokenizer {tokenizer} is missing; pip install '{extra}'"
+            ) from None
 
     def statistics(self, hypotheses: Sequence[str], references: Sequence[str]) -> list[list[int]]:
         metric = self._metric

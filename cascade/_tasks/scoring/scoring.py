@@ -7,10 +7,14 @@ from typing import Literal, TypeAlias
 
 from cascade._io.errors import DataError, FileError
 from cascade._io.progress import log
-from cascade._io.text import Text, check_parallel, name_of, read_lines
+from cascade._io.structured import sentence_lines
+from cascade._io.text import Text, check_parallel, name_of
 from cascade._tasks.scoring.error_rates import ErrorRate
+from cascade._tasks.scoring.ids import matched
 from cascade._tasks.scoring.metric import Metric
 from cascade._tasks.scoring.overlap import NgramOverlap
+from cascade._tasks.scoring.tokenizers import TokenizerName, tokenizer_for
+from cascade._text.casing import written_in
 
 MetricName: TypeAlias = Literal["bleu", "chrf", "wer", "per"]
 
@@ -35,16 +39,38 @@ def score(
     metric: MetricName = "bleu",
     tokenized: bool = False,
     encoding: str | None = None,
+    language: str | None = None,
+    tokenizer: TokenizerName | None = None,
 ) -> Score:
     """Score a file, or a list of lines, against one or more reference sets.
 
-    Each entry of `references` is a whole set, with a line for each hypothesis. `tokenized` text is
-    taken as it is. In prose, BLEU splits off punctuation, and WER and PER ignore it and case.
+    Lines that start with ids, as in Kaldi's `text`, are matched by them.
+
+    Args:
+        hypotheses: A path, or the lines.
+        references: Whole sets, each with a line for each hypothesis.
+        metric: In prose, BLEU splits off punctuation, and WER and PER ignore it and case.
+        tokenized: Whether the text is taken as it is.
+        encoding: Of files that are neither UTF-8 nor UTF-16.
+        language: A code such as `zh`. By default the references' script tells.
+        tokenizer: sacreBLEU's, in place of the language's. With `zh` and `char`, error rates
+            count characters too.
+
+    Returns:
+        The score, with the signature of its settings.
+
+    Raises:
+        DataError: The texts do not match line by line, or the references have no words.
+        FileError: A file cannot be read.
     """
-    measure = metric_named(metric, tokenized=tokenized)
+    metric_named(metric, tokenized=True)  # before any file is read
     name = name_of(hypotheses, "the list of hypotheses")
-    lines = read_strings(hypotheses, name, encoding)
-    sets = read_references(references, encoding)
+    given = name, read_strings(hypotheses, name, encoding)
+    (_, lines), *sets = matched([given, *read_references(references, encoding)])
+    sets = [(own, fitted(each, lines)) for own, each in sets]
+    measure = metric_named(
+        metric, tokenized=tokenized, references=sets[0][1], language=language, tokenizer=tokenizer
+    )
     rows = segment_statistics(measure, name, lines, sets)
     if metric == "bleu" and not tokenized:
         _warn_if_tokenized(name, lines)
@@ -63,18 +89,35 @@ def segment_statistics(
     return [metric.statistics([line], wanted)[0] for line, *wanted in segments]
 
 
-def metric_named(name: MetricName, *, tokenized: bool) -> Metric:
+def fitted(references: list[str], inputs: Sequence[object]) -> list[str]:
+    """As many as the inputs, if they differ only in blank lines at the end."""
+    more = [*references[len(inputs) :], *inputs[len(references) :]]
+    if not all(isinstance(each, str) and not each.strip() for each in more):
+        return references
+    return [*references, *[""] * len(more)][: len(inputs)]
+
+
+def metric_named(
+    name: MetricName,
+    *,
+    tokenized: bool,
+    references: Sequence[str] = (),
+    language: str | None = None,
+    tokenizer: TokenizerName | None = None,
+) -> Metric:
+    """The `references` show what their `language` does not say."""
+    tokenizer = tokenizer_for(references, tokenized, language, tokenizer)
     match name:
         case "bleu" | "chrf":
-            return NgramOverlap(name, tokenized)
+            return NgramOverlap(name, tokenizer)
         case "wer" | "per":
-            return ErrorRate(name, tokenized)
+            return ErrorRate(name, tokenized, tokenizer, written_in(references, language or ""))
     raise DataError(f"metric {name!r} is unknown; use bleu, chrf, wer or per")
 
 
 def read_strings(text: Text, name: str, encoding: str | None) -> list[str]:
     try:
-        lines = read_lines(text, encoding)
+        lines = list(sentence_lines(text, encoding))
     except DataError as error:
         if isinstance(text, str | PathLike):
             raise

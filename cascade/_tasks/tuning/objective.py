@@ -6,6 +6,7 @@ from typing import Any, Literal, Protocol, TypeAlias, runtime_checkable
 
 from cascade._io.errors import DataError
 from cascade._tasks.scoring import score
+from cascade._tasks.scoring.tokenizers import TokenizerName
 
 TuningMetric: TypeAlias = Literal["bleu", "chrf", "wer"]
 
@@ -35,9 +36,14 @@ class Objective:
         self.references = references  # a set of lines for each
 
     @staticmethod
-    def of(metric: AnyMetric, references: Sequence[Sequence[str]], tokenized: bool) -> "Objective":
+    def of(
+        metric: AnyMetric,
+        references: Sequence[Sequence[str]],
+        tokenized: bool,
+        tokenizer: TokenizerName = "none",
+    ) -> "Objective":
         if isinstance(metric, str) and metric in _TITLES:
-            return BuiltIn(metric, references, tokenized)
+            return BuiltIn(metric, references, tokenized, tokenizer)
         if isinstance(metric, CorpusMetric) or callable(metric):
             return Own(metric, references)
         raise DataError(
@@ -58,14 +64,24 @@ class Objective:
 
 class BuiltIn(Objective):
     def __init__(
-        self, name: TuningMetric, references: Sequence[Sequence[str]], tokenized: bool
+        self,
+        name: TuningMetric,
+        references: Sequence[Sequence[str]],
+        tokenized: bool,
+        tokenizer: TokenizerName = "none",
     ) -> None:
         super().__init__(references)
-        self.name, self._tokenized = name, tokenized
+        self.name, self._tokenized, self.tokenizer = name, tokenized, tokenizer
         self.title, self.point, self.identity = _TITLES[name], -1 if name == "wer" else 1, name
 
     def score(self, outputs: Sequence[str]) -> float:
-        found = score(outputs, self.references, metric=self.name, tokenized=self._tokenized)
+        found = score(
+            outputs,
+            self.references,
+            metric=self.name,
+            tokenized=self._tokenized,
+            tokenizer=self.tokenizer,
+        )
         return found.value / self.point
 
 

@@ -14,6 +14,7 @@ from cascade._io.errors import DataError
 from cascade._model.alternatives import WordLattice
 from cascade._model.text_policy import TextPolicy
 from cascade._native import _mert
+from cascade._tasks.scoring.tokenizers import counted
 from cascade._tasks.tuning.objective import BuiltIn, Objective, Own, TuningMetric
 from cascade._text.prose import spoken_words
 
@@ -49,7 +50,7 @@ class Pool:
         self._num_features = num_features
         self._num_words = self._count_unmet_words()
         if isinstance(objective, BuiltIn):
-            measure, numbers_of = _built_in(objective.name, segments, text.tokenized)
+            measure, numbers_of = _built_in(objective, segments, text.tokenized)
         else:
             assert isinstance(objective, Own)
             measure, numbers_of = _own(objective, partial(written, text, language=language))
@@ -114,10 +115,15 @@ def written(
 
 
 def _built_in(
-    metric: TuningMetric, references: list[list[list[str]]], tokenized: bool
+    objective: BuiltIn, references: list[list[list[str]]], tokenized: bool
 ) -> tuple[_mert.Measure, Callable[[str], list[int]]]:
     """The measure, and the numbers by which it knows a token."""
-    units = cache(lambda token: _units(token, metric, tokenized))
+    metric, tokenizer = objective.name, objective.tokenizer
+    units = cache(
+        lambda token: [
+            u for each in _units(token, metric, tokenized) for u in counted(each, tokenizer)
+        ]
+    )
     tokens = {token for own in references for line in own for token in line}
     known = {unit: k for k, unit in enumerate(sorted({u for each in tokens for u in units(each)}))}
     numbers = cache(lambda token: [known.get(unit, _IN_NO_REFERENCE) for unit in units(token)])

@@ -6,7 +6,8 @@ from typing import TypeAlias
 
 from cascade._io.errors import DataError
 from cascade._io.text import Text
-from cascade._tasks.scoring.scoring import check_lengths, read_references
+from cascade._tasks.scoring.ids import without_ids
+from cascade._tasks.scoring.scoring import check_lengths, fitted, read_references
 
 References: TypeAlias = Text | Iterable[Text]
 """One reference set, as a path or as lines, or a list of such sets."""
@@ -19,7 +20,7 @@ def reference_sets(
     if not len(inputs):
         raise DataError(f"{name} is empty; there is nothing to tune on")
     sets = read_references(_as_sets(references, len(inputs)), encoding)
-    sets = [(own, _by_id(lines, inputs)) for own, lines in sets]
+    sets = [(own, fitted(_by_id(lines, inputs), inputs)) for own, lines in sets]
     check_lengths(name, inputs, sets)
     if not any(line.strip() for _, lines in sets for line in lines):
         raise DataError(f"{sets[0][0]} has no words to tune towards; check the references")
@@ -32,7 +33,9 @@ def _by_id(lines: list[str], inputs: Sequence[object]) -> list[str]:
     listed = {fields[0]: "".join(fields[1:]) for line in lines if (fields := line.split(None, 1))}
     is_keyed = len(set(ids)) == len(ids) and listed.keys() >= set(ids)
     # Recordings of single words may be named after them.
-    return [listed[each] for each in ids] if is_keyed and any(listed.values()) else lines
+    return (
+        [listed[each] for each in ids] if is_keyed and any(listed.values()) else without_ids(lines)
+    )
 
 
 def _as_sets(references: References, num_inputs: int) -> list[Text]:

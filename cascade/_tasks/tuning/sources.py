@@ -15,7 +15,8 @@ from cascade._io.frames import Frames, read_frames
 from cascade._io.kinds import kind_of
 from cascade._io.progress import task
 from cascade._io.recording import Recording
-from cascade._io.text import name_of, read_lines
+from cascade._io.structured import sentence_lines
+from cascade._io.text import name_of
 from cascade._model.cascade import Cascade
 from cascade._model.lattice.lattice import Lattice, Unreadable
 from cascade._model.lattice.reading import each_lattice
@@ -49,7 +50,7 @@ def read_sources(sources: Sources, encoding: str | None) -> tuple[str, Sequence[
 def _read(path: StrPath, encoding: str | None) -> Sequence[Input]:
     match kind := kind_of(path):
         case "text":
-            return read_lines(path, encoding)
+            return list(sentence_lines(path, encoding))
         case "audio":
             return find_audio([path], encoding=encoding)
         case "scores":

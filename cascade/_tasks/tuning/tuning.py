@@ -18,6 +18,7 @@ from cascade._model.cascade import Cascade
 from cascade._model.fan_out import FanOut
 from cascade._parallel import Scheduler, Shared, Workers
 from cascade._parallel.threads import check_jobs
+from cascade._tasks.scoring.tokenizers import TokenizerName, tokenizer_for
 from cascade._tasks.tuning.checkpoint import Checkpoint, fingerprint
 from cascade._tasks.tuning.decoding import Decoded, Method, decode
 from cascade._tasks.tuning.languages import tune_each
@@ -59,6 +60,7 @@ def tune(
     scheduler: Scheduler = None,
     checkpoint: StrPath | None = None,
     encoding: str | None = None,
+    tokenizer: TokenizerName | None = None,
     **options: Any,
 ) -> Cascade:
     """Find the weights under which a model's output scores best, by minimum error rate training.
@@ -84,6 +86,7 @@ def tune(
         scheduler: As for `Cascade.decode_all`.
         checkpoint: A file that is written after each iteration, and that a run goes on from.
         encoding: That of the text files, if it is not Unicode.
+        tokenizer: As for `score`. By default that of the references' language.
         **options: Further arguments of `Cascade.decode`. One that is a function is called with
             each input, and gives that input's value.
 
@@ -107,7 +110,7 @@ def tune(
     name, inputs = read_sources(sources, encoding)
     for own in references.values() if isinstance(references, Mapping) else [references]:
         sets = reference_sets(own, name, inputs, encoding)
-    objective = _objective(model, metric, sets)
+    objective = _objective(model, metric, sets, target, tokenizer)
     asked = options_of_each(options, inputs)
     with Workers(jobs, scheduler, most=len(inputs)) as workers:
         model, lines = searchable(model, inputs, asked, beam, workers)
@@ -116,6 +119,7 @@ def tune(
         if isinstance(references, Mapping):
             settings: dict[str, Any] = {"metric": metric, "method": method, "seed": seed}
             settings |= {"iterations": iterations, "beam": beam, "encoding": encoding}
+            settings["tokenizer"] = tokenizer
             one = partial(tune, sources=lines, jobs=jobs, scheduler=scheduler, **settings)
             return tune_each(one, model, references, freeze, checkpoint)
         frozen = frozen_features(model, freeze)
@@ -173,6 +177,7 @@ def tune_on_nbest(
     language: str | None = None,
     jobs: int = 1,
     encoding: str | None = None,
+    tokenizer: TokenizerName | None = None,
 ) -> Cascade:
     """Optimise once, without decoding, over one or more n-best files of Moses' format.
 
@@ -186,6 +191,7 @@ def tune_on_nbest(
         language: As for `tune`.
         jobs: Threads.
         encoding: That of the files, if it is not Unicode.
+        tokenizer: As for `score`. By default that of the references' language.
 
     Returns:
         The model with new weights.
@@ -201,7 +207,7 @@ def tune_on_nbest(
     paths = [lists] if isinstance(lists, str | PathLike) else lists
     segments = read_candidates(model, paths, target, encoding)
     sets = reference_sets(references, "the input of the n-best lists", segments, encoding)
-    objective = _objective(model, metric, sets)
+    objective = _objective(model, metric, sets, target, tokenizer)
     pool = Pool(objective, len(model.weights), model.text, target)
     for segment, candidates in enumerate(segments):
         pool.add(segment, candidates)
@@ -235,10 +241,17 @@ def _language(model: Cascade, language: str | None) -> str | None:
     return language
 
 
-def _objective(model: Cascade, metric: AnyMetric | None, sets: list[list[str]]) -> Objective:
+def _objective(
+    model: Cascade,
+    metric: AnyMetric | None,
+    sets: list[list[str]],
+    language: str | None,
+    tokenizer: TokenizerName | None,
+) -> Objective:
     if metric is None:
         metric = "bleu" if model.languages else "wer"
-    return Objective.of(metric, sets, model.text.tokenized)
+    tokenizer = tokenizer_for(sets[0], model.text.tokenized, language, tokenizer)
+    return Objective.of(metric, sets, model.text.tokenized, tokenizer)
 
 
 def _check_counts(**counts: int) -> None:
