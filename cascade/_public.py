@@ -34,6 +34,7 @@ from cascade._tasks.live.stream import Caption, Stream
 from cascade._tasks.live.subtitles import write_subtitles
 from cascade._tasks.scoring import Score, score
 from cascade._tasks.static_graph import write_graph
+from cascade._tasks.subtitle_translation import translate_subtitles
 from cascade._tasks.sweep.figures import draw_sweep
 from cascade._tasks.sweep.point import SweepPoint
 from cascade._tasks.sweep.running import sweep
@@ -84,6 +85,7 @@ __all__ = [
     "train_joint",
     "train_lm",
     "train_phrase",
+    "translate_subtitles",
     "tune",
     "tune_on_nbest",
     "write_graph",

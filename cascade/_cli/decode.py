@@ -20,6 +20,7 @@ from cascade._cli.inputs import (
 )
 from cascade._cli.options import Beam, Encoding, Jobs, Json, Model, Probabilities, Scheduler, Words
 from cascade._io.errors import DataError
+from cascade._io.structured import are_subtitles
 from cascade._model.cascade import Cascade, load
 from cascade._parallel import Workers
 
@@ -76,7 +77,10 @@ def translate(
     model: Model,
     inputs: Annotated[
         list[Path] | None,
-        Argument(metavar="[INPUT]...", help="Text, recordings or lattices; else standard input."),
+        Argument(
+            metavar="[INPUT]...",
+            help="Text, subtitles, recordings or lattices; else standard input.",
+        ),
     ] = None,
     kind: From = None,
     asr: Asr = None,
@@ -89,7 +93,7 @@ def translate(
         Option("--to", help="Text, or lattices of the translations."),
     ] = "text",
     language: Annotated[
-        str | None, Option(metavar="LANG", help="Of the lattices; by default, the first.")
+        str | None, Option(metavar="LANG", help="Of lattices or subtitles; by default, the first.")
     ] = None,
     nbest: Nbest = None,
     segments: Annotated[
@@ -107,6 +111,22 @@ def translate(
     More models may follow MODEL, each for another language.
     """
     _check_view(view, width, nbest or as_json or segments)
+    if inputs and len(inputs) == 1 and not kind and are_subtitles(inputs[0]):
+        from cascade._tasks.subtitle_translation import translate_subtitles
+
+        if view != "text" or nbest or as_json or segments:
+            raise BadParameter("subtitles go without --to, --json, --nbest or --segments")
+        text = translate_subtitles(
+            load_translator(model, None, None),
+            inputs[0],
+            language=language,
+            beam=beam,
+            jobs=jobs,
+            scheduler=scheduler,
+            encoding=encoding,
+        )
+        print(text, end="", flush=True)
+        return
     if language and view == "text":
         raise BadParameter("it chooses the language of lattices; add --to", param_hint="--language")
     others, inputs = split_models(inputs or [])

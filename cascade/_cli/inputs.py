@@ -16,6 +16,7 @@ from cascade._io.files import Content, file_name, is_stream, read_blocks
 from cascade._io.kinds import Kind, LatticeFormat
 from cascade._io.listing import SEGMENTS, scp_beside
 from cascade._io.recording import Recording
+from cascade._io.structured import refusal, structure_of, unstructured
 from cascade._io.text import Lines, line_blocks
 from cascade._model.cascade import Cascade, fan_out, load
 from cascade._model.coupling import Method
@@ -122,8 +123,10 @@ class InputReader:
                 "echo ... | cascade translate MODEL"
             )
         if not is_stream(path):
+            if not self.kind and (structure := structure_of(path)):
+                raise refusal(str(path), structure)
             return [Lines(Content(path), self.encoding)]
-        blocks = read_blocks(path) if self.kind else _text_only(path)
+        blocks = read_blocks(path) if self.kind else unstructured(_text_only(path), file_name(path))
         return line_blocks(blocks, file_name(path), self.encoding)
 
     def _read(

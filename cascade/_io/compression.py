@@ -20,6 +20,13 @@ _FREE_BYTES = 64_000_000
 _PIECE = 1 << 16
 
 _SUFFIXES = {".gz": "gzip", ".bz2": "bzip2", ".xz": "xz"}
+_OFFICE = {
+    ".xlsx": "an Excel workbook (XLSX)",
+    ".xlsm": "an Excel workbook (XLSM)",
+    ".ods": "an OpenDocument workbook (ODS)",
+    ".docx": "a Word document (DOCX)",
+    ".odt": "an OpenDocument text (ODT)",
+}
 _MARKS = re.compile(
     rb"(?P<gzip>\x1f\x8b)|(?P<bzip2>BZh[1-9](?:1AY&SY|\x17rE8P\x90))|(?P<xz>\xfd7zXZ\0)"
     rb"|(?P<zstd>\x28\xb5\x2f\xfd)|(?P<lz4>\x04\x22\x4d\x18)|(?P<compress>\x1f\x9d)"
@@ -44,6 +51,8 @@ def is_compressed(head: bytes) -> bool:
 
 
 def check_plain(head: bytes, name: str) -> None:
+    if _packing(head) == "zip" and (office := _OFFICE.get(Path(name).suffix.lower())):
+        raise DataError(f"{name} is {office}; save it as CSV or plain text")
     if packing := _packing(head):
         raise DataError(f"{name}: its content is packed by {packing}; unpack it first")
 

@@ -7,7 +7,7 @@ from os import PathLike
 from cascade._io.compression import plain_name
 from cascade._io.encodings import codec_of
 from cascade._io.errors import DataError
-from cascade._io.files import file_name, read_blocks
+from cascade._io.files import StrPath, file_name, is_stream, read_blocks, read_head
 from cascade._io.text import BLOCK_BYTES, Text, line_blocks, stream_lines
 
 SUBRIP, WEBVTT, TMX, TABLE = "SubRip subtitles", "WebVTT subtitles", "a TMX file", "a table"
@@ -69,6 +69,15 @@ def structure_in(head: bytes, name: str) -> str | None:
         if any(sum(mark in row for row in rows) > 0.8 * len(rows) for mark in marks):
             return TABLE
     return _SUFFIXES.get(suffix) if text.strip() else None
+
+
+def structure_of(path: StrPath) -> str | None:
+    """A pipe is left unread."""
+    return None if is_stream(path) else structure_in(read_head(path), str(path))
+
+
+def are_subtitles(path: StrPath) -> bool:
+    return structure_of(path) in (SUBRIP, WEBVTT)
 
 
 def refusal(name: str, structure: str) -> DataError:

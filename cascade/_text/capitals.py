@@ -30,7 +30,7 @@ def cased(
     # A word such as PostgreSQL that comes through is spelled as it came.
     if odd := {each.lower(): each for each in words if each[1:] != each[1:].lower()}:
         typed = set(source)
-        return [each if each in typed else odd.get(each.lower(), each) for each in result]
+        return [each if each in typed else odd.get(each, each) for each in result]
     return result
 
 

@@ -21,7 +21,7 @@ from cascade._tasks.editing import joint_glossary, phrase_glossary, vocabulary
 from cascade._tasks.editing.glossary_files import Glossary, read_glossary
 from cascade._tasks.editing.grammars import with_target_lm, words_in
 from cascade._tasks.editing.lexicons import why_fixed
-from cascade._tasks.editing.terms import Terms, terms_in, tokenized
+from cascade._tasks.editing.terms import Terms, reading, report, terms_in, tokenized
 from cascade._tasks.editing.vocabulary import Change, spellings
 
 T = TypeVar("T")
@@ -67,7 +67,15 @@ def edit(
     is_spoken = words is not None or pronunciations is not None or lm is not None
     if not (is_spoken or glossary or target_lm):
         raise DataError("nothing to change; give words, pronunciations, a glossary or an LM")
-    entries = {each: read_glossary(own, encoding) for each, own in glossary.items()}
+    source = search.text.source_language
+    entries = {each: read_glossary(own, encoding, source, each) for each, own in glossary.items()}
+    if entries:
+        known = set(words_in(search.components[0]._graph))
+        for language, own in entries.items():
+            report(own, search.text, language, known)
+        every = [entry for own in entries.values() for entry in own]
+        text = reading(every, search.text, known if search.frame_beam else None)
+        search = replace(search, text=text)
     terms = {each: tokenized(own, search.text, each) for each, own in entries.items()}
     sources = [entry.source for own in entries.values() for entry in own]
 
@@ -151,7 +159,7 @@ def _with_terms(search: Search, terms: dict[str, Terms], lines: Sequence[str]) -
         return joint_glossary.with_glossaries(search, terms) if terms else search
     for language in search.text.languages:
         own = terms.get(language, {})
-        in_terms = {word for source in own for word in source}
+        in_terms = {word.lower() for source in own for word in source}
         copies = {(word,): (each,) for word, each in unknown.items() if word not in in_terms}
         if own or (copies and not isinstance(search, AveragedSearch)):
             search = phrase_glossary.with_glossary(search, copies | own)

@@ -1,26 +1,74 @@
 """A glossary's terms: the symbols that keep them, and finding them in a sentence."""
 
 from collections import defaultdict
-from collections.abc import Collection, Iterable, Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
 from typing import TypeAlias
 
 from cascade._engine.component import Component
 from cascade._engine.fst.symbols import EPSILON, FAILURE, TERM_SPACE, unescape
 from cascade._io.errors import DataError
+from cascade._io.progress import log
 from cascade._model.text_policy import TextPolicy
 from cascade._tasks.editing.draft import Draft
 from cascade._tasks.editing.glossary_files import NO_ENTRY, Entry
+from cascade._text.grammar import unspaced_runs
 
 Phrase: TypeAlias = tuple[str, ...]
 Terms: TypeAlias = dict[Phrase, Phrase]
+
+
+def reading(
+    entries: Sequence[Entry], policy: TextPolicy, heard: Collection[str] | None
+) -> TextPolicy:
+    """A policy that reads these terms as they are spelled, with their capitals and numbers.
+
+    Speech has no capitals. So where one FST reads it and text alike, they count only in a term
+    that is otherwise a word that it has `heard`, such as IT.
+    """
+    if policy.tokenized:
+        return policy
+    sources = {each.source: policy.tokens(each.source) for each in entries}
+    folded = {term: list(map(policy._symbol, tokens)) for term, tokens in sources.items()}
+    spelled = dict.fromkeys(policy._terms)
+    for term, tokens in sources.items():
+        if term != term.lower() and (heard is None or " ".join(folded[term]) in heard):
+            spelled[term] = None
+        elif policy.symbols(tokens) != folded[term] or unspaced_runs(term):
+            spelled[term.lower()] = None
+    # A longer term must still win over one that is spelled.
+    words = {policy._symbol(token) for term in spelled for token in policy.tokens(term)}
+    longer = (t for t, own in folded.items() if t not in spelled and not words.isdisjoint(own))
+    return replace(policy, _terms=tuple(dict.fromkeys([*spelled, *map(str.lower, longer)])))
+
+
+def report(
+    entries: Sequence[Entry], policy: TextPolicy, language: str, known: Collection[str]
+) -> None:
+    """`known` are the words of the model's source."""
+
+    def count(texts: Iterable[str]) -> int:
+        return sum(all(policy._symbol(t) in known for t in policy.tokens(each)) for each in texts)
+
+    cased = sum(each.source != each.source.lower() for each in entries)
+    note = f"; {cased} with capitals, which match only that spelling" * bool(cased)
+    log.info(
+        f"the glossary for {language} has {len(entries)} entr{'ies' if entries[1:] else 'y'}{note}"
+    )
+    differing = [each for each in entries if each.source.lower() != each.target.lower()]
+    sources, targets = count(e.source for e in differing), count(e.target for e in differing)
+    if targets > max(2 * sources, len(differing) / 3):
+        log.warning(
+            f"{differing[0].place}: the columns seem swapped, since the model reads the "
+            f"translations and not the terms; put the source first, and {language} second"
+        )
 
 
 def tokenized(entries: Iterable[Entry], policy: TextPolicy, language: str) -> Terms:
     """The source as the model reads it, and the target in its own case."""
     terms: Terms = {}
     for each in entries:
-        words = tuple(unescape(policy._symbol(token)) for token in policy.tokens(each.source))
+        words = tuple(map(unescape, policy.symbols(policy.tokens(each.source))))
         translation = tuple(policy._target_tokens(each.target, language))
         if not (words and translation):
             raise DataError(f"{each.place}: {NO_ENTRY}")

@@ -44,10 +44,12 @@ def spellings(lines: Iterable[str], policy: TextPolicy, known: Collection[str]) 
     for line in lines:
         cased = {each.lower(): each for each in re.findall(r"[\w']+", line)}
         whole = line.strip().lower() in folded  # as u.s. may be, from a language model's file
-        for token in [line.strip()] if whole else policy.tokens(line):
+        tokens = [line.strip()] if whole else policy.tokens(line)
+        spelled = policy._in_terms(tokens)
+        for place, token in enumerate(tokens):
             word = unescape(policy._symbol(token))
             word = word if word in known else folded.setdefault(word.lower(), word)
-            found[word] = cased.get(token, token)
+            found[spelled.get(place, word)] = cased.get(token, token)
     return found
 
 

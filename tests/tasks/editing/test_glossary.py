@@ -17,7 +17,7 @@ TERMS = {
     "rain": "Niederschlag",
     "heavy rain": "Starkregen",
     "in the morning": "morgens",
-    "Tornadoes": "wilde Böen",
+    "tornadoes": "wilde Böen",
     "Mount Doom": "iBerg",
 }
 SENTENCES = {
@@ -54,7 +54,7 @@ def test_terms_are_translated_as_told_and_nothing_else_changes(models, kind, tmp
     assert sorted(found[:-1].split()) == sorted(
         ["Wir", "erwarten", "am", "Dienstag", "Niederschlag", "im", "Osten"]
     )
-    assert "iBerg" in new.decode("It will be sunny on MOUNT DOOM.").translations["de"]
+    assert "iBerg" in new.decode("It will be sunny on Mount Doom.").translations["de"]
     assert all("Hagel" not in e.translations["de"] for e in new.decode("We expect hail.", nbest=20))
 
     for line in (DATA / "train.en").read_text(encoding="utf-8").splitlines()[:20]:
@@ -176,7 +176,7 @@ def test_wrong_glossaries_and_language_models_are_refused(models, tmp_path):
     for model, change, cause in [
         (models["phrase"], {"glossary": {"fr": TERMS}}, "has de"),
         (models["phrase"], {"glossary": "terms.tsv"}, "under its language"),
-        (models["phrase"], {"glossary": {"de": ["hail\ta", "Hail\tb"]}}, "line 2.*'a' already"),
+        (models["phrase"], {"glossary": {"de": ["hail\ta", "hail\tb"]}}, "line 2.*'a' already"),
         (
             models["phrase"],
             {"glossary": {"de": ["a\tb", "heavy rain Starkregen"]}},
@@ -214,6 +214,12 @@ def test_glossary_files(tmp_path, name, text):
     (tmp_path / name).write_text(text, encoding="utf-16", newline="")
     [entry] = read_glossary(tmp_path / name, None)
     assert (entry.source, entry.target) == ("heavy rain", "Regen, stark")
+
+
+def test_a_model_that_hears_tells_an_acronym_from_a_word(models):
+    new = cascade.edit(models["multi-target"], glossary={"de": {"IT": "EDV"}})
+    assert "EDV" in new.decode("IT will be sunny.").translations["de"]
+    assert new.decode("It will be sunny.").translations["de"] == "Es wird sonnig."
 
 
 def test_a_quotation_that_is_never_closed_does_not_swallow_the_other_entries(tmp_path):
