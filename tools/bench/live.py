@@ -35,11 +35,14 @@ while samples < 60 * 16000 * int(sys.argv[2]):
 """
 
 
-def _delays(model: cascade.Cascade, recordings: Sequence[NDArray[np.float32]]) -> str:
-    """One stream gets 10 ms every 10 ms, and works on a chunk once it is done with the last."""
+def followed(
+    model: cascade.Cascade, recordings: Sequence[NDArray[np.float32]], timely: int = 300
+) -> tuple[str, str]:
+    """The delays, and the transcript. One stream gets 10 ms every 10 ms, and works on a chunk once
+    it is done with the last."""
     samples = np.concatenate([np.pad(each, (0, RATE // 2)) for each in recordings])
     stream, done, busy = cascade.Stream(model), 0.0, 0.0
-    computing, totals = [], []
+    computing, totals, texts = [], [], []
     for start in range(0, len(samples), CHUNK):
         arrival, before = (start + CHUNK) / RATE, time.process_time()
         captions = stream.feed(samples[start : start + CHUNK])
@@ -49,11 +52,13 @@ def _delays(model: cascade.Cascade, recordings: Sequence[NDArray[np.float32]]) -
             if each.final and each.source:
                 computing.append(1000 * (done - arrival))
                 totals.append(1000 * (done - each.end))
-    return (
+                texts.append(each.source)
+    delays = (
         f"median {np.median(totals):.0f} ms, {np.median(computing):.0f} of them computing; "
-        f"longest {max(totals):.0f} ms; {sum(each <= 300 for each in totals)} of {len(totals)} "
-        f"within 300 ms; {busy * RATE / len(samples):.0%} of a core"
+        f"longest {max(totals):.0f} ms; {sum(each <= timely for each in totals)} of {len(totals)} "
+        f"within {timely:,} ms; {busy * RATE / len(samples):.0%} of a core"
     )
+    return delays, " ".join(texts)
 
 
 def measure(setup: Setup) -> Iterator[Result]:
@@ -65,11 +70,11 @@ def measure(setup: Setup) -> Iterator[Result]:
     coupled = cascade.train_asr(text=data / "train.en") @ german
     what = "From a pause to the final result"
     for name, model in ("joint model to three languages", joint), ("coupled model", coupled):
-        yield Fact(f"{what}: {name}, synthetic forecasts", _delays(model, forecasts * 2))
+        yield Fact(f"{what}: {name}, synthetic forecasts", followed(model, forecasts * 2)[0])
 
     files = sorted((setup.data / "librispeech" / "dev" / "audio").iterdir())[::2][:_UTTERANCES]
     read = [soundfile.read(each, dtype="float32")[0] for each in files]
-    yield Fact(f"{what}: 72,000 words, LibriSpeech dev", _delays(cascade.train_asr(), read))
+    yield Fact(f"{what}: 72,000 words, LibriSpeech dev", followed(cascade.train_asr(), read)[0])
 
     joint.save(folder := setup.work / "joint")
     peaks = [run(sys.executable, "-c", _ENDLESS, folder, each).megabytes for each in _MINUTES]
