@@ -6,6 +6,8 @@ from itertools import takewhile
 
 from cascade._engine.component import Component
 from cascade._io.errors import DataError
+from cascade._io.progress import log
+from cascade._text.casing import base
 from cascade._model.coupling import Coupling, Method
 from cascade._model.lattice.lattice import CONFUSION_WEIGHTS
 from cascade._model.lattice_input import taking
@@ -35,6 +37,7 @@ def joined(first: Pipeline, second: Pipeline, method: Method) -> Pipeline:
     names = _new_names(brought, taken, languages[0] if languages else "source")
 
     if not languages:
+        _check_languages(first.first, reader)
         coupling = replace(coupling, names=names)
         reader = taking(reader, coupling.renamed(brought), is_coupled=True)
         return Pipeline((*first.stages, coupling, reader, *later))
@@ -48,6 +51,18 @@ def joined(first: Pipeline, second: Pipeline, method: Method) -> Pipeline:
     own = coupling.renamed(brought)
     reader = reader.with_entrances(lambda s: replace(s, input_weights={**own, **s.input_weights}))
     return Pipeline((*first.stages, coupling, reader, *later))
+
+
+def _check_languages(recognizer: Search, translator: Search) -> None:
+    """English is also what a model says that was never told its language."""
+    spoken, read = (each.text.source_language for each in (recognizer, translator))
+    is_known = spoken != "en" or recognizer.acoustic.language == "en"
+    is_declared = read != "en" or not translator.text.tokenized
+    if is_known and is_declared and base(spoken) != base(read):
+        log.warning(
+            f"the recogniser is for {spoken}, but the translator is from {read}; if one is named "
+            "wrongly, train it with --language or --source-language"
+        )
 
 
 def _is_acceptor(component: Component) -> bool:

@@ -1,14 +1,18 @@
 """Words as a CTC network's tokens: from a dictionary, or spelled in characters or pieces."""
 
 import heapq
+import html
 import math
 import re
 import unicodedata
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from functools import reduce
+from itertools import islice, product
 
 from cascade._io.errors import DataError
 from cascade._io.progress import log
 from cascade._sources.acoustic.tokens import Tokens, as_letters
+from cascade._sources.lexicon import english
 from cascade._sources.lexicon.dictionary import (
     LONGEST_PRONUNCIATION,
     Dictionary,
@@ -18,6 +22,8 @@ from cascade._sources.lexicon.dictionary import (
 )
 
 _ACCENT = re.compile("[\u0300-\u036f]")
+_PART = re.compile(rf"{english.NUMBER.pattern}|'?[^\W0-9_]+(?:'[^\W0-9_]+)*")
+_SAID = english.SIGNS | {"mr": "mister", "mrs": "missus", "dr": "doctor", "st": "saint"}
 _SEGMENTATIONS = 3
 _FALLBACK_COST = 20  # more than that of any piece
 _MOST_PIECES_IN_LM = 0.3  # the share of its words that are pieces with a mark
@@ -32,16 +38,24 @@ def listed(words: Sequence[str], lexicon: Dictionary, tokens: Tokens) -> Diction
         return spelling[kept[0] : kept[-1] + 1] if kept else ()
 
     def look_up(word: str) -> list[Pronunciation]:
-        return [trimmed(each) for each in lexicon.get(word) or folded.get(word.lower(), [])]
+        found = lexicon.get(word) or folded.get(word.lower(), [])
+        return list(filter(None, map(trimmed, found))) or [()] * (not any(map(str.isalnum, word)))
 
     return _dictionary(words, look_up, "not in the lexicon")
 
 
-def spelled(words: Sequence[str], tokens: Tokens) -> Dictionary:
-    """In the few ways that a tokeniser of the network's kind is likely to choose."""
+def spelled(words: Sequence[str], tokens: Tokens, language: str | None = None) -> Dictionary:
+    """In the few ways that a tokeniser of the network's kind is likely to choose.
+
+    Punctuation that the network lacks makes no sound, and parts a word such as t-shirt. In English,
+    numbers and some signs and titles are spelled as they are said.
+    """
     _refuse_pieces(words, tokens)
-    dictionary = _dictionary(words, _Segmenter(tokens).word, "not to be spelled in the tokens")
-    if 2 * len(dictionary) < sum(any(map(str.isalpha, word)) for word in words):
+    dictionary = _dictionary(
+        words, _Segmenter(tokens, language == "en").readings, "not to be spelled in the tokens"
+    )
+    lettered = [word for word in words if any(map(str.isalpha, word))]
+    if 2 * sum(word in dictionary for word in lettered) < len(lettered):
         raise DataError("most words cannot be spelled in the tokens; give a --lexicon")
     return dictionary
 
@@ -63,8 +77,8 @@ def _refuse_pieces(words: Sequence[str], tokens: Tokens) -> None:
 
 
 class _Segmenter:
-    def __init__(self, tokens: Tokens) -> None:
-        self._tokens = tokens
+    def __init__(self, tokens: Tokens, is_english: bool) -> None:
+        self._tokens, self._is_english = tokens, is_english
         self._columns: dict[bytes, int] = {}
         for column, text in tokens.written.items():
             self._columns.setdefault(text, column)
@@ -76,11 +90,34 @@ class _Segmenter:
         self._longest = max(map(len, self._columns), default=0)
         self._has_only_letters = self._longest == 1
 
-    def word(self, word: str) -> list[Pronunciation]:
+    def readings(self, word: str) -> list[Pronunciation]:
         if len(word) > LONGEST_PRONUNCIATION:
             return []
+        word = html.unescape(word)  # as Moses' tokeniser writes it
+        found, said = self._word(word), _SAID.get(word.lower()) if self._is_english else None
+        if said:
+            found += self._word(said)
+        if not any(map(str.isalnum, word)):
+            return [*found, ()] if word not in "'’-" else [()]
+        if not found and (parts := [each[0] for each in _PART.finditer(word)]):
+            found = self._in_turn(map(self._part, parts))
+        return found
+
+    def _part(self, part: str) -> list[Pronunciation]:
+        if not (self._is_english and english.NUMBER.fullmatch(part)):
+            return self._word(part)
+        ways = (self._in_turn(map(self._word, each)) for each in english.readings(part))
+        return [way for each in ways for way in each]
+
+    def _in_turn(self, words: Iterable[list[Pronunciation]]) -> list[Pronunciation]:
+        tokens = self._tokens
+        between = () if tokens.separator is None else (tokens.names[tokens.separator],)
+        ways = islice(product(*words), _SEGMENTATIONS)
+        return [reduce(lambda head, rest: head + between + rest, way) for way in ways]
+
+    def _word(self, word: str) -> list[Pronunciation]:
         before, after = self._tokens.marks
-        is_bare = before and not self._tokens.needs_separator(word)
+        is_bare = before and (word.startswith(("'", "’")) or not self._tokens.needs_separator(word))
         for form in _forms(word):
             text = form.encode(errors="replace")
             ways = self._segmentations(before + text + after)
@@ -139,10 +176,10 @@ def _dictionary(
 ) -> Dictionary:
     if not words:
         raise DataError("the language model has no words; give one that has some")
-    found = {word: list(dict.fromkeys(filter(None, spell(word)))) for word in words}
+    found = {word: list(dict.fromkeys(spell(word))) for word in words}
     lost = [word for word, variants in found.items() if not variants]
     summary = f"{len(lost)} of {len(found)} words ({some_of(lost)}) are {fault}"
-    if len(lost) == len(found):
+    if not any(map(any, found.values())):
         raise DataError(f"{summary}; give a --lexicon that has them")
     if lost:
         log.warning(f"{summary}, and will not be recognised")
