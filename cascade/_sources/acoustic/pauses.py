@@ -8,7 +8,9 @@ import numpy as np
 from cascade._sources.acoustic.interface import Costs, Utterance
 from cascade._sources.acoustic.tokens import Tokens
 
-_LONGEST_IN_WORD = 0.4  # seconds
+# In seconds.
+_LONGEST_IN_WORD = 0.4
+_LAST_SOUND = 0.1  # of a word goes on after the frame of its token
 
 
 @dataclass(frozen=True)
@@ -16,6 +18,10 @@ class Pause:
     begin: int
     end: int
     parts_words: bool  # as far as the tokens show
+
+    @property
+    def middle(self) -> int:
+        return (self.begin + self.end + 1) // 2
 
 
 @dataclass(frozen=True)
@@ -42,25 +48,23 @@ class Pauses:
     def best_cut(self, costs: Costs, first: int, last: int) -> int:
         """The frame amid the longest pause from `first` to `last`. Best is one between words."""
         choices = [
-            (each.parts_words, length, min(max((each.begin + each.end) // 2, first), last))
+            (each.parts_words, length, min(max(each.middle, first), last))
             for each in self.of(costs)
             if (length := min(each.end, last) - max(each.begin, first)) > 0
         ]
         return max(choices)[2] if choices else min(last, len(costs))
 
-    def cuts(self, costs: Costs, seconds: float) -> list[int]:
-        """A frame amid each pause of so many seconds that has a word on both sides."""
-        return [
-            (each.begin + each.end) // 2
-            for each in self.of(costs)[1:-1]
-            if each.parts_words and each.end - each.begin >= seconds * self.frame_rate
-        ]
+    def between_words(self, costs: Costs, seconds: float) -> list[Pause]:
+        """Those of so many seconds or more that have a word on both sides."""
+        inner = (each for each in self.of(costs)[1:-1] if each.parts_words)
+        return [each for each in inner if each.end - each.begin >= seconds * self.frame_rate]
 
     def phrases(self, utterance: Utterance, seconds: float) -> Iterator[Utterance]:
         first, kept = utterance.first_frame, None
         for chunk in utterance:
             kept = chunk if kept is None else np.concatenate([kept, chunk])
-            *phrases, kept = np.split(kept, self.cuts(kept, seconds))
+            pauses = self.between_words(kept, seconds + _LAST_SOUND)
+            *phrases, kept = np.split(kept, [each.middle for each in pauses])
             for phrase in phrases:
                 yield Utterance(first, iter([phrase]))
                 first += len(phrase)

@@ -105,7 +105,7 @@ def test_a_stream_without_pauses_loses_no_word_and_reads_within_its_budget():
     finals = [each for each in stream.feed(samples) + stream.finish() if each.final]
     assert " ".join(each.source for each in finals) == " ".join(SAID * 15)
     assert max(each.end - each.start for each in finals) < 31
-    assert sum(read) < 4 * len(samples) and max(read) < 5 * RATE
+    assert sum(read) < 4.5 * len(samples) and max(read) < 5 * RATE
 
 
 def test_subtitles_are_translated_from_pause_to_pause(model, weather_spanish, tmp_path):

@@ -14,19 +14,19 @@ import numpy as np
 
 from cascade._sources.acoustic.interface import Costs, Result
 from cascade._sources.acoustic.network.cutting import Cutter
+from cascade._sources.acoustic.pauses import Pause
 from cascade._sources.acoustic.streams import OnlineSearch, Resampler, Samples
 
 # In seconds.
 _TICK = 0.04
-_BEFORE, _AFTER = 1.5, 0.8  # the sound around a frame that its scores rest on
+_BEFORE, _AFTER = 2.0, 1.0  # the sound around a frame that its scores rest on
 _STEP = 0.6  # at least, between looks that no pause asks for
 _STEADY = 0.5  # so long without a change of level is silence or noise
 _RECENT = 2.0  # over which the level of the speech is taken
 _SURE_PAUSE = 0.5  # ends an utterance, however loud it is
-_IMPATIENT, _SHORT_PAUSE = 15.0, 0.05  # in an utterance this long, so short a pause will do
-_LONGEST = 30.0
+_LONGEST = 20.0  # of an utterance
 
-_BUDGET = 3.5  # seconds that the network may read, for each second of the stream
+_BUDGET = 4.0  # seconds that the network may read, for each second of the stream
 _MOST_SAVED = 4.0  # of that budget, in seconds; and the most that a pause may overdraw
 _LEAST_SWING = 2.0  # in decibels; speech in loud noise has little more
 _QUIET = 0.35  # of the way from the lowest recent level to the highest
@@ -40,6 +40,7 @@ class NetworkEndpointer(Generic[Result]):
         self._frames, self._resampler = cutter.frames, Resampler(rate, cutter.rate)
         self._tick = max(self._frames(_TICK), 1)
         self._levels: deque[float] = deque(maxlen=self._ticks(_RECENT))
+        self._lulls: deque[int] = deque(maxlen=500)  # where the level had been low for a pause
         self._kept: Samples = np.zeros(0, np.float32)
         self._first = self._now = 0  # the frames at which `_kept` begins and ends
         self._start = self._looked = 0  # of the utterance, and the end of the last look
@@ -74,6 +75,8 @@ class NetworkEndpointer(Generic[Result]):
         self._kept, self._first = np.concatenate([self._kept[dropped:], samples]), first
         self._now += self._tick
         self._levels.append(10 * np.log10(samples.var(dtype=np.float64) + 1e-10))
+        if self._quiet_ticks() >= self._ticks(self._pause):
+            self._lulls.append(self._now)
         earned = _BUDGET * self._tick / self._cutter.pauses.frame_rate
         self._credit = min(self._credit + earned, _MOST_SAVED)
 
@@ -91,7 +94,10 @@ class NetworkEndpointer(Generic[Result]):
         return int(np.argmax(levels[::-1] >= lowest + _QUIET * (levels.max() - lowest)))
 
     def _is_due(self) -> bool:
-        if self._quiet_ticks() == self._ticks(self._pause) and self._credit > -_MOST_SAVED:
+        # The second look is for a word that ended in a faint sound.
+        pauses = (1,) if self._settled is None else (1, 2)
+        has_paused = self._quiet_ticks() / self._ticks(self._pause) in pauses
+        if has_paused and self._credit > -_MOST_SAVED:
             return True
         return self._now - self._looked >= self._frames(_STEP) and self._credit >= 0
 
@@ -129,21 +135,23 @@ class NetworkEndpointer(Generic[Result]):
     def _cuts(self, costs: Costs, is_last: bool) -> list[int]:
         """Where utterances end."""
         pauses, length = self._cutter.pauses, len(costs)
-        cuts = pauses.cuts(
-            costs, _SHORT_PAUSE if length > self._frames(_IMPATIENT) else self._pause
-        )
-        tail = pauses.of(costs)[-1]
-        if tail.begin == 0:
+        if (tail := pauses.of(costs)[-1]).begin == 0:
             return []
-        is_quiet = self._quiet_ticks() >= self._ticks(self._pause)
-        if is_last:
-            return [*cuts, length]
-        # A network that is cut off ends the word at once, so a level must confirm a short pause.
-        if length - tail.begin >= self._frames(self._pause - _TICK if is_quiet else _SURE_PAUSE):
-            return [*cuts, (tail.begin + length + 1) // 2]
+        cuts = [e.middle for e in pauses.between_words(costs, self._pause) if self._is_silent(e)]
+        if is_last or self._is_silent(tail):
+            return [*cuts, length if is_last else tail.middle]
         if not cuts and length > self._frames(_LONGEST):
             return [pauses.best_cut(costs, length // 2, length - self._frames(_AFTER))]
         return cuts
+
+    def _is_silent(self, pause: Pause) -> bool:
+        """A drawn-out sound has blanks too, so the level must confirm a short pause."""
+        length, shortest = pause.end - pause.begin, self._frames(self._pause - _TICK)
+        frames = range(
+            self._start + pause.begin + shortest, self._start + pause.end + 3 * self._tick
+        )
+        is_confirmed = any(map(frames.__contains__, self._lulls))
+        return length >= (shortest if is_confirmed else self._frames(_SURE_PAUSE))
 
     def _search_again(self, costs: Costs) -> None:
         self._search.begin(self._start)
