@@ -6,8 +6,8 @@ from itertools import takewhile
 
 from cascade._engine.component import Component
 from cascade._io.errors import DataError
+from cascade._io.languages import base
 from cascade._io.progress import log
-from cascade._text.casing import base
 from cascade._model.coupling import Coupling, Method
 from cascade._model.lattice.lattice import CONFUSION_WEIGHTS
 from cascade._model.lattice_input import taking

@@ -12,6 +12,7 @@ from cascade._io.structured import sentence_lines
 from cascade._io.text import Text, name_of
 from cascade._sources import lm as _lm
 from cascade._sources.lm import Perplexity, Smoothing
+from cascade._sources.lm.marks import unwrapped
 from cascade._systems.corpora import nonempty
 from cascade._text.tokens import Tokenizer
 
@@ -60,6 +61,7 @@ def perplexity(
 def _sentences(
     text: Text, tokenized: bool, language: str, encoding: str | None
 ) -> Iterator[list[str]]:
-    lines, own = sentence_lines(text, encoding), Tokenizer(language)
+    name = name_of(text, "the text")
+    lines, own = unwrapped(sentence_lines(text, encoding), name), Tokenizer(language)
     sentences = (line.split() if tokenized else own.folded(own.split(line)) for line in lines)
-    return nonempty(sentences, name_of(text, "the text"))
+    return nonempty(sentences, name)

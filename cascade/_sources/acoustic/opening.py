@@ -88,7 +88,7 @@ def acoustic_model(
         if tokens is None:
             raise DataError("a function needs the tokens that it scores; give them as `tokens`")
         listed = read_tokens(tokens, blank, separator, encoding, language, runs=network is not None)
-        language = _TWO_LETTERS.get(language or "", language)
+        language = short_code(language)
         model: CtcScorer
         if callable(network):
             rate, finds = FrontEnd(rate=rate).rate, blank is None
@@ -100,6 +100,10 @@ def acoustic_model(
     if not (tokens is None and blank is None and separator is None):
         raise DataError("only a CTC network has tokens; leave out tokens, blank and separator")
     return _other(source, frame_rate)
+
+
+def short_code(language: str | None) -> str | None:
+    return _TWO_LETTERS.get(language or "", language)
 
 
 def _is_network(source: object) -> bool:

@@ -78,7 +78,7 @@ def speller(model: AcousticModel, lexicon: Text | None, encoding: str | None, jo
     alphabet = model._alphabet
     if isinstance(alphabet, Tokens):
         entries = None if lexicon is None else read_dictionary(lexicon, alphabet.columns, encoding)
-        return TokenSpeller(alphabet, entries)
+        return TokenSpeller(alphabet, entries, model.language)
     if lexicon is None:
         lexicon, encoding = english_dictionary(), None
     return PhoneSpeller(alphabet, read_dictionary(lexicon, alphabet.phones, encoding), jobs)
@@ -136,12 +136,12 @@ def _reading(graph: Graph, labels: ArrayLike, symbols: Sequence[str]) -> Graph:
 
 
 class TokenSpeller(Speller):
-    def __init__(self, tokens: Tokens, entries: Dictionary | None) -> None:
-        self._tokens, self._entries = tokens, entries
+    def __init__(self, tokens: Tokens, entries: Dictionary | None, language: str | None) -> None:
+        self._tokens, self._entries, self._language = tokens, entries, language
 
     def pronounce(self, words: Sequence[str]) -> Dictionary:
         if self._entries is None:
-            return spelled(words, self._tokens)
+            return spelled(words, self._tokens, self._language)
         return listed(words, self._entries, self._tokens)
 
     def component(self, dictionary: Dictionary) -> Component:
@@ -164,6 +164,16 @@ class TokenSpeller(Speller):
         weights = TOKEN_WEIGHTS | {"unknown_count": TOKEN_WEIGHTS["unknown_count"] - included}
         weights = weights if words else dict.fromkeys(weights, 0.0)
         return Component._of("lexicon", graph, weights)._with(writes_words=True)
+
+
+def silent_words(lexicon: Component) -> tuple[str, ...]:
+    """Those that L writes only on loops that read no sound, as punctuation."""
+    graph = lexicon._graph
+    is_mute = np.array([each in (EPSILON, "#1") for each in graph.native.input_symbols()])
+    arcs, words = graph.arcs, graph.native.output_symbols()
+    is_loop = is_mute[arcs["ilabel"]] & (graph.sources == arcs["target"])
+    labels = np.setdiff1d(arcs["olabel"][is_loop], np.append(arcs["olabel"][~is_loop], 0))
+    return tuple(unescape(words[label]) for label in labels)
 
 
 def unknown_cost(grammar: Component) -> float | None:

@@ -23,7 +23,8 @@ from cascade._sources.lexicon.dictionary import (
 
 _ACCENT = re.compile("[\u0300-\u036f]")
 _PART = re.compile(rf"{english.NUMBER.pattern}|'?[^\W0-9_]+(?:'[^\W0-9_]+)*")
-_SAID = english.SIGNS | {"mr": "mister", "mrs": "missus", "dr": "doctor", "st": "saint"}
+_SAID = english.SIGNS | {"mr": "mister", "mrs": "missus", "dr": "doctor"}
+_UNSPELLED = "not to be spelled in the tokens"
 _SEGMENTATIONS = 3
 _FALLBACK_COST = 20  # more than that of any piece
 _MOST_PIECES_IN_LM = 0.3  # the share of its words that are pieces with a mark
@@ -50,17 +51,24 @@ def spelled(words: Sequence[str], tokens: Tokens, language: str | None = None) -
     Punctuation that the network lacks makes no sound, and parts a word such as t-shirt. In English,
     numbers and some signs and titles are spelled as they are said.
     """
-    _refuse_pieces(words, tokens)
-    dictionary = _dictionary(
-        words, _Segmenter(tokens, language == "en").readings, "not to be spelled in the tokens"
-    )
+    refuse_pieces(words, tokens)
+    dictionary = _dictionary(words, readings(tokens, language), _UNSPELLED)
     lettered = [word for word in words if any(map(str.isalpha, word))]
     if 2 * sum(word in dictionary for word in lettered) < len(lettered):
         raise DataError("most words cannot be spelled in the tokens; give a --lexicon")
     return dictionary
 
 
-def _refuse_pieces(words: Sequence[str], tokens: Tokens) -> None:
+def spelled_too(words: Sequence[str], tokens: Tokens, language: str | None) -> Dictionary:
+    """More words for a dictionary, of which none need be spelled."""
+    return _dictionary(words, readings(tokens, language), _UNSPELLED, needs_some=False)
+
+
+def readings(tokens: Tokens, language: str | None) -> Callable[[str], list[Pronunciation]]:
+    return _Segmenter(tokens, language == "en").readings
+
+
+def refuse_pieces(words: Sequence[str], tokens: Tokens) -> None:
     columns = [tokens.columns[word] for word in words if word in tokens.columns]
     marked = [
         tokens.names[k]
@@ -172,14 +180,17 @@ def _forms(word: str) -> Iterator[str]:
 
 
 def _dictionary(
-    words: Sequence[str], spell: Callable[[str], list[Pronunciation]], fault: str
+    words: Sequence[str],
+    spell: Callable[[str], list[Pronunciation]],
+    fault: str,
+    needs_some: bool = True,
 ) -> Dictionary:
     if not words:
         raise DataError("the language model has no words; give one that has some")
     found = {word: list(dict.fromkeys(spell(word))) for word in words}
     lost = [word for word, variants in found.items() if not variants]
     summary = f"{len(lost)} of {len(found)} words ({some_of(lost)}) are {fault}"
-    if not any(map(any, found.values())):
+    if needs_some and not any(map(any, found.values())):
         raise DataError(f"{summary}; give a --lexicon that has them")
     if lost:
         log.warning(f"{summary}, and will not be recognised")

@@ -5,9 +5,8 @@ from cascade._io.files import StrPath
 from cascade._io.text import Text
 from cascade._model.cascade import Cascade
 from cascade._sources.acoustic.opening import acoustic_model
-from cascade._sources.lexicon.spellers import speller
 from cascade._sources.lm import Smoothing
-from cascade._systems.asr.training import Voice, spoken_sentences
+from cascade._systems.asr.training import Voice
 
 
 def train_ctc(
@@ -43,6 +42,6 @@ def train_ctc(
         language=language,
         encoding=encoding,
     )
-    voice = Voice(model, speller(model, lexicon, encoding, jobs=1))
-    sentences = None if text is None else spoken_sentences(text, tokenized, encoding)
-    return voice.recognizer(sentences, lm, order, smoothing, tokenized, encoding, closed_vocabulary)
+    voice = Voice.read(model, lexicon, encoding, jobs=1)
+    corpus = None if text is None else voice.read_text(text, tokenized, encoding)
+    return voice.recognizer(corpus, lm, order, smoothing, tokenized, encoding, closed_vocabulary)

@@ -1,14 +1,15 @@
 """The recogniser H ∘ C ∘ det(L) ∘ G."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from itertools import chain
+from functools import cache, partial
+from itertools import chain, islice
 from typing import Self
 
 from cascade._engine.beam import Beam
 from cascade._engine.component import Component
 from cascade._engine.fst.corpus import Corpus
-from cascade._engine.fst.symbols import UNKNOWN
+from cascade._engine.fst.symbols import UNKNOWN, unescape
 from cascade._io.errors import DataError
 from cascade._io.files import StrPath
 from cascade._io.progress import log, task
@@ -19,11 +20,18 @@ from cascade._model.text_policy import TextPolicy
 from cascade._parallel.threads import check_jobs
 from cascade._sources.acoustic import english_lm
 from cascade._sources.acoustic.interface import AcousticModel
-from cascade._sources.acoustic.opening import Acoustic, acoustic_model
+from cascade._sources.acoustic.opening import Acoustic, acoustic_model, short_code
 from cascade._sources.acoustic.tokens import Tokens
-from cascade._sources.lexicon.spellers import PHONE_WEIGHTS, UNKNOWN_COST, Speller, speller
+from cascade._sources.lexicon.spellers import (
+    PHONE_WEIGHTS,
+    UNKNOWN_COST,
+    Speller,
+    silent_words,
+    speller,
+)
 from cascade._sources.lm import Smoothing, estimate, lm_graph, read_lm
-from cascade._systems.corpora import without_empty
+from cascade._sources.lm.marks import unwrapped
+from cascade._systems.corpora import nonempty
 from cascade._systems.units.macronemes import Macronemes
 from cascade._systems.units.search import WordsBy
 from cascade._systems.units.text import PhoneText
@@ -32,6 +40,7 @@ from cascade._text.casing import written_in
 from cascade._text.prose import spoken_words
 
 TEXT_BEAM = Beam(10, 100)
+_SAMPLE = 1000  # lines, which show a text's rules of case
 
 
 def train_asr(
@@ -52,9 +61,11 @@ def train_asr(
 ) -> Cascade:
     """Build a recogniser whose G is estimated from `text`, or read from `lm`.
 
-    Without either it has the general English model. `acoustic` is a Sphinx model's folder and
-    `lexicon` a pronouncing dictionary; both are English by default. Several acoustic models are
-    searched side by side, and each utterance is recognised by the one that fits it best.
+    Without either it has the general English model, and a network of another language has no G.
+    `acoustic` is what `acoustic_model` takes or gives: a network, or a Sphinx model with a
+    pronouncing `lexicon`, which are both English by default. Several Sphinx models are searched
+    side by side, and each utterance is recognised by the one that fits it best. The `language`
+    that the model records is by default that of `acoustic`.
 
     A network with no `lexicon` also spells the words that G lacks, unless `closed_vocabulary`.
 
@@ -66,36 +77,25 @@ def train_asr(
         raise DataError("give a text or a language model, not both")
     check_unit_options(units, words_by, text)
     voice = Voice.read(acoustic, lexicon, encoding, jobs, language)
-    sentences = None if text is None else spoken_sentences(text, tokenized, encoding)
-    if (
-        sentences
-        and acoustic is None
-        and lexicon is None
-        and not voice.speaks(Corpus.of(sentences))
-    ):
+    corpus = None if text is None else voice.read_text(text, tokenized, encoding)
+    if corpus and acoustic is None and lexicon is None and not voice.speaks(corpus):
         log.warning(
             "the text does not look like English, as the acoustic model and the lexicon are; "
             "give --acoustic and --lexicon for its language"
         )
-    if units is not False and sentences:
-        model, policy = voice.model._alphabet, TextPolicy(tokenized=tokenized)
+    if units is not False and corpus:
+        model, policy = voice.model._alphabet, TextPolicy(tokenized, voice.language)
         if isinstance(model, Tokens):
             raise DataError("lexical units are made of a Sphinx model's phones; leave out --units")
-        dictionary = voice.speller.pronounce(list(dict.fromkeys(chain.from_iterable(sentences))))
+        sentences = list(corpus.words())
+        dictionary = voice.speller.pronounce(list(map(unescape, corpus.symbols)))
         spoken = PhoneText.of(sentences, dictionary, (model.silence, *model.noises))
         graphs = UnitGraphs(spoken, cut(spoken, units, model, encoding), model, order, smoothing)
         front = voice.with_lexicon(Component._of("lexicon", graphs.lexicon, PHONE_WEIGHTS))
         if words_by == "macronemes":
             return graphs.by_macronemes(front, Macronemes.train(spoken), policy)
         return graphs.by_lattice(front, policy)
-    return voice.recognizer(sentences, lm, order, smoothing, tokenized, encoding, closed_vocabulary)
-
-
-def spoken_sentences(text: Text, tokenized: bool, encoding: str | None) -> list[list[str]]:
-    lines = list(sentence_lines(text, encoding))
-    language = written_in(lines[:1000], "")
-    sentences = (line.split() if tokenized else spoken_words(line, language) for line in lines)
-    return without_empty(sentences, name_of(text, "the text"))
+    return voice.recognizer(corpus, lm, order, smoothing, tokenized, encoding, closed_vocabulary)
 
 
 @dataclass(frozen=True)
@@ -104,6 +104,7 @@ class Voice:
 
     model: AcousticModel
     speller: Speller
+    language: str
 
     @classmethod
     def read(
@@ -117,7 +118,18 @@ class Voice:
         check_jobs(jobs)
         with task("Reading the acoustic model and the lexicon"):
             model = acoustic_model(acoustic, language=language)
-            return cls(model, speller(model, lexicon, encoding, jobs))
+            own = speller(model, lexicon, encoding, jobs)
+            return cls(model, own, short_code(language) or model.language or "en")
+
+    def read_text(self, text: Text, tokenized: bool, encoding: str | None) -> Corpus:
+        """As the words that are spoken."""
+        name, lines = name_of(text, "the text"), sentence_lines(text, encoding)
+        first = list(islice(lines, _SAMPLE))
+        words = cache(partial(spoken_words, language=written_in(first, self.language)))
+        pieces = map(str.split, unwrapped(chain(first, lines), name))
+        sentences = pieces if tokenized else ([*chain(*map(words, each))] for each in pieces)
+        with task("Reading the text"):
+            return Corpus.of(nonempty(sentences, name))
 
     def speaks(self, corpus: Corpus) -> bool:
         return self.speller.speaks(corpus)
@@ -129,7 +141,7 @@ class Voice:
 
     def recognizer(
         self,
-        sentences: Sequence[Sequence[str]] | None,
+        corpus: Corpus | None,
         lm: StrPath | None,
         order: int,
         smoothing: Smoothing,
@@ -139,15 +151,16 @@ class Voice:
     ) -> Cascade:
         """H ∘ (C) ∘ L ∘ G. With no text and no LM, only English has a G."""
         is_open = self.speller.spells_any_word and not closed_vocabulary
-        policy = TextPolicy(tokenized=tokenized or sentences is None)
-        if is_open and sentences is lm is None and self.model.language not in (None, "en"):
+        policy = TextPolicy(tokenized or corpus is None, self.language)
+        if is_open and corpus is None and lm is None and self.model.language != "en":
+            log.info("no language model; give --text or --lm, or --language en for the general one")
             speech = self.with_lexicon(self.speller.open_lexicon([], None))
             return Cascade(speech, text=policy, word_beam=TEXT_BEAM)
         with task("Building G"):
-            if sentences is None:
+            if corpus is None:
                 model = read_lm(english_lm()) if lm is None else read_lm(lm, encoding=encoding)
             else:
-                model = estimate(Corpus.of(sentences), order, smoothing)
+                model = estimate(corpus, order, smoothing)
             if is_open and UNKNOWN not in model.symbols:
                 model = model.with_unknown(UNKNOWN_COST)
             grammar, symbols = Component._of("source_lm", lm_graph(model)), model.symbols
@@ -155,8 +168,8 @@ class Voice:
         if is_open:
             speech = self.with_lexicon(self.speller.open_lexicon(symbols, grammar))
         else:
-            speech, unspoken = self.speech(symbols)
-            policy = replace(policy, unspoken=unspoken)
+            speech = self.speech(symbols)[0]
+        policy = replace(policy, unspoken=silent_words(speech[-1]))
         return Cascade([*speech, grammar], text=policy, word_beam=TEXT_BEAM)
 
     def with_lexicon(self, lexicon: Component) -> list[Component]:

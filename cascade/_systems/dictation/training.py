@@ -18,6 +18,7 @@ from cascade._io.files import StrPath
 from cascade._io.progress import log
 from cascade._io.text import Text, check_parallel, name_of, read_lines
 from cascade._model.cascade import Cascade, load
+from cascade._sources.lexicon.spellers import PhoneSpeller
 from cascade._sources.lm import Perplexity, estimate, lm_graph
 from cascade._sources.lm.classes import class_graphs, word_classes
 from cascade._systems.asr.training import Voice
@@ -100,9 +101,10 @@ def train_dictation(
     if not tokenized:
         components += (train_recaser(text, language, order if method == "combined" else 1),)
     policy = replace(text.policy, unspoken=unspoken)
-    beam = _SPEECH_BEAM if method == "combined" else None
+    is_tuned = method == "combined" and isinstance(voice.speller, PhoneSpeller)
+    beam = _SPEECH_BEAM if is_tuned else None
     built = Cascade([*speech, *components], text=policy, beam=beam, word_beam=_WORD_BEAM)
-    return built.with_weights(_SPEECH_WEIGHTS) if method == "combined" else built
+    return built.with_weights(_SPEECH_WEIGHTS) if is_tuned else built
 
 
 def dictation_perplexity(

@@ -17,7 +17,7 @@ from cascade._systems.corpora import ParallelText
 from cascade._systems.joint.components import BEAM, joint_components
 from cascade._systems.joint.speech import with_recognizer
 
-_WORD_COUNT = -0.5  # less than a recogniser's, since a word pays for its translations too
+_WORD_BONUS = 1.0  # over a recogniser's, since a word pays for its translations too
 
 
 def train_joint(
@@ -86,4 +86,4 @@ def train_joint(
         model = Cascade(components, text=policy, beam=BEAM)
         return with_recognizer(model, voice, text.source, order, smoothing) if voice else model
     model = Cascade([*front, *components], text=policy, word_beam=BEAM)
-    return model.with_weights({"word_count": _WORD_COUNT})
+    return model.with_weights({"word_count": model.weights["word_count"] - _WORD_BONUS})

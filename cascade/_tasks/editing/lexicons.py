@@ -9,15 +9,16 @@ from cascade._engine.component import Component
 from cascade._engine.fst.graph import Graph
 from cascade._engine.fst.symbols import FAILURE, UNKNOWN, unescape
 from cascade._io.errors import DataError
+from cascade._io.progress import log
 from cascade._model.search import Search
 from cascade._sources.acoustic import SphinxModel, english_dictionary
 from cascade._sources.acoustic.ctc import CtcScorer, ctc_graph
 from cascade._sources.acoustic.tokens import SEPARATOR, Tokens
 from cascade._sources.acoustic.union import ModelUnion
-from cascade._sources.lexicon.dictionary import Dictionary, Pronunciation, read_dictionary
+from cascade._sources.lexicon.dictionary import Dictionary, Pronunciation, read_dictionary, some_of
 from cascade._sources.lexicon.pronouncer import Pronouncer
 from cascade._sources.lexicon.spellers import phone_lexicon_graph
-from cascade._sources.lexicon.spelling import listed, spelled
+from cascade._sources.lexicon.spelling import listed, readings, refuse_pieces, spelled_too
 from cascade._sources.lexicon.token_tree import token_lexicon_graph
 from cascade._systems.units.search import UnitSearch
 from cascade._tasks.editing.chains import required, with_graph
@@ -58,6 +59,7 @@ class CtcLexicon:
     def __init__(self, speech: Search) -> None:
         self._tokens = _tokens(required(speech.front, "acoustic")._graph)
         self.phones: Collection[str] = self._tokens.columns
+        self._language = speech.acoustic.language
         names = {symbol: self._tokens.names[k] for k, symbol in self._tokens.symbols.items()}
         self.entries = _entries(speech, names)
 
@@ -67,12 +69,13 @@ class CtcLexicon:
         given = [word for word in words if word.lower() in folded]
         found = listed(given, lexicon, self._tokens) if given else {}
         if others := [word for word in words if word not in found]:
-            if not self._is_spelled():
+            if self.is_spelled():
+                found |= spelled_too(others, self._tokens, self._language)
+            else:
                 raise DataError(
                     f"the model's words are not spelled in its tokens, so {others[0]!r} needs an "
                     "entry in --pronunciations or --lexicon"
                 )
-            found |= spelled(others, self._tokens)
         return found
 
     def rebuilt(self, front: Sequence[Component], entries: Dictionary) -> tuple[Component, ...]:
@@ -84,10 +87,25 @@ class CtcLexicon:
             components = with_graph(components, "acoustic", ctc_graph(self._tokens))
         return components
 
-    def _is_spelled(self) -> bool:
-        letters = {word: "".join(ways[0]).lower() for word, ways in self.entries.items()}
-        alike = sum(each.endswith(word.lower()) for word, each in letters.items())
-        return alike > len(letters) / 2
+    def is_spelled(self) -> bool:
+        """Whether the old words are, as against those of a --lexicon."""
+        sample = [*self.entries][:: len(self.entries) // _SAMPLE + 1]
+        ways = readings(self._tokens, self._language)
+        alike = sum(not set(self.entries[word]).isdisjoint(ways(word)) for word in sample)
+        return 2 * alike >= len(sample)
+
+    def pronounceable(self, words: Sequence[str], lexicon: Dictionary) -> list[str]:
+        """Those of a new language model's that `pronounce` takes. Others are lost."""
+        refuse_pieces(words, self._tokens)
+        if self.is_spelled():
+            return list(words)
+        known = {*self.entries, *lexicon, *map(str.lower, lexicon)}
+        if lost := [word for word in words if not {word, word.lower()} & known]:
+            log.warning(
+                f"{len(lost)} of {len(words)} words ({some_of(lost)}) are not in the lexicon, and "
+                "will not be recognised; give a --lexicon that has them"
+            )
+        return [word for word in words if {word, word.lower()} & known]
 
 
 def lexicon_of(speech: Search) -> SphinxLexicon | CtcLexicon:

@@ -57,10 +57,14 @@ def changed(search: Search, change: Change) -> tuple[Search, list[str]]:
     """The model, which takes speech, and the lines that name its added words."""
     lexicon = lexicon_of(search)
     entries, given = dict(lexicon.entries), _pronunciations(change, lexicon.phones)
+    text, encoding = change.lexicon, change.encoding
+    listed = {} if text is None else read_dictionary(text, lexicon.phones, encoding)
     unsaid: list[str] = []
     if change.lm is not None:
         search = _with_lm(search, change.lm, change.encoding)
         unsaid = words_in(search.components[0]._graph)
+        if isinstance(lexicon, CtcLexicon):
+            unsaid = lexicon.pronounceable(unsaid, listed | given)
         entries = {word: entries[word] for word in unsaid if word in entries}
     known = set(words_in(search.components[0]._graph))
     pronounced = _by_word(given, search.text, known)
@@ -73,8 +77,6 @@ def changed(search: Search, change: Change) -> tuple[Search, list[str]]:
         w for w in dict.fromkeys([*unsaid, *wanted]) if w not in entries and w not in pronounced
     ]
     if missing:
-        text, encoding = change.lexicon, change.encoding
-        listed = {} if text is None else read_dictionary(text, lexicon.phones, encoding)
         entries |= lexicon.pronounce(missing, listed | pronounced, change.jobs)
     for word, variants in pronounced.items():
         entries[word] = list(dict.fromkeys([*entries.get(word, []), *variants]))

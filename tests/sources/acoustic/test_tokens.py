@@ -39,6 +39,7 @@ def saying(columns, width, blank):
         (["|", *"\u1102\u1161\u1106\u116e"], "\u1102 \u1161 \u1106 \u116e", "나무"),
         (["▁", "▁the", *"我很好"], "▁ 我 很 好 ▁the", "我 很 好 the"),
         (["▁", "▁A", *SIGNS], f"▁ {' '.join(SIGNS[b - 95] for b in '你'.encode())} ▁A", "你 a"),
+        (["<space>", *"我很好"], "我 很 <space> 好", "我 很 好"),
         (["|", *map(str.upper, ABC)], "C A F E", "café"),
     ],
 )

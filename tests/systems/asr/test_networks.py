@@ -118,6 +118,66 @@ def test_subtitles_are_translated_from_pause_to_pause(model, weather_spanish, tm
     assert cues["es"][1].start.total_seconds() == pytest.approx(second, abs=0.05)
 
 
+def test_numbers_titles_compounds_and_punctuation_are_heard_as_they_are_said():
+    line = "mr brown 's t-shirt , size 21 , costs 5 %"
+    model = cascade.train_asr(text=[line] * 2, tokenized=True, acoustic=tones.network())
+    found = model.decode(audio(say("mister brown's t shirt size twenty one costs five percent")))
+    assert found.text == line.replace(" ,", "")
+
+
+@pytest.mark.parametrize("single_search", [False, True])
+def test_a_joint_model_takes_a_network(single_search):
+    data = cascade.demo_data()
+    texts = {each: cascade.read_lines(data / f"train.{each}")[:200] for each in ("en", "de", "es")}
+    source = texts.pop("en")
+    joint = cascade.train_joint(
+        source, texts, acoustic=tones.network(), single_search=single_search
+    )
+    found = joint.decode(audio(say(SAID[0])))
+    assert found.source == SAID[0]
+    assert found.translations == joint.decode(f"{SAID[0].capitalize()}.").translations
+
+
+@pytest.mark.parametrize(
+    ("method", "isolated"), [("combined", False), ("combined", True), ("interpolation", False)]
+)
+def test_dictation_takes_a_network(method, isolated):
+    french, english = (cascade.read_lines(TEXT.with_suffix(e))[:200] for e in (".fr", ".en"))
+    model = cascade.train_dictation(
+        french, {"en": english}, method=method, source_language="fr", acoustic=tones.network()
+    )
+    pieces = [say(word, 0.5) for word in SAID[0].split()] if isolated else [say(SAID[0])]
+    source = "Le matin, il y aura de la grêle en montagne."
+    found = model.decode(cascade.Dictation(source, audio(*pieces), isolated=isolated))
+    assert found.text.rstrip(".").replace(",", "") == SAID[0].capitalize()
+
+
+def test_another_language_has_no_g_and_warns_of_a_translator_from_english(weather_spanish, caplog):
+    german = cascade.train_asr(
+        acoustic=cascade.acoustic_model(tones.scores, tokens=tones.TOKENS, language="deu")
+    )
+    assert "source_lm" not in german
+    assert german.decode(audio(say("es gibt hagel"))).text == "es gibt hagel"
+    cascade.train_asr(text=SAID, acoustic=tones.network()) @ cascade.load(weather_spanish)
+    assert "the recogniser is for" not in caplog.text
+    german @ cascade.load(weather_spanish)
+    assert "the recogniser is for de, but the translator is from en" in caplog.text
+
+
+@pytest.mark.parametrize("lexicon", [None, ["rain s u n", "snow f o g"]])
+def test_edit_takes_the_language_models_that_training_takes(tmp_path, lexicon, caplog):
+    options = {"acoustic": tones.network(), "lexicon": lexicon}
+    cascade.train_lm(["<s> rain снег snow </s>"] * 2, lm := tmp_path / "lm.arpa", tokenized=True)
+    assert "\\<" not in lm.read_text(encoding="utf-8")
+    lines = lm.read_text(encoding="utf-8").replace("\\1-grams:", "\\1-grams:\n0 </s> -0.3")
+    lm.write_text(lines.replace("ngram 1=6", "ngram 1=7"), encoding="utf-8")
+    edited = cascade.edit(cascade.train_asr(text=["snow", "rain"], **options), lm=lm)
+    assert "</s> is listed twice" in caplog.text and "(снег)" in caplog.text
+    sound = audio(say("sun fog" if lexicon else "rain snow"))
+    found, expected = edited.decode(sound), cascade.train_asr(lm=lm, **options).decode(sound)
+    assert (found.text, found.cost) == ("rain snow", pytest.approx(expected.cost))
+
+
 def test_a_function_is_not_saved_but_can_be_put_back(model, tmp_path, caplog):
     model.save(tmp_path / "model")
     assert "a Python function is not saved" in caplog.text
@@ -153,7 +213,7 @@ def test_the_command_s_model_holds_its_network_and_runs_on_a_cluster(tmp_path, c
     soundfile.write(tmp_path / "sound.wav", SOUND, RATE, "FLOAT")
     [line], _ = call("transcribe", tmp_path / "model", tmp_path / "sound.wav")
     loaded = cascade.load(tmp_path / "model")
-    assert line
+    assert line and loaded.text.source_language == "de"
     found = loaded.decode_all(
         [cascade.Audio(tmp_path / "sound.wav")] * 2, scheduler=cluster.address
     )
