@@ -31,6 +31,7 @@ from cascade._tasks.tuning.grid import grid_points, tune_on_grid
 from cascade._tasks.tuning.objective import TuningMetric
 from cascade._tasks.tuning.sources import Sources
 from cascade._tasks.tuning.tuning import ITERATIONS
+from cascade._tasks.tuning.validation import FOLDS
 
 
 def tune(
@@ -80,6 +81,9 @@ def tune(
     ] = None,
     seed: Annotated[int, Option(min=0, help="Of the random restarts and directions.")] = 0,
     iterations: Annotated[int, Option(min=0, help="At most this many.")] = ITERATIONS,
+    folds: Annotated[
+        int, Option(min=0, help="Held out in turn, to decide how far to move; 0 moves all the way.")
+    ] = FOLDS,
     language: Annotated[
         str | None, Option(metavar="LANG", help="Of the references, if the model has several.")
     ] = None,
@@ -99,10 +103,10 @@ def tune(
     if (input is None) == (nbest_list is None):
         raise BadParameter("give either INPUT or --nbest-list")
     decodes = method != "lattice" or iterations != ITERATIONS or checkpoint or beam or kind
-    if input is None and (decodes or scheduler):
+    if input is None and (decodes or scheduler or folds != FOLDS):
         raise BadParameter(
             "--nbest-list does not decode; "
-            "drop --from, --method, --iterations, --checkpoint, --beam and --scheduler"
+            "drop --from, --method, --iterations, --folds, --checkpoint, --beam and --scheduler"
         )
     if (isolated and source is None) or (source and (input is None or kind not in (None, "audio"))):
         raise BadParameter("--source goes with recordings as INPUT, and --isolated with --source")
@@ -158,6 +162,7 @@ def tune(
         inputs,
         method=method,
         iterations=iterations,
+        folds=folds,
         beam=beam,
         scheduler=scheduler,
         checkpoint=checkpoint or temporary,

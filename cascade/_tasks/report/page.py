@@ -8,12 +8,15 @@ from cascade._tasks.report.markup import Content, Html, table, tag
 from cascade._tasks.report.plots import sweep_plot, tuning_plot
 from cascade._tasks.report.results import (
     SIGNIFICANT,
+    Curve,
     Estimate,
+    Outcome,
     Report,
     Result,
     Row,
     Table,
     metrics_of,
+    signed,
 )
 from cascade._tasks.scoring.bootstrap import RESAMPLES
 
@@ -128,10 +131,34 @@ def _range(score: Estimate, span: tuple[float, float]) -> Html:
 
 
 def _tuning(results: Sequence[Result]) -> Iterator[Html]:
+    if rows := [
+        _outcome(r, each, each.outcome) for r in results for each in r.curves if each.outcome
+    ]:
+        headings = "On the tuning set", "Length ratio", "Step taken", "Expected on new text"
+        yield table("small", [tag("th", "System"), *(tag("th.number", h) for h in headings)], rows)
+        yield tag(
+            "p.note",
+            "The tuning set flatters the weights that were fitted to it. The change to expect, "
+            "with its 95% interval for a text of the same kind and size, is from folds that the "
+            "optimiser did not see. They also decide how much of the step is taken.",
+        )
     if results:
-        yield tag("p.note", "Scores on the tuning set. A ring marks the weights that were kept.")
+        yield tag("p.note", "Scores on the tuning set. A ring marks the best weights.")
         figures = (tag("figure", tag("figcaption", r.name), tuning_plot(r.curves)) for r in results)
         yield tag("div.grid", figures)
+
+
+def _outcome(result: Result, curve: Curve, outcome: Outcome) -> Iterator[Html]:
+    yield tag("td", result.name, tag("small", curve.language))
+    yield tag("td.number", f"{curve.metric} {curve.ys[0]:.2f} → {outcome.score:.2f}")
+    yield tag("td.number", f"{outcome.start_ratio:.3f} → {outcome.ratio:.3f}")
+    yield tag("td.number", f"{outcome.share:.0%}")
+    if not (held := outcome.held_out):
+        yield tag("td")
+        return
+    untaken = f", had it taken {held.share:.0%}" * (held.share != outcome.share)
+    interval = tag("small", f"{signed(held.low)} to {signed(held.high)}{untaken}")
+    yield tag("td.number", tag("b", signed(held.change)), interval)
 
 
 def _sweep(result: Result) -> Html:

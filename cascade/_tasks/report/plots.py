@@ -43,7 +43,7 @@ def sweep_plot(points: Sequence[SweepPoint]) -> Html:
 
 
 def _draw_curves(curves: Sequence[Curve], figure: "Figure") -> None:
-    """A line for each language, with a ring at the weights that were kept."""
+    """A line for each language, with a ring at the best weights."""
     from matplotlib.ticker import MaxNLocator
 
     first = curves[0]

@@ -34,6 +34,27 @@ class Estimate:
 
 
 @dataclass(frozen=True)
+class HeldOut:
+    """How a `share` of tuning's step changes the score on held-out folds, with its interval."""
+
+    share: float
+    change: float
+    low: float
+    high: float
+
+
+@dataclass(frozen=True, kw_only=True)
+class Outcome:
+    """The `share` of the step that tuning took, and what that gives on the tuning set."""
+
+    share: float
+    score: float
+    start_ratio: float  # of the lengths of the outputs and the references
+    ratio: float
+    held_out: HeldOut | None
+
+
+@dataclass(frozen=True)
 class Curve:
     """The score on the tuning set against the iteration, or against a weight."""
 
@@ -43,6 +64,7 @@ class Curve:
     xs: list[float]
     ys: list[float]
     kept: float
+    outcome: Outcome | None = None
 
 
 @dataclass(frozen=True)

@@ -15,7 +15,7 @@ from cascade._model.rescoring import Rescoring
 from cascade._systems.ney.search import AveragedSearch
 from cascade._tasks.tuning.pool import Pool
 
-_VERSION = 3
+_VERSION = 4
 _FOREIGN = "is not a tuning checkpoint, or is damaged; remove it or name another"
 
 
@@ -27,6 +27,9 @@ class State:
     weights: list[float]  # for this iteration to decode with
     lines: list[int]  # those that have a translation
     best_weights: list[float]
+    start_ratio: float  # of the lengths of the outputs and the references
+    start_score: float
+    best_ratio: float
     best_score: float
     best_iteration: int
 

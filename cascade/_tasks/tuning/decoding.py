@@ -11,6 +11,7 @@ from cascade._engine.tuples.fst import TupleFst
 from cascade._model.alternatives import WordLattice, listed
 from cascade._model.cascade import Cascade
 from cascade._model.lattice.lattice import Lattice
+from cascade._model.stage import Found
 from cascade._native import _mert
 from cascade._tasks.tuning.pool import Candidates, Vector, written
 from cascade._tasks.tuning.sources import Options, Source
@@ -26,7 +27,7 @@ _TIE = 1e-3  # of cost: the decoder adds in single precision
 @dataclass(frozen=True)
 class Decoded:
     text: str
-    alternatives: WordLattice | Candidates
+    alternatives: WordLattice | Candidates | None
 
 
 def decode(
@@ -35,10 +36,12 @@ def decode(
     options: Options,
     language: str | None,
     beam: float | None,
-    method: Method,
+    method: Method | None,
 ) -> Decoded:
-    """A recogniser's language is None."""
+    """A recogniser's language is None. With no method, there are no alternatives."""
     named, found = model.weights, model._stages.run(source, beam, **options)
+    if method is None:
+        return Decoded(_best(found, language), None)
     weights = np.array(list(named.values()))
     if language is None:
         lattice = _as_phrases(found.lattice(None, None), [*named])
@@ -50,10 +53,14 @@ def decode(
     if np.array_equal(lattice.sources[best[1:]], lattice.targets[best[:-1]]):
         text = written(model.text, _tokens(lattice, best), language, source)
     else:  # only the decoder knows how it breaks a tie
-        text = found.best().source if language is None else found.best().translations[language]
+        text = _best(found, language)
     spoken = _ARCS_PER_WORD * len(text.split()) * (language is None)
     lattice = _pruned(lattice, excess, max(_MOST_ARCS, spoken))
     return Decoded(text, lattice if method == "lattice" else _nbest(lattice, named))
+
+
+def _best(found: Found, language: str | None) -> str:
+    return found.best().source if language is None else found.best().translations[language]
 
 
 def _tokens(lattice: WordLattice, path: NDArray[np.integer]) -> list[str]:

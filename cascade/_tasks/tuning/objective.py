@@ -5,7 +5,7 @@ from collections.abc import Callable, Iterable, Sequence
 from typing import Any, Literal, Protocol, TypeAlias, runtime_checkable
 
 from cascade._io.errors import DataError
-from cascade._tasks.scoring import score
+from cascade._tasks.scoring import metric_named, score
 from cascade._tasks.scoring.tokenizers import TokenizerName
 
 TuningMetric: TypeAlias = Literal["bleu", "chrf", "wer"]
@@ -53,6 +53,10 @@ class Objective:
     def score(self, outputs: Sequence[str]) -> float:
         raise NotImplementedError
 
+    def value(self, totals: list[float]) -> float:
+        """Of the sums of the pool's statistics."""
+        raise NotImplementedError
+
     def number(self, points: float, sign: str = "") -> str:
         """In the metric's own unit, to a hundredth of a point."""
         digits = max(0, 2 - round(math.log10(abs(self.point))))
@@ -72,6 +76,7 @@ class BuiltIn(Objective):
     ) -> None:
         super().__init__(references)
         self.name, self._tokenized, self.tokenizer = name, tokenized, tokenizer
+        self._metric: Any = metric_named(name, tokenized=tokenized)
         self.title, self.point, self.identity = _TITLES[name], -1 if name == "wer" else 1, name
 
     def score(self, outputs: Sequence[str]) -> float:
@@ -83,6 +88,9 @@ class BuiltIn(Objective):
             tokenizer=self.tokenizer,
         )
         return found.value / self.point
+
+    def value(self, totals: list[float]) -> float:
+        return float(self._metric.value(totals)) / self.point
 
 
 class Own(Objective):

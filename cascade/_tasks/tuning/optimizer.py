@@ -59,6 +59,14 @@ def optimize(
     return _steadiest(pool, space, origin, [_point(pool, each) for each in summits], beam)
 
 
+def optimize_quickly(
+    pool: Pool, space: Space, origin: Vector, beam: float, random: np.random.Generator
+) -> Vector:
+    """One climb over the candidates that earlier runs of `optimize` have gathered."""
+    summit = _Climber(pool, space, random, on_lattices=False).climb(_point(pool, origin))
+    return _steadiest(pool, space, origin, [_point(pool, summit)], beam).weights
+
+
 def best_step(steps: Vector, scores: Vector) -> float:
     """A step into the best interval of a line search, and on a tie into the nearest."""
     lows, highs = steps[:-1], steps[1:]

@@ -1,10 +1,11 @@
 """The candidates that tuning chooses among, each with its features and its statistics."""
 
 from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass
 from functools import cache, lru_cache, partial
 from itertools import starmap
-from typing import TypeAlias
+from typing import Self, TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -40,12 +41,19 @@ class Pool:
     A user's metric gets the text."""
 
     def __init__(
-        self, objective: Objective, num_features: int, text: TextPolicy, language: str | None
+        self,
+        objective: Objective,
+        num_features: int,
+        text: TextPolicy,
+        language: str | None,
+        sources: Sequence[object] = (),
     ) -> None:
-        segments = [
-            [tokens_of(text, line, language) for line in lines]
-            for lines in zip(*objective.references, strict=True)
-        ]
+        def write(segment: int, tokens: list[str]) -> str:
+            return written(text, tokens, language, sources[segment] if sources else None)
+
+        self._tokens = partial(tokens_of, text, language=language)
+        segments = [list(map(self._tokens, own)) for own in zip(*objective.references, strict=True)]
+        self._lengths = [list(map(len, own)) for own in segments]
         self._unmet = [{token for tokens in own for token in tokens} for own in segments]
         self._num_features = num_features
         self._num_words = self._count_unmet_words()
@@ -53,14 +61,28 @@ class Pool:
             measure, numbers_of = _built_in(objective, segments, text.tokenized)
         else:
             assert isinstance(objective, Own)
-            measure, numbers_of = _own(objective, partial(written, text, language=language))
-        self._numbers = lru_cache(_CACHED_PHRASES)(
+            measure, numbers_of = _own(objective, write)
+        self._numbers = lru_cache(_CACHED_PHRASES, typed=True)(
             lambda *tokens: [number for token in tokens for number in numbers_of(token)]
         )
         self.native = _mert.Pool(measure, num_features, len(segments))
 
     def __len__(self) -> int:
         return len(self._unmet)
+
+    def only(self, is_kept: NDArray[np.bool_]) -> Self:
+        """A copy of some segments, to optimise over."""
+        part, kept = copy(self), np.flatnonzero(is_kept)
+        part.native = self.native.only(kept.astype(np.int32))
+        part._unmet, part._lengths = [set() for _ in kept], [self._lengths[k] for k in kept]
+        return part
+
+    def length_ratio(self, outputs: Sequence[str]) -> float:
+        """Their tokens over the references'. Of several, the nearest counts, as in BLEU."""
+        lengths = [len(self._tokens(each)) for each in outputs]
+        pairs = zip(lengths, self._lengths, strict=True)
+        wanted = sum(min((abs(k - length), k) for k in own)[1] for length, own in pairs)
+        return sum(lengths) / max(wanted, 1)
 
     def add(self, segment: int, found: Candidates | WordLattice) -> None:
         """A lattice replaces the segment's last one, whose candidates stay."""
@@ -132,11 +154,11 @@ def _built_in(
 
 
 def _own(
-    metric: Own, write: Callable[[list[str]], str]
+    metric: Own, write: Callable[[int, list[str]], str]
 ) -> tuple[_mert.Measure, Callable[[str], list[int]]]:
     tokens: list[str] = []
 
-    @cache
+    @lru_cache(None, typed=True)  # a token that is copied from the source has a type of its own
     def numbers(token: str) -> list[int]:
         tokens.append(token)
         return [len(tokens) - 1]
@@ -144,7 +166,7 @@ def _own(
     # Many paths write the same text, and the metric may be slow.
     @lru_cache(_CACHED_OUTPUTS)
     def statistics(segment: int, *output: int) -> list[float]:
-        return metric.statistics(segment, write([tokens[k] for k in output]))
+        return metric.statistics(segment, write(segment, [tokens[k] for k in output]))
 
     measure = _mert.Measure(metric.size, lambda k, output: statistics(k, *output), metric.value)
     return measure, numbers

@@ -40,6 +40,7 @@ from cascade._tasks.tuning.sources import (
     searchable,
 )
 from cascade._tasks.tuning.space import Space, frozen_features
+from cascade._tasks.tuning.validation import FOLDS
 
 ITERATIONS = 10
 
@@ -61,6 +62,7 @@ def tune(
     checkpoint: StrPath | None = None,
     encoding: str | None = None,
     tokenizer: TokenizerName | None = None,
+    folds: int = FOLDS,
     **options: Any,
 ) -> Cascade:
     """Find the weights under which a model's output scores best, by minimum error rate training.
@@ -87,6 +89,8 @@ def tune(
         checkpoint: A file that is written after each iteration, and that a run goes on from.
         encoding: That of the text files, if it is not Unicode.
         tokenizer: As for `score`. By default that of the references' language.
+        folds: Of the cross-validation that estimates the gain on new text, and decides how far
+            the weights move. With 0 they move to those that score best on these sources.
         **options: Further arguments of `Cascade.decode`. One that is a function is called with
             each input, and gives that input's value.
 
@@ -102,7 +106,9 @@ def tune(
         [target, *_] = [_language(model, each) for each in references] or [_language(model, "")]
     elif (target := _language(model, language)) and isinstance(model._stages.stages[-1], FanOut):
         references = {target: references}
-    _check_counts(seed=seed, iterations=iterations)
+    _check_counts(seed=seed, iterations=iterations, folds=folds)
+    if folds == 1:
+        raise DataError("--folds is 1; give 2 or more, or 0 for no cross-validation")
     if checkpoint is not None:
         check_writable(checkpoint)
     if method not in get_args(Method):
@@ -119,7 +125,7 @@ def tune(
         if isinstance(references, Mapping):
             settings: dict[str, Any] = {"metric": metric, "method": method, "seed": seed}
             settings |= {"iterations": iterations, "beam": beam, "encoding": encoding}
-            settings["tokenizer"] = tokenizer
+            settings |= {"tokenizer": tokenizer, "folds": folds}
             one = partial(tune, sources=lines, jobs=jobs, scheduler=scheduler, **settings)
             return tune_each(one, model, references, freeze, checkpoint)
         frozen = frozen_features(model, freeze)
@@ -128,10 +134,10 @@ def tune(
             raise DataError(f"{name} has no words; there is nothing to tune on")
         loop = Loop(
             model=model,
-            decode=partial(
-                _decode, Shared(scored_once, lines), Shared.of(asked), target, beam, method
-            ),
-            pool=Pool(objective, len(model.weights), model.text, target),
+            decode=partial(_decode, Shared(scored_once, lines), Shared.of(asked), target, beam),
+            method=method,
+            folds=folds,
+            pool=Pool(objective, len(model.weights), model.text, target, lines),
             objective=objective,
             frozen=frozen,
             seed=seed,
@@ -159,7 +165,7 @@ def _decode(
     options: Shared[list[Options]],
     language: str | None,
     beam: float | None,
-    method: Method,
+    method: Method | None,
     model: Cascade,
     number: int,
 ) -> Decoded:
