@@ -35,11 +35,7 @@ def test_the_model_and_the_engine_know_no_component_by_its_name():
     root = Path(cascade.__file__).parent
     for path in (*root.glob("_model/**/*.py"), *root.glob("_engine/**/*.py")):
         # The old format knew them so, and files have names too.
-        if path.name in (
-            "format1.py",
-            "destination.py",
-            "layout.py",
-        ):
+        if path.name in ("format1.py", "destination.py"):
             continue
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.Compare):

@@ -9,13 +9,18 @@ from cascade._engine.beam import Beam
 from cascade._engine.component import Component
 from cascade._engine.fst.graph import Graph
 from cascade._engine.layout import Layout, Misfit
-from cascade._engine.searches import Searches
+from cascade._engine.notices import warn_of_unmet_symbols, warn_once
+from cascade._engine.searches import Prepared, Searches
 from cascade._io.errors import DataError
 from cascade._native import _engine
 
 Found = TypeVar("Found")
 
 _LONGEST_WIDENED = 500  # words
+_LOST = (
+    "the fast phrase search lost every path of an input, so a slower one took over; "
+    "if that is common, a wider --beam may be faster"
+)
 
 Words: TypeAlias = Sequence[str] | Component | _engine.Component
 """The symbols of a sentence, or a lattice whose arcs all lead to later states."""
@@ -26,8 +31,9 @@ Output: TypeAlias = tuple[list[str], list[int]]
 class WordDecoder:
     """Searches sentences and word lattices."""
 
-    def __init__(self, components: Sequence[Component]) -> None:
-        self.components = tuple(components)
+    def __init__(self, components: Sequence[Component], *, quiet: bool = False) -> None:
+        """A `quiet` one gives no warnings."""
+        self.components, self._quiet = tuple(components), quiet
         self._general = Searches(self._general_cascade, _engine.WordSearch.create)
 
     def prepare(self) -> None:
@@ -63,10 +69,15 @@ class WordDecoder:
         run: Callable[[_engine.WordSearch, _engine.Component, _engine.Beam], Found | None],
     ) -> Found | None:
         source = _source(words)
+        first = None
         for searches, width in self._attempts(beam, len(words) if isinstance(words, Sized) else 1):
+            first = first or searches
             with searches.borrow() as search:
-                if found := run(search, source, beam.with_width(width).native()):
-                    return found
+                found = run(search, source, beam.with_width(width).native())
+            if found:
+                if searches is not first:
+                    self._warn(self.components[0], _LOST)
+                return found
         return None
 
     def _attempts(
@@ -91,15 +102,36 @@ class WordDecoder:
 
     @cached_property
     def _fast(self) -> Searches[_engine.PhraseCascade, _engine.WordSearch] | None:
-        if self._layout is None or isinstance(roles := self._layout.roles(), Misfit):
+        if self._layout is None:
+            return None
+        if isinstance(roles := self._layout.roles(), Misfit):
+            if self._layout.translates:
+                culprit = f"{roles.component.name!r} {roles.reason}"
+                self._warn(roles.component, f"the search will be several times slower: {culprit}")
             return None
         create = _engine.WordSearch.create_fast
-        return Searches(self._layout.native, lambda cascade, check: create(cascade, check, roles))
+        return Searches(self._phrase_cascade, lambda cascade, check: create(cascade, check, roles))
 
     def _general_cascade(self) -> _engine.Cascade | _engine.PhraseCascade:
-        if any(each._limits for each in self.components) and self._layout:
-            return self._layout.native()
-        return _engine.Cascade([each._native() for each in self.components])
+        if any(each._limits for each in self.components):
+            return self._phrase_cascade()
+        return self._checked(_engine.Cascade([each._native() for each in self.components]))
+
+    def _phrase_cascade(self) -> _engine.PhraseCascade:
+        assert self._layout
+        return self._checked(self._layout.native())
+
+    def _checked(self, cascade: Prepared) -> Prepared:
+        """The engine has refused neighbours that no path can pass. Others are only warned of."""
+        if not self._quiet:
+            layout = self._layout
+            sources = (layout.segmenter, layout.table) if layout and layout.translates else ()
+            warn_of_unmet_symbols(self.components, sources)
+        return cascade
+
+    def _warn(self, about: Component, message: str) -> None:
+        if not self._quiet:
+            warn_once(about, message)
 
     def expand(self, max_arcs: int) -> Graph:
         cascade = self._general.prepared()

@@ -77,7 +77,8 @@ def _cause(search: WordDecoder, words: Words, beam: Beam) -> str:
 def _described(components: Sequence[Component], at: int, path: _engine.Path) -> str:
     unread = path.tape(at).count(_UNREAD)
     culprit = f"the component {components[at].name!r}"
-    symbols = path.tape(at - 1) if at else path.read
+    before = at - 1 - (at > 1 and bool(components[at - 1]._limits))  # R has no tape of its own
+    symbols = path.tape(before) if at else path.read
     if unread == 1:  # it read everything, and only the way out wrote
         if not path.read:
             return f"{culprit} cannot end where nothing has been read"
@@ -87,7 +88,7 @@ def _described(components: Sequence[Component], at: int, path: _engine.Path) -> 
     if at == 0:
         shown = _words(path, place, place + 1)
     else:
-        positions = path.positions(at - 1)
+        positions = path.positions(before)
         end = max(positions[place], 1)
         start = min(max((each for each in positions if each < end), default=0), end - 1)
         if symbol in path.read[start:end]:
@@ -95,8 +96,7 @@ def _described(components: Sequence[Component], at: int, path: _engine.Path) -> 
             shown = _words(path, start, start + 1)
         else:
             source = f" for {_words(path, start, end)}" if path.read else ""
-            writer = components[max(at - 1 - bool(components[at - 1]._limits), 0)]
-            shown = f"{_text([symbol])}, which comes from {writer.name!r}{source}"
+            shown = f"{_text([symbol])}, which comes from {components[before].name!r}{source}"
     table = components[at]._graph.native.input_symbols()
     if symbol in table:
         return f"{culprit} has no arc at that point for {shown}"
@@ -124,7 +124,7 @@ def _up_to(search: WordDecoder, at: int, has_way_out: bool) -> WordDecoder:
         *before, last = search.components[: at + 1]
         if has_way_out:
             last = Component._of(last.name, _with_way_out(last._graph))
-        known[at, has_way_out] = WordDecoder([*before, last])
+        known[at, has_way_out] = WordDecoder([*before, last], quiet=True)
     return known[at, has_way_out]
 
 

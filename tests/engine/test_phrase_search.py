@@ -130,8 +130,54 @@ def test_with_r_it_finds_what_the_general_search_does(kind):
             assert total(components, fast) == pytest.approx(total(components, exact), abs=1e-3)
 
 
+def random_rewriter(rng):
+    """Any small FST. Epsilon arcs lead only to later states, but for one costly insertion loop."""
+    size = rng.randint(1, 3)
+    outputs = [*WORDS, "<eps>"]
+    arcs = [
+        (q, rng.randrange(size), word, rng.choice([word, *outputs]), cost(rng))
+        for q, word in product(range(size), WORDS)
+        for _ in range(rng.choice([0, 1, 1, 1, 2]))
+    ]
+    for q in range(size):
+        if rng.random() < 0.3:
+            target = rng.randrange(q, size)
+            arcs.append((q, target, "<eps>", rng.choice(outputs), cost(rng) + 5 * (target == q)))
+    return make_fst(arcs, random_finals(rng, size), WORDS, WORDS)
+
+
+@pytest.mark.parametrize("reorders", [False, True])
+def test_it_takes_any_small_fst_in_any_place(reorders):
+    found = 0
+    for seed in range(150):
+        rng = random.Random(seed)
+        components, plain = random_phrase_cascade(rng)
+        if reorders:
+            components.insert(1, Component.reordering("window", 0.1, distortion_limit=3))
+        place, rewriter = rng.randint(0, len(components)), random_rewriter(rng)
+        components.insert(place, Component("x", rewriter))
+        plain.insert(place, rewriter)
+        decoder, words = WordDecoder(components), sentence(rng.choices(WORDS, k=rng.randint(0, 3)))
+        if reorders:
+            exact = decoder.decode(Component("input", words), EXACT)
+            expected = total(components, exact) if exact else math.inf
+        else:
+            expected = best_cost([words, *plain])
+        path = fast_path(decoder, words, Beam(30, 10_000))
+        assert (total(components, path) if path else math.inf) == pytest.approx(
+            expected, abs=1e-3
+        ), seed
+        if path:
+            found += 1
+            [(written, _)] = decoder.outputs(
+                [Component("input", words)._native()], Beam(30, 10_000)
+            )
+            assert written == path.tape(len(components) - 1)
+    assert found > 70
+
+
 @pytest.mark.parametrize("seed", range(20))
-def test_a_fault_of_shape_sends_a_cascade_to_the_general_search(seed):
+def test_a_component_of_any_shape_leaves_the_search_exact(seed):
     rng = random.Random(seed)
     components, plain = random_phrase_cascade(rng)
     ours, theirs = random_pair(rng, failures=rng.random() < 0.5, epsilons=rng.choice([0, 0.2]))
@@ -159,7 +205,7 @@ def test_a_trained_model_s_best_translations_are_those_of_the_exact_search(reord
         assert model.decode(line, beam=500) == fast[0]
 
 
-def test_a_recaser_that_cannot_read_the_best_words_gets_others():
+def test_a_last_component_that_cannot_read_the_best_words_gets_others():
     trie = Component("trie", loops(("a", "a", 0)))
     table = Component("table", loops(("a", "x", 0), ("a", "y", 1)))
     model = Cascade([trie, table, Component("recaser", loops(("y", "Y", 0)))])

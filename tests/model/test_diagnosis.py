@@ -110,3 +110,10 @@ def test_speech_that_fits_no_sentence_of_a_grammar_gets_a_warning(weather_asr, c
     for end in range(8000, 12000, 800):  # inside a word, which is no component's fault
         recognizer.decode(cascade.Audio.from_samples(samples[:end], rate))
     assert not caplog.text
+
+
+def test_the_component_after_r_may_be_the_culprit():
+    first = Component("first", loops(("a", "x", 0), ("b", "y", 0)))
+    model = Cascade([first, Component.reordering(), Component("last", loops(("x", "x", 0)))])
+    with pytest.raises(DataError, match=r"'last' does not know 'y', which comes from 'first'"):
+        model.decode("a b")

@@ -114,6 +114,18 @@ void BindGraphs(nb::module_& m) {
       .def_prop_ro("shape", &Fst::shape)
       .def_prop_ro("fails_on_pairs", &Fst::fails_on_pairs)
       .def_prop_ro("has_output_epsilons", &Fst::has_output_epsilons)
+      .def_prop_ro("copies_unknown",
+                   [](const Fst& fst) {
+                     return fst.inputs()->unknown() != kNoLabel &&
+                            fst.outputs()->unknown() != kNoLabel;
+                   })
+      .def_prop_ro("reads_only_unknown", [](const Fst& fst) { return fst.inputs()->IsBare(); })
+      .def(
+          "overlap_with",
+          [](const Fst& fst, const Fst& reader) {
+            return fst.outputs()->Overlap(*reader.inputs());
+          },
+          "reader"_a)
       .def_prop_ro("num_arcs", [](const Fst& fst) { return fst.arcs().size(); })
       .def_prop_ro("has_failures", &Fst::has_failures)
       .def_prop_ro("num_states", [](const Fst& fst) { return fst.states().size(); })

@@ -5,13 +5,15 @@
 #include <utility>
 
 #include "engine/composition/pair_composition.h"
+#include "engine/composition/size_estimate.h"
 #include "engine/composition/state_table.h"
 #include "engine/paths/path.h"
 
 namespace cascade {
 namespace {
 
-constexpr size_t kBatch = 1024;  // of moves, whose targets are numbered together
+constexpr size_t kBatch = 1024;         // of moves, whose targets are numbered together
+constexpr size_t kQuickArcs = 200'000;  // a composition is sampled once it has outgrown these
 
 template <class... Vectors>
 void ShrinkToFit(Vectors&... vectors) {
@@ -37,10 +39,13 @@ class Expander final : public MoveSink {
     targets_.Append(composition_.start());
     tuples_.Number(targets_, 1);
     targets_.Clear();
+    bool is_sampled = max_arcs == INT32_MAX;  // that is no limit, but all there is room for
     for (size_t q = 0; q < potentials_.size(); ++q) {
       AddState(q);
       if (q + 1 == potentials_.size() || moves_.size() >= kBatch) WriteArcs();
-      if (arcs_.size() > max_arcs) {
+      const bool samples = arcs_.size() > kQuickArcs && !std::exchange(is_sampled, true);
+      if (arcs_.size() > max_arcs ||
+          (samples && SurelyHasMoreArcs(*result_.cascade, max_arcs, interrupt_))) {
         throw DataError("the composition has more than " + std::to_string(max_arcs) +
                         " arcs; search it on the fly, or raise max_arcs");
       }

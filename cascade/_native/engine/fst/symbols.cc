@@ -156,6 +156,28 @@ Label Symbols::Find(std::string_view name) const {
   return index.slots[Locate(index, name)];
 }
 
+// Single words alone are compared where there are any, so that no index of phrases is needed.
+float Symbols::Overlap(const Symbols& other) const {
+  constexpr size_t kSample = 200;
+  if (SameAs(other)) return 1;
+  const auto count_words = [](const Symbols& table) {
+    return table.words_.size() - (table.unknown_ != kNoLabel) - (table.failure_ != kNoLabel);
+  };
+  const bool by_words = count_words(*this) > 0 && count_words(other) > 0;
+  const auto count = [&](const Symbols& table) {
+    return by_words ? table.words_.size() : table.size() - 1;
+  };
+  if (count(other) < count(*this)) return other.Overlap(*this);
+  size_t asked = 0, found = 0;
+  for (size_t k = 0; k < count(*this); k += 1 + count(*this) / kSample) {
+    const Label label = by_words ? words_[k] : k + 1;
+    if (label == unknown_ || label == failure_) continue;
+    ++asked;
+    found += other.Find(Name(label)) != kNoLabel;
+  }
+  return asked ? float(found) / asked : 0;
+}
+
 bool Symbols::SameAs(const Symbols& other) const {
   if (this == &other) return true;
   if (size_ != other.size_ || serialized_.empty() || other.serialized_.empty()) return false;

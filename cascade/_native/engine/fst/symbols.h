@@ -45,6 +45,12 @@ class Symbols {
   std::string_view serialized() const { return serialized_; }
   bool SameAs(const Symbols& other) const;
 
+  // The share of the smaller table that is in the other too, from a sample.
+  float Overlap(const Symbols& other) const;
+
+  // Whether it has special symbols only.
+  bool IsBare() const { return size() == 1 + (unknown_ != kNoLabel) + (failure_ != kNoLabel); }
+
   Label unknown() const { return unknown_; }
   Label failure() const { return failure_; }
 

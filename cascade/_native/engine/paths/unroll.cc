@@ -8,7 +8,6 @@
 namespace cascade {
 namespace {
 
-constexpr size_t kFewCopiedLinks = 100'000, kCopiesPerLink = 4;
 constexpr float kFreeLoss = 1e-3;
 
 // A number for each node's strongly connected part, by Tarjan's algorithm.
@@ -47,13 +46,14 @@ std::vector<int32_t> ConnectedParts(const Trellis::Pruned& pruned) {
 
 class Unroller {
  public:
-  Unroller(const Trellis& trellis, const Trellis::Pruned& pruned, float width, int laps)
+  Unroller(const Trellis& trellis, const Trellis::Pruned& pruned, float width, int laps,
+           size_t budget)
       : trellis_(trellis),
         pruned_(pruned),
         parts_(ConnectedParts(pruned)),
         width_(width),
         laps_(laps),
-        links_left_(kFewCopiedLinks + kCopiesPerLink * trellis.links.size()) {}
+        links_left_(budget) {}
 
   // Dijkstra's algorithm, on what a path loses to the best one.
   Trellis Run() {
@@ -118,7 +118,7 @@ class Unroller {
 
 }  // namespace
 
-std::optional<Trellis> Unroll(const Trellis& trellis, float width, int laps) {
+std::optional<Trellis> Unroll(const Trellis& trellis, float width, int laps, size_t budget) {
   // Nodes are numbered as they are reached, so most trellises are told at a glance.
   const auto leads_on = [](const Trellis::Link& link) { return link.source < link.target; };
   if (std::all_of(trellis.links.begin(), trellis.links.end(), leads_on)) return std::nullopt;
@@ -126,7 +126,7 @@ std::optional<Trellis> Unroll(const Trellis& trellis, float width, int laps) {
   for (const auto& links : pruned.outgoing) {
     for (const Trellis::Link* link : links) {
       if (pruned.ranks[link->target] > pruned.ranks[link->source]) continue;
-      return Unroller(trellis, pruned, width, laps).Run();
+      return Unroller(trellis, pruned, width, laps, budget).Run();
     }
   }
   return std::nullopt;

@@ -11,7 +11,7 @@ namespace cascade {
 //
 // A node on a cycle is copied for each lap that a path has made since it entered the cycle's
 // strongly connected part. Where the width sets no end to that, because it is infinite or the laps
-// are free, there are at most `laps`. Past a budget, the worst paths are left out.
-std::optional<Trellis> Unroll(const Trellis& trellis, float width, int laps);
+// are free, there are at most `laps`. Past `budget` copies of links, the worst paths are left out.
+std::optional<Trellis> Unroll(const Trellis& trellis, float width, int laps, size_t budget);
 
 }  // namespace cascade

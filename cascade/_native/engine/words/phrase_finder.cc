@@ -11,7 +11,8 @@ namespace {
 
 // Prefixes have not paid for their translations, so they need more room than hypotheses do.
 constexpr size_t kPrefixesPerHypothesis = 8, kFewestPrefixes = 256;
-constexpr int kMostLaps = 4;
+constexpr int kFewLaps = 2, kMostLaps = 16;
+constexpr size_t kFewCopies = 16;
 
 // Reads the phrases off the trellis of any front. A node of the lattice is one of the trellis at
 // which a phrase has just been written. A phrase follows the cheapest links that write nothing, and
@@ -113,9 +114,10 @@ bool PhraseFinder::Find(const Component& input, Beam beam, PhraseLattice& lattic
   if (!search_) search_.emplace(front_, interrupt_, Composition::Chains::kArcByArc);
   const Trellis* trellis = search_->Search(input, {kInfinity, 0}, kInfinity);
   if (!trellis) return false;
-  // Each lap of an insertion loop multiplies the lattice, so only a large beam gets several.
-  const int laps = beam.width == kInfinity || beam.size >= kLargeBeam ? kMostLaps : 1;
-  const std::optional<Trellis> unrolled = Unroll(*trellis, kInfinity, laps);
+  // Each lap of an insertion loop adds to the lattice, whose permutations grow exponentially.
+  const int laps = reorders_ ? 1 : beam.size >= kLargeBeam ? kMostLaps : kFewLaps;
+  const std::optional<Trellis> unrolled =
+      Unroll(*trellis, kInfinity, laps, laps * (kFewCopies + trellis->links.size()));
   const Replayer replayer(&input, front_.components());
   Gatherer(unrolled ? *unrolled : *trellis, replayer, segmenter_, lattice).Gather();
   return true;

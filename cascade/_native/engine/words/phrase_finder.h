@@ -12,7 +12,10 @@ namespace cascade {
 class PhraseFinder {
  public:
   PhraseFinder(const PhraseCascade& cascade, Interrupt& interrupt)
-      : front_(cascade.front()), segmenter_(cascade.segmenter()), interrupt_(interrupt) {}
+      : front_(cascade.front()),
+        segmenter_(cascade.segmenter()),
+        reorders_(cascade.limits()),
+        interrupt_(interrupt) {}
 
   // False if the front cannot read the input.
   bool Find(const Component& input, Beam beam, PhraseLattice& lattice);
@@ -40,6 +43,7 @@ class PhraseFinder {
 
   const Cascade& front_;
   const int segmenter_;
+  const bool reorders_;
   Interrupt& interrupt_;
   std::optional<MonotoneSearch> search_;
   std::vector<Place> places_;

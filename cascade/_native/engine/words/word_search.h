@@ -28,7 +28,8 @@ class WordSearch {
     const Trellis* trellis = Search(input, beam, width);
     if (!trellis) return std::nullopt;
     if (keeps_cycles) return Lattice(*trellis, trellis->PruneWithCycles(width), input, components_);
-    const std::optional<Trellis> unrolled = Unroll(*trellis, width, kLaps);
+    const std::optional<Trellis> unrolled =
+        Unroll(*trellis, width, kLaps, kFewCopies + kCopiesPerLink * trellis->links.size());
     if (unrolled) trellis = &*unrolled;
     return Lattice(*trellis, trellis->Prune(width), input, components_);
   }
@@ -83,6 +84,7 @@ class WordSearch {
 
  private:
   static constexpr int kLaps = 16;
+  static constexpr size_t kFewCopies = 100'000, kCopiesPerLink = 4;
 
   const std::vector<Component>& components_;
 };
