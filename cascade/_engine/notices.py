@@ -37,7 +37,7 @@ def warn_of_unmet_symbols(components: Sequence[Component], sources: Sequence[int
             if k in sources or not writer.copies_unknown:
                 warn_once(
                     reader,
-                    f"{reader.name!r} knows hardly any of the symbols that {components[k].name!r} writes; "
-                    "check its place in the cascade, and its language, case and tokenisation",
+                    f"{reader.name!r} knows hardly any of the symbols that {components[k].name!r} "
+                    "writes; check its place in the cascade, and its language, case and tokens",
                 )
                 break
