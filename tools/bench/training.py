@@ -104,12 +104,11 @@ class _MadeUp:
             for sentence in map(str.split, lines):
                 words += len(sentence)
                 vocabulary.update(sentence)
-        features = cascade.load(self._model)["phrase_table"]._graph.features
-        assert features is not None
+        pairs = cascade.load(self._model)["phrase_table"].num_arcs
         size = sum(each.stat().st_size for each in self._model.iterdir())
         return (
             f"{words:,} source words, {len(vocabulary):,} of them distinct; "
-            f"{len(features) - 1:,} phrase pairs kept; a model of {size / 2**20:,.0f} MB"
+            f"{pairs:,} phrase pairs kept; a model of {size / 2**20:,.0f} MB"
         )
 
 

@@ -32,7 +32,7 @@ def with_true_sizes(files: Files, changed: str) -> Files:
     """A model lists the size of each graph, which would keep all others from the parser."""
     path = PurePath(changed)
     manifest = str(path.with_name("cascade.yaml"))
-    if path.suffix != ".fst" or manifest not in files:
+    if path.suffix not in (".fst", ".graph") or manifest not in files:
         return files
     entry = rf"(name: {path.stem}\s+bytes:) \d+".encode()
     return files | {manifest: re.sub(entry, rb"\1 %d" % len(files[changed]), files[manifest])}

@@ -131,7 +131,8 @@ def train_phrase(
         m, t, n = graphs.phrase_table(table.rounded())
     weights = _WEIGHTS | {"phrase_penalty": _ORIENTED_PHRASE_PENALTY} if r else _WEIGHTS
     t = t.with_weights({name: weights[name] for name in t.weights})
-    p = graphs.word_penalty(_WORD_PENALTY, words=n.output_symbols)
+    # Asking N for its symbols would bring all of it into memory.
+    p = graphs.word_penalty(_WORD_PENALTY, words=table.target.symbols)
     components = m, *r, t, n, *class_lm, p, *g, *recaser
     policy = text.policy
     beam = _REORDERING_BEAM if r else _MONOTONE_BEAM

@@ -26,6 +26,7 @@ TARGETS = {
     "sphinx-parameters": Target(sphinx.samples, sphinx.PARAMETERS, sphinx.uses),
     "dictionary": Target(sphinx.samples, ("dictionary",), sphinx.uses),
     "text-graphs": Target(models.of_text, ("*.fst", "*.npy"), models.uses),
+    "packed-graphs": Target(models.of_packed, ("*.graph", "*.symbols"), models.uses),
     "speech-graphs": Target(models.of_speech, ("*.fst", "*.npy"), models.uses),
     "cascade-yaml": Target(models.of_all_kinds, ("*.yaml",), models.uses),
     "model-tables": Target(models.with_tables, models.TABLES, models.uses),

@@ -3,8 +3,10 @@
 from collections.abc import Iterator
 from functools import partial
 from pathlib import Path
+from unittest import mock
 
 import cascade
+from cascade._engine.fst import packed
 from cascade.semirings import TupleFst
 from tools.fuzz.target import Files, Uses, read_folder
 from tools.fuzz.targets.decoding import RELEASED, SENTENCES, frames, released, searches, tones
@@ -25,6 +27,13 @@ def of_all_kinds(_: Path) -> list[Files]:
 
 def of_text(_: Path) -> list[Files]:
     return [_sample(kind) for kind in _KINDS if not released(kind).takes_audio]
+
+
+def of_packed(folder: Path) -> list[Files]:
+    """Small graphs in the form that large ones are saved in."""
+    with mock.patch.object(packed, "LARGE", 0):
+        released("phrase").save(folder / "packed")
+    return [read_folder(folder / "packed") | {"kind": b"phrase"}]
 
 
 def of_speech(_: Path) -> list[Files]:
