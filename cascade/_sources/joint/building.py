@@ -16,7 +16,7 @@ from cascade._sources.align import Alignments, align, read_pharaoh
 from cascade._sources.joint.backoff import RESERVED, backoff_graph
 from cascade._sources.joint.extended import BAR, unlabel
 from cascade._sources.joint.factored import Options
-from cascade._sources.joint.labelling import label, segment
+from cascade._sources.joint.labelling import label, segment, with_early_variants
 from cascade._sources.joint.transducer import joint_graph
 from cascade._sources.lm import Smoothing
 from cascade._sources.lm.graph import passing_graph
@@ -73,7 +73,10 @@ def factored(
 ) -> Component:
     check_name(name)
     prefix = name.removesuffix("joint") if name.endswith("joint") else f"{name}_"
-    monos = [label(source, [(text, segment(source, text, links))]) for text, links in targets]
+    if len(targets) == 1:
+        source, *monos = with_early_variants(source, *targets[0])
+    else:
+        monos = [label(source, [(text, segment(source, text, links))]) for text, links in targets]
     graph, _ = backoff_graph(source, monos, order, smoothing, _OPTIONS, warn=not prefix)
     features = name, *(prefix + each for each in _FEATURES)
     weights = _ONE_TARGET if len(targets) == 1 else _SEVERAL

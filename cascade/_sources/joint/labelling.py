@@ -1,7 +1,7 @@
 """The labelling function: parallel sentences as strings of extended symbols."""
 
 from collections.abc import Iterator, Sequence
-from itertools import pairwise
+from itertools import chain, compress, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -10,6 +10,9 @@ from cascade._engine.fst.corpus import Corpus
 from cascade._engine.fst.symbols import JOINER
 from cascade._sources.align import Alignments
 from cascade._sources.joint.extended import BAR, quote
+
+_LONG_WAIT = 3  # source words
+_MOST_WAITING = 2  # more are a sign of a wrong link
 
 
 def segment(source: Corpus, target: Corpus, alignments: Alignments) -> NDArray[np.int64]:
@@ -36,6 +39,32 @@ def label(source: Corpus, targets: Sequence[tuple[Corpus, NDArray[np.int64]]]) -
     ]
     extended = Corpus.of([map(BAR.join, zip(*columns, strict=True))])
     return Corpus(extended.symbols, extended.tokens, source.offsets)
+
+
+def with_early_variants(
+    source: Corpus, target: Corpus, alignments: Alignments
+) -> tuple[Corpus, Corpus]:
+    """The source and its extended strings. A sentence in which a word has a long wait comes twice:
+    the second time, that word is written at once.
+
+    An n-gram forgets a word that waits in a context that it has not seen. So it learns to write
+    such a word early, which is better than never.
+    """
+    writers = segment(source, target, alignments)
+    sentences = np.repeat(np.arange(len(alignments)), np.diff(alignments.offsets))
+    linked, last = alignments.links[:, 1] + target.offsets[sentences], np.full(len(writers), -1)
+    np.maximum.at(last, linked, alignments.links[:, 0] + source.offsets[sentences])
+    waits = (last >= 0) & (writers - last >= _LONG_WAIT)
+    counts = np.diff(np.append(0, np.cumsum(waits))[target.offsets])
+    twice = ((counts > 0) & (counts <= _MOST_WAITING)).tolist()
+    early = np.where(waits, last, writers)
+    order = np.argsort(early, kind="stable")
+    moved = Corpus(target.symbols, target.tokens[order], target.offsets)
+    usual, variant = label(source, [(target, writers)]), label(source, [(moved, early[order])])
+    return (
+        Corpus.of(chain(source, compress(source, twice))),
+        Corpus.of(chain(usual, compress(variant, twice))),
+    )
 
 
 def _phrases(target: Corpus, writers: NDArray[np.int64], source_tokens: int) -> Iterator[str]:

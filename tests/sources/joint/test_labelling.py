@@ -2,13 +2,14 @@ import math
 import random
 from itertools import product
 
+import numpy as np
 import pytest
 
 from cascade import Cascade, Component
 from cascade._engine.fst.corpus import Corpus
-from cascade._sources.align import read_pharaoh
+from cascade._sources.align import Alignments, read_pharaoh
 from cascade._sources.joint.extended import unlabel
-from cascade._sources.joint.labelling import label, segment
+from cascade._sources.joint.labelling import label, segment, with_early_variants
 from cascade._sources.joint.transducer import joint_graph
 from cascade._sources.lm import estimate, sentence_costs
 
@@ -88,3 +89,16 @@ def test_the_search_finds_the_most_probable_extended_string(smoothing):
         assert model.decode(" ".join(words), beam=math.inf).cost == pytest.approx(
             expected, abs=1e-4
         )
+
+
+def test_a_word_with_a_long_wait_is_also_learned_in_its_own_place():
+    source = Corpus.of([["dry", "in", "the", "north"], ["red", "car"]])
+    target = Corpus.of([["im", "Norden", "trocken"], ["voiture", "rouge"]])
+    links = np.array([(0, 2), (1, 0), (3, 1), (0, 1), (1, 0)], np.int32)
+    words, strings = with_early_variants(source, target, Alignments(links, np.array([0, 3, 5])))
+    assert list(words) == [*source, ["dry", "in", "the", "north"]]
+    assert [[unlabel(symbol)[1] for symbol in each] for each in strings] == [
+        [[], ["im"], [], ["Norden", "trocken"]],
+        [[], ["voiture", "rouge"]],
+        [["trocken"], ["im"], [], ["Norden"]],
+    ]
