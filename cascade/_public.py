@@ -30,6 +30,7 @@ from cascade._tasks.demo import demo_data
 from cascade._tasks.drawing.drawing import draw
 from cascade._tasks.editing.editing import edit
 from cascade._tasks.language_models import perplexity, train_lm
+from cascade._tasks.live.sentences import written_form
 from cascade._tasks.live.stream import Caption, Stream
 from cascade._tasks.live.subtitles import write_subtitles
 from cascade._tasks.scoring import Score, score
@@ -92,4 +93,5 @@ __all__ = [
     "write_lattices",
     "write_phrase_table",
     "write_subtitles",
+    "written_form",
 ]

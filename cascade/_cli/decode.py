@@ -46,6 +46,9 @@ def transcribe(
         Literal["text", "ctm", "confusion", "plf", "moses", "slf", "kaldi"],
         Option("--to", help="Words, timed words, confusion networks or lattices."),
     ] = "text",
+    written: Annotated[
+        bool, Option("--written", help="As prose, with punctuation, capitals and digits.")
+    ] = False,
     nbest: Nbest = None,
     width: Width = None,
     beam: Beam = None,
@@ -56,6 +59,8 @@ def transcribe(
 ) -> None:
     """Print the words of each recording."""
     _check_view(view, width, nbest or as_json)
+    if written and (nbest or as_json or view != "text"):
+        raise BadParameter("it goes without --to, --json or --nbest", param_hint="--written")
     loaded = load(model)
     loaded = loaded.recognizer or loaded
     if not loaded.takes_audio:
@@ -67,7 +72,7 @@ def transcribe(
         audio
     )
     if view == "text":
-        style = Style(json=as_json, nbest=nbest, transcript=True)
+        style = Style(json=as_json, nbest=nbest, transcript=True, written=written)
         print_hypotheses(loaded, batch, style, beam, jobs, scheduler)
     else:
         _print_lattices(loaded, batch, view, None, beam, width, jobs, scheduler)

@@ -35,6 +35,9 @@ def edit(
     lexicon: Annotated[
         Path | None, Option(metavar="FILE", help="A dictionary in which to look new words up.")
     ] = None,
+    prose: Annotated[
+        Path | None, Option(metavar="FILE", help="Text that shows how transcripts are written.")
+    ] = None,
     jobs: Jobs = 1,
     encoding: Encoding = None,
 ) -> None:
@@ -44,9 +47,9 @@ def edit(
     """
     from cascade._tasks.editing import editing
 
-    if not (word or words or pronunciations or glossary or lm or target_lm):
+    if not (word or words or pronunciations or glossary or lm or target_lm or prose):
         raise BadParameter(
-            "give --word, --words, --pronunciations, --glossary, --lm or --target-lm"
+            "give --word, --words, --pronunciations, --glossary, --lm, --target-lm or --prose"
         )
     glossaries, lms = by_language(glossary, "--glossary"), by_language(target_lm, "--target-lm")
     check_destination(output)
@@ -62,9 +65,10 @@ def edit(
         lm=lm,
         target_lm=lms,
         lexicon=lexicon,
+        prose=prose,
         encoding=encoding,
         jobs=jobs,
     )
     new.save(output)
-    names = editing.rebuilt(old, new)
+    names = editing.rebuilt(old, new) + ["the written form"] * bool(prose)
     log.info(f"rebuilt {', '.join(names)}" if names else "the model had all of that already")

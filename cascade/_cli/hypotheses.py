@@ -10,6 +10,7 @@ from functools import partial
 from typer import Exit
 
 from cascade._cli.inputs import Batch
+from cascade._io.errors import CascadeError
 from cascade._io.progress import log, task
 from cascade._io.recording import Recording
 from cascade._model.cascade import Cascade
@@ -28,6 +29,7 @@ class Style:
     nbest: int | None = None
     segments: bool = False
     transcript: bool = False  # in place of the translations
+    written: bool = False
 
     def lines(self, number: int, id: str, found: Sequence[Hypothesis]) -> list[str]:
         """For the input that has this number, counting from 1."""
@@ -129,7 +131,19 @@ def _texts(
     ]
 
 
+def _written(model: Cascade, recording: Recording, beam: float | None) -> Text:
+    from cascade._tasks.live.sentences import written_form
+
+    model._stages.prepare(recording, beam)  # a fault of the model is no fault of one recording
+    try:
+        return Text(written_form(model, recording, beam=beam), ())
+    except CascadeError as error:
+        return Text("", (), str(error))
+
+
 def _styled(model: Cascade, style: Style, beam: float | None, number: int, input: Input) -> Text:
+    if style.written and isinstance(input, Recording):
+        return _written(model, input, beam)
     result = model._decode_one(input, beam=beam, nbest=style.nbest, strict=False)
     found = result if isinstance(result, list) else [result]
     id, place = (str(number), f"line {number}: ") if isinstance(input, str) else (input.id, "")

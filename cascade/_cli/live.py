@@ -48,6 +48,12 @@ def subtitles(
     ] = None,
     width: Annotated[int, Option(min=10, max=200, help="The most characters in a line.")] = 42,
     pause: Pause = 0.3,
+    written: Annotated[
+        bool, Option(help="Whole sentences, with punctuation, capitals and digits.")
+    ] = True,
+    reading_speed: Annotated[
+        float | None, Option(metavar="N", min=1, help="The most characters a second.")
+    ] = None,
     allow_pipes: AllowPipes = False,
     beam: Beam = None,
     jobs: Jobs = 1,
@@ -64,16 +70,18 @@ def subtitles(
     if not audio:
         raise BadParameter("give recordings after the models", param_hint="AUDIO")
     loaded = load_speech_model(model, asr, coupling, others)
-    subtitler = Subtitler(loaded, output, format, source_language, width, pause, beam)
+    subtitler = Subtitler(
+        loaded, output, format, source_language, width, pause, beam, written, reading_speed
+    )
     reader = InputReader(spoken=True, allow_pipes=allow_pipes, encoding=encoding)
     recordings = [each for each in reader.read(audio).inputs if isinstance(each, Recording)]
     failed = False
     with task("Writing subtitles", len(recordings), shown=not sys.stdout.isatty()) as advance:
-        for written in subtitler.write_all(recordings, jobs):
-            if isinstance(written, CascadeError):
-                log.error(written)
-                failed, written = True, {}
-            print(*written.values(), sep="\t", flush=True)
+        for files in subtitler.write_all(recordings, jobs):
+            if isinstance(files, CascadeError):
+                log.error(files)
+                failed, files = True, {}
+            print(*files.values(), sep="\t", flush=True)
             advance()
     if failed:
         raise Exit(1)

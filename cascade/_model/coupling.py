@@ -81,7 +81,7 @@ class Coupling(Stage):
         return cls(
             method,
             entry.settings.get("language"),
-            entry.text.policy(loader.file) if entry.text else None,
+            loader.text(entry.text) if entry.text else None,
             names,
         )
 

@@ -6,6 +6,7 @@ imported where a model needs it.
 
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from pathlib import Path
 from pkgutil import resolve_name
 from typing import Any
@@ -20,6 +21,8 @@ from cascade._model.coupling import Coupling
 from cascade._model.folder import MANIFEST, Folder
 from cascade._model.manifest import Entry
 from cascade._model.pipeline import Pipeline
+from cascade._model.text_entry import TextEntry
+from cascade._model.text_policy import TextPolicy, WrittenForm
 from cascade._native import _engine
 
 
@@ -68,6 +71,12 @@ class Loader:
     def model(self, name: str) -> Pipeline:
         """One that has a folder inside this one."""
         return read(self._folder.inner.get(name), self._folder.path / name)
+
+    def text(self, entry: TextEntry) -> TextPolicy:
+        policy = entry.policy(self.file)
+        if not entry.written:
+            return policy
+        return replace(policy, _written=WrittenForm(self.model(entry.written), entry.least_digits))
 
     def components(self, entries: Sequence[Entry]) -> tuple[Component, ...]:
         return tuple(map(self._component, entries))

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass, replace
 from functools import cached_property
-from itertools import pairwise
+from itertools import dropwhile, pairwise
 from numbers import Real
 
 from cascade._engine.fst.symbols import unescape
@@ -16,6 +16,7 @@ from cascade._model.hypothesis import Hypothesis, Segment
 from cascade._model.lattice.arcs import Arcs
 from cascade._model.lattice.lattice import Lattice
 from cascade._model.recognizer import LATTICE_WIDTH
+from cascade._model.search import Split
 from cascade._model.stage import weights_of
 from cascade._native import _engine
 from cascade._parallel.threads import check_stopped
@@ -40,6 +41,8 @@ class Final:
 
     hypothesis: Hypothesis
     words: Sequence[TimedWord]
+    lattice: Lattice | None = None
+    tokens: Sequence[str] = ()  # on the best path, with those that make no sound
 
 
 @dataclass(frozen=True)
@@ -52,14 +55,19 @@ class Partial:
 
 
 class OnlineDecoder:
-    """The acoustic model cuts the speech at each `pause`, or with None where `decode` does."""
+    """The acoustic model cuts the speech at each `pause`, or with None where `decode` does.
 
-    def __init__(self, model: Cascade, beam: float | None, pause: float | None) -> None:
+    If it `waits`, its utterances have only what the first search finds, until they are `together`.
+    """
+
+    def __init__(
+        self, model: Cascade, beam: float | None, pause: float | None, *, waits: bool = False
+    ) -> None:
         if not isinstance(model, Cascade):
             raise DataError(f"cannot listen with a {type(model).__name__}; give a Cascade")
         if not (pause is None or (isinstance(pause, Real) and _PAUSES[0] <= pause <= _PAUSES[1])):
             raise DataError(f"the pause is {pause!r}; give {_PAUSES[0]} to {_PAUSES[1]} seconds")
-        self._stages, self._pause = model._stages, pause
+        self._stages, self._pause, self._waits = model._stages, pause, waits
         self._search, self._has_later = self._stages.first, len(self._stages.stages) > 1
         if reason := self._search.why_no_times:
             raise DataError(reason)
@@ -105,14 +113,32 @@ class OnlineDecoder:
         return Lattice._of(self.recognizer.spoken_arcs(found, first_frame), self._weights, name)
 
     def final(self, search: _engine.FrameSearch, lattice: Lattice) -> Final:
+        if self._has_later and not self._waits:
+            return _timed(self._stages.after_frames(lattice).best(), lattice)
+        path = search.best_complete() or search.best_partial()
+        tokens = [*map(unescape, path.tape(self._lexicon))] if path else []
+        return replace(_timed(self._read(path), lattice), lattice=lattice, tokens=tokens)
+
+    def together(self, utterances: Sequence[Final]) -> Final:
+        """What the whole model makes of utterances that are one sentence."""
         if self._has_later:
-            found = self._stages.after_frames(lattice).best()
-        else:
-            found = self._read(search.best_complete() or search.best_partial())
-        if not found.source:
-            return Final(found, [])
-        said = [word for each in found.segments for word in each.source] or found.source.split()
-        return Final(found, timed_words(lattice, said))
+            parts = [each.lattice._arcs for each in utterances if each.lattice]
+            name = f"the speech at {utterances[0].words[0].start} s"
+            lattice = Lattice._of(Arcs.chained(parts, len(self._weights)), self._weights, name)
+            return _timed(self._stages.after_frames(lattice).best(), lattice)
+        text = self._search.text
+        whole = joined(utterances, text.languages)
+        if len(utterances) == 1 or not text.languages:
+            return whole
+        # J has ended a sentence at each pause, so it reads the words again without those marks.
+        said = (
+            dropwhile(text.unspoken.__contains__, each.tokens[::-1]) for each in utterances[:-1]
+        )
+        tokens = [*(token for each in said for token in [*each][::-1]), *utterances[-1].tokens]
+        line = Split(" ".join(tokens))
+        line.tokens = tokens
+        found = self._search.run(line, None).best()
+        return Final(replace(found, source=whole.hypothesis.source), whole.words)
 
     def _read(self, path: _engine.Path | None) -> Hypothesis:
         """A joint model's segments are the phrases of its extended symbols."""
@@ -184,6 +210,11 @@ class _Search:
     def _forget(self, *names: str) -> None:
         for name in names:
             vars(self).pop(name, None)
+
+
+def _timed(found: Hypothesis, lattice: Lattice) -> Final:
+    said = [word for each in found.segments for word in each.source] or found.source.split()
+    return Final(found, timed_words(lattice, said) if found.source else [])
 
 
 def gives_times(model: Cascade) -> bool:

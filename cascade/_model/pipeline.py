@@ -121,7 +121,10 @@ class Pipeline:
         words = self.entered("")
         if not words.first.frame_beam:
             return words
-        return words.swapped(words.first, replace(words.first, front=(), frame_beam=None))
+        text = replace(words.first.text, _written=None)
+        return words.swapped(
+            words.first, replace(words.first, front=(), frame_beam=None, text=text)
+        )
 
     def prepare(self, input: Input, beam: float | None) -> None:
         """Raise whatever is wrong with the model or the beam, for any input of this kind."""

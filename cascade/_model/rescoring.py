@@ -84,7 +84,7 @@ class Rescoring(Stage):
                 raise DataError("a rescoring needs one of `inputs`, `text` and a number `nbest`")
         [name] = entry.inputs
         return cls(
-            name, None, max(int(nbest[:9]), 1), loader.weights[name], entry.text.policy(loader.file)
+            name, None, max(int(nbest[:9]), 1), loader.weights[name], loader.text(entry.text)
         )
 
 

@@ -1,6 +1,7 @@
 """Writes a model's stages as the files of a folder."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +16,8 @@ from cascade._model.pipeline import Pipeline
 from cascade._model.text_entry import TextEntry
 from cascade._model.text_policy import TextPolicy
 from cascade._parallel.spill import write_without_holding
+
+_WRITTEN = "written-form"
 
 
 def write(model: Pipeline, folder: Path) -> None:
@@ -50,7 +53,12 @@ class Saver:
         self.models.append(name)
 
     def text(self, policy: TextPolicy) -> TextEntry:
-        return TextEntry.of(policy, self.folder)
+        entry = TextEntry.of(policy, self.folder)
+        if (form := policy._written) is None:
+            return entry
+        if _WRITTEN not in self.models:
+            self.model(_WRITTEN, form.model)
+        return replace(entry, written=_WRITTEN, least_digits=form.least_digits)
 
     def components(self, components: Sequence[Component]) -> tuple[Entry, ...]:
         return tuple(map(self._component, components))

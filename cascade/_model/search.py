@@ -249,7 +249,7 @@ class Search(Stage):
         components = loader.components(entry.front + entry.components)
         if entry.frame_beam and entry.front:
             components[len(entry.front) - 1]._writes_words = True
-        text = entry.text and entry.text.policy(loader.file)
+        text = entry.text and loader.text(entry.text)
         with loader.blaming_manifest():
             if text is None or entry.beam is None or not entry.components:
                 raise DataError("a search needs `components`, a `beam` and `text`")

@@ -29,6 +29,8 @@ class TextEntry:
     protect: tuple[str, ...] = ()
     terms: tuple[str, ...] = ()
     learned: str = ""  # the file
+    written: str = ""  # the folder of the written form's model
+    least_digits: int = 0
 
     @classmethod
     def of(cls, policy: TextPolicy, folder: Path) -> Self:

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
 from itertools import islice
-from typing import Self
+from typing import TYPE_CHECKING, Self
 
 from cascade._engine.fst.symbols import escape, unescape
 from cascade._io.errors import DataError
@@ -15,8 +15,19 @@ from cascade._text import prose, spans
 from cascade._text.conventions import SAMPLE, Conventions, Writing
 from cascade._text.tokens import Tokens, checked_patterns
 
+if TYPE_CHECKING:
+    from cascade._model.pipeline import Pipeline
+
 MOST_WORDS = 20_000  # two hours of speech on one line
 MOST_CHARACTERS = 1_000_000
+
+
+@dataclass(frozen=True)
+class WrittenForm:
+    """How a recogniser's words become prose."""
+
+    model: "Pipeline"
+    least_digits: int  # a smaller number stays words
 
 
 @dataclass(frozen=True)
@@ -52,6 +63,7 @@ class TextPolicy:
     _terms: tuple[str, ...] = field(default=(), repr=False)  # a glossary's, read as spelled
     # A model of format 1 has Moses' rules, and these languages' sentences start with a capital.
     _capitalized: tuple[str, ...] | None = field(default=None, repr=False)
+    _written: WrittenForm | None = field(default=None, repr=False, compare=False)
 
     def __post_init__(self) -> None:
         languages = (self.languages,) if isinstance(self.languages, str) else self.languages

@@ -73,6 +73,7 @@ class ParallelText:
     corpora: dict[str, Corpus]  # of the targets
     given_links: dict[str, Alignments]
     policy: TextPolicy
+    first_lines: Sequence[str]  # of the source, as they are written
 
     @classmethod
     def read(
@@ -112,7 +113,13 @@ class ParallelText:
             return Alignments(read.links[np.repeat(kept, sizes)], offsets_of(sizes[kept]))
 
         given = {language: links(language) for language in alignments}
-        return cls(corpora[0], dict(zip(targets, corpora[1:], strict=True)), given, policy)
+        return cls(
+            corpora[0],
+            dict(zip(targets, corpora[1:], strict=True)),
+            given,
+            policy,
+            [row[0] for row in sample],
+        )
 
     def uncased(self, language: str) -> Corpus:
         """A target as the components before a recaser write it."""

@@ -23,6 +23,7 @@ TOPICS = (
     "dictation",
     "live",
     "network",
+    "written",
 )
 """Each is a module with `measure(setup) -> Iterator[Result]`."""
 ON_REQUEST = ("training_scale",)
@@ -48,7 +49,7 @@ def main() -> None:
     compileall.compile_dir(Path(cascade.__file__).parent, quiet=1)  # as an installer does
     moses, moses2 = (each and each.resolve() for each in (given.moses, given.moses2))
     for topic in given.topics or TOPICS:
-        repeats = 1 if topic in (*ON_REQUEST, "network") else given.repeats
+        repeats = 1 if topic in (*ON_REQUEST, "network", "written", "joint") else given.repeats
         runs = f"medians of {repeats} runs" if repeats > 1 else "one run"
         machine = f"Measured on {_processor()}; {runs}."
         results = []

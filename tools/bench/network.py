@@ -23,7 +23,7 @@ NETWORK = "facebook/wav2vec2-base-960h"
 _HOUR = 3600
 _STREAM_STEP = 6  # every sixth utterance
 
-_WHISPER = """
+WHISPER = """
 import sys, soundfile, faster_whisper
 model = faster_whisper.WhisperModel(sys.argv[1], "cpu", compute_type="int8", cpu_threads=1)
 for file in sys.argv[2:]:
@@ -82,7 +82,7 @@ def beside_whisper(corpus: Path, model: Path) -> Comparison:
     files = list(said)
     commands: list[tuple[object, ...]] = [(*CASCADE, "transcribe", model)]
     if find_spec("faster_whisper"):
-        commands.append((sys.executable, "-c", _WHISPER, os.environ.get("WHISPER", "base")))
+        commands.append((sys.executable, "-c", WHISPER, os.environ.get("WHISPER", "base")))
     parts = [files[k * len(files) // 4 : (k + 1) * len(files) // 4] for k in range(4)]
     rounds = [[run(*command, *part) for command in commands] for part in parts]
 

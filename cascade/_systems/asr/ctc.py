@@ -7,6 +7,7 @@ from cascade._model.cascade import Cascade
 from cascade._sources.acoustic.opening import acoustic_model
 from cascade._sources.lm import Smoothing
 from cascade._systems.asr.training import Voice
+from cascade._systems.written.learning import with_form
 
 
 def train_ctc(
@@ -43,5 +44,6 @@ def train_ctc(
         encoding=encoding,
     )
     voice = Voice.read(model, lexicon, encoding, jobs=1)
-    corpus = None if text is None else voice.read_text(text, tokenized, encoding)
-    return voice.recognizer(corpus, lm, order, smoothing, tokenized, encoding, closed_vocabulary)
+    corpus, form = (None, None) if text is None else voice.read_text(text, tokenized, encoding)
+    built = voice.recognizer(corpus, lm, order, smoothing, tokenized, encoding, closed_vocabulary)
+    return with_form(built, form)

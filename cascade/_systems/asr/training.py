@@ -16,7 +16,7 @@ from cascade._io.progress import log, task
 from cascade._io.structured import sentence_lines
 from cascade._io.text import Text, name_of
 from cascade._model.cascade import Cascade
-from cascade._model.text_policy import TextPolicy
+from cascade._model.text_policy import TextPolicy, WrittenForm
 from cascade._parallel.threads import check_jobs
 from cascade._sources.acoustic import english_lm
 from cascade._sources.acoustic.interface import AcousticModel
@@ -36,6 +36,7 @@ from cascade._systems.units.macronemes import Macronemes
 from cascade._systems.units.search import WordsBy
 from cascade._systems.units.text import PhoneText
 from cascade._systems.units.training import UnitChoice, UnitGraphs, check_unit_options, cut
+from cascade._systems.written.learning import Sample, learn, with_form
 from cascade._text.casing import written_in
 from cascade._text.prose import spoken_words
 
@@ -77,7 +78,7 @@ def train_asr(
         raise DataError("give a text or a language model, not both")
     check_unit_options(units, words_by, text)
     voice = Voice.read(acoustic, lexicon, encoding, jobs, language)
-    corpus = None if text is None else voice.read_text(text, tokenized, encoding)
+    corpus, form = (None, None) if text is None else voice.read_text(text, tokenized, encoding)
     if corpus and acoustic is None and lexicon is None and not voice.speaks(corpus):
         log.warning(
             "the text does not look like English, as the acoustic model and the lexicon are; "
@@ -95,7 +96,8 @@ def train_asr(
         if words_by == "macronemes":
             return graphs.by_macronemes(front, Macronemes.train(spoken), policy)
         return graphs.by_lattice(front, policy)
-    return voice.recognizer(corpus, lm, order, smoothing, tokenized, encoding, closed_vocabulary)
+    built = voice.recognizer(corpus, lm, order, smoothing, tokenized, encoding, closed_vocabulary)
+    return with_form(built, form)
 
 
 @dataclass(frozen=True)
@@ -121,15 +123,19 @@ class Voice:
             own = speller(model, lexicon, encoding, jobs)
             return cls(model, own, short_code(language) or model.language or "en")
 
-    def read_text(self, text: Text, tokenized: bool, encoding: str | None) -> Corpus:
-        """As the words that are spoken."""
+    def read_text(
+        self, text: Text, tokenized: bool, encoding: str | None
+    ) -> tuple[Corpus, WrittenForm | None]:
+        """As the words that are spoken and, from prose, how they are written."""
         name, lines = name_of(text, "the text"), sentence_lines(text, encoding)
         first = list(islice(lines, _SAMPLE))
-        words = cache(partial(spoken_words, language=written_in(first, self.language)))
-        pieces = map(str.split, unwrapped(chain(first, lines), name))
+        language, sample = written_in(first, self.language), Sample()
+        words = cache(partial(spoken_words, language=language))
+        pieces = map(str.split, sample.passing(unwrapped(chain(first, lines), name)))
         sentences = pieces if tokenized else ([*chain(*map(words, each))] for each in pieces)
         with task("Reading the text"):
-            return Corpus.of(nonempty(sentences, name))
+            corpus = Corpus.of(nonempty(sentences, name))
+        return corpus, None if tokenized else learn(sample, language)
 
     def speaks(self, corpus: Corpus) -> bool:
         return self.speller.speaks(corpus)

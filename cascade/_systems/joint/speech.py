@@ -3,15 +3,13 @@
 from collections import Counter
 from dataclasses import replace
 
-from cascade import graphs
 from cascade._engine.fst.corpus import Corpus
 from cascade._engine.fst.symbols import unescape
 from cascade._model.cascade import Cascade
 from cascade._model.lattice_input import with_matching
 from cascade._model.matching import pauses_component
-from cascade._model.text_policy import TextPolicy
 from cascade._sources.lm import Smoothing
-from cascade._systems.asr.training import TEXT_BEAM, Voice
+from cascade._systems.asr.training import Voice
 
 _MOST_MARKS = 3
 _RAREST_MARK = 0.02  # for each sentence
@@ -25,9 +23,9 @@ def with_recognizer(
     silent = set(voice.speller.lexicon(source.symbols)[1])
     sentences = [[*map(unescape, each)] for each in source]
     spoken = [own for each in sentences if (own := [word for word in each if word not in silent])]
-    g = graphs.language_model(Corpus.of(spoken), name="source_lm", order=order, smoothing=smoothing)
-    policy = TextPolicy(translator.text.tokenized, translator.text.source_language)
-    recognizer = Cascade([*voice.speech(g.input_symbols)[0], g], text=policy, word_beam=TEXT_BEAM)
+    recognizer = voice.recognizer(
+        Corpus.of(spoken), None, order, smoothing, translator.text.tokenized, None, False
+    )
 
     inner = Counter(word for each in sentences for word in each[1:-1] if word in silent)
     marks = [mark for mark, n in inner.most_common(_MOST_MARKS) if n >= _RAREST_MARK * len(spoken)]

@@ -16,6 +16,7 @@ from cascade._systems.asr.training import Voice
 from cascade._systems.corpora import ParallelText
 from cascade._systems.joint.components import BEAM, joint_components
 from cascade._systems.joint.speech import with_recognizer
+from cascade._systems.written.learning import Sample, learn, with_form
 
 _WORD_BONUS = 1.0  # over a recogniser's, since a word pays for its translations too
 
@@ -82,8 +83,11 @@ def train_joint(
     is_shared = len(targets) > 1 and not single_search
     front, unspoken = voice.speech(text.source.symbols) if voice and not is_shared else ([], ())
     policy = replace(text.policy, extended=True, unspoken=unspoken)
-    if not front:
+    if front:
+        model = Cascade([*front, *components], text=policy, word_beam=BEAM)
+        model = model.with_weights({"word_count": model.weights["word_count"] - _WORD_BONUS})
+    else:
         model = Cascade(components, text=policy, beam=BEAM)
-        return with_recognizer(model, voice, text.source, order, smoothing) if voice else model
-    model = Cascade([*front, *components], text=policy, word_beam=BEAM)
-    return model.with_weights({"word_count": model.weights["word_count"] - _WORD_BONUS})
+        model = with_recognizer(model, voice, text.source, order, smoothing) if voice else model
+    form = learn(Sample(text.first_lines), source_language) if voice and not tokenized else None
+    return with_form(model, form)

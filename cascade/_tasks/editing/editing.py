@@ -17,6 +17,7 @@ from cascade._model.search import Search
 from cascade._parallel.threads import check_jobs
 from cascade._systems.dictation.search import DictationSearch
 from cascade._systems.ney.search import AveragedSearch
+from cascade._systems.written.learning import Sample, learn, with_form
 from cascade._tasks.editing import joint_glossary, phrase_glossary, vocabulary
 from cascade._tasks.editing.glossary_files import Glossary, read_glossary
 from cascade._tasks.editing.grammars import with_target_lm, words_in
@@ -38,6 +39,7 @@ def edit(
     lm: StrPath | None = None,
     target_lm: Mapping[str, StrPath] | None = None,
     lexicon: Text | None = None,
+    prose: Text | None = None,
     encoding: str | None = None,
     jobs: int = 1,
 ) -> Cascade:
@@ -46,11 +48,16 @@ def edit(
     `words` become recognisable, as do those of the dictionary `pronunciations`. `glossary` has for
     a language, as in `{"de": {"hail": "Graupel"}}`, the terms that must be translated so, or a file
     of them. `lm` replaces the recogniser's language model, and `target_lm` that of a language.
-    New words are looked up in `lexicon` first.
+    New words are looked up in `lexicon` first. From `prose`, a model that takes speech learns
+    how its transcripts are written.
     """
     if not isinstance(model, Cascade):
         raise DataError(f"cannot edit a {type(model).__name__}; give a Cascade")
     check_jobs(jobs)
+    if prose is not None:
+        model = _with_prose(model, prose, encoding)
+        if not (glossary or target_lm) and words is pronunciations is lm is None:
+            return model
     stages = model._stages
     search, halves = stages.search, stages.halves
     if len(stages.entered("").stages) > len(stages.last_pass) or not search.components:
@@ -99,6 +106,15 @@ def edit(
     edited = Cascade._of(stages.swapped(stages.search, search))
     _try_terms(edited, terms)
     return edited
+
+
+def _with_prose(model: Cascade, prose: Text, encoding: str | None) -> Cascade:
+    search = model._stages.first
+    language = search.acoustic.language or search.text.source_language
+    form = learn(Sample(read_lines(prose, encoding)), language)
+    if form is None:
+        raise DataError(f"{name_of(prose, 'the prose')} has no sentence ends to learn from")
+    return with_form(model, form)
 
 
 def _by_language(given: Mapping[str, T] | None, search: Search) -> Mapping[str, T]:

@@ -12,7 +12,8 @@ from cascade._model.online import Final, TimedWord
 # In seconds.
 _SHORTEST, _LONGEST = 1.0, 7.0
 _LINGERING = 0.3
-_READING_SPEED = 17  # characters a second
+_MOST_DELAY = 2.0
+_READING_SPEED = 17  # characters a second, where there is time
 
 _STOPS = tuple(",;:.!?…。、，")
 _WIDTHLESS = "Mn", "Me", "Cf"  # marks that sit on a letter, and invisible signs
@@ -59,10 +60,13 @@ def _time(spoken: Sequence[TimedWord], place: float, number: int) -> float:
 
 
 class Cutter:
-    """Takes one language's utterances in turn. A cue is held until the next one is known."""
+    """Takes one language's utterances in turn. A cue is held until the next one is known.
 
-    def __init__(self, width: int) -> None:
-        self._width = width
+    With a `speed` in characters a second, `too_fast` counts the cues that could not keep to it.
+    """
+
+    def __init__(self, width: int, speed: float | None = None) -> None:
+        self._width, self._speed, self.too_fast = width, speed, 0
         self._held: Cue | None = None
 
     def add(self, words: Sequence[TimedWord]) -> Iterator[Cue]:
@@ -70,9 +74,12 @@ class Cutter:
             held, self._held = self._held, cue
             if held is None:
                 continue
+            if self._speed:
+                read = min(held.start + self._reading(held), cue.start + _MOST_DELAY)
+                self._held = cue = replace(cue, start=max(cue.start, read), end=max(cue.end, read))
             lines = held.lines + cue.lines
             if cue.start - held.start >= _SHORTEST:
-                yield _lingering(held, cue.start)
+                yield self._lingering(held, cue.start)
             elif cue.end - held.start <= _LONGEST and (
                 joined := lines if len(lines) == 2 else self._lines(" ".join(lines).split())
             ):
@@ -81,12 +88,12 @@ class Cutter:
                 turn = max(cue.start, min(held.start + _SHORTEST, (held.start + cue.end) / 2))
                 turn = max(turn, held.start + _SHORTEST / 2)
                 self._held = replace(cue, start=turn)
-                yield _lingering(held, turn)
+                yield self._lingering(held, turn)
 
     def finish(self, end: float) -> Iterator[Cue]:
         """`end` is that of the recording."""
         if self._held:
-            yield _lingering(self._held, max(end, self._held.start + _SHORTEST))
+            yield self._lingering(self._held, max(end, self._held.start + _SHORTEST))
 
     def _parts(self, word: TimedWord) -> Iterator[TimedWord]:
         """A word that is longer than a line is broken."""
@@ -112,13 +119,14 @@ class Cutter:
     def _cut(self, words: Sequence[TimedWord]) -> list[Cue]:
         """Few cues of like length, which end at punctuation and pauses where they can."""
         best: list[tuple[float, int, tuple[str, ...]]] = [(0, 0, ())]  # cost, last cue's start
+        most = (self._speed or math.inf) * _LONGEST  # characters
         for end in range(1, len(words) + 1):
             last, ways = words[end - 1], best[:0]
             gap = words[end].start - last.end if end < len(words) else 0
             for start in reversed(range(end)):
                 seconds = last.end - words[start].start
                 lines = self._lines([word.text for word in words[start:end]])
-                if ways and (not lines or seconds > _LONGEST):
+                if ways and (not lines or seconds > _LONGEST or sum(map(len, lines)) > most):
                     break
                 fullness = sum(map(_columns, lines)) / (2 * self._width)
                 cost = 2 + fullness**2 + max(_SHORTEST - seconds, 0)
@@ -132,11 +140,17 @@ class Cutter:
             end = start
         return cues[::-1]
 
+    def _reading(self, cue: Cue) -> float:
+        """The seconds that it should stay. Times are written in milliseconds."""
+        speed = self._speed or _READING_SPEED
+        return min(max(sum(map(len, cue.lines)) / speed + 0.002, _SHORTEST), _LONGEST)
 
-def _lingering(cue: Cue, latest: float) -> Cue:
-    reading = max(sum(map(len, cue.lines)) / _READING_SPEED, _SHORTEST)
-    end = max(cue.end + _LINGERING, cue.start + reading)
-    return replace(cue, end=min(end, cue.start + _LONGEST, latest))
+    def _lingering(self, cue: Cue, latest: float) -> Cue:
+        end = max(cue.end + _LINGERING, cue.start + self._reading(cue))
+        end = min(end, cue.start + _LONGEST, latest)
+        if self._speed:
+            self.too_fast += sum(map(len, cue.lines)) > self._speed * (end - cue.start)
+        return replace(cue, end=end)
 
 
 def _columns(text: str) -> int:

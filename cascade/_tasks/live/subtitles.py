@@ -7,7 +7,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import ExitStack, contextmanager
 from dataclasses import replace
 from functools import partial
-from numbers import Integral
+from numbers import Integral, Real
 from os import PathLike
 from pathlib import Path
 from typing import get_args
@@ -19,17 +19,17 @@ from cascade._engine.component import check_name
 from cascade._io.audio import Audio, Signal
 from cascade._io.errors import CascadeError, DataError
 from cascade._io.files import StrPath
+from cascade._io.progress import log
 from cascade._io.recording import Recording
 from cascade._io.replacing import check_writable, replacing
 from cascade._model.cascade import Cascade
-from cascade._model.online import OnlineDecoder
 from cascade._parallel.threads import map_in_order
 from cascade._tasks.live.cues import Cutter, timed_text
+from cascade._tasks.live.sentences import PAUSE, Sentences
 from cascade._tasks.live.subtitle_files import CueWriter, Format
 
 WIDTH = 42
 _WIDTHS = range(10, 201)
-PAUSE = 0.3  # in seconds
 
 
 def write_subtitles(
@@ -42,13 +42,35 @@ def write_subtitles(
     width: int = WIDTH,
     pause: float = PAUSE,
     beam: float | None = None,
+    written: bool = True,
+    reading_speed: float | None = None,
 ) -> dict[str, Path]:
-    """Write `folder/ID.LANG.srt` for the transcript and each translation, and give their paths.
+    """Write `folder/ID.LANG.srt` for the transcript and each translation.
 
-    A cue has up to two lines of `width` characters. Speech is translated from one `pause` of so
-    many seconds to the next. `source_language` names the transcript, where the model's is wrong.
+    Args:
+        model: One that takes speech.
+        recording: Or its file.
+        folder: It is made if need be.
+        format: SubRip or WebVTT.
+        source_language: Names the transcript, where the model's is wrong.
+        width: A cue has up to two lines of so many characters.
+        pause: The seconds of silence at which the speech is cut for its search.
+        beam: As for `Cascade.decode`.
+        written: Whether the transcript is in its `written_form`, and whole sentences are
+            translated. If not, speech is translated from one pause to the next.
+        reading_speed: The most characters a second. To keep to it, a cue may hold the next back
+            by two seconds. A warning counts the cues that are still too fast.
+
+    Returns:
+        The files, by their languages.
+
+    Raises:
+        DataError: The model takes no speech or gives no times, or the recording is damaged.
+        FileError: A file cannot be read or written.
     """
-    subtitler = Subtitler(model, folder, format, source_language, width, pause, beam)
+    subtitler = Subtitler(
+        model, folder, format, source_language, width, pause, beam, written, reading_speed
+    )
     recording = Audio(recording) if isinstance(recording, str | PathLike) else recording
     if not isinstance(recording, Recording):
         raise DataError(f"a {type(recording).__name__} has no sound; give an Audio or a file")
@@ -67,8 +89,15 @@ class Subtitler:
         width: int,
         pause: float,
         beam: float | None,
+        written: bool,
+        reading_speed: float | None,
     ) -> None:
-        self._decoder = OnlineDecoder(model, beam, pause or 0)
+        self._sentences = Sentences(model, beam, pause or 0, written=written)
+        self._speed = reading_speed
+        if reading_speed is not None and not (
+            isinstance(reading_speed, Real) and reading_speed >= 1
+        ):
+            raise DataError(f"the reading speed is {reading_speed!r}; give 1 or more characters")
         self._folder, self._width = Path(folder), width
         if format not in get_args(Format):
             raise DataError(f"the subtitle format {format!r} is unknown; use srt or vtt")
@@ -90,13 +119,19 @@ class Subtitler:
                 name: CueWriter(files.enter_context(replacing(path)), format)
                 for name, path in paths.items()
             }
-            cutters = {name: Cutter(self._width) for name in paths}
+            cutters = {name: Cutter(self._width, self._speed) for name in paths}
             timed = _Timed(recording) if isinstance(recording, Audio) else None
-            for final in self._decoder.utterances(timed or recording):
+            for each in self._sentences.of(timed or recording):
                 for name, language in self._languages.items():
-                    writers[name].write(cutters[name].add(timed_text(final, language)))
+                    words = timed_text(each.final, language) if language else each.transcript
+                    writers[name].write(cutters[name].add(words))
             for name, cutter in cutters.items():
                 writers[name].write(cutter.finish(timed.seconds if timed else math.inf))
+                if cutter.too_fast:
+                    log.warning(
+                        f"{paths[name]}: {cutter.too_fast} cues have over {self._speed:g} "
+                        "characters a second, as the speech leaves them no more time"
+                    )
         return paths
 
     def write_all(
@@ -108,7 +143,7 @@ class Subtitler:
                 raise DataError(
                     f"{count} recordings are called {stem!r}; give each id in a wav.scp"
                 )
-        self._decoder.prepare()  # a fault of the model is no fault of one recording
+        self._sentences.decoder.prepare()  # a fault of the model is no fault of one recording
         return map_in_order(self._attempt, recordings, jobs)
 
     def _attempt(self, recording: Recording) -> dict[str, Path] | CascadeError:

@@ -16,7 +16,7 @@ from cascade._sources.joint.backoff import backoff_graph
 from cascade._sources.joint.conditional import DISCOUNT
 from cascade._sources.joint.extended import unlabel
 from cascade._sources.joint.factored import Options
-from cascade._sources.joint.labelling import label, segment
+from cascade._sources.joint.labelling import label, segment, with_early_variants
 from cascade._sources.lm import estimate, sentence_costs
 from cascade._systems.joint.components import BEAM, joint_components
 
@@ -132,7 +132,7 @@ def test_the_search_of_j_finds_the_cheapest_string_whatever_the_order_of_words(o
 
 @pytest.mark.parametrize("seed", range(3))
 def test_the_cascade_finds_the_best_sum_of_every_languages_scores(seed):
-    source, targets, monos = corpus(seed)
+    source, targets, _ = corpus(seed)
     components = joint_components(source, targets, 3, "witten-bell")
     policy = TextPolicy(languages=tuple(targets), extended=True)
     model = Cascade(components, text=policy, beam=BEAM)
@@ -150,6 +150,7 @@ def test_the_cascade_finds_the_best_sum_of_every_languages_scores(seed):
             costs[" ".join(written)] = min(cost, costs.get(" ".join(written), math.inf))
         return costs.values()
 
+    monos = [with_early_variants(source, *each)[1] for each in targets.values()]
     for words in ["a", "b"], ["c", "a"], ["b", "b"]:
         own = [translations(name, mono, words) for name, mono in zip(targets, monos, strict=True)]
         expected = sorted(map(sum, product(*own)))[:7]

@@ -33,7 +33,9 @@ def test_each_language_has_each_sentence_while_it_is_spoken(models, talk, tmp_pa
         cues = cues_in(path.read_text(encoding="utf-8"), format)
         check_readable(cues, 42)
         for (start, end, lines), whole, span in zip(cues, found, talk.spans, strict=True):
-            assert " ".join(lines) == whole.translations.get(language, whole.source)
+            assert " ".join(lines) == whole.translations.get(
+                language, f"{whole.source.capitalize()}."
+            )
             assert start == pytest.approx(span[0], abs=0.1) and span[1] <= end < span[1] + 1.5
 
 
@@ -104,7 +106,7 @@ def test_the_scores_of_a_network_get_subtitles(tmp_path):
     columns = [tokens.index(t) if t != "_" else 0 for t in "_" * 20 + "rain|" + "_" * 95 + "snow"]
     frames = cascade.Frames(0.95 * np.eye(28)[columns] + 0.05 / 28, id="x")
     cues = cues_in(cascade.write_subtitles(model, frames, tmp_path)["en"].read_text(), "srt")
-    assert [(start, lines) for start, _, lines in cues] == [(2, ["rain"]), (12, ["snow"])]
+    assert [(start, lines) for start, _, lines in cues] == [(2, ["Rain."]), (12, ["Snow."])]
 
 
 def test_a_recording_that_fails_leaves_older_files_alone(models, talk, tmp_path):

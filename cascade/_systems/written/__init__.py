@@ -1,0 +1,1 @@
+"""The written form of speech: sentence ends, commas, capitals and numbers."""
