@@ -11,6 +11,7 @@ from numpy.typing import NDArray
 from cascade._engine.beam import Beam
 from cascade._engine.component import Component
 from cascade._engine.fst.symbols import escape
+from cascade._engine.notices import warn_of_unmet_symbols
 from cascade._engine.searches import Searches
 from cascade._io.errors import DataError
 from cascade._native import _engine
@@ -94,6 +95,7 @@ class FrameDecoder:
 
 def _speech_cascade(components: Sequence[Component], static: int) -> _engine.SpeechCascade:
     """H and C are read only while they are composed ahead, so they leave memory before G enters."""
+    warn_of_unmet_symbols(components[static - 1 :], sources=[0])
     if static < 3 or components[0]._graph.native.has_failures:  # as a CTC topology has
         speller = _speller(components[0], components[static - 1])
         return _engine.SpeechCascade(_monotone(components), static, speller)

@@ -18,6 +18,14 @@ def test_a_recogniser_from_prose(caplog):
     assert "English" not in caplog.text
 
 
+def test_a_language_model_in_another_case_than_the_lexicon_gets_a_warning(tmp_path, caplog):
+    model = cascade.train_asr(text=["it will rain"], tokenized=True)
+    cascade.train_lm(["IT WILL RAIN"], tmp_path / "upper.arpa", tokenized=True)
+    model = model.replace("source_lm", cascade.Component.from_lm("upper", tmp_path / "upper.arpa"))
+    model.decode(demo.recordings()[0])
+    assert caplog.text.count("'upper' knows hardly any of the symbols that 'lexicon' writes") == 1
+
+
 def test_another_language_with_the_english_models_gets_a_warning(caplog):
     cascade.train_asr(text=["the-red red-the"], tokenized=True)
     assert "does not look like English" in caplog.text
