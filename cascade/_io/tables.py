@@ -59,7 +59,8 @@ def read_table(
         if len(row.cells) > 1:
             break
     widths = Counter(len(row.cells) for row in first if len(row.cells) > 1)
-    width = max(widths, key=lambda each: (widths[each], -each), default=1)
+    is_cut = widths.total() >= len(first) / 2  # and not prose with a comma here and there
+    width = max(widths, key=lambda each: (widths[each], -each)) if first and is_cut else 1
     columns = [k for k in range(width) if not _is_numbers(first, k)]
     if len(columns) <= len(targets):
         columns = list(range(1 + len(targets)))
