@@ -4,7 +4,7 @@ A named group is a kind of span, which is not translated. No token ends inside a
 """
 
 import re
-from functools import cache
+from functools import cache, lru_cache
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
@@ -82,6 +82,7 @@ PLAIN_CHUNK = re.compile(
     rf"""([("„“«»¿¡]?)(?:({_PLAIN}(?:[-'’]{_PLAIN}){{0,9}})|([0-9]+))"""
     r"""([)"“”«»]?[.,;:!?]?["”]?)"""
 )
+_KANA_AND_HAN = "[ぁ-ゖァ-ヺー々一-鿿]*"
 
 
 def token_pattern() -> "regex.Pattern[str]":
@@ -93,6 +94,7 @@ def line_pattern() -> "regex.Pattern[str]":
     return _compiled(_ACROSS_SPACES)
 
 
+@lru_cache(1 << 14)
 def is_unspaced(token: str) -> bool:
     """Whether it starts with a letter of a script that has no spaces between its words."""
     return token >= "\u0e00" and bool(_compiled(_UNSPACED).match(token))
@@ -105,6 +107,8 @@ def unspaced_runs(text: str) -> list[str]:
 
 
 def graphemes(text: str) -> list[str]:
+    if re.fullmatch(_KANA_AND_HAN, text):  # which is much quicker
+        return list(text)
     return _compiled(rf"\X{_EXTEND}*+").findall(text)
 
 

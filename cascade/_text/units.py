@@ -7,15 +7,15 @@ that is likeliest under a unigram model.
 import math
 from collections import Counter
 from collections.abc import Iterable, Mapping
-from itertools import pairwise
+from itertools import chain, pairwise
 
 from cascade._text.grammar import graphemes, unspaced_runs
 
 _LONGEST = 4  # graphemes
-_ROUNDS = 4
-_LEAST_COUNT = 8
+_ROUNDS = 3
+_LEAST_COUNT = 5
 _LEAST_SHARE = 0.02  # of the rarer neighbour's occurrences
-_MOST_CHARACTERS = 400_000  # that are learned from
+_MOST_CHARACTERS = 300_000  # that are learned from
 
 
 class Units:
@@ -26,6 +26,8 @@ class Units:
 
     def cut(self, run: str) -> list[str]:
         letters = graphemes(run)
+        if not self._costs:
+            return letters
         size, costs = len(letters), self._costs
         best, units = [0.0] * (size + 1), [(0, "")] * size  # of the rest, from each place
         for start in reversed(range(size)):
@@ -54,12 +56,10 @@ def learn_units(lines: Iterable[str]) -> dict[str, int]:
             break
     counts: Counter[str] = Counter()
     for is_last in [False] * _ROUNDS + [True]:
-        units, counts, pairs = Units(counts), Counter(), Counter[tuple[str, str]]()
-        for run, count in runs.items():
-            cut = units.cut(run)
-            for _ in range(count):
-                counts.update(cut)
-                pairs.update(pairwise(cut))
+        units = Units(counts)
+        cuts = [cut for run, count in runs.items() for cut in [units.cut(run)] * count]
+        counts = Counter(chain.from_iterable(cuts))
+        pairs = Counter(chain.from_iterable(map(pairwise, cuts)))
         if not is_last:
             counts.update(_merged(pairs, counts))
     return {unit: count for unit, count in sorted(counts.items()) if count > 1}

@@ -81,9 +81,12 @@ def edit(
         for language, own in entries.items():
             report(own, search.text, language, known)
         every = [entry for own in entries.values() for entry in own]
-        text = reading(every, search.text, known if search.frame_beam else None)
+        is_heard = search.frame_beam or (halves and search.text.extended)
+        text = reading(every, search.text, known if is_heard else None)
         search = replace(search, text=text)
     terms = {each: tokenized(own, search.text, each) for each, own in entries.items()}
+    if entries and not search.text.tokenized:
+        _keep_translations(model, terms)
     sources = [entry.source for own in entries.values() for entry in own]
 
     for language, path in target_lm.items():
@@ -115,6 +118,22 @@ def _with_prose(model: Cascade, prose: Text, encoding: str | None) -> Cascade:
     if form is None:
         raise DataError(f"{name_of(prose, 'the prose')} has no sentence ends to learn from")
     return with_form(model, form)
+
+
+def _keep_translations(model: Cascade, terms: dict[str, Terms]) -> None:
+    """A term with capitals is a new word to every language. Those that were given no translation
+    keep the one that they have."""
+    spelled = [each for own in terms.values() for each in own if not _is_lower(each)]
+    for language in model.languages:
+        for source in spelled:
+            if source not in terms.get(language, {}):
+                found = model.lattice(" ".join(source), language=language, width=0).best()
+                if words := tuple(found.text.split()):
+                    terms.setdefault(language, {})[source] = words
+
+
+def _is_lower(words: Sequence[str]) -> bool:
+    return all(word == word.lower() for word in words)
 
 
 def _by_language(given: Mapping[str, T] | None, search: Search) -> Mapping[str, T]:

@@ -23,8 +23,8 @@ def reading(
 ) -> TextPolicy:
     """A policy that reads these terms as they are spelled, with their capitals and numbers.
 
-    Speech has no capitals. So where one FST reads it and text alike, they count only in a term
-    that is otherwise a word that it has `heard`, such as IT.
+    Speech has no capitals. So in a joint model that hears, they count only in a term that is
+    otherwise made of the words that it has `heard`, such as IT.
     """
     if policy.tokenized:
         return policy
@@ -32,7 +32,7 @@ def reading(
     folded = {term: list(map(policy._symbol, tokens)) for term, tokens in sources.items()}
     spelled = dict.fromkeys(policy._terms)
     for term, tokens in sources.items():
-        if term != term.lower() and (heard is None or " ".join(folded[term]) in heard):
+        if term != term.lower() and (heard is None or all(each in heard for each in folded[term])):
             spelled[term] = None
         elif policy.symbols(tokens) != folded[term] or unspaced_runs(term):
             spelled[term.lower()] = None

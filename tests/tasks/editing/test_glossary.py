@@ -220,6 +220,9 @@ def test_a_model_that_hears_tells_an_acronym_from_a_word(models):
     new = cascade.edit(models["multi-target"], glossary={"de": {"IT": "EDV"}})
     assert "EDV" in new.decode("IT will be sunny.").translations["de"]
     assert new.decode("It will be sunny.").translations["de"] == "Es wird sonnig."
+    new = cascade.edit(new, glossary={"de": {"Hail": "Graupel", "Zorbania": "Zorbanien"}})
+    assert "Zorbanien" in new.decode("in zorbania").translations["de"]  # as it would be heard
+    assert new.decode("We expect Hail.").translations["es"].endswith("granizo.")
 
 
 def test_a_quotation_that_is_never_closed_does_not_swallow_the_other_entries(tmp_path):
