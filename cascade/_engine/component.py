@@ -22,15 +22,19 @@ from cascade._engine.reordering import (
 )
 from cascade._io.errors import DataError
 from cascade._io.files import StrPath
+from cascade._io.lazy import LazyModule
 from cascade._native import _engine
 
 if TYPE_CHECKING:
     import pynini
     import pywrapfst
-    from numpy.typing import ArrayLike
+    from numpy import typing as npt
 
-    from cascade._engine.tuples.fst import TupleFst
+    from cascade._engine.tuples import fst as tuples
     from cascade._io.dot import Picture
+else:
+    pynini, pywrapfst, npt = map(LazyModule, ["pynini", "pywrapfst", "numpy.typing"])
+    tuples = LazyModule("cascade._engine.tuples.fst")
 
 # Names become file names, and fields of n-best lists.
 _NAME = re.compile(r"\w[\w-]{0,99}")
@@ -65,16 +69,15 @@ class Component:
     def __init__(
         self,
         name: str,
-        fst: pywrapfst.Fst | TupleFst | Component,
+        fst: pywrapfst.Fst | tuples.TupleFst | Component,
         weight: float = 1.0,
         *,
         token_type: TokenType | None = None,
     ) -> None:
         from cascade._engine.fst.from_pynini import from_pynini
-        from cascade._engine.tuples.fst import TupleFst
 
         factor = checked_weights({name: weight})[name]
-        if isinstance(fst, TupleFst):
+        if isinstance(fst, tuples.TupleFst):
             old = fst._component(name)
         elif not isinstance(fst, Component):
             old = self._of(name, from_pynini(fst, f"the FST of {name!r}", token_type))
@@ -124,10 +127,10 @@ class Component:
         *,
         inputs: Sequence[str],
         outputs: Sequence[str] | None = None,
-        features: Mapping[str, ArrayLike] | None = None,
+        features: Mapping[str, npt.ArrayLike] | None = None,
         weights: Mapping[str, float] | None = None,
-        sources: ArrayLike = 0,
-        targets: ArrayLike = 0,
+        sources: npt.ArrayLike = 0,
+        targets: npt.ArrayLike = 0,
         finals: Mapping[int, float | Mapping[str, float]] | Iterable[int] = (0,),
         start: int = 0,
     ) -> Self:

@@ -7,6 +7,7 @@ weighs the features of the passes before it anew.
 
 from __future__ import annotations
 
+import time
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -24,6 +25,8 @@ from cascade._model.text_policy import TextPolicy
 
 if TYPE_CHECKING:
     from cascade._model.lattice.lattice import Lattice
+
+_MOMENT = 2e-4  # seconds
 
 
 @dataclass(frozen=True, eq=False)
@@ -104,9 +107,16 @@ class Pipeline:
         """The stages that an input passes. Words go past a recogniser that is coupled."""
         return self.halves[2] if self.halves and not isinstance(input, Recording) else self
 
-    def check_files(self) -> None:
-        """Raise if one has been overwritten since the model was opened."""
-        check_unchanged(*self._buffers)
+    def check_files(self, *, is_due: bool = True) -> None:
+        """Raise if one has been overwritten since the model was opened. A check before a search is
+        not due just after that of the search before."""
+        if is_due or time.monotonic() - self._checked_at[0] > _MOMENT:
+            check_unchanged(*self._buffers)
+            self._checked_at[0] = time.monotonic()
+
+    @cached_property
+    def _checked_at(self) -> list[float]:
+        return [0.0]
 
     @cached_property
     def _buffers(self) -> list[object]:
@@ -128,13 +138,13 @@ class Pipeline:
 
     def prepare(self, input: Input, beam: float | None) -> None:
         """Raise whatever is wrong with the model or the beam, for any input of this kind."""
-        self.check_files()
+        self.check_files(is_due=False)
         for stage in self.entered(input).stages:
             if stage is self.entered(input).first or not isinstance(stage, Search):
                 stage.prepare(input, beam)
 
     def run(self, input: Input, beam: float | None) -> Found:
-        self.check_files()
+        self.check_files(is_due=False)
         return _run(self.entered(input).stages, input, beam)
 
     def after_frames(self, lattice: Lattice) -> Found:

@@ -67,7 +67,9 @@ def _static(front: Sequence[Component], later: Sequence[Component], most: int) -
     import pynini
 
     def composed(*components: Component) -> "pynini.Fst":
-        return WordDecoder(components).expand(most).to_pynini().connect()
+        fst = WordDecoder(components).expand(most).to_pynini()
+        fst.connect()
+        return fst
 
     h, *between = front
     lexicon = [_closed(between.pop())] if between else []
@@ -90,7 +92,8 @@ def _minimized(fst: "pynini.Fst") -> "pynini.Fst":
 
     arcs = pywrapfst.EncodeMapper("standard", encode_labels=True, encode_weights=True)
     rounded = pynini.arcmap(fst, map_type="quantize")
-    return rounded.encode(arcs).minimize(allow_nondet=True).decode(arcs)
+    rounded.encode(arcs).minimize(allow_nondet=True).decode(arcs)
+    return rounded
 
 
 def _closed(lexicon: Component) -> Component:

@@ -1,14 +1,16 @@
 import copy
 import gzip
+import inspect
 import math
 import pickle
 import random
 import shutil
+import typing
 
 import pynini
 import pytest
 
-from cascade import Cascade, Component, DataError, graphs, load, train_phrase
+from cascade import Cascade, Component, DataError, Lattice, graphs, load, train_phrase
 from cascade.semirings import TupleFst, TupleWeight
 
 SOURCE = ["the red car", "a red house", "the house", "a car is red"]
@@ -191,3 +193,11 @@ def test_files_and_archives_are_read(tmp_path):
         (tmp_path / "bad").write_bytes(damaged)
         with pytest.raises(DataError, match="damaged"):
             Component.from_file("it", tmp_path / "bad", rule="one")
+
+
+@pytest.mark.parametrize("kind", [Component, TupleFst, Lattice, graphs])
+def test_annotations_can_be_evaluated(kind):
+    members = (getattr(each, "fget", each) for _, each in inspect.getmembers(kind))
+    public = [each for each in members if inspect.isroutine(each) and each.__name__[0] != "_"]
+    assert all("return" in typing.get_type_hints(each) for each in public)
+    assert typing.get_type_hints(Component.__init__)["fst"].__args__[1] is TupleFst

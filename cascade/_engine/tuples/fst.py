@@ -17,11 +17,14 @@ from cascade._engine.tuples.composition import compose
 from cascade._engine.tuples.features import checked_weights, merged, placement, scales_of
 from cascade._io.errors import DataError
 from cascade._io.files import StrPath
+from cascade._io.lazy import LazyModule
 from cascade._native import _tuples
 
 if TYPE_CHECKING:
     import pynini
     import pywrapfst
+else:
+    pynini, pywrapfst = map(LazyModule, ["pynini", "pywrapfst"])
 
 _MAX_ARCS = 2_000_000
 
@@ -65,14 +68,36 @@ class TupleFst:
 
     @classmethod
     def from_pynini(cls, name: str, fst: "pywrapfst.Fst", weight: float = 1.0) -> Self:
-        """The FST's cost becomes the one feature, as it does in a `Component`."""
+        """The FST's cost becomes the one feature, as it does in a `Component`.
+
+        Args:
+            name: Of the feature.
+            fst: A tropical pynini FST.
+            weight: Of the feature.
+
+        Returns:
+            The tuple FST.
+
+        Raises:
+            DataError: As for `Component`.
+        """
         return cls(Component(name, fst, weight))
 
     @classmethod
     def read(cls, path: StrPath, *, weights: Mapping[str, float] | None = None) -> Self:
         """Read a binary OpenFst file of the plug-in's arc type.
 
-        `weights` names the components of a file that `write` did not start, as from `fstcompile`.
+        Args:
+            path: The file.
+            weights: Names and weighs the components of a file that `write` did not start, as from
+                `fstcompile`.
+
+        Returns:
+            The tuple FST.
+
+        Raises:
+            DataError: The file is damaged, or its costs do not follow from the weights.
+            FileError: It cannot be read.
         """
         return cls._of(*storage.read(path, None if weights is None else checked_weights(weights)))
 
@@ -116,7 +141,17 @@ class TupleFst:
         return f"<TupleFst of {self.num_states} states and {self.num_arcs} arcs {self._weights}>"
 
     def with_weights(self, weights: Mapping[str, float]) -> Self:
-        """An FST that shares these arcs, with some weights changed."""
+        """An FST that shares these arcs, with some weights changed.
+
+        Args:
+            weights: New weights for any of the features.
+
+        Returns:
+            The new FST.
+
+        Raises:
+            DataError: A name is none of the features, or a weight is no finite number.
+        """
         for name in weights:
             if name not in self._weights:
                 known = ", ".join(self._weights)
@@ -124,7 +159,19 @@ class TupleFst:
         return self._with(self._columns, checked_weights({**self._weights, **weights}))
 
     def compose(self, other: "TupleFst", *, max_arcs: int = _MAX_ARCS) -> Self:
-        """The lookahead composition, as in a cascade. Features of the same name are added."""
+        """The lookahead composition, as in a cascade. Features of the same name are added.
+
+        Args:
+            other: The right operand.
+            max_arcs: The most that the result may have.
+
+        Returns:
+            The composition, without dead ends.
+
+        Raises:
+            DataError: A feature has two weights, the symbols do not meet, or the result is too
+                large.
+        """
         if not isinstance(other, TupleFst):
             raise DataError(f"compose takes a TupleFst, not a {type(other).__name__}")
         weights = merged(self._weights, other._weights)
@@ -139,7 +186,17 @@ class TupleFst:
         return whole._changed(whole._native().connect())
 
     def project(self, side: Literal["input", "output"]) -> Self:
-        """The acceptor of one side's strings."""
+        """The acceptor of one side's strings.
+
+        Args:
+            side: The one to keep.
+
+        Returns:
+            The acceptor.
+
+        Raises:
+            DataError: The side is unknown, or the FST has a failure arc.
+        """
         if side not in ("input", "output"):
             raise DataError(f"the side is {side!r}; give 'input' or 'output'")
         self._refuse_failure_arcs()
@@ -151,24 +208,66 @@ class TupleFst:
         return self._with(new, self._weights)
 
     def rmepsilon(self, *, max_arcs: int = _MAX_ARCS) -> Self:
-        """An equivalent FST in which every arc reads or writes something."""
+        """An equivalent FST in which every arc reads or writes something.
+
+        Args:
+            max_arcs: The most that the result may have.
+
+        Returns:
+            The new FST.
+
+        Raises:
+            DataError: The result is too large, or the FST has a failure arc or a cycle of negative
+                cost.
+        """
         return self._changed(self._searchable().rmepsilon(_count(max_arcs, "max_arcs")))
 
     def determinize(self, *, max_arcs: int = _MAX_ARCS) -> Self:
         """An FST with one path, the best, for each sequence of input:output pairs.
 
-        Epsilons are removed first. The states behind each new state count towards `max_arcs`.
+        Args:
+            max_arcs: The most that the result may have. The states behind each new state count too.
+
+        Returns:
+            The new FST, which has no epsilons.
+
+        Raises:
+            DataError: The result is too large or endless, or the FST has a failure arc or a cycle
+                of negative cost.
         """
         return self._changed(self._searchable().determinize(_count(max_arcs, "max_arcs")))
 
     def prune(self, beam: float) -> Self:
-        """Only the arcs and final weights on a path that costs within `beam` of the best."""
+        """Only the arcs and final weights on a path that costs within `beam` of the best.
+
+        Args:
+            beam: A cost of 0 or more.
+
+        Returns:
+            The new FST.
+
+        Raises:
+            DataError: The beam is no such cost, or the FST has a failure arc or a cycle of negative
+                cost.
+        """
         if not isinstance(beam, Real) or not beam >= 0:
             raise DataError(f"the beam is {beam!r}; give a cost of 0 or more")
         return self._changed(self._searchable().prune(float(beam)))
 
     def nbest(self, n: int, *, unique: bool = True) -> list[TuplePath]:
-        """The `n` best paths, best first. If `unique`, only the best for each output string."""
+        """The best paths.
+
+        Args:
+            n: How many.
+            unique: Whether to give only the best for each output string.
+
+        Returns:
+            Up to `n` paths, best first.
+
+        Raises:
+            DataError: `n` is no whole number, or the FST has a failure arc or a cycle of negative
+                cost.
+        """
         return [self._path(arcs) for arcs in self._best_arcs(n, unique=unique)]
 
     def to_pynini(self) -> "pynini.Fst":
@@ -179,8 +278,14 @@ class TupleFst:
     def write(self, path: StrPath, *, weights: Mapping[str, float] | None = None) -> None:
         """Write a binary OpenFst file of the plug-in's arc type.
 
-        OpenFst adds components by position, so files that it is to combine need the same
-        `weights`: all of their features, in one order.
+        Args:
+            path: The file.
+            weights: OpenFst adds components by position, so files that it is to combine need the
+                same: all of their features, in one order.
+
+        Raises:
+            DataError: The weights lack one of the features.
+            FileError: The file cannot be written.
         """
         weights = self._weights if weights is None else checked_weights(weights)
         columns = self._columns.mapped(placement(list(self._weights), list(weights)))

@@ -10,10 +10,17 @@ from cascade._native import _tuples
 
 
 class TupleWeight:
-    """Components with their weighted sum, the cost. By default every scale is 1.
+    """Components with their weighted sum, the cost.
 
     `a + b` is ⊕: the one with the lower cost, or on a tie with the lower components, in order.
     `a * b` is ⊗, which adds the components, and `a / b` undoes it. Missing components are 0.
+
+    Args:
+        components: The value of each feature.
+        scales: The weight of each, by default 1.
+
+    Raises:
+        DataError: They are not finite numbers, with a scale for each component.
     """
 
     def __init__(self, components: Iterable[float], scales: Iterable[float] | None = None) -> None:

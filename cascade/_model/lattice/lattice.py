@@ -15,6 +15,7 @@ from cascade._engine.fst.symbols import unescape
 from cascade._engine.tuples.fst import TupleFst
 from cascade._io.errors import CascadeError, DataError
 from cascade._io.files import StrPath
+from cascade._io.lazy import LazyModule
 from cascade._model.lattice.arcs import Arcs
 from cascade._model.lattice.characters import joined
 from cascade._model.lattice.confusion import Slot, align, network
@@ -27,6 +28,8 @@ from cascade._model.lattice.sorting import Link, check_size, sorted_arcs
 if TYPE_CHECKING:
     import pynini
     import pywrapfst
+else:
+    pynini, pywrapfst = map(LazyModule, ["pynini", "pywrapfst"])
 
 CONFUSION_WEIGHTS = {"posterior": 1.0}
 DERIVED = "word_count", "posterior"
@@ -99,7 +102,17 @@ class Lattice:
         return f"<Lattice {self.id!r} of {size} {self._weights}>"
 
     def with_weights(self, weights: Mapping[str, float]) -> Self:
-        """A lattice that shares these arcs, with some weights changed."""
+        """A lattice that shares these arcs, with some weights changed.
+
+        Args:
+            weights: New weights for any of the features.
+
+        Returns:
+            The new lattice.
+
+        Raises:
+            DataError: A name is none of the features, or a weight is no finite number.
+        """
         for name in weights:
             if name not in self._weights:
                 known = ", ".join(self._weights)
@@ -110,11 +123,28 @@ class Lattice:
         return self._path(self._best_arcs())
 
     def nbest(self, n: int) -> list[LatticePath]:
-        """The best path of each of the `n` best word sequences, best first."""
+        """The best path of each of the best word sequences.
+
+        Args:
+            n: How many.
+
+        Returns:
+            Up to `n` paths, best first.
+
+        Raises:
+            DataError: `n` is no whole number.
+        """
         return [self._path(arcs) for arcs in self.to_tuple_fst()._best_arcs(n)]
 
     def oracle(self, reference: str | Sequence[str]) -> LatticePath:
-        """The path with the fewest word errors, and of several such the cheapest."""
+        """The path with the fewest word errors, and of several such the cheapest.
+
+        Args:
+            reference: The right words, as a line or a list.
+
+        Returns:
+            The path.
+        """
         return self._path(self._oracle_arcs(reference))
 
     def words(self) -> list[LatticeWord]:
@@ -133,15 +163,33 @@ class Lattice:
         return [self._word(arc, p) for arc, p in enumerate(posteriors) if self._text(arc)]
 
     def prune(self, width: float) -> Self:
-        """Only the arcs on a path that costs within `width` of the best."""
+        """Only the arcs on a path that costs within `width` of the best.
+
+        Args:
+            width: A cost of 0 or more.
+
+        Returns:
+            The new lattice.
+
+        Raises:
+            DataError: The width is no such cost.
+        """
         if not isinstance(width, Real) or not width >= 0:
             raise DataError(f"the width is {width!r}; give a cost of 0 or more")
         return self._only(within(self._arcs, self._costs(), float(width)))
 
     def rescored(self, lm: StrPath | Component) -> Self:
-        """With the exact costs of an ARPA or Sphinx model, or of a component, as `source_lm`.
+        """With the exact costs of another language model as the feature `source_lm`.
 
-        A lattice without that feature gains it, with a weight of 1.
+        Args:
+            lm: An ARPA or Sphinx file, or a component.
+
+        Returns:
+            The new lattice. If it lacked that feature, the weight is 1.
+
+        Raises:
+            DataError: The model is damaged, or accepts no path.
+            FileError: Its file cannot be read.
         """
         return self._rescored(rescorer(lm))
 

@@ -29,10 +29,22 @@ def read_lattices(
     frame_shift: float = FRAME_SHIFT,
     encoding: str | None = None,
 ) -> list[Lattice]:
-    """The lattices of a PLF, SLF or Kaldi file, or of a folder of SLF files.
+    """Read the lattices of a PLF, SLF or Kaldi file, or of a folder of SLF files.
 
-    `words` is Kaldi's words.txt, by default the one beside the file, and `frame_shift` the seconds
-    in one of Kaldi's frames. `probabilities` says whether PLF has those, or their logarithms.
+    Args:
+        path: The file or the folder.
+        format: By default its content tells.
+        words: Kaldi's words.txt, by default the one beside the file.
+        probabilities: Whether PLF has those, or their logarithms. By default the scores tell.
+        frame_shift: The seconds in one of Kaldi's frames.
+        encoding: Of files that are neither UTF-8 nor UTF-16.
+
+    Returns:
+        The lattices, in order.
+
+    Raises:
+        DataError: One is malformed, or has a cycle.
+        FileError: A file cannot be read.
     """
     lattices = []
     for each in _Reader(format, words, probabilities, frame_shift, encoding).read(Path(path)):

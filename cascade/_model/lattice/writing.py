@@ -38,11 +38,19 @@ def write_lattices(
     words: StrPath | None = None,
     frame_shift: float = FRAME_SHIFT,
 ) -> None:
-    """Write one file, compressed if its name ends in .gz; or SLF files into an existing folder.
+    """Write lattices for another toolkit.
 
-    Kaldi's words are numbered by the words.txt in `words`. Without one, text archives spell them
-    out, and binary ones get a table of their own, PATH.words.txt. The format `moses` is PLF
-    with probabilities.
+    Args:
+        lattices: In order.
+        path: One file, compressed if its name ends in .gz; or an existing folder for SLF files.
+        format: Of these, `moses` is PLF with probabilities.
+        words: The words.txt that numbers Kaldi's words. Without one, text archives spell them out,
+            and binary ones get a table of their own, PATH.words.txt.
+        frame_shift: The seconds in one of Kaldi's frames.
+
+    Raises:
+        DataError: The format is unknown, or cannot hold a lattice.
+        FileError: A file cannot be written.
     """
     table = None if words is None else Words.read(words, None)
     formatter = Formatter(format, table, frame_shift)

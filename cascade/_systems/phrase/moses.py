@@ -41,10 +41,20 @@ _POPS_PER_HYPOTHESIS = 14
 
 
 def import_moses(ini: StrPath, *, language: str = "target", encoding: str | None = None) -> Cascade:
-    """Read a `moses.ini`, with its text tables and ARPA language models.
+    """Read a Moses model, with its text tables and ARPA language models.
 
-    The model takes and gives tokenised text, and calls its output `language`. The weights are
-    Moses' own, and a translation's cost is minus Moses' total.
+    Args:
+        ini: Its `moses.ini`, in the present form or the older one.
+        language: What to call the output.
+        encoding: Of files that are neither UTF-8 nor UTF-16.
+
+    Returns:
+        A model that takes and gives tokenised text. The weights are Moses' own, and a translation's
+        cost is minus Moses' total.
+
+    Raises:
+        DataError: A file is malformed, or the model has a feature that is not supported.
+        FileError: A file cannot be read.
     """
     check_name(language)
     moses = MosesModel.read(ini, encoding)
@@ -88,9 +98,16 @@ def import_moses(ini: StrPath, *, language: str = "target", encoding: str | None
 
 
 def write_phrase_table(model: Cascade, path: StrPath) -> None:
-    """Write a model's phrase table in Moses' text format. A name that ends in .gz gets gzip.
+    """Write a model's phrase table in Moses' text format.
 
-    The columns are the table's scores, in the order of `model["phrase_table"].weights`.
+    Args:
+        model: One with a component `phrase_table`. The columns are its scores, in the order of its
+            `weights`.
+        path: The file. A name that ends in .gz gets gzip.
+
+    Raises:
+        DataError: The model has no such table.
+        FileError: The file cannot be written.
     """
     if not isinstance(model, Cascade):
         raise DataError(f"a {type(model).__name__} has no table; open the model with cascade.load")

@@ -71,17 +71,36 @@ def train_phrase(
     memory: Memory = None,
     protect: Sequence[str] = (),
 ) -> Cascade:
-    """Train a phrase-based model from a source text and its translation, as in `{"de": text}`.
+    """Train a phrase-based model, M ∘ R ∘ T ∘ N ∘ P ∘ G.
 
-    `order` and `smoothing` are those of the target language model, and of a second one from
-    `lm_text`. A third is over this many word `classes`, unless that is 0. `pruning` drops the long
-    phrase pairs that occur once. `expansion` gives a translation of its own to each word that
-    occurs only inside phrases. `alignments` are Pharaoh links, in place of our own.
-    `protect` has regular expressions for spans of prose that must not be translated.
+    Args:
+        source: A file, or its lines.
+        targets: Its one translation, as in `{"de": text}`.
+        order: Of the target language models.
+        smoothing: Of those.
+        lm_text: Target text for a second language model.
+        classes: How many word classes a third is over, or 0 for none.
+        phrase_smoothing: Of the phrase probabilities.
+        max_phrase_length: In words.
+        pruning: Whether to drop the long phrase pairs that occur once.
+        expansion: Whether a word that occurs only inside phrases gets a translation of its own.
+        reordering: As for `graphs.reordering`, or `none`.
+        distortion_limit: The longest jump of a `window`, in words.
+        alignments: Pharaoh links by language, in place of our own.
+        tokenized: Whether the texts are tokens between spaces, and not prose.
+        source_language: A code such as `en`, for the rules of the source's prose.
+        encoding: Of files that are neither UTF-8 nor UTF-16.
+        jobs: Threads for alignment and extraction.
+        scheduler: Runs that on Dask's workers instead.
+        memory: A limit on this process, as in "8G"; the rest goes to scratch files.
+        protect: Regular expressions for spans of prose that must not be translated.
 
-    `memory`, as in "8G", limits this process; the rest goes to scratch files. Alignment and
-    extraction run on `jobs` threads, or on the workers of a `scheduler`. None of the three changes
-    the model.
+    Returns:
+        The model, which is the same whatever the `jobs`, the `scheduler` and the `memory`.
+
+    Raises:
+        DataError: The texts are not parallel or have no words, or a setting is out of range.
+        FileError: A file cannot be read.
     """
     _check_phrases(targets, max_phrase_length, classes, reordering)
     check_settings(order, smoothing)
