@@ -173,6 +173,8 @@ def _answers(root):
         assert all("masked_spec" in key for key in report["missing_keys"]), report
         assert not report["unexpected_keys"], report
         yield kind, model(torch.tensor(np.array(values))).logits[0].log_softmax(1).detach().numpy()
+    torch.save(model.state_dict(), archive := root / "pytorch_model.bin")
+    yield f"{kind}-archive", np.fromfile(archive, np.uint8)
 
     options = kaldi_native_fbank.FbankOptions()
     options.frame_opts.dither, options.frame_opts.snip_edges = 0, False

@@ -22,6 +22,10 @@ models:
   asr: {kind: asr, set: undictated}
   dictation: &dictation {kind: dictation, set: undictated, source: fr, target: en}
   interpolation: {<<: *dictation, method: interpolation}
+  phrasebook-network: {kind: joint, set: all, acoustic: &network facebook/wav2vec2-base-960h}
+  joint-network: {kind: joint, acoustic: *network}
+  asr-network: {kind: asr, set: undictated, acoustic: *network}
+  dictation-network: {<<: *dictation, acoustic: *network}
 
 systems:
   phrasebook-text: &phrasebook {model: phrasebook, test: trained-on}
@@ -36,6 +40,12 @@ systems:
   classes: {model: interpolation, test: dictated, source: none, about: The pure class model}
   interpolation: {model: interpolation, test: dictated, baseline: classes}
 
+  phrasebook-network:
+    {model: phrasebook-network, test: trained-on, input: audio, baseline: phrasebook-speech}
+  speech-network: {model: joint-network, input: audio, baseline: speech}
+  trigram-network: {model: asr-network, test: dictated, baseline: trigram}
+  steered-network: {model: dictation-network, test: dictated, baseline: trigram-network}
+
 comparisons:
   phrasebook:
     about: A phrasebook, tested on what it was trained on
@@ -46,3 +56,6 @@ comparisons:
   dictation:
     about: Dictation of the English for a French prompt
     systems: [trigram, steered, no-source, wrong-source, classes, interpolation]
+  network:
+    about: The same through a neural network
+    systems: [phrasebook-network, speech-network, trigram-network, steered-network]

@@ -21,7 +21,7 @@ from tools.bench.running import CASCADE, Run, Setup, run
 
 NETWORK = "facebook/wav2vec2-base-960h"
 _HOUR = 3600
-_STREAM_STEP = 6  # every sixth utterance
+_WHISPER_STEP, _STREAM_STEP = 5, 12  # of the test set's utterances, every so many
 
 WHISPER = """
 import sys, soundfile, faster_whisper
@@ -62,7 +62,7 @@ def training(data: Path, model: Path) -> Fact:
 def agreement(corpus: Path) -> Fact:
     network, worst, folder = cascade.acoustic_model(NETWORK), 0.0, corpus / "test"
     with np.load(folder / "wav2vec2.npz") as arrays:
-        names = sorted(arrays, key=lambda name: -len(arrays[name]))[::18]
+        names = sorted(arrays, key=lambda name: -len(arrays[name]))[::30]
         for name in names:
             [utterance] = network.utterances(cascade.Audio(folder / "audio" / f"{name}.flac"))
             given = arrays[name]
@@ -75,20 +75,20 @@ def agreement(corpus: Path) -> Fact:
 
 
 def beside_whisper(corpus: Path, model: Path) -> Comparison:
-    """The two take turns, a quarter of the set each."""
+    """The two take turns, with half of the utterances each time."""
     from whisper_normalizer.english import EnglishTextNormalizer
 
     said, normalised = _said(corpus / "test"), EnglishTextNormalizer()
-    files = list(said)
+    files = list(said)[::_WHISPER_STEP]
     commands: list[tuple[object, ...]] = [(*CASCADE, "transcribe", model)]
     if find_spec("faster_whisper"):
         commands.append((sys.executable, "-c", WHISPER, os.environ.get("WHISPER", "base")))
-    parts = [files[k * len(files) // 4 : (k + 1) * len(files) // 4] for k in range(4)]
+    parts = files[: len(files) // 2], files[len(files) // 2 :]
     rounds = [[run(*command, *part) for command in commands] for part in parts]
 
     def measured(runs: Sequence[Run]) -> Measurement:
         lines = [normalised(line) for each in runs for line in each.lines]
-        wer = _wer(list(map(normalised, said.values())), lines)
+        wer = _wer([normalised(said[each]) for each in files], lines)
         seconds, megabytes = sum(e.cpu_seconds for e in runs), max(e.megabytes for e in runs)
         return Measurement(seconds, megabytes, f"WER {wer:.2f}")
 

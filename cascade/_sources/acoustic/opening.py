@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
 from os import PathLike
 from pathlib import Path
 from typing import TypeAlias
@@ -14,8 +15,11 @@ from cascade._io.files import StrPath
 from cascade._io.progress import task
 from cascade._io.text import Text
 from cascade._sources.acoustic.interface import AcousticModel
+from cascade._sources.acoustic.token_lists import announce, read_tokens
+from cascade._sources.acoustic.tokens import Tokens
 
 Acoustic: TypeAlias = AcousticModel | StrPath | Sequence[AcousticModel | StrPath] | None
+Function: TypeAlias = Callable[[NDArray[np.float32]], ArrayLike]
 
 # Multilingual networks name languages by ISO 639-3, and translators by two letters.
 _CODES = (
@@ -28,7 +32,7 @@ _NETWORK_FILES = "config.json", "*.onnx", "onnx/*.onnx", "*.safetensors"
 
 
 def acoustic_model(
-    source: Acoustic | Callable[[NDArray[np.float32]], ArrayLike] = None,
+    source: Acoustic | Function = None,
     *,
     tokens: Text | None = None,
     blank: str | int | None = None,
@@ -66,52 +70,76 @@ def acoustic_model(
         DataError: The model is damaged or of an unknown kind, or its tokens do not fit it.
         FileError: It cannot be read or downloaded.
     """
-    from cascade._sources.acoustic.ctc import CtcScorer
-    from cascade._sources.acoustic.token_lists import announce, read_tokens
-
     if isinstance(source, list | tuple) and len(source) == 1:
         [source] = source
-    if callable(source) or (source is None and tokens is not None) or _is_network(source):
-        from cascade._sources.acoustic.network.front_end import FrontEnd
-        from cascade._sources.acoustic.network.model import probed
-
-        network, place = source, "the function"
-        if isinstance(source, str | PathLike):
-            from cascade._sources.acoustic.network import importing
-
-            files, graph = importing.repository(source)
-            with task("Reading the network"):
-                network = opened = importing.read_network(files, graph, language)
-            tokens = files.path(importing.token_list(files)) if tokens is None else tokens
-            rate, place = opened.front_end.rate, files.place
-            language = language or importing.language_of(files)
-        if tokens is None:
-            raise DataError("a function needs the tokens that it scores; give them as `tokens`")
-        listed = read_tokens(tokens, blank, separator, encoding, language, runs=network is not None)
-        language = short_code(language)
-        model: CtcScorer
-        if callable(network):
-            rate, finds = FrontEnd(rate=rate).rate, blank is None
-            model = probed(network, rate, listed, frame_rate, language, place, finds_blank=finds)
-        else:
-            model = CtcScorer(listed, 50 if frame_rate is None else frame_rate, language)
-        announce(model._alphabet)
-        return model
+    listing = _Listing(tokens, blank, separator, encoding, language)
+    if callable(source):
+        return listing.of_network(source, rate, frame_rate, "the function")
+    if isinstance(source, str | PathLike) and _is_network(source):
+        return _published(source, listing, frame_rate)
+    if source is None and tokens is not None:
+        return listing.of_scores(50 if frame_rate is None else frame_rate)
     if not (tokens is None and blank is None and separator is None):
         raise DataError("only a CTC network has tokens; leave out tokens, blank and separator")
     return _other(source, frame_rate)
+
+
+@dataclass(frozen=True)
+class _Listing:
+    """What the user says of a CTC network's tokens."""
+
+    tokens: Text | None
+    blank: str | int | None
+    separator: str | None
+    encoding: str | None
+    language: str | None
+
+    def of_scores(self, frame_rate: float) -> AcousticModel:
+        from cascade._sources.acoustic.ctc import CtcScorer
+
+        model = CtcScorer(self._read(runs=False), frame_rate, short_code(self.language))
+        announce(model._alphabet)
+        return model
+
+    def of_network(
+        self, network: Function, rate: int, frame_rate: float | None, place: str
+    ) -> AcousticModel:
+        from cascade._sources.acoustic.network.front_end import FrontEnd
+        from cascade._sources.acoustic.network.model import probed
+
+        tokens, language = self._read(runs=True), short_code(self.language)
+        rate, finds = FrontEnd(rate=rate).rate, self.blank is None
+        model = probed(network, rate, tokens, frame_rate, language, place, finds_blank=finds)
+        announce(model._alphabet)
+        return model
+
+    def _read(self, *, runs: bool) -> Tokens:
+        if self.tokens is None:
+            raise DataError("a function needs the tokens that it scores; give them as `tokens`")
+        given = self.tokens, self.blank, self.separator, self.encoding, self.language
+        return read_tokens(*given, runs=runs)
+
+
+def _published(source: StrPath, listing: _Listing, frame_rate: float | None) -> AcousticModel:
+    from cascade._sources.acoustic.network import importing
+
+    files, graph = importing.repository(source)
+    with task("Reading the network"):
+        network = importing.read_network(files, graph, listing.language)
+        if listing.tokens is None:
+            listing = replace(listing, tokens=files.path(importing.token_list(files)))
+        listing = replace(listing, language=listing.language or importing.language_of(files))
+        return listing.of_network(network, network.front_end.rate, frame_rate, files.place)
 
 
 def short_code(language: str | None) -> str | None:
     return _TWO_LETTERS.get(language or "", language)
 
 
-def _is_network(source: object) -> bool:
+def _is_network(source: StrPath) -> bool:
     """As its makers publish it. A path that exists is never taken for a name on the hub."""
     from cascade._sources.acoustic.network.repository import HUB_NAME
 
-    if not isinstance(source, str | PathLike):
-        return False
     path = Path(source)
     if path.suffix == ".onnx":
         return True

@@ -10,8 +10,6 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-import regex
-
 from cascade._engine.fst.symbols import escape
 
 WORD_START = "▁"  # SentencePiece's
@@ -19,7 +17,11 @@ SEPARATOR = "<space>"  # what H writes for the token between words
 
 _BYTE = re.compile(r"<0x([0-9A-Fa-f]{2})>")
 _SPECIAL = re.compile(r"<[^<>]+>|\[[^\[\]]+\]|")  # as <unk> and [PAD], which write nothing
-_UNSPACED = regex.compile(r"[\p{Han}\p{Hiragana}\p{Katakana}\p{Thai}\p{Lao}\p{Khmer}\p{Myanmar}ー]")
+# Thai and Lao, Burmese, Khmer, kana and Han.
+_UNSPACED = re.compile(
+    "[\u0e00-\u0eff\u1000-\u109f\u1780-\u17ff\u3005-\u3007\u3040-\u30ff\u3400-\u9fff"
+    "\uf900-\ufaff\uff66-\uff9f\U00020000-\U0003ffff]"
+)
 _JAMO = re.compile("[\u1100-\u11ff]")
 _LETTER_JAMO = re.compile("([\u3131-\u314e])(?=([\u314f-\u3163])?)|[\u314f-\u3163]")
 _FEWEST_BYTE_SIGNS = 60  # no language has so many letters of Latin Extended-A and B

@@ -1,4 +1,4 @@
-"""Reads a network as its makers publish it: as safetensors, or as an ONNX export."""
+"""Reads a network as its makers publish it: as weights for Transformers, or as an ONNX export."""
 
 import os
 import re
@@ -15,16 +15,18 @@ from cascade._sources.acoustic.network.front_end import FrontEnd
 from cascade._sources.acoustic.network.repository import HUB_NAME, Repository, on_hub
 from cascade._sources.acoustic.network.runtime import OnnxNetwork, data_name, mapped
 from cascade._sources.acoustic.network.wav2vec2 import FAMILY, HEAD, wav2vec2_graph
+from cascade._sources.acoustic.network.weights import stored_arrays
 from cascade._sources.acoustic.network.writing import Writer
 
 _TOKEN_LISTS = "vocab.json", "tokens.txt", "vocab.txt", "tokenizer.json", "dict.ltr.txt"
 _BESIDE_VOCABULARY = "added_tokens.json", "tokenizer_config.json"
 _SHARD = re.compile(r"model(-\d+-of-\d+)?\.safetensors")
+_ARCHIVE = re.compile(r"pytorch_model(-\d+-of-\d+)?\.bin")
 _ADAPTER = re.compile(r"adapter\.(.+)\.safetensors")
 # The head of a model card, where it names one language.
 _LANGUAGE = re.compile(r"""\A---\n(?:.*\n)*?language:\s+(?:- )?["']?([a-z]{2,3})\b.*\n(?!\s*- )""")
 _TAKEN = (
-    "give the safetensors of a wav2vec2, XLS-R, MMS or HuBERT network, or the ONNX export of a "
+    "give Transformers' wav2vec2, XLS-R, MMS or HuBERT for CTC, or the ONNX export of a "
     "CTC network from Transformers, NeMo or icefall"
 )
 
@@ -45,14 +47,14 @@ def read_network(files: Repository, graph: str | None, language: str | None) -> 
     """`graph` names an ONNX file among several."""
     config = files.settings("config.json")
     kind, shards = str(config.get("model_type")), list(filter(_SHARD.fullmatch, files.names))
+    shards = shards or list(filter(_ARCHIVE.fullmatch, files.names))
     if graph is None and shards and kind in FAMILY:
-        return _from_safetensors(files, config, [*shards, *_adapter(files, language)])
+        return _from_weights(files, config, [*shards, *_adapter(files, language)])
     if graph := graph or _only_graph(files):
         return _from_export(files, graph, config)
     if kind in FAMILY:
         raise DataError(
-            f"{files.place} has no model.safetensors; load it in Transformers and call "
-            "save_pretrained, which writes one"
+            f"{files.place} has no model.safetensors; put the weights beside config.json"
         )
     cause = f"the architecture {kind!r} is unknown" if config else "no network is here"
     raise DataError(f"{files.place}: {cause}; {_TAKEN}")
@@ -95,12 +97,13 @@ def _waveform(files: Repository) -> FrontEnd:
     return FrontEnd("waveform", settings.get("sampling_rate", 16000), normalised=is_normalised)
 
 
-def _from_safetensors(
+def _from_weights(
     files: Repository, config: Mapping[str, Any], names: Sequence[str]
 ) -> OnnxNetwork:
-    writer, data = Writer(files.place), [mapped(files.path(name)) for name in names]
-    for number, (name, each) in enumerate(zip(names, data, strict=True), 1):
-        writer.add_file(number, each, f"{files.place}/{name}")
+    writer, data = Writer(files.place), []
+    for name in names:
+        data.append(mapped(path := files.path(name)))
+        writer.add_file(len(data), stored_arrays(path, data[-1], f"{files.place}/{name}"))
     if HEAD not in writer:
         raise DataError(
             f"{files.place} has no layer that scores tokens; give a network fine-tuned with CTC"

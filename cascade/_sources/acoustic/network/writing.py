@@ -1,8 +1,6 @@
-"""Writes an ONNX graph whose weights stay where they are, in safetensors files."""
+"""Writes an ONNX graph whose weights stay where they are, in their own files."""
 
-import json
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from itertools import count
 from typing import Any
 
@@ -11,17 +9,11 @@ from numpy.typing import ArrayLike
 from onnx import TensorProto, helper, numpy_helper
 
 from cascade._io.errors import DataError
-from cascade._sources.acoustic.network.runtime import Mapped, data_name
+from cascade._sources.acoustic.network.runtime import data_name
+from cascade._sources.acoustic.network.weights import Stored
 
-_TYPES = {
-    "F32": (TensorProto.FLOAT, 4),
-    "F16": (TensorProto.FLOAT16, 2),
-    "BF16": (TensorProto.BFLOAT16, 2),
-    "F64": (TensorProto.DOUBLE, 8),
-}
 _OPSETS = {"": 17, "com.microsoft": 1}
 _IR_VERSION = 8
-_LENGTH_BYTES = 8  # a safetensors file begins with the length of its header
 
 
 class Writer:
@@ -34,33 +26,15 @@ class Writer:
         self._numbers = count()
         self._constants: list[TensorProto] = []
 
-    def add_file(self, number: int, data: Mapped, name: str) -> None:
+    def add_file(self, number: int, arrays: Iterable[Stored]) -> None:
         """A later file's weights replace an earlier one's, as a language's adapter does."""
-        try:
-            start = _LENGTH_BYTES + int.from_bytes(data[:_LENGTH_BYTES], "little")
-            if start > len(data):
-                raise ValueError
-            for key, entry in json.loads(data[_LENGTH_BYTES:start]).items():
-                if key == "__metadata__" or entry["dtype"] not in _TYPES:
-                    continue
-                (kind, size), (begin, end) = _TYPES[entry["dtype"]], entry["data_offsets"]
-                length = size * math.prod(entry["shape"])
-                if not 0 <= begin == end - length <= len(data) - start - length:
-                    raise ValueError
-                tensor = TensorProto(name=key, data_type=kind, dims=entry["shape"])
-                tensor.data_location = TensorProto.EXTERNAL
-                where = {"location": data_name(number), "offset": start + begin, "length": length}
-                for field, value in where.items():
-                    tensor.external_data.add(key=field, value=str(value))
-                self._stored[key] = tensor
-        except (AttributeError, LookupError, RecursionError, TypeError, ValueError):
-            raise DataError(
-                f"{name} is cut short or is no safetensors file; download it again"
-            ) from None
-
-    @property
-    def names(self) -> list[str]:
-        return list(self._stored)
+        for each in arrays:
+            tensor = TensorProto(name=each.name, data_type=each.type, dims=each.shape)
+            tensor.data_location = TensorProto.EXTERNAL
+            where = {"location": data_name(number), "offset": each.offset, "length": each.length}
+            for field, value in where.items():
+                tensor.external_data.add(key=field, value=str(value))
+            self._stored[each.name] = tensor
 
     def __contains__(self, name: str) -> bool:
         return name in self._stored

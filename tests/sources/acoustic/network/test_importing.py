@@ -1,6 +1,7 @@
 import json
 import pickle
 import shutil
+import zipfile
 from itertools import groupby
 
 import numpy as np
@@ -53,6 +54,18 @@ def test_weights_may_be_in_shards_and_in_16_bits(folder):
     write_safetensors(folder / "model-00002-of-00002.safetensors", dict(weights[1::2]))
     found = log_probabilities(cascade.acoustic_model(folder))
     assert found == pytest.approx(answers["wav2vec2"], abs=0.02)
+
+
+def test_pytorch_s_archive_is_read_but_none_of_its_code_runs(tmp_path):
+    (transformers_folder(tmp_path, "unispeech-sat") / "model.safetensors").unlink()
+    answers["unispeech-sat-archive"].tofile(tmp_path / "pytorch_model.bin")
+    found = log_probabilities(cascade.acoustic_model(tmp_path))
+    assert found == pytest.approx(answers["unispeech-sat"], abs=1e-3)
+    with zipfile.ZipFile(tmp_path / "pytorch_model.bin", "w") as archive:
+        archive.writestr("archive/data.pkl", f"cos\nmkdir\n(V{tmp_path / 'made'}\ntR.")
+    with pytest.raises(DataError, match="more than plain weights"):
+        cascade.acoustic_model(tmp_path)
+    assert not (tmp_path / "made").exists()
 
 
 def test_a_language_chooses_its_adapter_and_its_tokens(tmp_path):
