@@ -2,6 +2,7 @@
 
 from cascade._engine.beam import Beam
 from cascade._engine.component import Component
+from cascade._io.arguments import guard
 from cascade._io.audio import Audio
 from cascade._io.errors import CascadeError, DataError, FileError
 from cascade._io.frames import Frames, read_frames
@@ -95,3 +96,5 @@ __all__ = [
     "write_subtitles",
     "written_form",
 ]
+
+guard(globals())

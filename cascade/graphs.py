@@ -15,6 +15,7 @@ from typing import Literal
 from cascade._engine.component import Component, check_component, check_name
 from cascade._engine.fst.corpus import Corpus
 from cascade._engine.reordering import Kind
+from cascade._io.arguments import guard
 from cascade._io.errors import DataError
 from cascade._io.files import StrPath
 from cascade._io.text import Text
@@ -279,3 +280,6 @@ def joint_words(joint: Component, target: int = 0, *, name: str = "joint_words")
         DataError: `joint` writes no extended symbols with that target.
     """
     return Component._of(name, _joint.target_words(check_component(joint), target))
+
+
+guard(globals())

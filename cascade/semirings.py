@@ -2,5 +2,8 @@
 
 from cascade._engine.tuples.fst import TupleFst, TuplePath
 from cascade._engine.tuples.weight import TupleWeight
+from cascade._io.arguments import guard
 
 __all__ = ["TupleFst", "TuplePath", "TupleWeight"]
+
+guard(globals())

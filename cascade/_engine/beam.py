@@ -32,11 +32,18 @@ class Beam:
             )
 
     def with_width(self, width: float | None) -> Self:
-        """A wider beam has room for more hypotheses, and an infinite one for all."""
+        """A wider beam has room for more hypotheses, and an infinite one for all.
+
+        Args:
+            width: A cost, or None for this one's.
+
+        Raises:
+            DataError: It is not above 0.
+        """
         if width is None:
             return self
         growth = min(width / self.width, 1000) if width > self.width else 1
         return type(self)(width, min(round(self.size * growth), 2**31 - 1))
 
-    def native(self) -> _engine.Beam:
+    def _native(self) -> _engine.Beam:
         return _engine.Beam(self.width, self.size)

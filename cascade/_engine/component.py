@@ -9,6 +9,7 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Self
 
+from cascade import _lazy
 from cascade._engine.fst.characters import TokenType, reads_text, writes_text
 from cascade._engine.fst.graph import Graph
 from cascade._engine.reordering import (
@@ -242,6 +243,7 @@ class Component:
 
     @property
     def name(self) -> str:
+        """What a cascade calls it."""
         return self._name
 
     @property
@@ -250,7 +252,7 @@ class Component:
         return dict(self._weights)
 
     @property
-    def fst(self) -> pynini.Fst:
+    def fst(self) -> _lazy.Fst:
         """A copy of the FST, unweighted. With several features, an arc has their plain sum.
 
         `TupleFst(component)` keeps them apart.
@@ -274,10 +276,12 @@ class Component:
 
     @property
     def num_states(self) -> int:
+        """How many states its FST has."""
         return self._graph.native.num_states
 
     @property
     def num_arcs(self) -> int:
+        """How many arcs its FST has."""
         return len(self._graph.arcs)
 
     def with_weights(self, weights: Mapping[str, float]) -> Self:

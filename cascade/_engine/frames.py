@@ -86,7 +86,7 @@ class FrameDecoder:
         self, chunks: Chunks, beam: Beam, width: float | None
     ) -> Iterator[_engine.FrameSearch]:
         with self._searches.borrow() as search:
-            search.start(beam.native(), width)
+            search.start(beam._native(), width)
             for chunk in chunks:
                 check_stopped()
                 search.advance(chunk)

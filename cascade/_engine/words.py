@@ -60,7 +60,7 @@ class WordDecoder:
         """What each input's best path writes. None where the first attempt finds no path."""
         searches, _ = next(self._attempts(beam, 1))
         with searches.borrow() as search:
-            return search.best_outputs(inputs, beam.native())
+            return search.best_outputs(inputs, beam._native())
 
     def _search(
         self,
@@ -73,7 +73,7 @@ class WordDecoder:
         for searches, width in self._attempts(beam, len(words) if isinstance(words, Sized) else 1):
             first = first or searches
             with searches.borrow() as search:
-                found = run(search, source, beam.with_width(width).native())
+                found = run(search, source, beam.with_width(width)._native())
             if found:
                 if searches is not first:
                     self._warn(self.components[0], _LOST)

@@ -37,7 +37,9 @@ _MOST_CHANNELS = 64
 class Audio(Recording):
     """A recording. Its file is read only when it is decoded, and then a block at a time.
 
-    `id` names it in results, and is by default the file's name without its suffix.
+    Args:
+        path: A sound or video file.
+        id: Names it in results; by default the file's name without its suffix.
     """
 
     def __init__(self, path: StrPath, *, id: str | None = None) -> None:
@@ -46,7 +48,16 @@ class Audio(Recording):
 
     @classmethod
     def from_samples(cls, samples: ArrayLike, rate: float, *, id: str = "") -> Self:
-        """Audio from int16 samples, or floats with full scale at 1: mono, or frames × channels."""
+        """Audio that is in memory.
+
+        Args:
+            samples: int16, or floats with full scale at 1; mono, or frames × channels.
+            rate: Samples a second.
+            id: Names it in results.
+
+        Raises:
+            DataError: The samples or the rate will not do.
+        """
         name = id or "the audio"
         try:
             array = np.array(samples)

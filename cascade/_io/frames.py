@@ -19,9 +19,11 @@ from cascade._io.recording import Recording
 
 
 class Frames(Recording):
-    """A matrix of frames × values: an array, or a .npy file that is read when it is decoded.
+    """A matrix of frames × values: a network's scores, or features.
 
-    `id` names it in results, and is by default the file's name without its suffix.
+    Args:
+        source: An array, or a .npy file that is read when it is decoded.
+        id: Names it in results; by default the file's name without its suffix.
     """
 
     def __init__(self, source: StrPath | ArrayLike, *, id: str | None = None) -> None:
@@ -68,10 +70,19 @@ def _in_npz(path: Path) -> list[Entry]:
 def read_frames(
     path: StrPath, *, allow_pipes: bool = False, encoding: str | None = None
 ) -> list[Frames]:
-    """The matrices of a Kaldi ark or scp, a .npy or .npz file, or a folder of .npy files.
+    """List the matrices of an archive.
 
-    Each is read when it is decoded. An scp entry that is a shell command then fails, unless
-    `allow_pipes` lets it run.
+    Args:
+        path: A Kaldi ark or scp, a .npy or .npz file, or a folder of .npy files.
+        allow_pipes: Whether an scp entry that is a shell command may run.
+        encoding: Of files that are neither UTF-8 nor UTF-16.
+
+    Returns:
+        The matrices. Each is read when it is decoded.
+
+    Raises:
+        DataError: The file is of another kind, or damaged.
+        FileError: A file cannot be read.
     """
     path = Path(path)
     if os.path.isdir(path):  # noqa: PTH112 (Path.is_dir raises where access is denied)

@@ -37,9 +37,18 @@ def read_text(path: StrPath, encoding: str | None = None) -> str:
 
 
 def read_lines(text: Text, encoding: str | None = None) -> list[str]:
-    """The lines of a file as every command reads them: unpacked, decoded, and without their ends.
+    """Read a text as every command does.
 
-    `encoding` is for a file that is neither UTF-8 nor UTF-16. Accents are composed (NFC).
+    Args:
+        text: A file, which may be compressed, or its lines.
+        encoding: Of files that are neither UTF-8 nor UTF-16.
+
+    Returns:
+        The lines without their ends. Accents are composed (NFC).
+
+    Raises:
+        DataError: It is not text, or in another encoding.
+        FileError: A file cannot be read.
     """
     return list(stream_lines(text, encoding))
 

@@ -196,7 +196,7 @@ class _Search:
     @cached_property
     def _frames(self) -> _engine.FrameSearch:
         search = self._borrowed.enter_context(self._decoder.recognizer.frames.borrow())
-        search.start(self._decoder.beam.native(), self._decoder.lattice_width)
+        search.start(self._decoder.beam._native(), self._decoder.lattice_width)
         return search
 
     @cached_property

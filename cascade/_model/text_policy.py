@@ -121,6 +121,9 @@ class TextPolicy:
         """A line of the source as its tokens, each after its space if it has one.
 
         Joined, they give the line back, with one space for each stretch of white space.
+
+        Args:
+            line: One line of the source.
         """
         if self.tokenized:
             return Tokens(line.split()).pieces()
@@ -128,6 +131,9 @@ class TextPolicy:
 
     def tokens(self, line: str) -> list[str]:
         """The tokens of a line that a search reads, in their own case.
+
+        Args:
+            line: One line of the source.
 
         Raises:
             DataError: The line is too long to be a sentence.
@@ -165,7 +171,11 @@ class TextPolicy:
         return self._conventions.source.tokenizer.fold(token)
 
     def symbols(self, tokens: Sequence[str]) -> Sequence[str]:
-        """What the first component reads for the `tokens` of a line. A span is read as its kind."""
+        """What the first component reads for a line. A span is read as its kind.
+
+        Args:
+            tokens: What `tokens` gave for it.
+        """
         if self.tokenized:
             return list(map(escape, tokens)) if ">" in "".join(tokens) else tokens
         if not isinstance(tokens, Tokens):
@@ -265,7 +275,13 @@ class TextPolicy:
         return self._writing(language).tokenizer.split(line).unwrapped()
 
     def sentence(self, tokens: Sequence[str], language: str, source: Sequence[str] = ()) -> str:
-        """The line for a translation's tokens. `source` is what `tokens` gave for its input."""
+        """The line that is written for a translation.
+
+        Args:
+            tokens: Its tokens.
+            language: One of `languages`.
+            source: What `tokens` gave for its input.
+        """
         if self.tokenized:
             return " ".join(tokens)
         if self._capitalized is not None:

@@ -16,8 +16,13 @@ if TYPE_CHECKING:
     from distributed import Client
 
     from cascade._parallel.dispatch import Dispatcher
+else:
 
-Scheduler: TypeAlias = "str | Client | None"
+    class Client:
+        """Stands for Dask's in annotations, since Dask may not be installed."""
+
+
+Scheduler: TypeAlias = str | Client | None
 """What `--scheduler` takes, or a Dask client, which is left open. None means local threads."""
 
 

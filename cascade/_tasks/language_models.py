@@ -27,7 +27,21 @@ def train_lm(
     language: str = "en",
     encoding: str | None = None,
 ) -> None:
-    """Estimate an n-gram model and write it as ARPA. Prose is tokenised and lower-cased."""
+    """Estimate an n-gram model. Prose is tokenised and lower-cased.
+
+    Args:
+        text: A file, or its lines.
+        output: The ARPA file to write.
+        order: Of the n-gram model.
+        smoothing: Of the n-gram models: "kneser-ney" or "witten-bell".
+        tokenized: Whether the text is tokens between spaces, which are taken as they are.
+        language: The code of the text's language.
+        encoding: Of files that are neither UTF-8 nor UTF-16.
+
+    Raises:
+        DataError: A text or a setting will not do.
+        FileError: A file cannot be read or written.
+    """
     check_writable(output, text)
     with task("Estimating the language model"):
         corpus = Corpus.of(_sentences(text, tokenized, language, encoding))
@@ -43,10 +57,23 @@ def perplexity(
     language: str = "en",
     encoding: str | None = None,
 ) -> Perplexity:
-    """The perplexity of a text under an ARPA or Sphinx binary model.
+    """The perplexity of a text.
 
-    `lm` may also be the folder of a tri-class dictation model, which tokenises the text as it was
-    trained to, and predicts each line from that of `source`.
+    Args:
+        lm: An ARPA or Sphinx file. Or the folder of a tri-class dictation model, which tokenises
+            the text as it was trained to.
+        text: A file, or its lines.
+        source: For a dictation model: the lines that those translate.
+        tokenized: Whether the text is tokens between spaces, which are taken as they are.
+        language: The code of the text's language.
+        encoding: Of files that are neither UTF-8 nor UTF-16.
+
+    Returns:
+        It, with and without the unknown words.
+
+    Raises:
+        DataError: The text is empty, or the model has no perplexity.
+        FileError: A file cannot be read.
     """
     if Path(lm).is_dir():
         from cascade._systems.dictation.training import dictation_perplexity

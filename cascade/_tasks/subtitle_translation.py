@@ -61,7 +61,9 @@ def translate_subtitles(
         model: A translator.
         subtitles: A file, or its lines.
         language: One of the model's; by default, the first.
-        beam: As for `Cascade.decode_all`, and so are `jobs` and `scheduler`.
+        beam: As for `Cascade.decode_all`.
+        jobs: Likewise.
+        scheduler: Likewise.
         encoding: Of a file that is neither UTF-8 nor UTF-16.
 
     Returns:

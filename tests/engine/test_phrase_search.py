@@ -100,7 +100,7 @@ def total(components, path):
 def fast_path(decoder, words, beam=WIDE):
     """With no second attempt by the general search."""
     with decoder._fast.borrow() as search:
-        return search.best_path(Component("input", words)._native(), beam.native())
+        return search.best_path(Component("input", words)._native(), beam._native())
 
 
 @pytest.mark.parametrize("seed", range(60))

@@ -161,7 +161,7 @@ def test_a_player_finds_no_markup_in_subrip():
 def test_yaml(tmp_path, name):
     Cascade([Component(name, loops(("a", "b", 0)))], language=name).save(tmp_path / ODD)
     saved = yaml.safe_load((tmp_path / ODD / "cascade.yaml").read_bytes())
-    assert saved["text"]["languages"] == list(saved["weights"]) == [name]
+    assert saved["stages"][0]["text"]["languages"] == list(saved["weights"]) == [name]
     assert cascade.load(tmp_path / ODD).decode("a").translations == {name: "b"}
 
 
@@ -187,7 +187,7 @@ def test_an_id_names_a_file_inside_the_folder(tmp_path, id):
     frames = cascade.Frames(np.array([[0.01, 0.99]]), id=id)
     [path] = cascade.write_subtitles(model, frames, tmp_path / ODD).values()
     assert list((tmp_path / ODD).iterdir()) == [path] and str(path).isprintable()
-    assert cues_in(path.read_text(), "srt")[0][2] == ["a"]
+    assert cues_in(path.read_text(), "srt")[0][2] == ["A."]
 
 
 def test_make(tmp_path):

@@ -95,7 +95,7 @@ def search(report: Report, model: str, beam: float | None, audio: Sequence[str])
             report.begin()
             [utterance] = speech.acoustic.utterances(cascade.Audio(path))
             with report.timed():
-                frames.start(speech.beam.with_width(beam).native(), None)
+                frames.start(speech.beam.with_width(beam)._native(), None)
             for chunk in utterance:
                 with report.timed():
                     frames.advance(chunk)

@@ -47,10 +47,12 @@ class TupleWeight:
 
     @property
     def cost(self) -> float:
+        """The weighted sum."""
         return self._value.cost
 
     @property
     def components(self) -> tuple[float, ...]:
+        """The values, unweighted."""
         return tuple(self._value.components)
 
     def __add__(self, other: "TupleWeight") -> Self:

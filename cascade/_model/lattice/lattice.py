@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from numpy.typing import NDArray
 
+from cascade import _lazy
 from cascade._engine.component import Component, checked_weights
 from cascade._engine.fst.characters import TokenType, writes_text
 from cascade._engine.fst.symbols import unescape
@@ -49,7 +50,7 @@ class Lattice:
     @classmethod
     def from_pynini(
         cls,
-        fst: "pywrapfst.Fst | TupleFst",
+        fst: "_lazy.AnyFst | TupleFst",
         *,
         feature: str = "lattice",
         id: str = "",
@@ -95,6 +96,7 @@ class Lattice:
 
     @property
     def weights(self) -> dict[str, float]:
+        """The weight of each feature."""
         return dict(self._weights)
 
     def __repr__(self) -> str:
@@ -120,6 +122,7 @@ class Lattice:
         return self._of(self._arcs, checked_weights({**self._weights, **weights}), self.id)
 
     def best(self) -> LatticePath:
+        """The cheapest path."""
         return self._path(self._best_arcs())
 
     def nbest(self, n: int) -> list[LatticePath]:
@@ -204,7 +207,7 @@ class Lattice:
         """An acceptor that keeps each feature's share."""
         return TupleFst._of(self._arcs.columns(), self._weights)
 
-    def to_pynini(self) -> "pynini.Fst":
+    def to_pynini(self) -> "_lazy.Fst":
         """An acceptor of the weighted sums."""
         return self.to_tuple_fst().to_pynini()
 

@@ -13,6 +13,7 @@ class LatticePath:
 
     @property
     def text(self) -> str:
+        """Its words, between spaces."""
         return " ".join(self.words)
 
 

@@ -26,12 +26,30 @@ def train_ctc(
     language: str | None = None,
     closed_vocabulary: bool = False,
 ) -> Cascade:
-    """Build a recogniser of `Frames` that score `tokens`, with a G from `text` or `lm`.
+    """Build a recogniser of `Frames` that hold a CTC network's scores.
 
-    Without a `lexicon`, words are spelled in the tokens, and so are those that G lacks, unless
-    `closed_vocabulary`. `blank` (a token or its column) and `separator` (the token between words,
-    or "" for none) are by default found by their names. `language` chooses among the
-    vocabularies of a multilingual network.
+    Args:
+        tokens: The network's token list, or its file.
+        lexicon: Spells words in the tokens, where their letters do not.
+        text: G is estimated from this file, or these lines.
+        lm: Or it is read from this ARPA or Sphinx file.
+        blank: A token or its column; by default it is found by its name.
+        separator: The token between words, or "" for none; by default it is found by its name.
+        frame_rate: Frames a second.
+        order: Of the n-gram model.
+        smoothing: Of the n-gram models: "kneser-ney" or "witten-bell".
+        tokenized: Whether the text is tokens between spaces, which are taken as they are.
+        encoding: Of files that are neither UTF-8 nor UTF-16.
+        language: Chooses among the vocabularies of a multilingual network.
+        closed_vocabulary: Whether words that G lacks are never written. Else a network with no
+            `lexicon` spells them.
+
+    Returns:
+        The recogniser.
+
+    Raises:
+        DataError: A text or a setting will not do.
+        FileError: A file cannot be read.
     """
     if (text is None) == (lm is None):
         raise DataError("give either a text or a language model")

@@ -34,11 +34,27 @@ def import_kaldi(
     frame_rate: float | None = None,
     encoding: str | None = None,
 ) -> Cascade:
-    """Build a recogniser of `Frames` from a Kaldi system's HCLG.fst, final.mdl and words.txt.
+    """Build a recogniser of `Frames` from a Kaldi system.
 
     It takes the log-likelihoods of the pdfs, or features if the model has diagonal GMMs. Raw
-    features lose their speaker's mean, from `cmvn` and `utt2spk`, and gain deltas. The acoustic
-    scale and the frame rate are by default those of Kaldi's scripts for the kind of model.
+    features lose their speaker's mean, and gain deltas.
+
+    Args:
+        hclg: HCLG.fst.
+        model: final.mdl.
+        words: words.txt.
+        cmvn: The statistics that give the means.
+        utt2spk: Says whose they are.
+        acoustic_scale: By default that of Kaldi's scripts for the kind of model.
+        frame_rate: Likewise.
+        encoding: Of files that are neither UTF-8 nor UTF-16.
+
+    Returns:
+        The recogniser.
+
+    Raises:
+        DataError: A file is damaged, or does not go with the others.
+        FileError: A file cannot be read.
     """
     with task("Reading the Kaldi model"):
         system = read_model(model)

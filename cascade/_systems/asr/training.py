@@ -60,19 +60,37 @@ def train_asr(
     language: str | None = None,
     closed_vocabulary: bool = False,
 ) -> Cascade:
-    """Build a recogniser whose G is estimated from `text`, or read from `lm`.
+    """Build a recogniser.
 
-    Without either it has the general English model, and a network of another language has no G.
-    `acoustic` is what `acoustic_model` takes or gives: a network, or a Sphinx model with a
-    pronouncing `lexicon`, which are both English by default. Several Sphinx models are searched
-    side by side, and each utterance is recognised by the one that fits it best. The `language`
-    that the model records is by default that of `acoustic`.
+    With neither `text` nor `lm` it has the general English model, and a network of another language
+    has no G.
 
-    A network with no `lexicon` also spells the words that G lacks, unless `closed_vocabulary`.
+    Args:
+        text: G is estimated from this file, or these lines.
+        lm: Or it is read from this ARPA or Sphinx file.
+        acoustic: What `acoustic_model` takes or gives; by default the English Gaussian model.
+            Several Sphinx models are searched side by side, and each utterance is recognised by the
+            one that fits it best.
+        lexicon: A pronouncing dictionary; by default the English one.
+        units: Recognise phone sequences in place of words. True learns them from `text`, a number
+            learns at most so many, and a file or a list of lines gives them.
+        words_by: How units become words: by way of their "lattice", the default, or by
+            "macronemes".
+        order: Of the n-gram model.
+        smoothing: Of the n-gram models: "kneser-ney" or "witten-bell".
+        tokenized: Whether the text is tokens between spaces, which are taken as they are.
+        encoding: Of files that are neither UTF-8 nor UTF-16.
+        jobs: The number of threads.
+        language: The code that the model records; by default that of `acoustic`.
+        closed_vocabulary: Whether words that G lacks are never written. Else a network with no
+            `lexicon` spells them.
 
-    With `units` it recognises phone sequences in place of words. True learns them from `text`, a
-    number learns at most so many, and a file or a list of lines gives them. They become words by
-    way of their `lattice`, which is the default, or by `macronemes`.
+    Returns:
+        The recogniser.
+
+    Raises:
+        DataError: A text or a setting will not do.
+        FileError: A file cannot be read.
     """
     if text is not None and lm is not None:
         raise DataError("give a text or a language model, not both")

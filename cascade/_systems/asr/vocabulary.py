@@ -19,10 +19,19 @@ _RESERVED = frozenset([EPSILON, FAILURE, UNKNOWN])
 
 
 def restrict(recognizer: Cascade, translator: Cascade) -> Cascade:
-    """The recogniser without the words that `translator` could only copy.
+    """Take from a recogniser the words that a translator could only copy.
 
-    A word stays if the transcript matching reads it, as it reads "woman's" for `woman 's`. L and G
-    lose the other words' arcs. A sentence of words that stay has the scores that it had.
+    A word stays if the transcript matching reads it, as it reads "woman's" for `woman 's`.
+
+    Args:
+        recognizer: Its L and G lose the other words' arcs.
+        translator: The model that it will be coupled to.
+
+    Returns:
+        A recogniser in which a sentence of words that stay has the scores that it had.
+
+    Raises:
+        DataError: No word would stay, or the recogniser has lexical units.
     """
     if not isinstance(recognizer, Cascade):
         raise DataError(f"cannot restrict a {type(recognizer).__name__}; give a Cascade")

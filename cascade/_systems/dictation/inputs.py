@@ -11,9 +11,12 @@ from cascade._model.lattice.lattice import Lattice
 
 
 class Dictation(Audio):
-    """A recording of someone who translates the sentence `source`.
+    """A recording of someone who translates a known sentence.
 
-    In `isolated` speech a pause of a quarter of a second or more follows every word.
+    Args:
+        source: That sentence.
+        audio: The recording, or its file.
+        isolated: Whether a pause of a quarter of a second or more follows every word.
     """
 
     def __init__(self, source: str, audio: Audio | StrPath, *, isolated: bool = False) -> None:

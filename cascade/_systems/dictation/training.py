@@ -61,12 +61,29 @@ def train_dictation(
     encoding: str | None = None,
     jobs: int = 1,
 ) -> Cascade:
-    """Build a recogniser of spoken translations, from a text and one such as `{"en": text}`.
+    """Build a recogniser of spoken translations, which is told the sentence that they translate.
 
-    `combined` has a word n-gram of this `order`, and a phrase model's predictions. The other
-    methods are TransTalk's tri-class model with each kind of smoothing. Its `classes` are a number
-    to induce, 15 by default, or a dictionary: a word and its classes on each line. The target is
-    spoken: English by default, or the language of `acoustic` and `lexicon`.
+    Args:
+        source: A file, or its lines.
+        targets: Its translation, as in `{"en": text}`, in the language that is spoken.
+        method: "combined" has a word n-gram and a phrase model's predictions. The others are
+            TransTalk's tri-class model with each kind of smoothing.
+        order: Of the n-gram model.
+        classes: For those: a number to induce, 15 by default, or a dictionary with a word and its
+            classes on each line.
+        tokenized: Whether the text is tokens between spaces, which are taken as they are.
+        source_language: The code of the source's language.
+        acoustic: What `acoustic_model` takes or gives; by default the English Gaussian model.
+        lexicon: A pronouncing dictionary; by default the English one.
+        encoding: Of files that are neither UTF-8 nor UTF-16.
+        jobs: The number of threads.
+
+    Returns:
+        A model that takes a `Dictation`.
+
+    Raises:
+        DataError: The texts are empty or not parallel, or a setting will not do.
+        FileError: A file cannot be read.
     """
     _check_settings(targets, method, classes)
     text = ParallelText.read(

@@ -39,14 +39,33 @@ def train_joint(
     scheduler: Scheduler = None,
     protect: Sequence[str] = (),
 ) -> Cascade:
-    """Infer one transducer from a source text to all of its translations, by language.
+    """Infer one transducer from a source text to all of its translations.
 
-    `alignments` are Pharaoh links for any of the targets. Unless `speech` is false the model also
-    takes audio: English by default, or the language of `acoustic` and `lexicon`. Words are
-    aligned on `jobs` threads, or on the workers of a `scheduler`.
+    Args:
+        source: A file, or its lines.
+        targets: Its translations, as in `{"de": text, "fr": text}`.
+        order: Of the n-gram model.
+        smoothing: Of the n-gram models: "kneser-ney" or "witten-bell".
+        alignments: Pharaoh links by language, in place of our own.
+        tokenized: Whether the text is tokens between spaces, which are taken as they are.
+        source_language: The code of the source's language.
+        speech: Whether the model takes audio too.
+        single_search: With several targets: whether one search of J gives them all for speech, as
+            in Pérez et al. If not, speech is recognised once, and each language's branch searches
+            the lattice.
+        acoustic: What `acoustic_model` takes or gives; by default the English Gaussian model.
+        lexicon: A pronouncing dictionary; by default the English one.
+        encoding: Of files that are neither UTF-8 nor UTF-16.
+        jobs: The number of threads.
+        scheduler: As for `Cascade.decode_all`.
+        protect: Regular expressions for spans of prose that must not be translated.
 
-    With several targets, speech is recognised once, and each language's branch searches the
-    lattice. With `single_search`, one search of J gives them all, as in Pérez et al.
+    Returns:
+        The translator.
+
+    Raises:
+        DataError: The texts are empty or not parallel, or a setting will not do.
+        FileError: A file cannot be read.
     """
     own_voice = acoustic is not None or lexicon is not None
     if own_voice and not speech:

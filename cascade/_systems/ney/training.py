@@ -47,8 +47,26 @@ def train_hmm(
 ) -> Cascade:
     """Train a word-based model with monotone alignments and the lexicon p(f | f', e).
 
-    It searches every path of a lattice. With `averaging` it takes the recognised sentence instead,
-    and averages over the alternatives to each word. The rest is as in `train_phrase`.
+    Args:
+        source: A file, or its lines.
+        targets: Its translation, as in `{"de": text}`.
+        averaging: Without it, every path of a lattice is searched. With it, the model takes the
+            recognised sentence, and averages over the alternatives to each word.
+        order: Of the n-gram model.
+        smoothing: Of the n-gram models: "kneser-ney" or "witten-bell".
+        alignments: Pharaoh links by language, in place of our own.
+        tokenized: Whether the text is tokens between spaces, which are taken as they are.
+        source_language: The code of the source's language.
+        encoding: Of files that are neither UTF-8 nor UTF-16.
+        jobs: The number of threads.
+        protect: Regular expressions for spans of prose that must not be translated.
+
+    Returns:
+        The translator.
+
+    Raises:
+        DataError: The texts are empty or not parallel, or a setting will not do.
+        FileError: A file cannot be read.
     """
     if averaging not in (None, *get_args(Form)):
         raise DataError(f"averaging {averaging!r} is unknown; use {' or '.join(get_args(Form))}")

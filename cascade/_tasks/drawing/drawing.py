@@ -37,11 +37,23 @@ def draw(
     max_arcs: int = MAX_ARCS,
     format: Format | None = None,
 ) -> str:
-    """The picture as text, which is also written to any `path`. Its suffix gives the `format`.
+    """Draw a cascade's components, one component, a lattice or a path.
 
-    A cascade is shown as its components or, with an `input`, as its best path for that. Of a larger
-    component or lattice, `max_arcs` are shown: the best paths of a lattice, and a component's arcs
-    for some `words`, or else those from a `state`, by default the start.
+    Args:
+        subject: What is drawn.
+        path: A file to write too. Its suffix gives the `format`.
+        input: For a cascade: draw its best path for this.
+        words: For a component: draw its arcs for these.
+        state: Or those from this state, by default the start.
+        max_arcs: The most that are shown. A lattice shows its best paths.
+        format: "svg" or "dot".
+
+    Returns:
+        The picture as text.
+
+    Raises:
+        DataError: The options do not suit the subject.
+        FileError: Graphviz is missing for SVG, or the file cannot be written.
     """
     format = format_of(path, format)
     if not isinstance(max_arcs, Integral) or max_arcs < 1:

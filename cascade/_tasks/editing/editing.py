@@ -43,13 +43,27 @@ def edit(
     encoding: str | None = None,
     jobs: int = 1,
 ) -> Cascade:
-    """A model with these changes. It keeps the weights, and shares the graphs that stay the same.
+    """Change a model's words or language models, and keep its weights.
 
-    `words` become recognisable, as do those of the dictionary `pronunciations`. `glossary` has for
-    a language, as in `{"de": {"hail": "Graupel"}}`, the terms that must be translated so, or a file
-    of them. `lm` replaces the recogniser's language model, and `target_lm` that of a language.
-    New words are looked up in `lexicon` first. From `prose`, a model that takes speech learns
-    how its transcripts are written.
+    Args:
+        model: It stays as it is.
+        words: They become recognisable.
+        pronunciations: A dictionary, whose words do too.
+        glossary: For a language, as in `{"de": {"hail": "Graupel"}}`, the terms that must be
+            translated so, or a file of them.
+        lm: Replaces the recogniser's language model.
+        target_lm: Replaces that of a language.
+        lexicon: New words are looked up here first.
+        prose: From this, a model that takes speech learns how its transcripts are written.
+        encoding: Of files that are neither UTF-8 nor UTF-16.
+        jobs: The number of threads.
+
+    Returns:
+        A model that shares the graphs that stay the same.
+
+    Raises:
+        DataError: The model has no such part, or a word cannot be pronounced.
+        FileError: A file cannot be read.
     """
     if not isinstance(model, Cascade):
         raise DataError(f"cannot edit a {type(model).__name__}; give a Cascade")

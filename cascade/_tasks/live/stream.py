@@ -36,9 +36,17 @@ class Caption:
 
 
 class Stream:
-    """Follows one speaker's audio, of `rate` samples a second. Streams may share a model.
+    """Follows one speaker's audio. Streams may share a model.
 
-    An utterance ends once its last word is followed by a `pause` of so many seconds.
+    Args:
+        model: One that takes speech.
+        rate: Samples a second.
+        channels: Of the chunks that are bytes.
+        pause: The seconds of silence after a word that end an utterance.
+        beam: As for `Cascade.decode`.
+
+    Raises:
+        DataError: The model takes no stream, or a setting will not do.
     """
 
     def __init__(
@@ -58,8 +66,11 @@ class Stream:
     def feed(self, chunk: Chunk) -> list[Caption]:
         """The captions that these samples bring about, which are often none.
 
-        A chunk is an array as for `Audio.from_samples`, or bytes of 16-bit little-endian PCM with
-        the stream's `channels`.
+        Args:
+            chunk: An array as for `Audio.from_samples`, or bytes of 16-bit little-endian PCM.
+
+        Raises:
+            DataError: It is neither.
         """
         if self._is_finished:
             raise DataError("the stream is finished; make a new Stream for more audio")

@@ -39,7 +39,16 @@ _PANELS = [
 
 
 def draw_sweep(points: Iterable[SweepPoint], path: StrPath, *, title: str = "") -> None:
-    """Write a PNG or an SVG file. Each LM weight is a line, which passes through its beams."""
+    """Plot a sweep. Each LM weight is a line, which passes through its beams.
+
+    Args:
+        points: What `sweep` gave.
+        path: A PNG or an SVG file.
+        title: Of the plot.
+
+    Raises:
+        FileError: The file cannot be written.
+    """
     format = picture_format(path)
     picture = plotted(partial(draw_panels, list(points), title), format)
     with replacing(path) as file:

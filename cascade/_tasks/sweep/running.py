@@ -41,11 +41,27 @@ def sweep(
     scheduler: Scheduler = None,
     encoding: str | None = None,
 ) -> Generator[SweepPoint, None, None]:
-    """Score `recognizer @ translator` at each LM weight and beam, giving each point as it is ready.
+    """Score a coupled model at each LM weight and beam.
 
-    An LM weight counts against an acoustic weight of 1. With `matched`, the grid is run again
-    with the recogniser restricted to the translator's words. `jobs` and `scheduler` are as in
-    `Cascade.decode_all`.
+    Args:
+        model: `recognizer @ translator`.
+        recordings: The test set.
+        transcripts: Their words.
+        references: Their translations.
+        beams: The widths to try; by default some around the model's.
+        lm_weights: Likewise. Each counts against an acoustic weight of 1.
+        matched: Whether the grid is run again with the recogniser restricted to the translator's
+            words.
+        jobs: The number of threads.
+        scheduler: As for `Cascade.decode_all`.
+        encoding: Of files that are neither UTF-8 nor UTF-16.
+
+    Returns:
+        Each point as it is ready.
+
+    Raises:
+        DataError: The model is of another kind, or the texts do not go with the recordings.
+        FileError: A file cannot be read.
     """
     halves = model._stages.halves if isinstance(model, Cascade) else None
     if halves is None:

@@ -27,7 +27,7 @@ from cascade._parallel.recordings import portable_audio
 from cascade._parallel.spill.memory import available
 from cascade._sources.acoustic.scored import Allowance, Scored
 
-Sources: TypeAlias = StrPath | Iterable[Input]
+Sources: TypeAlias = StrPath | Iterable[str | Recording | Lattice | Unreadable]
 Source: TypeAlias = str | Lattice | Recording
 Options: TypeAlias = Mapping[str, Any]
 """Further arguments of `Cascade.decode`."""
