@@ -27,6 +27,8 @@ from cascade._systems.joint.training import train_joint
 from cascade._systems.ney.training import train_hmm
 from cascade._systems.phrase.moses import import_moses, write_phrase_table
 from cascade._systems.phrase.training import train_phrase
+from cascade._tasks.alignment.aligning import align
+from cascade._tasks.alignment.results import AlignedWord, Alignment, Mismatch
 from cascade._tasks.demo import demo_data
 from cascade._tasks.drawing.drawing import draw
 from cascade._tasks.editing.editing import edit
@@ -44,6 +46,8 @@ from cascade._tasks.tuning.tuning import tune, tune_on_nbest
 
 __all__ = [
     "AcousticModel",
+    "AlignedWord",
+    "Alignment",
     "Audio",
     "Beam",
     "Caption",
@@ -58,6 +62,7 @@ __all__ = [
     "Lattice",
     "LatticePath",
     "LatticeWord",
+    "Mismatch",
     "Perplexity",
     "Score",
     "Segment",
@@ -65,6 +70,7 @@ __all__ = [
     "SweepPoint",
     "TextPolicy",
     "acoustic_model",
+    "align",
     "demo_data",
     "draw",
     "draw_sweep",

@@ -24,6 +24,7 @@ _COMMANDS = {
     "dictate": "dictation.dictate",
     "subtitles": "live.subtitles",
     "live": "live.live",
+    "align": "align.align",
     "lattice": "lattices.lattice",
     "draw": "draw.draw",
     "edit": "edit.edit",

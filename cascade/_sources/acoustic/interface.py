@@ -53,6 +53,7 @@ class AcousticModel(ABC):
     language: str | None = None
 
     _beam: Beam  # suits its scores, at the weight that its H has
+    _delay = 0.0  # seconds from a frame's number to the sound that it describes
 
     @abstractmethod
     def utterances(self, recording: Recording, /) -> Iterator[Utterance]:

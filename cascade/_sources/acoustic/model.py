@@ -60,6 +60,7 @@ class SphinxModel(CepstralModel):
         self.noises = tuple(phone for phone in mdef.phones if phone in mdef.fillers - {SILENCE})
         self.senones = mdef.senones
         self.frame_rate = self._settings.frate
+        self._delay = (self._settings.wlen - 1 / self.frame_rate) / 2
         self.language = "en" if set(self.phones) >= _ENGLISH_PHONES else None
 
     @classmethod

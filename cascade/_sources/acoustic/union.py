@@ -40,6 +40,7 @@ class ModelUnion(CepstralModel):
                 )
         self.models = models
         self.frame_rate, self.language = models[0].frame_rate, models[0].language
+        self._delay = models[0]._delay
         self._beam, self._features = models[0]._beam, models[0]._features
 
     @classmethod

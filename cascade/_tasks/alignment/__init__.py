@@ -1,0 +1,1 @@
+"""The times of a known text's words in a recording."""
