@@ -14,6 +14,8 @@ from cascade._model.hypothesis import Hypothesis, Segment
 from cascade._model.stage import weights_of
 from cascade._model.text_policy import TextPolicy
 from cascade._native import _engine
+from cascade._text.anchoring import anchored
+from cascade._text.tokens import Tokens
 
 
 class Text(NamedTuple):
@@ -25,11 +27,14 @@ class Text(NamedTuple):
 
 
 def text_of(policy: TextPolicy, output: Output | None, tokens: Sequence[str]) -> Text | None:
-    """From the output for the input with these tokens, if there is a path."""
+    """From the output for the input with these tokens, if there is a path, and the text does not
+    depend on its segments."""
     if output is None:
         return None
     symbols, copied = output
     unknown = policy._unknown(symbols, copied) if copied else []
+    if policy._loose_marks(unknown, tokens):
+        return None
     return Text("\t".join(policy._sentences(symbols, copied, tokens)), unknown)
 
 
@@ -67,6 +72,11 @@ class Reader:
                 features[name] += value
         described = paths if self.policy.languages else [path for path in paths if path.read]
         segments = [segment for path in described for segment in self._segments(path)]
+        unknown = tuple(word for path in paths for word in self._copied(path))
+        if marks := self.policy._loose_marks(unknown, self.tokens):
+            assert isinstance(self.tokens, Tokens)
+            places = [range(each.start, each.start + len(each.source)) for each in segments]
+            segments = [segments[k] for k in anchored(places, marks, self.tokens)]
         translations = {}
         for language in self.policy.languages:
             tokens = [token for each in segments for token in each.translations[language]]
@@ -79,7 +89,7 @@ class Reader:
             translations=translations,
             cost=math.fsum(self.weights[name] * value for name, value in features.items()),
             features=features,
-            unknown=tuple(word for path in paths for word in self._copied(path)),
+            unknown=unknown,
             segments=tuple(segments) if any(each.source for each in segments) else (),
         )
 

@@ -12,6 +12,7 @@ from cascade._io.parallel import parallel_rows
 from cascade._io.text import Text, given_line
 from cascade._sources.joint.extended import unlabel
 from cascade._text import prose, spans
+from cascade._text.anchoring import TAGS, is_mark
 from cascade._text.conventions import SAMPLE, Conventions, Writing
 from cascade._text.tokens import Tokens, checked_patterns
 
@@ -247,6 +248,13 @@ class TextPolicy:
     def _unknown(self, symbols: Sequence[str], copied: Sequence[int]) -> list[str]:
         """The words of a path's output that the model did not know. A span is none."""
         return [unescape(symbols[place]) for place in copied if not self._is_mask(symbols[place])]
+
+    def _loose_marks(self, unknown: Sequence[str], tokens: Sequence[str]) -> set[int]:
+        """The places of a line's tags, and of its marks that are `unknown`."""
+        if self.extended or not isinstance(tokens, Tokens) or not (unknown or tokens.kinds):
+            return set()
+        marks = set(filter(is_mark, unknown))
+        return {i for i, each in enumerate(tokens) if each in marks or tokens.kinds.get(i) in TAGS}
 
     def _sentences(
         self, symbols: Sequence[str], copied: Sequence[int], tokens: Sequence[str]

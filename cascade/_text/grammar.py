@@ -46,10 +46,11 @@ _NUMBER = rf"""(?:(?<![^(\[=])[-−])? \d++(?:[-.,:/–٫٬．]\d++){{0,20}}+
 
 # Names of files and variables, addresses, entities and escapes. The bounds keep it linear.
 _PART = r"[A-Za-z0-9]++(?:-[a-z0-9]++)*+"
-_MORE = rf"(?:(?:[_\\@=|+^\#&~]|\.(?!\.\.)|::|-?/|->){{1,5}}+{_PART})"
-_SIGIL = r"(?:[~./]{0,9}/[._]?|[A-Z]:\\|\*?\.(?=[a-z])|_{1,5}|\\{1,4}|[@\#]|\$(?![0-9]))"
+_MORE = rf"(?:(?:[_@=|+^\#&~]|\\(?![nrt])|\.(?!\.\.)|::|-?/|->){{1,5}}+{_PART})"
+_SIGIL = r"(?:[~./]{0,9}/[._]?|\*?\.(?=[a-z])|_{1,5}|\\{1,4}|[@\#]|\$(?![0-9]))"
 _PROSE = rf"[0-9./+-]{{1,50}}+(?![A-Za-z_]) | [A-Za-z-]++/[A-Za-z-]++(?!{_MORE})"  # and/or
-_CODE = rf"""&\#?[A-Za-z0-9]++; | \\[nrt"'](?![a-z]*+\\) | \\{{1,4}}<\w++> | \*[A-Z]++\*
+_CODE = rf"""&\#?[A-Za-z0-9]++; | \\["'] | \\{{1,4}}<\w++> | \*[A-Z]++\*
+    | [A-Z]:(?:\\{{1,2}}{_PART}{_MORE}{{0,50}}+){{1,50}}+
     | (?: (?<![{_LETTER}.)\]/]){_SIGIL} {_PART} {_MORE}{{0,50}}+
         | (?!{_PROSE}) {_PART} (?:{_MORE}{{1,50}}+|(?=\(\)|\+\+|_)) )
       (?:\(\)|\+\+|_++|/(?!{_LETTER}))? (?!{_LETTER})"""
@@ -58,7 +59,7 @@ _SIGN = r"[*=_|\\@\#~^&+]"
 _TOKEN = rf"""(?:
     (?P<{UNSPACED}>{_UNSPACED}[{_UNSPACED}{_EXTEND}]*+)
   | (?P<url>{_URL})
-  | (?P<tag>{_TAG})
+  | (?P<tag>{_TAG}|\\[nrt])
   | {_NOT_PERCENT}(?: (?P<placeholder>{_NAMED}) | (?P<count>%{_FLAGS}{_INTEGER})
                     | (?P<string>%{_FLAGS}{_CONVERSION}|\{{\}}) )
   | (?P<option>{_OPTION})

@@ -7,6 +7,7 @@ from functools import lru_cache
 
 from cascade._text.decisions import Case, Examples, decide, learn_decisions
 from cascade._text.grammar import is_unspaced
+from cascade._text.spans import NUMERIC, Copied
 from cascade._text.tokens import Tokenizer, Tokens
 
 # A token's shape is one of these, the kind of its span, or else the token itself.
@@ -27,8 +28,13 @@ def spaces(
 ) -> list[str]:
     """What comes before each token."""
     found = ["", *[" "] * (len(tokens) - 1)]
+    spans = {source[i] for i, kind in source.kinds.items() if kind not in NUMERIC}
+    has_copies = spans or Copied in map(type, tokens)
+    # Nothing that is learned bears on the gap between two tokens that only pass through.
+    typed = [isinstance(e, Copied) or e in spans or e.isdecimal() for e in tokens if has_copies]
     for place, gap in _gaps(tokens, source, tokenizer):
-        if not decide(table, _case(*gap)):
+        is_as_typed = bool(typed) and typed[place - 1] and typed[place] and gap[-1] is not None
+        if not (gap[-1] if is_as_typed else decide(table, _case(*gap))):
             found[place] = ""
     return found
 
@@ -151,8 +157,10 @@ def _origins(tokens: Sequence[str], shapes: Sequence[str], source: Tokens) -> di
 
 
 def _is_usually_spaced(before: str, after: str) -> bool:
-    if before in ("tag", _ELIDED, _UNIT) or after in ("/tag", _CLITIC, _UNIT):
+    if before in ("tag", _ELIDED) or after in ("/tag", _CLITIC):
         return False
+    if _UNIT in (before, after):
+        return _WORD in (before, after)  # unless it is learned, such a script is only quoted
     if before.endswith(_OPENS) or after.endswith(_CLOSES) or after in _QUOTES:
         return False
     if not before.strip(_CLINGS_RIGHT) or not after.strip(_CLINGS_LEFT):

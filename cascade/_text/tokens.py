@@ -43,7 +43,7 @@ class Tokens(list[str]):
         """Without the pairs of tags that hold the whole line, which no search need see."""
         depth = 0
         most = min((len(self) - 1) // 2, _DEEPEST)
-        while depth < most and self._closing(depth) == len(self) - 1 - depth:
+        while depth < most and self.closing(depth) == len(self) - 1 - depth:
             depth += 1
         if not depth:
             return self
@@ -56,7 +56,7 @@ class Tokens(list[str]):
         )
         return inner
 
-    def _closing(self, place: int) -> int | None:
+    def closing(self, place: int) -> int | None:
         """Where the tag at `place` is closed."""
         if self.kinds.get(place) != "tag":
             return None
@@ -200,7 +200,7 @@ def _compiled(pattern: str) -> "regex.Pattern[str]":
 
 def _pair_tags(tokens: Tokens) -> None:
     """Tells closing tags from the others, and markup from a word in brackets, as in <file>."""
-    tags = {i: tokens[i] for i, kind in tokens.kinds.items() if kind == "tag"}
+    tags = {i: tokens[i] for i, kind in tokens.kinds.items() if kind == "tag" and _name(tokens[i])}
     closed = {_name(tag) for tag in tags.values() if tag.startswith("</")}
     paired = closed & {_name(tag) for tag in tags.values() if not tag.startswith("</")}
     for i, tag in tags.items():

@@ -12,10 +12,10 @@ from itertools import chain, pairwise
 from cascade._text.grammar import graphemes, unspaced_runs
 
 _LONGEST = 4  # graphemes
-_ROUNDS = 3
-_LEAST_COUNT = 5
+_ROUNDS = 4
+_LEAST_COUNT = 8
 _LEAST_SHARE = 0.02  # of the rarer neighbour's occurrences
-_MOST_CHARACTERS = 300_000  # that are learned from
+_MOST_CHARACTERS = 400_000  # that are learned from
 
 
 class Units:

@@ -9,6 +9,7 @@ from command_line import call
 
 import cascade
 from cascade._text import spans
+from cascade._text.anchoring import anchored
 from cascade._text.tokens import Tokenizer
 
 PAIRS = [
@@ -82,6 +83,19 @@ def test_spans_are_kept_once_and_in_order_whatever_the_search_does(model):
         text = loaded.decode(" ".join(["use", *line])).text
         assert [text.count(each) for each in free] == [1] * len(free), text
         assert (re.findall(r"%[\d.]*[sdf]", text), re.findall("</?[ib]>", text)) == ordered
+
+
+def test_tags_and_unknown_marks_stay_with_their_words():
+    source = Tokenizer("en").split("a <b>red car</b> and *it* 👍")
+    found = [[0], [3], [1], [4], [2], [6], [8], [9], [5], [7]]  # as a search might leave them
+    order = anchored([range(i, i + 1) for [i] in found], {1, 4, 6, 8, 9}, source)
+    assert " ".join(source[found[k][0]] for k in order) == "a <b> car red </b> and * it * 👍"
+
+
+def test_a_model_that_never_met_markup_keeps_it_around_the_words(weather_spanish):
+    line = "There will be **snow** in the <a href='x'>north</a> tomorrow. 👍🏽"
+    [text], _ = call("translate", weather_spanish, input=line)
+    assert " **nieve** " in text and " <a href='x'>norte</a>" in text and text.endswith(". 👍🏽")
 
 
 def test_a_lost_span_is_put_back_and_a_doubled_one_dropped():
