@@ -50,7 +50,7 @@ class WindowSearch:
         self, recording: Recording, beam: float | None
     ) -> Iterator[tuple[float, float, list[TimedWord]]]:
         """The times of each one's overlap with the one before, and its words."""
-        native = self._recognizer.beam.with_width(beam).native()
+        native = self._recognizer.beam.with_width(beam)._native()
         chunks, recent = self._chunks(recording), deque[_Chunk]()
         with self._recognizer.frames.borrow() as search:
             while (chunk := next(chunks, None)) is not None:
