@@ -5,7 +5,7 @@ import cascade
 
 # A layer imports only those before it.
 LAYERS = """
-    _lazy _native _io _parallel _engine.fst _text _sources.lm _sources.align _engine
+    _native _io _parallel _engine.fst _text _sources.lm _sources.align _engine
     _sources.acoustic semirings _sources graphs _model.lattice _model
     _systems _tasks _public __init__ _cli __main__
 """
@@ -19,8 +19,6 @@ def test_imports_point_one_way():
         return order.index(max(found, key=len))
 
     for path in root.rglob("*.py"):
-        if path.name == "_lazy.py":  # its imports are for type checkers
-            continue
         own = layer(".".join(path.relative_to(root).with_suffix("").parts))
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.module.startswith("cascade."):

@@ -9,7 +9,6 @@ from collections.abc import Callable, Iterable, Mapping, Sequence
 from numbers import Real
 from typing import TYPE_CHECKING, Any, Self
 
-from cascade import _lazy
 from cascade._engine.fst.characters import TokenType, reads_text, writes_text
 from cascade._engine.fst.graph import Graph
 from cascade._engine.reordering import (
@@ -252,7 +251,7 @@ class Component:
         return dict(self._weights)
 
     @property
-    def fst(self) -> _lazy.Fst:
+    def fst(self) -> pynini.Fst:
         """A copy of the FST, unweighted. With several features, an arc has their plain sum.
 
         `TupleFst(component)` keeps them apart.

@@ -10,12 +10,12 @@ from numbers import Integral, Real
 from os import PathLike
 from typing import TYPE_CHECKING, Any, Self, TypeAlias, overload
 
-from cascade import _lazy
 from cascade._engine.beam import Beam
 from cascade._engine.component import Component, check_component, check_name
 from cascade._engine.words import WordDecoder
 from cascade._io.errors import CascadeError, DataError, check_type
 from cascade._io.files import StrPath
+from cascade._io.lazy import LazyModule
 from cascade._io.recording import Recording
 from cascade._model import storage
 from cascade._model.coupling import Method
@@ -28,9 +28,15 @@ from cascade._model.text_policy import TextPolicy
 from cascade._parallel import Portable, Scheduler, Workers
 
 if TYPE_CHECKING:
-    pass
+    import pynini
 
-Given: TypeAlias = "str | Sequence[str] | Recording | _lazy.Lattice | _lazy.Unreadable | _lazy.Fst"
+    from cascade._model.lattice import lattice as lattices
+else:
+    pynini, lattices = map(LazyModule, ["pynini", "cascade._model.lattice.lattice"])
+
+Given: TypeAlias = (
+    "str | Sequence[str] | Recording | lattices.Lattice | lattices.Unreadable | pynini.Fst"
+)
 
 _CUSTOM_BEAM = Beam(16, 1000)
 
@@ -388,7 +394,7 @@ class Cascade(Portable):
         language: str | None = None,
         beam: float | None = None,
         width: float | None = None,
-    ) -> _lazy.Lattice:
+    ) -> lattices.Lattice:
         """The outputs that the search meets within a cost of `width` of the best.
 
         Args:
@@ -408,7 +414,7 @@ class Cascade(Portable):
 
     def _lattice_or_fault(
         self, input: Input, *, language: str | None, beam: float | None, width: float | None
-    ) -> _lazy.Lattice | _lazy.Unreadable:
+    ) -> lattices.Lattice | lattices.Unreadable:
         """For a batch, which only a fault of the model stops."""
         from cascade._model.lattice.lattice import Unreadable
 
@@ -420,7 +426,7 @@ class Cascade(Portable):
 
     def expand(
         self, first: str | None = None, last: str | None = None, *, max_arcs: int = 20_000_000
-    ) -> _lazy.Fst:
+    ) -> pynini.Fst:
         """The lookahead composition of the components from `first` to `last`, as a static FST.
 
         Its weights are weighted and pushed. It has no failure arcs, so with a large n-gram model

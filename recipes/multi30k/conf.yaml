@@ -67,7 +67,7 @@ models:
   kneser-ney: &lm {kind: lm, source: de, tokenized: true}
   witten-bell: {<<: *lm, smoothing: witten-bell}
 
-  joint: &joint {kind: joint, tokenized: true}
+  joint: &joint {kind: joint, tokenized: true, single-search: true}
   joint-de: {<<: *joint, target: de}
   joint-fr: {<<: *joint, target: fr}
   joint-cs: {<<: *joint, target: cs}

@@ -12,7 +12,7 @@ from tools.bench.results import Fact, Result
 from tools.bench.running import Setup
 
 _METHODS: tuple[DictationMethod, ...] = "combined", "interpolation"
-_TARGET = 20  # ms
+_QUICK = 20  # ms
 
 
 def building_times(model: cascade.Cascade, sources: list[str]) -> str:
@@ -26,7 +26,7 @@ def building_times(model: cascade.Cascade, sources: list[str]) -> str:
         times.append(1000 * (time.process_time() - before))
     return (
         f"mean {np.mean(times):.1f} ms, longest {max(times):.0f} ms; "
-        f"{sum(each < _TARGET for each in times)} of {len(times)} under {_TARGET} ms"
+        f"{sum(each < _QUICK for each in times)} of {len(times)} under {_QUICK} ms"
     )
 
 

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Literal, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from cascade import _lazy
 from cascade._engine.component import Component
 from cascade._engine.reordering import UNCOUNTED
 from cascade._engine.tuples import storage
@@ -273,7 +272,7 @@ class TupleFst:
         """
         return [self._path(arcs) for arcs in self._best_arcs(n, unique=unique)]
 
-    def to_pynini(self) -> "_lazy.Fst":
+    def to_pynini(self) -> "pynini.Fst":
         """The projection to the tropical semiring: each arc has its weighted sum."""
         scales = np.array(scales_of(self._weights, self._uncounted))
         return self._columns.mapped(scales[:, None]).to_graph().to_pynini()

@@ -9,7 +9,6 @@ from typing import TYPE_CHECKING, Self
 import numpy as np
 from numpy.typing import NDArray
 
-from cascade import _lazy
 from cascade._engine.component import Component, checked_weights
 from cascade._engine.fst.characters import TokenType, writes_text
 from cascade._engine.fst.symbols import unescape
@@ -50,7 +49,7 @@ class Lattice:
     @classmethod
     def from_pynini(
         cls,
-        fst: "_lazy.AnyFst | TupleFst",
+        fst: "pywrapfst.Fst | TupleFst",
         *,
         feature: str = "lattice",
         id: str = "",
@@ -207,7 +206,7 @@ class Lattice:
         """An acceptor that keeps each feature's share."""
         return TupleFst._of(self._arcs.columns(), self._weights)
 
-    def to_pynini(self) -> "_lazy.Fst":
+    def to_pynini(self) -> "pynini.Fst":
         """An acceptor of the weighted sums."""
         return self.to_tuple_fst().to_pynini()
 
