@@ -194,3 +194,8 @@ def test_speech_translation_on_a_folder(weather_asr, weather_spanish, folder, ca
     tuned = cascade.tune(model, str(folder), references, iterations=1)
     outputs = [each.text for each in tuned.decode_all(find_audio([folder]))]
     assert f"BLEU {cascade.score(outputs, [references]).value:.2f}" in caplog.messages[-1]
+
+
+def test_a_cluster_gives_the_same_weights(model, cluster):
+    local = cascade.tune(model, FRAMES, SPOKEN).weights
+    assert cascade.tune(model, FRAMES, SPOKEN, scheduler=cluster.client).weights == local
