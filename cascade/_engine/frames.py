@@ -1,5 +1,6 @@
 """The search of frames of acoustic costs."""
 
+import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
 from functools import cache
@@ -10,8 +11,9 @@ from numpy.typing import NDArray
 
 from cascade._engine.beam import Beam
 from cascade._engine.component import Component
-from cascade._engine.fst.symbols import escape
-from cascade._engine.notices import warn_of_unmet_symbols
+from cascade._engine.fst.graph import Graph
+from cascade._engine.fst.symbols import FAILURE, UNKNOWN, escape
+from cascade._engine.notices import warn_of_unmet_symbols, warn_once
 from cascade._engine.searches import Searches
 from cascade._io.errors import DataError
 from cascade._native import _engine
@@ -20,6 +22,7 @@ from cascade._parallel.threads import check_stopped
 
 Chunks: TypeAlias = Iterable[NDArray[np.float32]]
 
+_MOST_GROWTH = 6
 _SAMPLE = 1000  # of the words, which show their case
 
 
@@ -27,9 +30,9 @@ class FrameDecoder:
     """Searches frames of acoustic costs. The first `static` components are H, C and L."""
 
     def __init__(self, components: Sequence[Component], static: int) -> None:
-        self._searches = Searches(
-            lambda: _speech_cascade(components, static), _engine.FrameSearch.create
-        )
+        self._components, self._static = tuple(components), static
+        self._ahead = static + _rewriters(components, static)
+        self._searches = Searches(self._prepared, _engine.FrameSearch.create)
 
     def with_lazy(
         self,
@@ -39,20 +42,30 @@ class FrameDecoder:
         before_lexicon: Sequence[Component] = (),
     ) -> Self:
         """Other components after L. The work on H, C and L is shared, and so is the lookahead
-        into the first of them if it has the input table of the one that it replaces.
+        into the first of them if it has the input table of the one that it replaces. If it is that
+        very one, those after it cost next to nothing.
 
         `foreseen` is a cost for each label, which moves from the second component to the first,
         where lookahead sees it. The first must pass each label to the second unchanged.
 
         After a CTC topology, more components may read the tokens `before_lexicon`.
         """
-        natives, before = _monotone(components), _monotone(before_lexicon)
-        if foreseen is not None:
+        *front, lexicon = self._components[: self._static]
+        whole = (*front, *before_lexicon, lexicon, *components)
+        decoder = type(self).__new__(type(self))
+        FrameDecoder.__init__(decoder, whole, self._static + len(before_lexicon))
+        ahead = self._ahead - self._static
+        if not _are_same(components[:ahead], self._components[self._static : self._ahead]):
+            return decoder
+        lazy, old = components[ahead:], self._components[self._ahead :]
+        is_shared = foreseen is None and _are_same(lazy[:1], old[:1])
+        natives, before = _monotone(lazy), _monotone(before_lexicon)
+        if foreseen is not None and not ahead:
             natives[0].set_pushed_costs(foreseen)
             natives[1].set_pushed_costs(-foreseen)
-        decoder = type(self).__new__(type(self))
+        decoder._ahead = decoder._static + ahead
         decoder._searches = Searches(
-            lambda: _engine.SpeechCascade(self._searches.prepared(), natives, before),
+            lambda: _engine.SpeechCascade(self._searches.prepared(), natives, before, is_shared),
             _engine.FrameSearch.create,
         )
         return decoder
@@ -92,18 +105,65 @@ class FrameDecoder:
                 search.advance(chunk)
             yield search
 
+    def _prepared(self) -> _engine.SpeechCascade:
+        """H and C are read only to be composed ahead, so they leave memory before G enters."""
+        components, lexicon, ahead = self._components, self._static - 1, self._ahead
+        warn_of_unmet_symbols(components[lexicon:], sources=[0])
+        if ahead < 3 or _is_ctc(components[0]):
+            speller = _speller(components[0], components[lexicon])
+            return _engine.SpeechCascade(_monotone(components), lexicon, ahead, speller)
+        front = _engine.SpeechCascade(_monotone(components[:ahead]), lexicon, ahead)
+        for component in components[:2]:
+            let_go(*component._graph.buffers)
+        release_freed()
+        _warn_of_obstacle(components[ahead:])
+        return _engine.SpeechCascade(front, _monotone(components[ahead:]), [], False)
 
-def _speech_cascade(components: Sequence[Component], static: int) -> _engine.SpeechCascade:
-    """H and C are read only while they are composed ahead, so they leave memory before G enters."""
-    warn_of_unmet_symbols(components[static - 1 :], sources=[0])
-    if static < 3 or components[0]._graph.native.has_failures:  # as a CTC topology has
-        speller = _speller(components[0], components[static - 1])
-        return _engine.SpeechCascade(_monotone(components), static, speller)
-    ahead = _engine.SpeechCascade(_monotone(components[:static]), static)
-    for component in components[:2]:
-        let_go(*component._graph.buffers)
-    release_freed()
-    return _engine.SpeechCascade(ahead, _monotone(components[static:]), [])
+
+def _is_ctc(topology: Component) -> bool:
+    return topology._graph.native.has_failures
+
+
+def _are_same(these: Sequence[Component], those: Sequence[Component]) -> bool:
+    return [(each._graph, each.weights) for each in these] == [
+        (each._graph, each.weights) for each in those
+    ]
+
+
+def _rewriters(components: Sequence[Component], static: int) -> int:
+    """How many components after C ∘ L are composed ahead with it, so that lookahead sees through
+    them into the one that follows. That must have more states, and they must be small."""
+    if static < 3 or _is_ctc(components[0]):
+        return 0
+    graphs, growth = [each._graph for each in components[static:]], 1.0
+    for count, graph in enumerate(graphs):
+        later = max((each.native.num_states for each in graphs[count + 1 :]), default=0)
+        if graph.native.num_states >= later or (growth := growth * _growth(graph)) > _MOST_GROWTH:
+            return count
+    return 0
+
+
+def _growth(graph: Graph) -> float:
+    """About how many copies of L it takes to compose it with this: one for each state that reads
+    most words, by its own arcs, by <unk> or by a failure arc."""
+    fst = graph.native
+    if fst.shape.is_scorer and fst.num_states > _MOST_GROWTH:
+        return math.inf
+    wide = [label for label, each in enumerate(fst.input_symbols()) if each in (UNKNOWN, FAILURE)]
+    unlisted = len(np.unique(graph.sources[np.isin(graph.arcs["ilabel"], wide)]))
+    return max(1, unlisted or fst.num_arcs / fst.num_inputs)
+
+
+def _warn_of_obstacle(lazy: Sequence[Component]) -> None:
+    """Of one that keeps lookahead from a language model."""
+    if not lazy or lazy[0]._graph.native.has_failures:
+        return
+    if models := [each for each in lazy if each._graph.native.shape.is_scorer]:
+        warn_once(
+            lazy[0],
+            f"{lazy[0].name!r} is too large to compose ahead with L, so the search cannot look "
+            f"ahead into {models[0].name!r}; it will be slower and err more",
+        )
 
 
 def _speller(topology: Component, lexicon: Component) -> Callable[[list[str]], str]:

@@ -121,12 +121,17 @@ class SpeechCascade:
     def __init__(
         self,
         components: Sequence[Component],
+        lexicon: int,
         first_lazy: int,
         speller: Callable[[list[str]], str] | None = None,
     ) -> None: ...
     @overload
     def __init__(
-        self, like: SpeechCascade, lazy: Sequence[Component], before: Sequence[Component]
+        self,
+        like: SpeechCascade,
+        lazy: Sequence[Component],
+        before: Sequence[Component],
+        is_shared: bool,
     ) -> None: ...
     @property
     def loop(self) -> str: ...

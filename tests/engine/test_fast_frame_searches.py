@@ -1,5 +1,6 @@
 """The loops for C ∘ L with one deterministic G, and for one static graph."""
 
+import copy
 import math
 import random
 from itertools import product
@@ -13,6 +14,7 @@ from random_fsts import (
     cost,
     loops,
     make_fst,
+    random_cascade,
     random_finals,
     random_pair,
     scaled,
@@ -28,11 +30,17 @@ from cascade._parallel.spill.memory import resident
 EXACT = Beam(math.inf, 1)
 
 
-def backoff_pair(rng):
+def backoff_pair(rng, outputs=None):
     """A deterministic G with failure arcs, and the same spelled out."""
     states = rng.randint(2, 6)
     arcs = [
-        (q, rng.randrange(states), word, rng.choice(WORDS), cost(rng))
+        (
+            q,
+            rng.randrange(states),
+            word,
+            outputs[WORDS.index(word)] if outputs else rng.choice(WORDS),
+            cost(rng),
+        )
         for q, word in product(range(states), WORDS)
         if rng.random() < (0.4 if q else 0.9)
     ]
@@ -72,6 +80,31 @@ def test_a_lexicon_with_one_deterministic_grammar_is_searched_exactly(most_state
         lattice = decoder.lattice([scores], EXACT, 0.5, [])
         assert lattice_best(lattice, components) == pytest.approx(expected, abs=0.02)
     assert found > 30
+
+
+@pytest.mark.parametrize("size", [1, 2])
+def test_the_components_after_the_grammar_are_searched_exactly_by_the_same_loop(size):
+    found = 0
+    for seed in range(70):
+        rng = random.Random(seed)
+        h, (lexicon, plain_lexicon) = random_hmms(rng, 3), random_pair(rng, epsilons=0.4)
+        grammar, plain_grammar = backoff_pair(rng, rng.choices([*WORDS, "<eps>"], k=3))
+        tail, plain_tail = random_cascade(rng, size, failures=seed % 2)
+        components = [Component("h", h), Component("l", lexicon), Component("g", grammar), *tail]
+        scores = random_scores(seed, 5)
+        expected = best_cost([frames_fst(scores), h, plain_lexicon, plain_grammar, *plain_tail])
+        alone = FrameDecoder(components[:3], 2)
+        if expected == math.inf or alone.loop != "lookahead":
+            continue
+        found += 1
+        decoder = alone.with_lazy(components[2:]) if seed % 3 else FrameDecoder(components, 2)
+        assert decoder.loop == "lookahead"
+        assert total(decoder.decode([scores], EXACT), components) == pytest.approx(
+            expected, abs=1e-3
+        )
+        lattice = decoder.lattice([scores], EXACT, 0.5, [])
+        assert lattice_best(lattice, components) == pytest.approx(expected, abs=0.02)
+    assert found > 15
 
 
 @pytest.mark.parametrize("pricing", [0, 1, 2])
@@ -163,7 +196,11 @@ def test_lookahead_nodes_prune_as_the_general_composition_whatever_came_before(w
     parts = cascade.load(weather_asr)._stages.search
     words = parts.trunk[-1]._graph.native.output_symbols()[2:]
     copying = Component("copying", loops(*((word, word, 0) for word in words)))
-    shared, general = FrameDecoder(parts.trunk, 3), FrameDecoder([*parts.trunk, copying], 3)
+    shared = FrameDecoder(parts.trunk, 3)
+    general = shared.with_lazy(
+        [parts.trunk[-1]._with(graph=copy.copy(parts.trunk[-1]._graph)), copying]
+    )
+    assert (shared.loop, general.loop) == ("lookahead", "general")
     recordings = sorted((cascade.demo_data() / "audio").iterdir())[:3]
     firsts = {}
     for path in recordings * 2:

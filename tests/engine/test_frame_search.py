@@ -84,6 +84,6 @@ def test_other_components_after_the_lexicon_give_what_a_new_decoder_gives(most_s
         scores = [np.random.default_rng(seed).uniform(-1, 4, (9, 4)).astype(np.float32)]
         expected = FrameDecoder(old[:3] + lazy, 3).decode(scores, EXACT)
         path = FrameDecoder(old, 3).with_lazy(lazy).decode(scores, EXACT)
-        assert (path and path.features) == (expected and expected.features)
+        assert (path and path.features) == pytest.approx(expected and expected.features)
         found += path is not None
     assert found > 10

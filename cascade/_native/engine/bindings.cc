@@ -201,17 +201,18 @@ void BindGraphs(nb::module_& m) {
   nb::class_<SpeechCascade>(m, "SpeechCascade")
       .def(
           "__init__",
-          [](SpeechCascade* self, const std::vector<Component>& components, int first_lazy,
-             SpeechCascade::Speller speller) {
+          [](SpeechCascade* self, const std::vector<Component>& components, int lexicon,
+             int first_lazy, SpeechCascade::Speller speller) {
             Interrupt interrupt = Checking({});
-            new (self) SpeechCascade(components, first_lazy, std::move(speller), interrupt);
+            new (self)
+                SpeechCascade(components, lexicon, first_lazy, std::move(speller), interrupt);
           },
-          "components"_a, "first_lazy"_a, "speller"_a.none() = nb::none(), nb::keep_alive<1, 2>(),
-          ReleaseGil())
+          "components"_a, "lexicon"_a, "first_lazy"_a, "speller"_a.none() = nb::none(),
+          nb::keep_alive<1, 2>(), ReleaseGil())
       .def(nb::init<const SpeechCascade&, const std::vector<Component>&,
-                    const std::vector<Component>&>(),
-           "like"_a, "lazy"_a, "before"_a, nb::keep_alive<1, 2>(), nb::keep_alive<1, 3>(),
-           nb::keep_alive<1, 4>(), ReleaseGil())
+                    const std::vector<Component>&, bool>(),
+           "like"_a, "lazy"_a, "before"_a, "is_shared"_a, nb::keep_alive<1, 2>(),
+           nb::keep_alive<1, 3>(), nb::keep_alive<1, 4>(), ReleaseGil())
       .def_prop_ro("loop", &FrameSearch::LoopFor);
 }
 

@@ -46,7 +46,7 @@ std::vector<Alternatives::Ending> Alternatives::Endings(Composition& composition
   for (size_t token = frames_[FrameOf(costs_.size() - 1)].tokens; token < costs_.size(); ++token) {
     Ending ending{static_cast<int32_t>(token), {0, {}}};
     partial.push_back(ending);
-    ending.way.cost = composition.Finish(history_.tuple(token), ending.way.steps);
+    ending.way.cost = history_.Finish(token, composition, ending.way.steps);
     if (ending.way.cost != kInfinity) complete.push_back(ending);
   }
   return complete.empty() ? partial : complete;

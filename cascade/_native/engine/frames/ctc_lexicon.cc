@@ -117,7 +117,7 @@ CtcLexicon::CtcLexicon(const Cascade& searched, int position) {
 
   const Label unknown = fst.outputs()->unknown();
   const bool is_restricted = position + 1 < searched.size() && searched.ReachInto(position + 1);
-  is_open_ = unknown != kNoLabel && by_word[unknown] < kUnreadable && !is_restricted;
+  is_open_ = unknown != kNoLabel && by_word[unknown] != kUnreadable && !is_restricted;
 
   potentials_.assign(fst.states().size(), kInfinity);
   is_spelling_.assign(fst.states().size(), unknown != kNoLabel);

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "engine/composition/tuple_table.h"
+#include "engine/frames/tail.h"
 #include "engine/frames/trail.h"
 
 namespace cascade {
@@ -16,7 +17,11 @@ class History {
   static constexpr Label kStay = -1;  // the label of frames that move no component
   using Entry = Trail::Entry;
 
-  explicit History(const Cascade& cascade) : width_(cascade.size() + 1) {}
+  // With a `tail`, a tuple ends with its state.
+  explicit History(const Cascade& cascade, Tail* tail = nullptr)
+      : width_(cascade.size() + 1 + (tail != nullptr)), tail_(tail) {}
+
+  size_t width() const { return width_; }
 
   // The tuple is the caller's to write.
   int32_t Add() {
@@ -50,41 +55,55 @@ class History {
 
   std::vector<Way> WaysTo(Tuple target, Entry entry, Composition& composition) const {
     if (entry.label == kStay) return {{0, {}}};
-    Finder finder(target);
+    const Tuple source = tuple(entry.previous);
+    Finder finder(source, target, tail_);
     if (entry.label == kEpsilon) {
-      composition.MoveOnEpsilon(tuple(entry.previous), 0, finder);
+      composition.MoveOnEpsilon(WithoutTail(source), 0, finder);
     } else {
-      composition.MoveOn({}, entry.label, tuple(entry.previous), 0, finder);
+      composition.MoveOn({}, entry.label, WithoutTail(source), 0, finder);
     }
+    if (finder.ways.size() == 1) return std::move(finder.ways);
     std::stable_sort(finder.ways.begin(), finder.ways.end(),
                      [](const Way& a, const Way& b) { return a.cost < b.cost; });
     return std::move(finder.ways);
   }
 
+  // As Composition::Finish does.
+  float Finish(int32_t last, Composition& composition, std::vector<Step>& steps) const {
+    const float cost = composition.Finish(WithoutTail(tuple(last)), steps);
+    return tail_ && cost != kInfinity ? cost + tail_->Finish(tuple(last)[width_ - 1], steps) : cost;
+  }
+
   std::vector<Step> StepsTo(int32_t last, Composition& composition) const {
     std::vector<Step> steps;
     for (const int32_t i : trail_.WayTo(last)) {
-      const Way way = WaysTo(i, trail_[i], composition).at(0);
-      steps.insert(steps.end(), way.steps.begin(), way.steps.end());
+      const std::vector<Way> ways = WaysTo(i, trail_[i], composition);
+      steps.insert(steps.end(), ways.at(0).steps.begin(), ways.at(0).steps.end());
     }
     return steps;
   }
 
  private:
   struct Finder final : MoveSink {
-    explicit Finder(Tuple target) : target(target) {}
+    Finder(Tuple source, Tuple target, Tail* tail) : source(source), target(target), tail(tail) {}
 
     void Accept(const Move& move) override {
-      if (std::equal(target.begin(), target.end(), move.target.begin())) {
-        ways.push_back({move.cost, {move.steps.begin(), move.steps.end()}});
-      }
+      if (!std::equal(move.target.begin(), move.target.end(), target.begin())) return;
+      Way way{move.cost, {move.steps.begin(), move.steps.end()}};
+      const size_t last = move.target.size();
+      if (tail) way.cost += tail->WayTo(target[last], source[last], move.output, way.steps);
+      if (way.cost != kInfinity) ways.push_back(std::move(way));
     }
 
-    Tuple target;
+    Tuple source, target;
+    Tail* tail;
     std::vector<Way> ways;
   };
 
+  Tuple WithoutTail(Tuple tuple) const { return tuple.subspan(0, width_ - (tail_ != nullptr)); }
+
   const size_t width_;
+  Tail* const tail_;
   Trail trail_;
   std::vector<StateId> states_;
 };

@@ -16,7 +16,7 @@ struct Entrance {
   Label label;
   int32_t history;
   float cost;
-  uint32_t instance;  // for HmmBank to fill in
+  uint32_t instance;  // for HmmBank to fill in, and until then free for the caller
 };
 
 struct Departure {

@@ -60,7 +60,7 @@ void HmmGraph::Accept(const Move& move) {
   const Place target = Add(move.target, move.potential);
   choices_.push_back(
       {move.cost + Potential(target), target.rest, static_cast<uint32_t>(links_.size())});
-  links_.push_back({move.input, hmm.columns[0], target.first});
+  links_.push_back({move.input, uint32_t(hmm.columns[0]), false, target.first});
 }
 
 }  // namespace cascade

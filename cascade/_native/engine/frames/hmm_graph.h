@@ -13,10 +13,11 @@ namespace cascade {
 
 // A state of the composition.
 struct Place {
-  uint64_t key() const { return Pack(first, rest); }
+  uint64_t key() const { return Pack(first, rest) + tail * uint64_t{0xd6e8feb86659fd93}; }
 
-  StateId first;  // the first component's state
-  int32_t rest;   // the graph's own number for the others'
+  StateId first;     // the first component's state
+  int32_t rest;      // the graph's own number for the others'
+  int32_t tail = 0;  // the state of the Tail, where there is one
 };
 
 // The part of an arc that decides whether to take it.
@@ -29,7 +30,8 @@ struct Choice {
 // The remainder, which belongs to the first component alone.
 struct Link {
   Label label;
-  int32_t column;  // that scores the HMM's first frame
+  uint32_t column : 31;  // that scores the HMM's first frame
+  bool writes : 1;       // a word, which a Tail must read
   StateId target;
 };
 

@@ -7,6 +7,7 @@
 #include "engine/frames/frame_search.h"
 #include "engine/frames/history.h"
 #include "engine/frames/hmm_bank.h"
+#include "engine/frames/lookahead_nodes.h"
 
 namespace cascade {
 
@@ -19,10 +20,11 @@ class HmmSearch final : public FrameSearch {
         interrupt_(std::move(interrupt)),
         composition_(cascade.searched(), Graph::kChains, interrupt_),
         graph_(cascade, composition_),
-        history_(cascade.searched()),
+        tail_(cascade.tail() ? std::make_unique<Tail>(*cascade.tail(), 2, interrupt_) : nullptr),
+        history_(cascade.searched(), tail_.get()),
         hmms_(cascade.hmms()),
         best_kin_(cascade.searched()[0].fst().states().size(), kInfinity),
-        tuple_(composition_.width()) {}
+        tuple_(history_.width()) {}
 
   void Start(Beam beam, std::optional<float> lattice_width) override {
     beam_ = beam;
@@ -30,6 +32,7 @@ class HmmSearch final : public FrameSearch {
     kin_width_ = std::max(kKinShare * beam.width, lattice_width.value_or(0));
     if (!cascade_.expands_hmms()) kin_width_ = kInfinity;
     composition_.set_pair_width(kPairShare * beam.width);
+    if (tail_) tail_->Start(beam.width);
     alternatives_.reset();
     if (lattice_width) alternatives_.emplace(history_, *lattice_width);
     hmms_.Clear();
@@ -56,6 +59,7 @@ class HmmSearch final : public FrameSearch {
       AdaptWidth();
       EnterHmms(frame, shift);
       graph_.Trim(hmms_);
+      if (tail_) tail_->Trim();
       if (!alternatives_) history_.SweepIfDue([&](auto number_of) { hmms_.Renumber(number_of); });
       LeaveHmms();
       CloseOverEpsilons();
@@ -68,7 +72,7 @@ class HmmSearch final : public FrameSearch {
     float best_cost = kInfinity;
     for (const Token& token : tokens_) {
       ending.clear();
-      const float finish = composition_.Finish(history_.tuple(token.history), ending);
+      const float finish = history_.Finish(token.history, composition_, ending);
       if (finish == kInfinity) continue;
       const float cost = token.cost - graph_.Potential(token.place) + finish;
       if (!(cost < best_cost)) continue;
@@ -130,13 +134,25 @@ class HmmSearch final : public FrameSearch {
   // An HMM that a token will try in the next frame. The cost is the token's and the arc's.
   struct Attempt {
     Choice choice;
-    int32_t history;
+    int32_t history, tail;
   };
 
   float Limit(float share) const { return std::min(limit_, best_ + share * width_); }
 
+  void WriteTuple(Place place, StateId* tuple) const {
+    graph_.WriteTuple(place, tuple);
+    if (tail_) tuple[history_.width() - 1] = place.tail;
+  }
+
+  Span<Tail::Next> ReadInTail(int32_t state, uint32_t link) {
+    const LookaheadNodes& nodes = *cascade_.nodes();
+    const Label written = nodes.written(link);
+    return tail_->Read(state, written,
+                       [&] { return nodes.OutputFor(written, cascade_.searched()); });
+  }
+
   Tuple TupleOf(Place place) {
-    graph_.WriteTuple(place, tuple_.data());
+    WriteTuple(place, tuple_.data());
     return tuple_;
   }
 
@@ -156,19 +172,40 @@ class HmmSearch final : public FrameSearch {
     float limit = best_ + hmms_.WidthThatFits({width, beam_.size}, best_);
     entrances_.Clear();
     Entrance* out = entrances_.Room(attempts_.size());
-    for (const auto& [choice, history] : attempts_) {
+    for (const auto& [choice, history, tail] : attempts_) {
       const Link& link = graph_.link(choice.link);
       const float cost = choice.cost + (weight * frame[link.column] - shift);
-      *out = {{link.target, choice.rest}, link.label, history, cost, 0};
+      *out = {{link.target, choice.rest, tail}, link.label, history, cost, choice.link};
       out += cost < limit;
       limit = std::min(limit, cost + width);
     }
     entrances_.EndAt(out);
+    if (tail_) PassThroughTail(limit);
     arcs_ += attempts_.size();
     limit_ = limit;
     best_ = std::min(best_, hmms_.Enter(entrances_));
     if (alternatives_) KeepRivals();
     tokens_.clear();
+  }
+
+  // Only the entrances that the frame's scores have spared pay for this. Each has its link.
+  void PassThroughTail(float limit) {
+    passed_.Clear();
+    for (const Entrance& entrance : entrances_) {
+      const Tail::Next unmoved{0, entrance.place.tail};
+      const Span<Tail::Next> nexts = graph_.link(entrance.instance).writes
+                                         ? ReadInTail(unmoved.state, entrance.instance)
+                                         : Span<Tail::Next>(&unmoved, 1);
+      Entrance* out = passed_.Room(nexts.size());
+      for (const auto [cost, state] : nexts) {
+        *out = entrance;
+        out->place.tail = state;
+        out->cost += cost;
+        out += cost <= 0 || out->cost < limit;
+      }
+      passed_.EndAt(out);
+    }
+    std::swap(entrances_, passed_);
   }
 
   // A token that entered an HMM behind another leaves it when that one does, as far behind.
@@ -215,7 +252,7 @@ class HmmSearch final : public FrameSearch {
         [&](uint32_t k) { return k == fresh || tokens_[k].place.key() == place.key(); });
     if (number == fresh) {
       tokens_.push_back({place, kInfinity, history_.Add(), 0, false, {}});
-      graph_.WriteTuple(place, history_.states(tokens_.back().history));
+      WriteTuple(place, history_.states(tokens_.back().history));
     }
     return number;
   }
@@ -262,7 +299,7 @@ class HmmSearch final : public FrameSearch {
       Choice choice = graph_.ChoiceAt(outlet, i);
       if ((choice.cost += token.cost) > limit) break;
       __builtin_prefetch(&graph_.link(choice.link));
-      *out++ = {choice, token.history};
+      *out++ = {choice, token.history, token.place.tail};
     }
     attempts_.EndAt(out);
   }
@@ -270,12 +307,20 @@ class HmmSearch final : public FrameSearch {
   void FollowEpsilons(const Token token, float limit) {
     for (uint32_t i = token.outlet.first; i < token.outlet.first_emitting; ++i) {
       const Choice choice = graph_.ChoiceAt(token.outlet, i);
-      const Place target{graph_.link(choice.link).target, choice.rest};
-      const float cost = token.cost + choice.cost;
-      float& kin = best_kin_[target.first];
-      if (!(cost < limit) || cost > kin + kin_width_) continue;
-      kin = std::min(kin, cost);
-      Reach(target, cost, {token.history, kEpsilon}, token.epsilons + 1);
+      const Link& link = graph_.link(choice.link);
+      const auto reach = [&](Tail::Next next) {
+        const float cost = token.cost + choice.cost + next.cost;
+        float& kin = best_kin_[link.target];
+        if (!(cost < limit) || cost > kin + kin_width_) return;
+        kin = std::min(kin, cost);
+        Reach({link.target, choice.rest, next.state}, cost, {token.history, kEpsilon},
+              token.epsilons + 1);
+      };
+      if (!tail_ || !link.writes) {
+        reach({0, token.place.tail});
+      } else if (token.cost + choice.cost < limit) {
+        for (const Tail::Next next : ReadInTail(token.place.tail, choice.link)) reach(next);
+      }
     }
     arcs_ += token.outlet.first_emitting - token.outlet.first;
   }
@@ -284,6 +329,7 @@ class HmmSearch final : public FrameSearch {
   Interrupt interrupt_;
   Composition composition_;
   Graph graph_;
+  std::unique_ptr<Tail> tail_;
   History history_;
   Bank hmms_;
   std::vector<float> best_kin_;  // in this frame
@@ -292,7 +338,7 @@ class HmmSearch final : public FrameSearch {
   float width_ = 0, kin_width_ = 0;
   std::optional<Alternatives> alternatives_;
   Buffer<Attempt> attempts_;
-  Buffer<Entrance> entrances_;
+  Buffer<Entrance> entrances_, passed_;
   Buffer<Departure> leaving_;
   std::vector<Token> tokens_;
   FrameIndex token_index_;

@@ -32,10 +32,13 @@ class LookaheadNodes::Builder {
   void Build() {
     FindFullSets();
     nodes_.states_.reserve(left_.fst().states().size());
+    nodes_.written_.reserve(left_.fst().arcs().size());
     nodes_.links_.reserve(left_.fst().arcs().size());
     for (size_t q = 0; q < left_.fst().states().size(); ++q) AddState(q);
     nodes_.arcs_.shrink_to_fit();
     nodes_.segments_.shrink_to_fit();
+    nodes_.readers_.resize(right_.fst().inputs()->size());
+    outputs_.assign(nodes_.readers_.size(), kNoLabel);
     nodes_.outlooks_.assign(right_.fst().states().size(), {kInfinity, kNoState});
     for (size_t g = 0; g < nodes_.outlooks_.size(); ++g) OutlookFrom(g);
   }
@@ -44,6 +47,7 @@ class LookaheadNodes::Builder {
   struct LinkedArc {
     NodeArc arc;
     Link link;
+    Label written;
   };
 
   int32_t SetOf(StateId q) const {
@@ -78,7 +82,8 @@ class LookaheadNodes::Builder {
       const Label word = arc.olabel ? right_.InputLabel(left_.Output(arc, {})) : kEpsilon;
       if (word == kNoLabel || (arc.ilabel != kEpsilon && hmm.transitions == kNoLabel)) continue;
       linked_.push_back({{word, SetOf(arc.target), left_.Cost(arc), arc.target},
-                         {arc.ilabel, hmm.columns[0], arc.target}});
+                         {arc.ilabel, uint32_t(hmm.columns[0]), word != kEpsilon, arc.target},
+                         arc.olabel});
     }
     const auto reads_nothing = [](const LinkedArc& each) { return each.link.label == kEpsilon; };
     const auto is_before = [](const LinkedArc& a, const LinkedArc& b) {
@@ -98,7 +103,10 @@ class LookaheadNodes::Builder {
         SetOf(q), static_cast<int32_t>(reading - linked_.begin()), is_independent, 0, 0, 0, 0};
     nodes_.states_.push_back({NumberOf(node), is_independent, !left_.fst().EpsilonArcs(q).empty(),
                               static_cast<uint32_t>(nodes_.links_.size())});
-    for (const LinkedArc& each : linked_) nodes_.links_.push_back(each.link);
+    for (const LinkedArc& each : linked_) {
+      nodes_.links_.push_back(each.link);
+      nodes_.written_.push_back(each.written);
+    }
   }
 
   uint32_t NumberOf(const Node& node) {
@@ -147,6 +155,11 @@ class LookaheadNodes::Builder {
     if (outlook.state != kNoState) return outlook;
     float own = right_.FinalCost(g);
     for (const Arc& arc : right_.fst().Arcs(g)) {
+      const Arc*& reader = nodes_.readers_[arc.ilabel];
+      if (!reader) reader = &arc;
+      nodes_.writes_alike_ &=
+          outputs_[arc.ilabel] == kNoLabel || outputs_[arc.ilabel] == arc.olabel;
+      outputs_[arc.ilabel] = arc.olabel;
       if (is_written_[arc.ilabel]) own = std::min(own, right_.Cost(arc));
     }
     const Arc* failure = right_.fst().FailureArc(g);
@@ -161,6 +174,7 @@ class LookaheadNodes::Builder {
   LookaheadNodes& nodes_;
   std::vector<uint8_t> is_written_ = {false}, is_full_;
   std::vector<LinkedArc> linked_;
+  std::vector<Label> outputs_;  // of G, by its input
   Numbering numbers_;
 };
 

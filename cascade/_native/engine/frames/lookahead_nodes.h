@@ -57,6 +57,14 @@ class LookaheadNodes {
   Span<Segment> Segments(const Node& node) const {
     return {segments_.data() + node.first_segment, segments_.data() + node.last_segment};
   }
+  // What the first component writes on a link.
+  Label written(uint32_t link) const { return written_[link]; }
+  // Whether G writes the same for a word in every state. If so, this is what it writes.
+  bool writes_alike() const { return writes_alike_; }
+  Word OutputFor(Label written, const Cascade& searched) const {
+    const Word word{searched[0].fst().outputs().get(), written};
+    return searched[1].Output(*readers_[searched[1].InputLabel(word)], word);
+  }
   // Of kEveryWord.
   Lookahead::Outlook OutlookFrom(StateId g) const { return outlooks_[g]; }
 
@@ -65,6 +73,9 @@ class LookaheadNodes {
 
   std::vector<LeftState> states_;
   std::vector<Link> links_;
+  std::vector<Label> written_;
+  std::vector<const Arc*> readers_;  // an arc of G for each label
+  bool writes_alike_ = true;
   std::vector<Node> nodes_;
   std::vector<NodeArc> arcs_;
   std::vector<Segment> segments_;

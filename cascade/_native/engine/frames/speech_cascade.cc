@@ -66,15 +66,19 @@ bool ReadsEachLabelOnce(Span<Arc> arcs) {
                      [&](const Arc& arc) { return std::exchange(last, arc.ilabel) != arc.ilabel; });
 }
 
-SpeechCascade::SpeechCascade(std::vector<Component> components, int first_lazy, Speller speller,
-                             Interrupt& interrupt)
-    : components_(std::move(components)), first_lazy_(first_lazy), speller_(std::move(speller)) {
+SpeechCascade::SpeechCascade(std::vector<Component> components, int lexicon, int first_lazy,
+                             Speller speller, Interrupt& interrupt)
+    : components_(std::move(components)),
+      lexicon_(lexicon),
+      first_lazy_(first_lazy),
+      speller_(std::move(speller)) {
   const int size = components_.size();
-  if (first_lazy < 1 || first_lazy > size) throw DataError("a speech cascade begins with H");
+  if (lexicon < 0 || first_lazy <= lexicon || first_lazy > size)
+    throw DataError("a speech cascade begins with H");
   const Component& h = components_[0];
   if (!(acoustic_weight() > 0)) throw DataError("the weight of '" + h.name() + "' must be above 0");
 
-  if (first_lazy > 1 && (ctc_ = CtcTopology::Of(h))) {
+  if (lexicon > 0 && first_lazy == lexicon + 1 && (ctc_ = CtcTopology::Of(h))) {
     ArrangeForCtc(nullptr);
     return;
   }
@@ -100,13 +104,13 @@ SpeechCascade::SpeechCascade(std::vector<Component> components, int first_lazy, 
     }
   }
   hmms_ = std::make_shared<Hmms>(expanded ? std::move(*expanded) : Hmms::OneFrameEach(h));
-  searched_.emplace(std::move(searched));
-  nodes_ = LookaheadNodes::Of(*searched_, *hmms_);
+  ArrangeForHmms(std::move(searched), nullptr, false);
 }
 
 SpeechCascade::SpeechCascade(const SpeechCascade& like, const std::vector<Component>& lazy,
-                             const std::vector<Component>& before)
+                             const std::vector<Component>& before, bool is_shared)
     : components_(like.components_.begin(), like.components_.begin() + like.first_lazy_),
+      lexicon_(like.lexicon_),
       first_lazy_(like.first_lazy_),
       speller_(like.speller_),
       ctc_(like.ctc_),
@@ -116,6 +120,7 @@ SpeechCascade::SpeechCascade(const SpeechCascade& like, const std::vector<Compon
   if (ctc_) {
     components_.insert(components_.end() - 1, before.begin(), before.end());
     first_lazy_ = components_.size();
+    lexicon_ = first_lazy_ - 1;
     components_.insert(components_.end(), lazy.begin(), lazy.end());
     ArrangeForCtc(&like);
     return;
@@ -131,8 +136,30 @@ SpeechCascade::SpeechCascade(const SpeechCascade& like, const std::vector<Compon
     components_.push_back(component);
     searched.push_back(component);
   }
-  searched_.emplace(std::move(searched), &like.searched());
-  nodes_ = LookaheadNodes::Of(*searched_, *hmms_);
+  ArrangeForHmms(std::move(searched), &like, is_shared);
+}
+
+void SpeechCascade::ArrangeForHmms(std::vector<Component> searched, const SpeechCascade* like,
+                                   bool is_shared) {
+  const Cascade* old = like ? &like->searched() : nullptr;
+  const auto rest = searched.begin() + std::min<size_t>(searched.size(), 2);
+  const bool has_tail = rest != searched.end();
+  Cascade pair({searched.begin(), rest}, old);
+  if (is_shared && like->nodes_ && like->positions_[1] == first_lazy_) {
+    nodes_ = like->nodes_;
+  } else if (!has_tail || !old || old->size() == 1) {  // or they would be made for each request
+    nodes_ = LookaheadNodes::Of(pair, *hmms_);
+  }
+  if (has_tail && !(nodes_ && nodes_->writes_alike())) {
+    nodes_ = nullptr;
+    searched_.emplace(std::move(searched), old && old->size() > 1 ? old : &pair);
+    return;
+  }
+  if (has_tail) {
+    rest->Follow(pair[1]);
+    tail_.emplace(std::vector(rest, searched.end()), nullptr, Cascade::kIntoNone);
+  }
+  searched_.emplace(std::move(pair));
 }
 
 // Potentials only guide the pruning, so those of `like` will do for the same language model.

@@ -27,14 +27,16 @@ class SpeechCascade {
   // The word that a CTC network's tokens spell.
   using Speller = std::function<std::string(const std::vector<std::string_view>&)>;
 
-  // L is the component before `first_lazy`.
-  SpeechCascade(std::vector<Component> components, int first_lazy, Speller speller,
+  // Unless H is a CTC topology, the components after it and before `first_lazy` are composed
+  // ahead. They include L, which is at `lexicon`.
+  SpeechCascade(std::vector<Component> components, int lexicon, int first_lazy, Speller speller,
                 Interrupt& interrupt);
-  // The H, C and L of `like`, which must outlive it, before other components. What was worked out
-  // ahead is shared, so this is quick where the first of them keeps the input table of the old one.
-  // After a CTC topology, there may also be more components just `before` L.
+  // What `like`, which must outlive it, has before `first_lazy`, before other components. What was
+  // worked out ahead is shared, so this is quick where the first of them keeps the input table of
+  // the old one. If `is_shared`, that component has the very FST and costs of the old one. After a
+  // CTC topology, there may also be more components just `before` L.
   SpeechCascade(const SpeechCascade& like, const std::vector<Component>& lazy,
-                const std::vector<Component>& before);
+                const std::vector<Component>& before, bool is_shared);
 
   // Both are null unless H is a CTC topology.
   const CtcTopology* ctc() const { return ctc_.get(); }
@@ -50,6 +52,8 @@ class SpeechCascade {
   const Cascade& searched() const { return *searched_; }
   // Null unless what is searched is C ∘ L and one deterministic G.
   const LookaheadNodes* nodes() const { return nodes_.get(); }
+  // The components after that G, which are then not among the searched. Null if there are none.
+  const Cascade* tail() const { return tail_ ? &*tail_ : nullptr; }
   // Refuses scores that do not have a column for each input label of H.
   void CheckColumns(size_t columns) const;
   // Frame scores count towards H's feature.
@@ -57,7 +61,7 @@ class SpeechCascade {
 
   const std::vector<Component>& components() const { return components_; }
   // The component that writes words, which is L.
-  int lexicon() const { return first_lazy_ - 1; }
+  int lexicon() const { return lexicon_; }
 
   // The components' own steps, for those of the searched cascade.
   std::vector<Step> OriginalSteps(Span<Step> steps) const;
@@ -65,17 +69,18 @@ class SpeechCascade {
   Path PathOf(Span<Step> steps, double cost) const;
 
  private:
+  void ArrangeForHmms(std::vector<Component> searched, const SpeechCascade* like, bool is_shared);
   void ArrangeForCtc(const SpeechCascade* like);
   void SpellUnknownWords(Span<Step> steps, Path& path) const;
 
   std::vector<Component> components_;
-  int first_lazy_;
+  int lexicon_, first_lazy_;
   Speller speller_;
   std::shared_ptr<const CtcTopology> ctc_;
   std::shared_ptr<const CtcLexicon> ctc_lexicon_;
   std::shared_ptr<const Hmms> hmms_;
   std::shared_ptr<const Expansion> composed_;
-  std::optional<Cascade> searched_;
+  std::optional<Cascade> searched_, tail_;
   std::shared_ptr<const LookaheadNodes> nodes_;
   std::vector<int> positions_;  // of each searched component among components_
 };
