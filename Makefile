@@ -49,8 +49,9 @@ check-versions:
 	tools/check_versions.sh "$(VERSIONS)" $(TESTS)
 
 # MOSES=tree and MOSES2=program add those peers; TOPICS="speech text" runs only some rows.
-bench: .venv/peers
-	$(BIN)/python -m tools.bench "$(DATA)" $(TOPICS) --page docs/speed.md \
+bench: .venv/peers .venv/ctc-peers/installed
+	CTC_PEERS=.venv/ctc-peers/bin/python \
+		$(BIN)/python -m tools.bench "$(DATA)" $(TOPICS) --page docs/speed.md \
 		$(if $(MOSES),--moses "$(MOSES)") $(if $(MOSES2),--moses2 "$(MOSES2)")
 
 lint: .venv/linters
@@ -94,6 +95,12 @@ endef
 
 .venv/linters: .venv/test-tools
 	$(call install,lint)
+
+# pyctcdecode needs NumPy 1, so the CTC decoders have an environment of their own.
+.venv/ctc-peers/installed: .venv/installed
+	$(BIN)/python -m venv $(@D)
+	$(@D)/bin/pip install --quiet "numpy<2" pyctcdecode==0.5.0 flashlight-text==0.0.7 kenlm
+	touch $@
 
 .venv/peers: .venv/installed
 	$(call install,run bench)

@@ -23,6 +23,7 @@ TOPICS = (
     "dictation",
     "live",
     "network",
+    "ctc",
     "written",
 )
 """Each is a module with `measure(setup) -> Iterator[Result]`."""
