@@ -1,12 +1,12 @@
 """The labelling function: parallel sentences as strings of extended symbols."""
 
 from collections.abc import Iterator, Sequence
-from itertools import chain, compress, pairwise
+from itertools import pairwise
 
 import numpy as np
 from numpy.typing import NDArray
 
-from cascade._engine.fst.corpus import Corpus
+from cascade._engine.fst.corpus import Corpus, offsets_of
 from cascade._engine.fst.symbols import JOINER
 from cascade._sources.align import Alignments
 from cascade._sources.joint.extended import BAR, quote
@@ -56,14 +56,19 @@ def with_early_variants(
     np.maximum.at(last, linked, alignments.links[:, 0] + source.offsets[sentences])
     waits = (last >= 0) & (writers - last >= _LONG_WAIT)
     counts = np.diff(np.append(0, np.cumsum(waits))[target.offsets])
-    twice = ((counts > 0) & (counts <= _MOST_WAITING)).tolist()
+    twice = (counts > 0) & (counts <= _MOST_WAITING)
     early = np.where(waits, last, writers)
     order = np.argsort(early, kind="stable")
     moved = Corpus(target.symbols, target.tokens[order], target.offsets)
     usual, variant = label(source, [(target, writers)]), label(source, [(moved, early[order])])
+    lengths = np.diff(source.offsets)
+    again, offsets = np.repeat(twice, lengths), offsets_of(np.append(lengths, lengths[twice]))
+    used, labels = np.unique(variant.tokens[again], return_inverse=True)
+    numbers = {symbol: k for k, symbol in enumerate(usual.symbols)}
+    new = np.array([numbers.setdefault(variant.symbols[k], len(numbers)) for k in used], np.int32)
     return (
-        Corpus.of(chain(source, compress(source, twice))),
-        Corpus.of(chain(usual, compress(variant, twice))),
+        Corpus(source.symbols, np.append(source.tokens, source.tokens[again]), offsets),
+        Corpus(list(numbers), np.append(usual.tokens, new[labels]), offsets),
     )
 
 
