@@ -1,6 +1,7 @@
 """Binary FSTs and FAR archives, as OpenFst's tools, pynini and Thrax write them.
 
-OpenFst trusts the sizes in a file, and a damaged one ends the process. So a child reads it first.
+OpenFst trusts the sizes in a file, so a damaged one can end the process or take all memory.
+A child with limits reads it first.
 """
 
 import subprocess
@@ -17,8 +18,12 @@ if TYPE_CHECKING:
 
 # Writes the FST that is meant as a vector FST or else, with status 3, the keys to choose from.
 _CHILD = """
-import resource, sys, pywrapfst
-resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
+import contextlib, os, resource, sys, pywrapfst
+size = os.path.getsize(sys.argv[1])
+limits = dict(CORE=0, CPU=3 + size // 10**6, DATA=2**28 + 50 * size)
+for name, limit in limits.items():
+    with contextlib.suppress(ValueError):
+        resource.setrlimit(getattr(resource, "RLIMIT_" + name), (limit, limit))
 reader, found = pywrapfst.FarReader.open(sys.argv[1]), {}
 while not reader.done():
     found[reader.get_key()] = reader.get_fst()
@@ -32,7 +37,6 @@ if len(wanted) > 1 or wanted[0] not in found:
 sys.stdout.buffer.write(pywrapfst.convert(found[wanted[0]], "vector").write_to_string())
 """
 _CHOOSE = 3
-_SECONDS, _SECONDS_PER_BYTE = 60, 1e-6
 
 
 def read_fst(path: StrPath, rule: str | None) -> "pywrapfst.Fst":
@@ -40,17 +44,13 @@ def read_fst(path: StrPath, rule: str | None) -> "pywrapfst.Fst":
     import pywrapfst
 
     with tempfile.TemporaryDirectory() as folder:
-        size = (copy := Path(folder, "fst")).write_bytes(read_bytes(path))
+        (copy := Path(folder, "fst")).write_bytes(read_bytes(path))
         command = [sys.executable, "-P", "-c", _CHILD, str(copy), *([str(rule)] if rule else [])]
-        try:
-            seconds = _SECONDS + size * _SECONDS_PER_BYTE
-            done = subprocess.run(command, capture_output=True, timeout=seconds)
-        except subprocess.TimeoutExpired:
-            done = None
-    if done and done.returncode == _CHOOSE:
+        done = subprocess.run(command, capture_output=True)
+    if done.returncode == _CHOOSE:
         fault = f"has no rule {rule!r}" if rule else "has several rules"
         raise DataError(f"{path} {fault}; choose one of {done.stdout.decode()}")
-    if not done or done.returncode:
+    if done.returncode:
         raise DataError(
             f"{path} is no binary FST or FAR archive that pynini reads, or is damaged; "
             "write it again, or compile a text FST with fstcompile"

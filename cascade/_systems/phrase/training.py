@@ -150,8 +150,9 @@ def train_phrase(
         m, t, n = graphs.phrase_table(table.rounded())
     weights = _WEIGHTS | {"phrase_penalty": _ORIENTED_PHRASE_PENALTY} if r else _WEIGHTS
     t = t.with_weights({name: weights[name] for name in t.weights})
-    # Asking N for its symbols would bring all of it into memory.
-    p = graphs.word_penalty(_WORD_PENALTY, words=table.target.symbols)
+    # With the table of whoever writes its words, P looks none up. N is too large to ask for its.
+    words = class_lm[0].output_symbols if class_lm else table.target.symbols
+    p = graphs.word_penalty(_WORD_PENALTY, words=words)
     components = m, *r, t, n, *class_lm, p, *g, *recaser
     policy = text.policy
     beam = _REORDERING_BEAM if r else _MONOTONE_BEAM

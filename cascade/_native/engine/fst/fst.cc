@@ -55,8 +55,10 @@ Fst::Fst(StateId start, std::vector<State> states, std::vector<Arc> arcs,
 
 void Fst::Take(StateList states) {
   if (states.num_arcs != arcs_.size()) throw DataError("the states miscount their arcs");
-  for (const auto& [q, final] : states.finals) {
+  for (uint32_t place = 0; place < states.finals.size(); ++place) {
+    const auto [q, final] = states.finals[place];
     if (!IsCost(final)) Refuse(q, "has a final weight that is not a cost");
+    first_finals_.resize(q / kFinalBlock + 1, place);
   }
   states.Add(0, kInfinity);
   states_ = std::move(states.heads);

@@ -111,8 +111,9 @@ class Fst {
   bool IsFinal(StateId q) const { return states_[q].is_final; }
   float Final(StateId q) const {
     if (!IsFinal(q)) return kInfinity;
-    const auto is_before = [](const auto& final, StateId q) { return final.first < q; };
-    return std::lower_bound(finals_.begin(), finals_.end(), q, is_before)->second;
+    const auto* final = &finals_[first_finals_[q / kFinalBlock]];
+    while (final->first != q) ++final;
+    return final->second;
   }
   bool IsFailure(const Arc& arc) const { return arc.ilabel == failure_; }
 
@@ -209,6 +210,8 @@ class Fst {
   StateId start_ = kNoState;
   std::vector<StateHead> states_;  // and one more, where the last one's arcs end
   std::vector<std::pair<StateId, float>> finals_;
+  static constexpr int kFinalBlock = 16;
+  std::vector<uint32_t> first_finals_;  // for each block of states, its place in finals_
   Span<Arc> arcs_;
   std::shared_ptr<const Symbols> inputs_, outputs_;
   Features features_;
