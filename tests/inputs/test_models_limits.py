@@ -10,7 +10,7 @@ from model_files import ARPA, CHAIN, INI, TABLE
 from random_fsts import loops
 
 import cascade
-from cascade._sources.acoustic import SphinxModel
+from cascade._sources.acoustic.sphinx.model import SphinxModel
 from cascade.semirings import TupleFst
 
 HUGE = 2**31 - 1

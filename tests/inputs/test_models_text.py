@@ -15,8 +15,8 @@ from random_fsts import loops, make_fst
 import cascade
 from cascade import Cascade, Component, Frames
 from cascade._io.files import read_bytes
-from cascade._sources.acoustic.definition import read_definition
-from cascade._sources.acoustic.settings import read_settings
+from cascade._sources.acoustic.sphinx.definition import read_definition
+from cascade._sources.acoustic.sphinx.settings import read_settings
 
 REORDERING = "LexicalReordering name=R type=msd-bidirectional-fe path=reordering\n[weight]\n"
 MDEF = """\

@@ -11,8 +11,9 @@ import numpy as np
 import soundfile
 
 import cascade
-from cascade._sources.acoustic import SphinxModel, parameters
 from cascade._sources.acoustic.english import english_acoustic_model
+from cascade._sources.acoustic.sphinx import parameters
+from cascade._sources.acoustic.sphinx.model import SphinxModel
 from cascade._systems.asr.training import Voice
 from tools.bench import speech_programs as programs
 from tools.bench import speech_static

@@ -18,9 +18,9 @@ import cascade
 from cascade._engine.fst.graph import Graph
 from cascade._engine.fst.symbols import FAILURE
 from cascade._io.kaldi_graph import Hclg, read_hclg
-from cascade._sources.acoustic import SphinxModel
-from cascade._sources.acoustic.graphs import _tied_hmms, context_graph
 from cascade._sources.acoustic.kaldi import KaldiScorer, transition_graph
+from cascade._sources.acoustic.sphinx.graphs import _tied_hmms, context_graph
+from cascade._sources.acoustic.sphinx.model import SphinxModel
 from cascade._sources.lexicon.spellers import numbered_marks
 from cascade._systems.asr.kaldi import _counter
 

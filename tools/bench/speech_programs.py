@@ -70,7 +70,7 @@ def pocketsphinx(report: Report, lm: str | None, scale: float, audio: Sequence[s
 def score(report: Report, audio: Sequence[str]) -> None:
     """The mixtures alone, without the front end."""
     import cascade
-    from cascade._sources.acoustic import SphinxModel
+    from cascade._sources.acoustic.sphinx.model import SphinxModel
 
     model = SphinxModel.read()
     for path in audio:

@@ -20,10 +20,10 @@ from cascade._io.kaldi_matrix import Matrix
 from cascade._io.progress import log
 from cascade._io.recording import Recording
 from cascade._io.saved_arrays import are_indices, require, saved_arrays, write_arrays
-from cascade._sources.acoustic.definition import Integers
 from cascade._sources.acoustic.interface import AcousticModel, Costs, Utterance
 from cascade._sources.acoustic.kaldi_model import Gmms, KaldiModel
 from cascade._sources.acoustic.matrices import as_frames, check_values, checked_frame_rate, chunks
+from cascade._sources.acoustic.sphinx.definition import Integers
 
 EVERYONE = ""
 """Among the means, that of an utterance with none of its own."""

@@ -152,8 +152,8 @@ def _is_network(source: StrPath) -> bool:
 def _other(source: Acoustic, frame_rate: float | None) -> AcousticModel:
     from cascade._sources.acoustic.kaldi import KaldiScorer
     from cascade._sources.acoustic.kaldi_model import read_model
-    from cascade._sources.acoustic.model import SphinxModel
-    from cascade._sources.acoustic.union import ModelUnion
+    from cascade._sources.acoustic.sphinx.model import SphinxModel
+    from cascade._sources.acoustic.sphinx.union import ModelUnion
 
     if isinstance(source, AcousticModel):
         return source
@@ -180,8 +180,8 @@ def read_saved(folder: Path) -> AcousticModel:
         return NetworkModel.read(folder)
     from cascade._sources.acoustic.ctc import CtcScorer
     from cascade._sources.acoustic.kaldi import KaldiScorer
-    from cascade._sources.acoustic.model import SphinxModel
-    from cascade._sources.acoustic.union import ModelUnion
+    from cascade._sources.acoustic.sphinx.model import SphinxModel
+    from cascade._sources.acoustic.sphinx.union import ModelUnion
 
     for kind in CtcScorer, KaldiScorer, ModelUnion:
         if os.path.lexists(folder / kind.MARK):

@@ -12,7 +12,8 @@ from cascade._engine.fst.from_pynini import from_pynini
 from cascade._engine.fst.graph import Graph
 from cascade._engine.fst.symbols import EPSILON, escape
 from cascade._io.errors import DataError
-from cascade._sources.acoustic import Phones, phone_symbols
+from cascade._sources.acoustic.interface import Phones
+from cascade._sources.acoustic.sphinx.graphs import phone_symbols
 from cascade._sources.lexicon.dictionary import Dictionary, Pronunciation, some_of
 
 FEATURES = "word_count", "silence_count", "noise_count"

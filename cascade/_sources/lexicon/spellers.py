@@ -14,8 +14,8 @@ from cascade._io.errors import DataError
 from cascade._io.progress import task
 from cascade._io.text import Text
 from cascade._sources.acoustic.english import english_dictionary
-from cascade._sources.acoustic.graphs import phone_symbols
 from cascade._sources.acoustic.interface import AcousticModel, Phones
+from cascade._sources.acoustic.sphinx.graphs import phone_symbols
 from cascade._sources.acoustic.tokens import Tokens
 from cascade._sources.lexicon import token_tree
 from cascade._sources.lexicon.dictionary import Dictionary, read_dictionary

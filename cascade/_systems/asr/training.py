@@ -18,7 +18,7 @@ from cascade._io.text import Text, name_of
 from cascade._model.cascade import Cascade
 from cascade._model.text_policy import TextPolicy, WrittenForm
 from cascade._parallel.threads import check_jobs
-from cascade._sources.acoustic import english_lm
+from cascade._sources.acoustic.english import english_lm
 from cascade._sources.acoustic.interface import AcousticModel
 from cascade._sources.acoustic.opening import Acoustic, acoustic_model, short_code
 from cascade._sources.acoustic.tokens import Tokens

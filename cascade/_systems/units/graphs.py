@@ -6,7 +6,8 @@ import numpy as np
 
 from cascade._engine.fst.graph import Graph
 from cascade._engine.fst.symbols import EPSILON, escape
-from cascade._sources.acoustic import Phones, phone_symbols
+from cascade._sources.acoustic.interface import Phones
+from cascade._sources.acoustic.sphinx.graphs import phone_symbols
 from cascade._sources.lexicon.dictionary import Dictionary, Pronunciation
 from cascade._sources.lexicon.graph import phone_features, prefix_graph
 from cascade._systems.units.text import unit_phones

@@ -12,7 +12,7 @@ from cascade._io.progress import log, task
 from cascade._io.text import Text, name_of, read_lines
 from cascade._model.cascade import Cascade
 from cascade._model.text_policy import TextPolicy
-from cascade._sources.acoustic import Phones
+from cascade._sources.acoustic.interface import Phones
 from cascade._sources.lexicon.dictionary import LONGEST_PRONUNCIATION, Pronunciation
 from cascade._sources.lm import Smoothing, estimate, lm_graph
 from cascade._systems.units import graphs

@@ -11,10 +11,11 @@ from cascade._engine.fst.symbols import FAILURE, UNKNOWN, unescape
 from cascade._io.errors import DataError
 from cascade._io.progress import log
 from cascade._model.search import Search
-from cascade._sources.acoustic import SphinxModel, english_dictionary
 from cascade._sources.acoustic.ctc import CtcScorer, ctc_graph
+from cascade._sources.acoustic.english import english_dictionary
+from cascade._sources.acoustic.sphinx.model import SphinxModel
+from cascade._sources.acoustic.sphinx.union import ModelUnion
 from cascade._sources.acoustic.tokens import SEPARATOR, Tokens
-from cascade._sources.acoustic.union import ModelUnion
 from cascade._sources.lexicon.dictionary import Dictionary, Pronunciation, read_dictionary, some_of
 from cascade._sources.lexicon.pronouncer import Pronouncer
 from cascade._sources.lexicon.spellers import phone_lexicon_graph

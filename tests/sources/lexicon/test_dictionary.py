@@ -4,7 +4,8 @@ import jiwer
 import pytest
 
 from cascade import DataError
-from cascade._sources.acoustic import SphinxModel, english_dictionary
+from cascade._sources.acoustic.english import english_dictionary
+from cascade._sources.acoustic.sphinx.model import SphinxModel
 from cascade._sources.lexicon.dictionary import read_dictionary
 from cascade._sources.lexicon.english import readings
 from cascade._sources.lexicon.letter_to_sound import LetterToSound

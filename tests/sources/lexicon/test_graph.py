@@ -5,7 +5,7 @@ import pytest
 from random_fsts import composed, make_fst, relation
 
 from cascade import Cascade, Component
-from cascade._sources.acoustic import SphinxModel
+from cascade._sources.acoustic.sphinx.model import SphinxModel
 from cascade._sources.lexicon.graph import FEATURES, lexicon_graph
 
 DICTIONARY = {

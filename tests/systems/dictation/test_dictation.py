@@ -14,7 +14,7 @@ from cascade import Audio, DataError, Dictation
 from cascade._engine.fst.graph import Graph
 from cascade._model.stage import weights_of
 from cascade._parallel import Workers
-from cascade._sources.acoustic import english_dictionary
+from cascade._sources.acoustic.english import english_dictionary
 from cascade._systems.dictation import isolated, pauses
 from cascade._tasks.tuning.sources import searchable
 

@@ -16,9 +16,9 @@ from command_line import call
 
 import cascade
 from cascade import DataError, Stream
-from cascade._sources.acoustic import endpointer
-from cascade._sources.acoustic.cepstra import cepstra
-from cascade._sources.acoustic.running import LiveCepstra
+from cascade._sources.acoustic.sphinx import endpointer
+from cascade._sources.acoustic.sphinx.cepstra import cepstra
+from cascade._sources.acoustic.sphinx.running import LiveCepstra
 from cascade._sources.acoustic.streams import Resampler
 
 RATE = 16000

@@ -11,8 +11,8 @@ import soxr
 from cascade._io.audio import Audio
 from cascade._io.errors import DataError
 from cascade._native._acoustic import kernels
-from cascade._sources.acoustic import SphinxModel
-from cascade._sources.acoustic.cepstra import cepstra
+from cascade._sources.acoustic.sphinx.cepstra import cepstra
+from cascade._sources.acoustic.sphinx.model import SphinxModel
 
 UNIT = 1024 * np.log(1.0001)
 

@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 from numpy.typing import NDArray
 
 from cascade._native._acoustic import NoiseSuppressor
-from cascade._sources.acoustic.settings import Settings
+from cascade._sources.acoustic.sphinx.settings import Settings
 
 Matrix: TypeAlias = NDArray[np.float64]
 

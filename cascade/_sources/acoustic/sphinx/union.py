@@ -16,12 +16,12 @@ from cascade._io.audio import Signal
 from cascade._io.errors import DataError
 from cascade._io.files import StrPath
 from cascade._io.recording import Recording
-from cascade._sources.acoustic.cepstra import is_digital_silence
-from cascade._sources.acoustic.definition import Integers
-from cascade._sources.acoustic.endpointer import CepstralModel
-from cascade._sources.acoustic.graphs import context_graph, hmm_graph
 from cascade._sources.acoustic.interface import Costs, Phones, Utterance
-from cascade._sources.acoustic.model import ACOUSTIC_WEIGHT, SphinxModel
+from cascade._sources.acoustic.sphinx.cepstra import is_digital_silence
+from cascade._sources.acoustic.sphinx.definition import Integers
+from cascade._sources.acoustic.sphinx.endpointer import CepstralModel
+from cascade._sources.acoustic.sphinx.graphs import context_graph, hmm_graph
+from cascade._sources.acoustic.sphinx.model import ACOUSTIC_WEIGHT, SphinxModel
 
 
 class ModelUnion(CepstralModel):

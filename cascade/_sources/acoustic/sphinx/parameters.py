@@ -7,8 +7,8 @@ from pathlib import Path
 import numpy as np
 from numpy.typing import NDArray
 
-from cascade._sources.acoustic.binary import Cursor, ParameterFile, damaged, read_array
-from cascade._sources.acoustic.settings import Settings
+from cascade._sources.acoustic.sphinx.binary import Cursor, ParameterFile, damaged, read_array
+from cascade._sources.acoustic.sphinx.settings import Settings
 
 _SENDUMP_UNIT = 1024 * math.log(1.0001)
 

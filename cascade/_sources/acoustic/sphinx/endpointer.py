@@ -11,10 +11,10 @@ from numpy.typing import NDArray
 from cascade._io.audio import Audio, Signal
 from cascade._io.recording import Recording
 from cascade._parallel.threads import check_stopped
-from cascade._sources.acoustic.cepstra import Matrix, is_digital_silence
-from cascade._sources.acoustic.features import Features
 from cascade._sources.acoustic.interface import AcousticModel, Costs, Phones, Result
-from cascade._sources.acoustic.running import Activity, LiveCepstra, Moments
+from cascade._sources.acoustic.sphinx.cepstra import Matrix, is_digital_silence
+from cascade._sources.acoustic.sphinx.features import Features
+from cascade._sources.acoustic.sphinx.running import Activity, LiveCepstra, Moments
 from cascade._sources.acoustic.streams import Endpointer, OnlineSearch, Samples
 
 _CONTEXT = 4  # frames on each side of one, which its differences need

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from cascade._sources.acoustic import SphinxModel
+from cascade._sources.acoustic.sphinx.model import SphinxModel
 
 PHONES = ["+NSN+", "A", "B", "C", "SIL"]
 STATES = 3

@@ -6,8 +6,8 @@ from typing import Self
 
 import numpy as np
 
-from cascade._sources.acoustic.cepstra import Matrix, cepstra, decibels
-from cascade._sources.acoustic.settings import Settings
+from cascade._sources.acoustic.sphinx.cepstra import Matrix, cepstra, decibels
+from cascade._sources.acoustic.sphinx.settings import Settings
 from cascade._sources.acoustic.streams import Resampler, Samples
 
 # In seconds.

@@ -14,22 +14,27 @@ from cascade._io.errors import DataError
 from cascade._io.files import StrPath
 from cascade._io.recording import Recording
 from cascade._native._acoustic import BATCH, Mixtures, kernels
-from cascade._sources.acoustic import parameters
-from cascade._sources.acoustic.binary import damaged, read_array
-from cascade._sources.acoustic.cepstra import Matrix, cepstra, is_digital_silence
-from cascade._sources.acoustic.definition import SILENCE, Definition, Integers, read_definition
-from cascade._sources.acoustic.endpointer import CepstralModel
 from cascade._sources.acoustic.english import english_acoustic_model
-from cascade._sources.acoustic.features import Features, cut_at_pauses
-from cascade._sources.acoustic.folder import Folder
-from cascade._sources.acoustic.graphs import context_graph, hmm_graph
 from cascade._sources.acoustic.interface import (
     Costs,
     Phones,
     Utterance,
     warn_of_narrow_band,
 )
-from cascade._sources.acoustic.settings import Settings, read_settings
+from cascade._sources.acoustic.sphinx import parameters
+from cascade._sources.acoustic.sphinx.binary import damaged, read_array
+from cascade._sources.acoustic.sphinx.cepstra import Matrix, cepstra, is_digital_silence
+from cascade._sources.acoustic.sphinx.definition import (
+    SILENCE,
+    Definition,
+    Integers,
+    read_definition,
+)
+from cascade._sources.acoustic.sphinx.endpointer import CepstralModel
+from cascade._sources.acoustic.sphinx.features import Features, cut_at_pauses
+from cascade._sources.acoustic.sphinx.folder import Folder
+from cascade._sources.acoustic.sphinx.graphs import context_graph, hmm_graph
+from cascade._sources.acoustic.sphinx.settings import Settings, read_settings
 
 # No model is trained on digital silence. There, every senone but those of silence costs this.
 _SPEECH_IN_SILENCE = 5.0

@@ -13,8 +13,9 @@ import soundfile
 from cascade._io.audio import Audio
 from cascade._io.errors import CascadeError, DataError, FileError
 from cascade._io.frames import Frames
-from cascade._sources.acoustic import SphinxModel, context_graph, hmm_graph
-from cascade._sources.acoustic.cepstra import cepstra
+from cascade._sources.acoustic.sphinx.cepstra import cepstra
+from cascade._sources.acoustic.sphinx.graphs import context_graph, hmm_graph
+from cascade._sources.acoustic.sphinx.model import SphinxModel
 
 RATE = 16000
 
@@ -34,7 +35,7 @@ def test_english(english):
 
 def test_english_files_are_found_without_importing_pocketsphinx():
     script = (
-        "import sys, cascade._sources.acoustic as a; a.SphinxModel.read();"
+        "import sys, cascade._sources.acoustic.sphinx.model as a; a.SphinxModel.read();"
         "assert a.english_lm().is_file() and a.english_dictionary().is_file();"
         "assert 'pocketsphinx' not in sys.modules"
     )

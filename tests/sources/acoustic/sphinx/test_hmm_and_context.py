@@ -7,7 +7,8 @@ import pynini
 import pytest
 import soundfile
 
-from cascade._sources.acoustic import SphinxModel, context_graph, hmm_graph, phone_symbols
+from cascade._sources.acoustic.sphinx.graphs import context_graph, hmm_graph, phone_symbols
+from cascade._sources.acoustic.sphinx.model import SphinxModel
 
 
 def acceptor(symbols, table):

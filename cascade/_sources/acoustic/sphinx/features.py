@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from cascade._io.errors import DataError
-from cascade._sources.acoustic.cepstra import Matrix, project
-from cascade._sources.acoustic.settings import Settings
+from cascade._sources.acoustic.sphinx.cepstra import Matrix, project
+from cascade._sources.acoustic.sphinx.settings import Settings
 
 # In seconds.
 _LONGEST_UTTERANCE = 40

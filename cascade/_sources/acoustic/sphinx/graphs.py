@@ -9,8 +9,8 @@ from numpy.typing import ArrayLike, NDArray
 
 from cascade._engine.fst.graph import Graph
 from cascade._engine.fst.symbols import EPSILON
-from cascade._sources.acoustic.definition import SILENCE, Definition, Integers, Position
 from cascade._sources.acoustic.interface import Phones
+from cascade._sources.acoustic.sphinx.definition import SILENCE, Definition, Integers, Position
 
 _MARKS = {Position.BEGIN: "B", Position.INTERNAL: "I", Position.END: "E", Position.SINGLE: "S"}
 _STARTS_WORD = [Position.BEGIN, Position.SINGLE]

@@ -10,7 +10,7 @@ from typing import Any
 from cascade._io.errors import DataError
 from cascade._io.progress import log
 from cascade._io.text import split_lines
-from cascade._sources.acoustic.binary import text_of
+from cascade._sources.acoustic.sphinx.binary import text_of
 
 
 @dataclass(frozen=True)

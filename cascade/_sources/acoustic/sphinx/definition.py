@@ -10,7 +10,7 @@ from numpy.typing import NDArray
 
 from cascade._io.errors import DataError
 from cascade._io.text import split_lines
-from cascade._sources.acoustic.binary import Cursor, damaged, text_of
+from cascade._sources.acoustic.sphinx.binary import Cursor, damaged, text_of
 
 Integers: TypeAlias = NDArray[np.integer]
 

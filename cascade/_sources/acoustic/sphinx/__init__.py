@@ -1,0 +1,1 @@
+"""CMU Sphinx models: audio to the costs of senones, and their H and C."""
