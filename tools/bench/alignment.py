@@ -15,6 +15,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import soundfile
+from numpy.typing import NDArray
 
 from tools.bench.running import Run, run
 
@@ -26,12 +27,22 @@ _NOISE = 4000  # the deviation of a file in which a lost byte has turned speech 
 _CASCADE = sys.executable, "-m", "cascade"
 
 
-def joined(files: Sequence[Path], output: Path) -> list[float]:
+def samples(file: Path, *, repairs: bool = False) -> NDArray[np.int16]:
+    """After a lost byte, each sample has half of its neighbour, until another byte is lost."""
+    own: NDArray[np.int16] = soundfile.read(file, dtype="int16")[0]
+    if not repairs or own.std() < _NOISE:
+        return own
+    shifted = np.frombuffer(own.astype("<i2").tobytes()[1:] + b"\0", "<i2")
+    levels = [np.convolve(np.abs(each / 1), np.ones(16), "same") for each in (own, shifted)]
+    return np.where(levels[0] <= levels[1], own, shifted)
+
+
+def joined(files: Sequence[Path], output: Path, *, repairs: bool = False) -> list[float]:
     """Gives the time at which each file starts, and the length."""
     starts = [0.0]
     with soundfile.SoundFile(output, "w", RATE, 1) as whole:
         for file in files:
-            whole.write(soundfile.read(file, dtype="int16")[0])
+            whole.write(samples(file, repairs=repairs))
             starts.append(whole.frames / RATE)
     return starts
 
@@ -44,8 +55,8 @@ def aligned(model: Path, audio: Path, lines: Sequence[str]) -> tuple[_Lines, Run
     return {k: list(own) for k, own in groupby(words, lambda word: word["line"] - 1)}, done
 
 
-def boundaries(model: Path, files: Sequence[Path], work: Path) -> str:
-    starts = joined(files, work / "timit.wav")
+def boundaries(model: Path, files: Sequence[Path], work: Path, *, repairs: bool = False) -> str:
+    starts = joined(files, work / "timit.wav", repairs=repairs)
     lines = [each.with_suffix(".txt").read_text().split(None, 2)[2].strip() for each in files]
     found, _ = aligned(model, work / "timit.wav", lines)
     errors, placed = [], []
@@ -67,10 +78,11 @@ def boundaries(model: Path, files: Sequence[Path], work: Path) -> str:
 
 def timit(model: Path, data: Path, work: Path) -> None:
     files = sorted((data / "timit-sample").glob("*/*.flac"))
-    sound = [each for each in files if soundfile.read(each, dtype="int16")[0].std() < _NOISE]
+    sound = [each for each in files if samples(each).std() < _NOISE]
     tests = [each for each in sound if not each.parent.name.startswith(DEVELOPMENT)]
     for name, chosen in ("test speakers", tests), ("undamaged", sound), ("all", files):
         print(f"TIMIT, {name}: {boundaries(model, chosen, work)}", flush=True)
+    print(f"TIMIT, all, repaired: {boundaries(model, files, work, repairs=True)}", flush=True)
 
 
 def hour(model: Path, data: Path, work: Path) -> None:

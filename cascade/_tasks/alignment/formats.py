@@ -115,7 +115,7 @@ def _sentences(words: Sequence[AlignedWord]) -> Iterator[list[TimedWord]]:
     """Cues put spaces between words, so those that are written without any become one."""
     sentence: list[TimedWord] = []
     for before, word in zip([None, *words], words, strict=False):
-        if before and (_SENTENCE_END.search(before.text) or word.start - before.end > _LONG_PAUSE):
+        if before and _parts(before, word):
             yield sentence
             sentence = []
         if sentence and before and _touch(before, word) and not _CLAUSE_END.search(before.text):
@@ -123,3 +123,9 @@ def _sentences(words: Sequence[AlignedWord]) -> Iterator[list[TimedWord]]:
         else:
             sentence.append(TimedWord(word.text, word.start, word.end))
     yield sentence
+
+
+def _parts(word: AlignedWord, following: AlignedWord) -> bool:
+    """Whether a sentence, a paragraph or the speech ends between them."""
+    is_apart = following.line - word.line > 1 or following.start - word.end > _LONG_PAUSE
+    return is_apart or bool(_SENTENCE_END.search(word.text))

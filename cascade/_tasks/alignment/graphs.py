@@ -49,7 +49,7 @@ class Costs:
     lexicon: dict[str, float]
 
 
-_HMM = Costs(10, 8, 1.25, Beam(28, 1500), {"word_count": 0, "silence_count": 0.5, "noise_count": 5})
+_HMM = Costs(12, 6, 1.25, Beam(28, 1500), {"word_count": 0, "silence_count": 0.5, "noise_count": 5})
 _CTC = Costs(20, 12, 1.8, Beam(60, 300), {"word_count": 0, "token_count": 0})
 _FEWEST_UNITS = 20
 

@@ -48,7 +48,7 @@ _SHORT = _table(
     "inc=incorporated; ltd=limited; vol=volume; fig=figure; e.g=for example; i.e=that is;"
     "jan=january; feb=february; aug=august; sept=september; oct=october; nov=november;"
     "dec=december; km=kilometers; kg=kilograms; cm=centimeters; mm=millimeters; lb=pounds;"
-    "lbs=pounds; oz=ounces; ft=feet; mph=miles per hour|miles an hour"
+    "no=number; lbs=pounds; oz=ounces; ft=feet; mph=miles per hour|miles an hour"
 )
 
 

@@ -26,6 +26,7 @@ _CORE = regex.compile(rf"(?:(?<![\w.-])[-−.#](?=\d))?{_SPOKEN}(?:.*{_SPOKEN})?
 _OPENING = regex.compile(r"[\p{Ps}\p{Pi}¿¡]+")
 _PLAIN = {"’": "'", "‘": "'", "ʼ": "'", "´": "'", "`": "'", "−": "-", "‐": "-"}
 _INVISIBLE = regex.compile(r"[\p{Cf}\p{Cc}]")
+_COLOUR = regex.compile(r"\x1b\[[\d;]*m")  # of a terminal
 _CUE_MARKUP = regex.compile(r"</?[A-Za-z\d][^<>]*>|\{\\[^{}]*\}")
 # A recording may well be named after the first word of its text, but not after such a word.
 _NO_WORD = regex.compile(r"0\d+|.*_.*|(?=.*\d).*\D.*")
@@ -68,7 +69,7 @@ def _numbered_lines(text: Text, encoding: str | None) -> list[tuple[int, str]]:
     data, name = read_bytes(text), name_of(text, "")
     if (structure := structure_in(data, name)) not in (None, SUBRIP, WEBVTT):
         raise DataError(f"{name} is {structure}; give what is said as plain text or subtitles")
-    lines = split_lines(decode(data, text, encoding))
+    lines = split_lines(_COLOUR.sub("", decode(data, text, encoding)))
     if structure is None:
         return list(enumerate(lines, 1))
     shown = (k for cue in cues_in(lines, name, structure == WEBVTT) for k in cue.places)

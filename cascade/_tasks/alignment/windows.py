@@ -24,6 +24,8 @@ from cascade._sources.acoustic.tokens import Tokens
 _WINDOW, _OVERLAP, _CHUNK = 40.0, 5.0, 1.0
 # A network writes a token for a frame or two, some way into its sound.
 _BEFORE_TOKEN, _AFTER_TOKEN, _SHORTEST_PAUSE = 0.05, 0.07, 0.06
+# A phone's HMM takes a little of the silence beside it.
+_AFTER_SILENCE, _BEFORE_SILENCE = 0.02, 0.04
 
 
 @dataclass(frozen=True)
@@ -44,7 +46,7 @@ class WindowSearch:
         words: list[TimedWord] = []
         for start, end, found in self._windows(recording, beam):
             _splice(words, found, start, end)
-        return _widened(words) if self._tokens else words
+        return _widened(words) if self._tokens else _narrowed(words)
 
     def _windows(
         self, recording: Recording, beam: float | None
@@ -124,4 +126,12 @@ def _widened(words: list[TimedWord]) -> list[TimedWord]:
     ends = np.array([each.end + _AFTER_TOKEN for each in words])
     joins = np.flatnonzero(starts[1:] - ends[:-1] < _SHORTEST_PAUSE)
     ends[joins] = starts[joins + 1]
+    return list(map(TimedWord, (each.text for each in words), starts.tolist(), ends.tolist()))
+
+
+def _narrowed(words: list[TimedWord]) -> list[TimedWord]:
+    starts, ends = np.array([(each.start, each.end) for each in words]).reshape(-1, 2).T
+    is_pause, most = np.append(starts, np.inf) - np.append(0, ends) > 1e-6, (ends - starts) / 4
+    starts += is_pause[:-1] * np.minimum(_AFTER_SILENCE, most)
+    ends -= is_pause[1:] * np.minimum(_BEFORE_SILENCE, most)
     return list(map(TimedWord, (each.text for each in words), starts.tolist(), ends.tolist()))

@@ -210,6 +210,21 @@ def test_subtitles_can_be_timed_again(model, marked, format, tmp_path):
     assert again[1][0] == pytest.approx(starts[1][0], abs=0.06)
 
 
+def test_a_heading_gets_a_cue_of_its_own(model):
+    audio, _ = spoken(["chapter twenty four", "it will rain in the north"])
+    found = cascade.align(model, audio, ["Chapter XXIV", "", "It will rain", "in the north"])
+    cues = cues_in(found.formatted("vtt"), "vtt")
+    assert [each[2] for each in cues] == [["Chapter XXIV"], ["It will rain in the north"]]
+
+
+def test_a_translator_of_speech_aligns_with_its_recogniser(model, weather_spanish):
+    audio, _ = spoken(["it will rain"])
+    coupled = model @ cascade.load(weather_spanish)
+    assert cascade.align(coupled, audio, ["It will rain."]) == cascade.align(
+        model, audio, ["It will rain."]
+    )
+
+
 def test_the_gaussian_model_finds_the_sentences_of_a_joined_recording(weather_asr, tmp_path):
     sounds = [soundfile.read(path) for path in sorted((demo.DATA / "audio").iterdir())]
     soundfile.write(tmp_path / "all.wav", np.concatenate([x for x, _ in sounds]), sounds[0][1])

@@ -71,6 +71,12 @@ def test_only_an_id_that_is_no_word_is_taken_off_a_line():
     assert read("1", "1 Introduction") == ["1", "Introduction"]
 
 
+def test_a_terminal_s_colours_are_not_words(tmp_path):
+    (tmp_path / "talk.txt").write_text("It \x1b[1;32mwill\x1b[0m rain")
+    words = read_transcripts(tmp_path / "talk.txt", ["talk"], None)["talk"]
+    assert [word.text for word in words] == ["It", "will", "rain"]
+
+
 def test_a_file_that_is_not_prose_is_refused(tmp_path):
     (tmp_path / "talk.txt").write_text('{"text": "it will rain"}')
     with pytest.raises(cascade.DataError, match="is a JSON file; give what is said"):
