@@ -30,9 +30,11 @@ from cascade._sources.phrase import tables as _tables
 from cascade._sources.phrase.stream import TableStream
 from cascade._sources.phrase.table import PhraseTable
 from cascade._sources.phrase.tables import Pair
+from cascade._sources.steering.grammars import grammar
 
 __all__ = [
     "acoustic",
+    "grammar",
     "joint",
     "joint_words",
     "language_model",

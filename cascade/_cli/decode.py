@@ -18,7 +18,19 @@ from cascade._cli.inputs import (
     load_translator,
     split_models,
 )
-from cascade._cli.options import Beam, Encoding, Jobs, Json, Model, Probabilities, Scheduler, Words
+from cascade._cli.options import (
+    Beam,
+    Encoding,
+    Hotwords,
+    Jobs,
+    Json,
+    Model,
+    Probabilities,
+    Scheduler,
+    Slot,
+    Words,
+    request_of,
+)
 from cascade._io.errors import DataError
 from cascade._io.structured import are_subtitles
 from cascade._model.cascade import Cascade, load
@@ -51,6 +63,8 @@ def transcribe(
     ] = False,
     nbest: Nbest = None,
     width: Width = None,
+    hotwords: Hotwords = None,
+    slot: Slot = None,
     beam: Beam = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
@@ -68,6 +82,7 @@ def transcribe(
             f"{model} is a translator, and recognises nothing; make a recogniser with "
             "`cascade train asr`"
         )
+    loaded = loaded._steered(**request_of(hotwords, slot, encoding))
     batch = InputReader(kind=kind, spoken=True, allow_pipes=allow_pipes, encoding=encoding).read(
         audio
     )
@@ -105,6 +120,8 @@ def translate(
         bool, Option("--segments", help="Show which source words each phrase translates.")
     ] = False,
     width: Width = None,
+    hotwords: Hotwords = None,
+    slot: Slot = None,
     beam: Beam = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
@@ -136,6 +153,7 @@ def translate(
         raise BadParameter("it chooses the language of lattices; add --to", param_hint="--language")
     others, inputs = split_models(inputs or [])
     translator = load_translator(model, asr, coupling, others)
+    translator = translator._steered(**request_of(hotwords, slot, encoding))
     reader = InputReader(
         kind=kind,
         coupling=coupling,

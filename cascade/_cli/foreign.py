@@ -6,7 +6,7 @@ from typing import Annotated
 from typer import Argument, BadParameter, Option
 
 import cascade
-from cascade._cli.options import Encoding, Output, Tokenized
+from cascade._cli.options import Encoding, GrammarFile, Output, Tokenized
 from cascade._cli.train import Closed, Order, Smoothed, Spoken
 from cascade._model.storage import check_destination
 
@@ -32,16 +32,18 @@ def ctc(
     encoding: Encoding = None,
     language: Spoken = None,
     closed_vocabulary: Closed = False,
+    grammar: GrammarFile = None,
 ) -> None:
     """Build a recogniser for the per-frame scores of a CTC network."""
-    if (text is None) == (lm is None):
-        raise BadParameter("give either --text or --lm")
+    if sum(each is not None for each in (text, lm, grammar)) != 1:
+        raise BadParameter("give either --text or --lm, or else --grammar")
     check_destination(output)
     cascade.train_ctc(
         tokens,
         lexicon=lexicon,
         text=text,
         lm=lm,
+        grammar=grammar,
         blank=blank,
         separator=separator,
         frame_rate=frame_rate,

@@ -19,7 +19,7 @@ from cascade._cli.inputs import (
     load_translator,
     split_models,
 )
-from cascade._cli.options import Beam, Encoding, Jobs, Model
+from cascade._cli.options import Beam, Encoding, Hotwords, Jobs, Model, Slot, request_of
 from cascade._io.errors import CascadeError
 from cascade._io.files import file_name, read_blocks
 from cascade._io.progress import end_bars, log, task
@@ -55,6 +55,8 @@ def subtitles(
         float | None, Option(metavar="N", min=1, help="The most characters a second.")
     ] = None,
     allow_pipes: AllowPipes = False,
+    hotwords: Hotwords = None,
+    slot: Slot = None,
     beam: Beam = None,
     jobs: Jobs = 1,
     encoding: Encoding = None,
@@ -70,6 +72,7 @@ def subtitles(
     if not audio:
         raise BadParameter("give recordings after the models", param_hint="AUDIO")
     loaded = load_speech_model(model, asr, coupling, others)
+    loaded = loaded._steered(**request_of(hotwords, slot, encoding))
     subtitler = Subtitler(
         loaded, output, format, source_language, width, pause, beam, written, reading_speed
     )
@@ -94,10 +97,13 @@ def live(
     asr: Asr = None,
     coupling: Coupling = None,
     pause: Pause = 0.18,
+    hotwords: Hotwords = None,
+    slot: Slot = None,
     beam: Beam = None,
     as_json: Annotated[
         bool, Option("--json", help="Print a line of JSON for each partial and final result.")
     ] = False,
+    encoding: Encoding = None,
 ) -> None:
     """Translate speech as it comes on standard input: raw 16-bit little-endian PCM, or WAV.
 
@@ -109,6 +115,7 @@ def live(
     if sys.stdin is None or sys.stdin.isatty():
         raise BadParameter("pipe sound to it, as in: arecord -f S16_LE -r 16000 | cascade live ...")
     loaded = load_speech_model(model, asr, coupling)
+    loaded = loaded._steered(**request_of(hotwords, slot, encoding))
     with opened_sound(_arriving(), file_name("-"), rate, channels) as sound:
         stream = Stream(loaded, sound.rate, channels=sound.channels, pause=pause, beam=beam)
         end_bars()

@@ -1,7 +1,7 @@
 """The arguments that several commands share."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Argument, BadParameter, Option
 
@@ -57,6 +57,34 @@ Beam = Annotated[
     float | None,
     Option(callback=_positive, help="Wider is slower and surer; inf is exact. See `cascade info`."),
 ]
+Hotwords = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="Words or phrases to listen for, one a line, perhaps with :BOOST."),
+]
+Slot = Annotated[
+    list[str] | None,
+    Option(metavar="NAME=FILE", help="The phrases that fill the model's $NAME; repeat it."),
+]
+GrammarFile = Annotated[
+    Path | None,
+    Option(metavar="FILE", help="JSGF, a list of phrases or an FST. Other speech is rejected."),
+]
+
+
+def request_of(
+    hotwords: Path | None, slots: list[str] | None, encoding: str | None
+) -> dict[str, Any]:
+    """The arguments `hotwords` and `slots` of `Cascade.decode`."""
+    if not (hotwords or slots):
+        return {}
+    from cascade._sources.steering.phrases import PhraseList
+
+    filled = {}
+    for name, _, file in (each.partition("=") for each in slots or []):
+        if not (name and file) or name in filled:
+            raise BadParameter("write each once, as in CONTACT=names.txt", param_hint="--slot")
+        filled[name] = PhraseList.read(Path(file).expanduser(), encoding)
+    return {"hotwords": hotwords and PhraseList.read(hotwords, encoding), "slots": filled or None}
 
 
 def by_language(

@@ -8,6 +8,7 @@ from typer import Argument, BadParameter, Option, Typer
 import cascade
 from cascade._cli.options import (
     Encoding,
+    GrammarFile,
     Jobs,
     Language,
     Output,
@@ -110,8 +111,11 @@ def asr(
     jobs: Jobs = 1,
     language: Spoken = None,
     closed_vocabulary: Closed = False,
+    grammar: GrammarFile = None,
 ) -> None:
     """Build a speech recogniser, by default for general English."""
+    if grammar and (text or lm):
+        raise BadParameter("give --grammar without --text or --lm")
     if text and lm:
         raise BadParameter("give --text or --lm, not both")
     if not units and (max_units or unit_list or words_by):
@@ -128,6 +132,7 @@ def asr(
         lexicon=lexicon,
         units=unit_list or max_units or units,
         words_by=words_by,
+        grammar=grammar,
         closed_vocabulary=closed_vocabulary,
         language=language,
         order=order,

@@ -12,12 +12,15 @@ from cascade._cli.inputs import AllowPipes, Asr, Coupling, From, InputReader, lo
 from cascade._cli.options import (
     Beam,
     Encoding,
+    Hotwords,
     Jobs,
     Model,
     Output,
     Probabilities,
     Scheduler,
+    Slot,
     Words,
+    request_of,
 )
 from cascade._io.files import is_stream, reporting
 from cascade._io.replacing import real_path
@@ -93,6 +96,8 @@ def tune(
             metavar="FILE", help="Resume from this and keep it; else one beside -o, until done."
         ),
     ] = None,
+    hotwords: Hotwords = None,
+    slot: Slot = None,
     beam: Beam = None,
     jobs: Jobs = 1,
     scheduler: Scheduler = None,
@@ -114,6 +119,8 @@ def tune(
         raise BadParameter(
             "--grid takes INPUT, one --reference, and no --asr, --checkpoint or --freeze"
         )
+    if (hotwords or slot) and (grid or nbest_list):
+        raise BadParameter("--hotwords and --slot go without --grid and --nbest-list")
     check_destination(output)
     if checkpoint:
         _check_apart(checkpoint, output)
@@ -166,6 +173,7 @@ def tune(
         beam=beam,
         scheduler=scheduler,
         checkpoint=checkpoint or temporary,
+        **request_of(hotwords, slot, encoding),
         **common,
     ).save(output)
     if checkpoint is None:

@@ -31,8 +31,10 @@ if TYPE_CHECKING:
     import pynini
 
     from cascade._model.lattice import lattice as lattices
+    from cascade._sources.steering import phrases
 else:
     pynini, lattices = map(LazyModule, ["pynini", "cascade._model.lattice.lattice"])
+    phrases = LazyModule("cascade._sources.steering.phrases")
 
 Given: TypeAlias = (
     "str | Sequence[str] | Recording | lattices.Lattice | lattices.Unreadable | pynini.Fst"
@@ -181,12 +183,18 @@ class Cascade(Portable):
         """A cascade that shares these graphs, with some weights changed.
 
         Args:
-            weights: New weights, by the names of their features.
+            weights: New weights, by the names of their features. A recogniser also takes
+                `hotwords` and `slots`, which are 1 until they are set.
 
         Raises:
             DataError: A name is unknown, or a weight is not a finite number.
         """
         check_type("weights", weights, Mapping, "a dict of names and numbers")
+        if self.takes_audio and not weights.keys() <= self.weights.keys():
+            from cascade._model.request import with_features
+
+            if (stages := with_features(self._stages, weights)) is not self._stages:
+                return self._of(stages).with_weights(weights)
         _check_known(weights, self.weights, "weight")
         return self._of(self._stages.with_weights(weights), self._origin)
 
@@ -295,14 +303,32 @@ class Cascade(Portable):
 
     @overload
     def decode(
-        self, input: Given, *, beam: float | None = None, nbest: None = None
+        self,
+        input: Given,
+        *,
+        beam: float | None = None,
+        nbest: None = None,
+        hotwords: phrases.Phrases | None = None,
+        slots: phrases.Slots | None = None,
     ) -> Hypothesis: ...
     @overload
     def decode(
-        self, input: Given, *, beam: float | None = None, nbest: int
+        self,
+        input: Given,
+        *,
+        beam: float | None = None,
+        nbest: int,
+        hotwords: phrases.Phrases | None = None,
+        slots: phrases.Slots | None = None,
     ) -> list[Hypothesis]: ...
     def decode(
-        self, input: Given, *, beam: float | None = None, nbest: int | None = None
+        self,
+        input: Given,
+        *,
+        beam: float | None = None,
+        nbest: int | None = None,
+        hotwords: phrases.Phrases | None = None,
+        slots: phrases.Slots | None = None,
     ) -> Hypothesis | list[Hypothesis]:
         """The best path for an input, or a list of the best.
 
@@ -310,12 +336,15 @@ class Cascade(Portable):
             input: A line, a list of its tokens, a recording, a lattice or an acyclic FST.
             beam: A cost, by default the model's own. `math.inf` makes the search exact.
             nbest: How many outputs to list.
+            hotwords: Words or phrases to listen for, which may be new to the model. They come out
+                as they are given. One may be `(phrase, boost)`, where 1 is the usual boost.
+            slots: For each slot such as `$CONTACT` in the model's G, the phrases that may fill it.
 
         Raises:
             DataError: The model does not take such input, or has no path for it.
         """
         _check_nbest(nbest)
-        found = self._stages.run(_as_input(input, beam), beam)
+        found = self._stages.run(_as_input(input, beam), beam, hotwords=hotwords, slots=slots)
         result = found.best() if nbest is None else found.nbest(nbest)
         self._stages.check_files()
         return result
@@ -330,6 +359,8 @@ class Cascade(Portable):
         jobs: int = 1,
         strict: bool = True,
         scheduler: Scheduler = None,
+        hotwords: phrases.Phrases | None = None,
+        slots: phrases.Slots | None = None,
     ) -> Iterator[Hypothesis]: ...
     @overload
     def decode_all(
@@ -341,6 +372,8 @@ class Cascade(Portable):
         jobs: int = 1,
         strict: bool = True,
         scheduler: Scheduler = None,
+        hotwords: phrases.Phrases | None = None,
+        slots: phrases.Slots | None = None,
     ) -> Iterator[list[Hypothesis]]: ...
     def decode_all(
         self,
@@ -351,6 +384,8 @@ class Cascade(Portable):
         jobs: int = 1,
         strict: bool = True,
         scheduler: Scheduler = None,
+        hotwords: phrases.Phrases | None = None,
+        slots: phrases.Slots | None = None,
     ) -> Iterator[Hypothesis | list[Hypothesis]]:
         """What `decode` gives for each input, in order.
 
@@ -362,6 +397,8 @@ class Cascade(Portable):
             strict: If false, an input that fails gives an empty hypothesis with its `error`.
             scheduler: Runs the searches on Dask's workers. It is a `Client`, an address, or a batch
                 queue such as `"slurm --mem 8G"`, to which `jobs` jobs are submitted.
+            hotwords: As for `decode`, for all the inputs.
+            slots: Likewise.
 
         Raises:
             DataError: As `decode` does.
@@ -370,7 +407,9 @@ class Cascade(Portable):
         if isinstance(inputs, str):
             raise DataError("decode_all takes a list of inputs; use decode for one sentence")
         _check_nbest(nbest)
-        decode = partial(self._decode_one, beam=beam, nbest=nbest, strict=strict)
+        decode = partial(
+            self._steered(hotwords, slots)._decode_one, beam=beam, nbest=nbest, strict=strict
+        )
         most = len(inputs) if isinstance(inputs, Sized) else None
         return Workers(jobs, scheduler, most=most).map_once(decode, iter(inputs))
 
@@ -394,6 +433,8 @@ class Cascade(Portable):
         language: str | None = None,
         beam: float | None = None,
         width: float | None = None,
+        hotwords: phrases.Phrases | None = None,
+        slots: phrases.Slots | None = None,
     ) -> lattices.Lattice:
         """The outputs that the search meets within a cost of `width` of the best.
 
@@ -402,15 +443,28 @@ class Cascade(Portable):
             language: Whose tokens the arcs have, by default the first. A recogniser's are words.
             beam: As for `decode`.
             width: By default 6 for speech, and else the beam.
+            hotwords: As for `decode`.
+            slots: As for `decode`.
 
         Raises:
             DataError: As `decode` does.
         """
         if width is not None and not (isinstance(width, Real) and width >= 0):
             raise DataError(f"the lattice's width is {width}; give a cost of 0 or more")
-        return self._stages.run(_as_input(input, beam), beam).lattice(
-            self._language(language), width
-        )
+        found = self._stages.run(_as_input(input, beam), beam, hotwords=hotwords, slots=slots)
+        return found.lattice(self._language(language), width)
+
+    def _steered(
+        self, hotwords: phrases.Phrases | None = None, slots: phrases.Slots | None = None
+    ) -> Self:
+        """For many inputs with one request."""
+        if hotwords is None and slots is None:
+            return self
+        from cascade._model.request import Request
+
+        request = Request.of(hotwords, slots)
+        given = request.hotwords, dict(request.slots)
+        return self._derived(self._stages.steered(*given), _steered, *given)
 
     def _lattice_or_fault(
         self, input: Input, *, language: str | None, beam: float | None, width: float | None
@@ -547,6 +601,12 @@ def _coupled(first: Callable[[], Cascade], second: Callable[[], Cascade], by: Me
 
 def _rescored(model: Callable[[], Cascade], name: str, function: Scorer, nbest: int) -> Origin:
     return model().rescore(name, function, nbest)._origin
+
+
+def _steered(
+    model: Callable[[], Cascade], hotwords: phrases.Phrases | None, slots: phrases.Slots
+) -> Origin:
+    return model()._steered(hotwords, slots)._origin
 
 
 def _beam(given: Beam | float | None, default: Beam) -> Beam:

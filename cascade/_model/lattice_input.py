@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from cascade._engine.beam import Beam
-from cascade._engine.fst.symbols import EPSILON, escape
+from cascade._engine.fst.symbols import CLASS, EPSILON, escape
 from cascade._engine.words import WordDecoder
 from cascade._io.errors import DataError
 from cascade._model.lattice.lattice import Lattice, Unreadable
@@ -46,7 +46,8 @@ class LatticeInput:
         if isinstance(lattice, Unreadable):
             raise lattice.error
         words, brought = self._source(lattice)
-        tokens, search = lattice._arcs.words[1:], self._search(lattice)
+        tokens = [each for each in lattice._arcs.words[1:] if CLASS not in each]
+        search = self._search(lattice)
         return Query(
             name=lattice.id,
             words=words,
@@ -92,7 +93,9 @@ class LatticeInput:
             return arcs.source([EPSILON, *self._stage.text.symbols(arcs.words[1:])], own), own
         lattice = lattice._with_derived(self._stage.input_weights)
         arcs, weights = lattice._arcs, self._weights_for(lattice._weights)
-        words = map(str.lower, arcs.words[1:]) if self._is_matched else arcs.words[1:]
+        words = arcs.words[1:]
+        if self._is_matched:  # a word with a class is to be copied as it is
+            words = [each if CLASS in each else each.lower() for each in words]
         symbols = [EPSILON, *map(escape, words)]
         features = arcs.features
         if len(weights) < features.shape[1]:

@@ -94,8 +94,7 @@ class OnlineDecoder:
         return (each for each in results if isinstance(each, Final))
 
     def words(self, path: _engine.Path | None) -> list[str]:
-        words = map(unescape, path.tape(self._lexicon) if path else [])
-        return [word for word in words if word not in self._search.text.unspoken]
+        return self.recognizer.words(path) if path else []
 
     def phones(self, path: _engine.Path) -> list[str]:
         return [phone for phone in path.tape(self._lexicon - 1) if not phone.startswith("#")]

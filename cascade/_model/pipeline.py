@@ -143,9 +143,20 @@ class Pipeline:
             if stage is self.entered(input).first or not isinstance(stage, Search):
                 stage.prepare(input, beam)
 
-    def run(self, input: Input, beam: float | None) -> Found:
+    def steered(self, hotwords: Any = None, slots: Any = None) -> Pipeline:
+        """With the FSTs for these arguments of `Cascade.decode`. The latest are kept."""
+        if hotwords is None and slots is None:
+            return self
+        from cascade._model.request import Request, steered
+
+        request, latest = Request.of(hotwords, slots), vars(self).get("_latest")
+        if latest is None or latest[0] != request:
+            latest = vars(self)["_latest"] = request, steered(self, request)
+        return latest[1]
+
+    def run(self, input: Input, beam: float | None, **request: Any) -> Found:
         self.check_files(is_due=False)
-        return _run(self.entered(input).stages, input, beam)
+        return _run(self.steered(**request).entered(input).stages, input, beam)
 
     def after_frames(self, lattice: Lattice) -> Found:
         """Goes on from a lattice that the caller has made of the first search's frames."""
@@ -154,8 +165,10 @@ class Pipeline:
             return _run(self.halves[2].stages, self.halves[1].spoken(lattice), None)
         return _run(self.stages, lattice, None)
 
-    def heard(self, recording: Recording, beam: float | None) -> Lattice:
+    def heard(self, recording: Recording, beam: float | None, **request: Any) -> Lattice:
         """The lattice that gives what the recording does, without its frames."""
+        if request:
+            return self.steered(**request).heard(recording, beam)
         if self.halves is None:
             return self.first.heard(recording, beam)
         recognizer, coupling, _ = self.halves

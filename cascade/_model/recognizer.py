@@ -8,6 +8,7 @@ import numpy as np
 
 from cascade._engine.beam import Beam
 from cascade._engine.frames import FrameDecoder
+from cascade._engine.fst.symbols import escape, unescape
 from cascade._io.errors import DataError
 from cascade._io.progress import log
 from cascade._io.recording import Recording
@@ -19,8 +20,11 @@ from cascade._model.lattice.lattice import Lattice
 from cascade._model.reading import Reader
 from cascade._model.search import Search, later_beam
 from cascade._model.stage import Found, weights_of
+from cascade._model.text_policy import TextPolicy
+from cascade._model.wording import Wording
 from cascade._native import _engine
 from cascade._sources.acoustic.scored import utterances
+from cascade._sources.lexicon.additions import FREE_SOUNDS
 
 LATTICE_WIDTH = 6.0
 
@@ -28,7 +32,10 @@ LATTICE_WIDTH = 6.0
 class Recognizer:
     """`frames` may bring graphs that are already prepared."""
 
-    def __init__(self, search: Search, frames: FrameDecoder | None = None) -> None:
+    def __init__(
+        self, search: Search, frames: FrameDecoder | None = None, wording: Wording | None = None
+    ) -> None:
+        self.wording = wording or Wording({})
         self.search, self.acoustic = search, search.acoustic
         assert search.frame_beam
         self.beam = search.frame_beam
@@ -46,8 +53,16 @@ class Recognizer:
     def hypothesis(self, paths: Sequence[_engine.Path]) -> Hypothesis:
         """Of utterances that follow each other."""
         policy = self.search.text
-        words = [word for path in paths for word in path.tape(len(self.search.front) - 1)]
+        words = [escape(word) for path in paths for word in self.words(path)]
         return Reader.of(policy, self.search.trunk).hypothesis(policy._transcript(words), paths)
+
+    def words(self, path: _engine.Path) -> list[str]:
+        """Those that are spoken, as a user reads them."""
+        words, unspoken = (
+            map(unescape, path.tape(len(self.search.front) - 1)),
+            self.search.text.unspoken,
+        )
+        return self.wording.words([word for word in words if word not in unspoken])
 
     def _paths(self, recording: Recording, beam: float | None) -> Iterator[_engine.Path]:
         """Where none ends properly, the best that breaks off; a component at fault is named."""
@@ -84,9 +99,8 @@ class Recognizer:
         """With times from the start of the recording. A word that makes no sound is left out."""
         arcs = Arcs.from_native(found)
         arcs.labels[np.isin(arcs.words, self.search.text.unspoken)[arcs.labels]] = 0
-        return replace(
-            arcs, times=(first_frame + np.array(found.frames)) / self.acoustic.frame_rate
-        )
+        times = (first_frame + np.array(found.frames)) / self.acoustic.frame_rate
+        return self.wording.arcs(replace(arcs, times=times), weights_of(self.search.trunk))
 
     @cached_property
     def _starts_unit(self) -> list[bool]:
@@ -130,3 +144,40 @@ class _Recognized(Found):
     def _words(self) -> Found:
         lattice = self.recognizer.lattice(self.recording, self.beam, None)
         return self.recognizer.search.run(lattice, later_beam(self.beam))
+
+
+def reworded(search: Search, lattice: Lattice) -> Found | None:
+    """The paths of a recogniser's own lattice, if G may be unable to read their words again."""
+    has_others = search.is_steered or FREE_SOUNDS in search.front[-1].weights
+    is_own = lattice.weights == weights_of(search.trunk)
+    return _Listed(lattice, search.text) if has_others and is_own else None
+
+
+@dataclass(frozen=True)
+class _Listed(Found):
+    heard: Lattice
+    text: TextPolicy
+
+    @property
+    def weights(self) -> Mapping[str, float]:
+        return self.heard.weights
+
+    def best(self) -> Hypothesis:
+        return self.nbest(1)[0]
+
+    def nbest(self, n: int) -> list[Hypothesis]:
+        return [
+            Hypothesis(
+                source=self.text._transcript(list(map(escape, path.words))),
+                translations={},
+                cost=path.cost,
+                features=path.features,
+            )
+            for path in self.heard.nbest(n)
+        ]
+
+    def lattice(self, language: str | None, width: float | None) -> Lattice:
+        return self.heard
+
+    def word_lattice(self, language: str | None, width: float, names: Sequence[str]) -> WordLattice:
+        raise DataError("a recogniser has no translations")

@@ -56,6 +56,7 @@ class Search(Stage):
     front: tuple[Component, ...] = ()
     frame_beam: Beam | None = None
     input_weights: Mapping[str, float] = field(default_factory=dict)  # of a lattice's features
+    is_steered: bool = False  # by a request, whose FSTs are in the front
 
     why_no_times: ClassVar[str] = ""  # of the words in a recording, if it cannot give them
 
@@ -163,6 +164,11 @@ class Search(Stage):
             self._lattices.prepare(input)
 
     def run(self, input: Any, beam: float | None) -> Found:
+        if self.frame_beam and not self.text.languages and hasattr(input, "_arcs"):
+            from cascade._model.recognizer import reworded
+
+            if found := reworded(self, input):
+                return found
         self.prepare(input, beam)
         if isinstance(input, str):
             tokens = input.tokens if isinstance(input, Split) else self.text.tokens(input)

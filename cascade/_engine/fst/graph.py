@@ -179,3 +179,21 @@ class Graph:
         _ = self.native  # OpenFst itself trusts the indices in a file
         constant = pywrapfst.Fst.read_from_string(bytes(self.data))
         return pynini.Fst.from_pywrapfst(pywrapfst.convert(constant, "vector"))
+
+
+class BuiltGraph(Graph):
+    """One that the engine has made. It gets the bytes of a file only if they are asked for."""
+
+    def __init__(self, native: _engine.Fst) -> None:
+        self.native, self.rows, self.origin = native, None, "the FST"
+
+    @property
+    def data(self) -> bytes:  # type: ignore[override]
+        return constfst.bytes_of(self.native)
+
+    @property
+    def buffers(self) -> list[object]:
+        return []
+
+    def __reduce__(self) -> tuple[object, ...]:
+        return Graph, (self.data,)

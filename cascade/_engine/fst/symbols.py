@@ -14,6 +14,13 @@ JOINER = "\N{NO-BREAK SPACE}"
 # In the symbol of a glossary's term, which is thus one word of a phrase. No token holds it either.
 TERM_SPACE = "\N{NARROW NO-BREAK SPACE}"
 
+# Between a word and the class that a component reads in its place.
+CLASS = "\x1f"
+SLOT = re.compile(r"\$[A-Z][A-Z0-9_]*")
+# What a lexicon writes for any sounds at all: the word <unk> of a user's text, and a grammar's way
+# out, after which the whole utterance is <unk>.
+OTHER_SPEECH, REJECTED = "\\<unk>", "<rejected>"
+
 _RESERVED = re.compile(r"\\*(?:<eps>|<phi>|<unk>|</?s>)")
 
 
@@ -23,6 +30,7 @@ def escape(word: str) -> str:
 
 
 def unescape(symbol: str) -> str:
+    symbol = symbol.partition(CLASS)[0] if CLASS in symbol else symbol
     return symbol[1:] if symbol.startswith("\\") and _RESERVED.fullmatch(symbol) else symbol
 
 

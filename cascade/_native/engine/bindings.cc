@@ -8,6 +8,7 @@
 #include <nanobind/stl/variant.h>
 #include <nanobind/stl/vector.h>
 
+#include "engine/frames/biasing.h"
 #include "engine/frames/ctc_costs.h"
 #include "engine/frames/frame_search.h"
 #include "engine/fst/file.h"
@@ -98,6 +99,14 @@ void BindGraphs(nb::module_& m) {
             for (ByteWriter& writer : writers) writer.Flush();
           },
           "file"_a.noconvert(), "features"_a.noconvert().none(), "inputs"_a, "outputs"_a, "graph"_a)
+      .def(
+          "biasing",
+          [](const Fst& reader, nb::bytes texts, nb::bytes patterns,
+             const InArray<float>& bonuses) {
+            return BiasingFst(reader.inputs(), {texts.c_str(), texts.size()},
+                              {patterns.c_str(), patterns.size()}, AsSpan(bonuses));
+          },
+          "texts"_a, "patterns"_a, "bonuses"_a, nb::keep_alive<0, 1>())
       .def_static("linear", &Fst::Linear, "words"_a)
       .def_static(
           "acceptor",

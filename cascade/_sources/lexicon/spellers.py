@@ -1,7 +1,8 @@
 """L for any vocabulary, spelled in the phones or the tokens of an acoustic model."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
+from typing import ClassVar
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -9,7 +10,17 @@ from numpy.typing import ArrayLike
 from cascade._engine.component import Component
 from cascade._engine.fst.corpus import Corpus
 from cascade._engine.fst.graph import Graph
-from cascade._engine.fst.symbols import END, EPSILON, FAILURE, START, UNKNOWN, unescape
+from cascade._engine.fst.symbols import (
+    END,
+    EPSILON,
+    FAILURE,
+    OTHER_SPEECH,
+    REJECTED,
+    SLOT,
+    START,
+    UNKNOWN,
+    unescape,
+)
 from cascade._io.errors import DataError
 from cascade._io.progress import task
 from cascade._io.text import Text
@@ -18,6 +29,7 @@ from cascade._sources.acoustic.interface import AcousticModel, Phones
 from cascade._sources.acoustic.sphinx.graphs import phone_symbols
 from cascade._sources.acoustic.tokens import Tokens
 from cascade._sources.lexicon import token_tree
+from cascade._sources.lexicon.additions import with_free_phones, with_free_tokens
 from cascade._sources.lexicon.dictionary import Dictionary, read_dictionary
 from cascade._sources.lexicon.graph import FEATURES, lexicon_graph
 from cascade._sources.lexicon.pronouncer import Pronouncer
@@ -38,6 +50,8 @@ _NO_WORDS = EPSILON, FAILURE, START, END, UNKNOWN
 class Speller(ABC):
     """An acoustic model's way of spelling a word."""
 
+    grammar_weights: ClassVar[Mapping[str, float]] = {}
+
     @abstractmethod
     def pronounce(self, words: Sequence[str]) -> Dictionary:
         """A word that cannot be said is left out. One that makes no sound has an empty entry."""
@@ -45,6 +59,10 @@ class Speller(ABC):
     @abstractmethod
     def component(self, dictionary: Dictionary) -> Component:
         """det(L), with its default weights."""
+
+    @abstractmethod
+    def with_free_speech(self, lexicon: Component, symbols: Sequence[str]) -> Component:
+        """With the paths for any sounds at all, if `symbols` ask for them."""
 
     def speaks(self, corpus: Corpus) -> bool:
         """Whether the text is in the dictionary's language."""
@@ -63,14 +81,26 @@ class Speller(ABC):
 
     def lexicon(self, symbols: Iterable[str]) -> tuple[Component, tuple[str, ...]]:
         """L for the symbols that G reads, and the words among them that make no sound."""
-        dictionary = self.pronounce([unescape(each) for each in symbols if each not in _NO_WORDS])
+        symbols = list(symbols)
+        words = _words(symbols)
+        is_free = not words and any(each not in _NO_WORDS for each in symbols)  # only slots, say
+        dictionary = {} if is_free else self.pronounce(words)
         unspoken = tuple(word for word, variants in dictionary.items() if variants == [()])
-        if len(unspoken) == len(dictionary):
+        if len(unspoken) == len(dictionary) and not is_free:
             raise DataError(
                 "none of the model's words can be pronounced; give a --lexicon for them"
             )
         with task("Building L"):
-            return self.component(dictionary), unspoken
+            lexicon = self.component(dictionary)
+            if REJECTED in symbols:  # a grammar charges nothing for words, which these would offset
+                lexicon = lexicon.with_weights(self.grammar_weights)
+            return self.with_free_speech(lexicon, symbols), unspoken
+
+
+def _words(symbols: Iterable[str]) -> list[str]:
+    """Those that are pronounced."""
+    others = {*_NO_WORDS, OTHER_SPEECH, REJECTED}
+    return [unescape(each) for each in symbols if each not in others and not SLOT.fullmatch(each)]
 
 
 def speller(model: AcousticModel, lexicon: Text | None, encoding: str | None, jobs: int) -> Speller:
@@ -86,7 +116,8 @@ def speller(model: AcousticModel, lexicon: Text | None, encoding: str | None, jo
 
 class PhoneSpeller(Speller):
     def __init__(self, phones: Phones, entries: Dictionary, jobs: int) -> None:
-        self._phones, self._pronouncer = phones, Pronouncer(entries, jobs)
+        self._phones, self._entries = phones, entries
+        self._pronouncer = Pronouncer(entries, jobs)
 
     def pronounce(self, words: Sequence[str]) -> Dictionary:
         return self._pronouncer(words)
@@ -94,6 +125,9 @@ class PhoneSpeller(Speller):
     def component(self, dictionary: Dictionary) -> Component:
         graph = phone_lexicon_graph(dictionary, self._phones)
         return Component._of("lexicon", graph, PHONE_WEIGHTS)._with(writes_words=True)
+
+    def with_free_speech(self, lexicon: Component, symbols: Sequence[str]) -> Component:
+        return with_free_phones(lexicon, self._phones, self._entries, symbols)
 
     def speaks(self, corpus: Corpus) -> bool:
         counts = np.bincount(corpus.tokens) * [any(map(str.isalpha, w)) for w in corpus.symbols]
@@ -136,6 +170,8 @@ def _reading(graph: Graph, labels: ArrayLike, symbols: Sequence[str]) -> Graph:
 
 
 class TokenSpeller(Speller):
+    grammar_weights: ClassVar = {"word_count": 0.0, "token_count": 0.0}
+
     def __init__(self, tokens: Tokens, entries: Dictionary | None, language: str | None) -> None:
         self._tokens, self._entries, self._language = tokens, entries, language
 
@@ -149,21 +185,25 @@ class TokenSpeller(Speller):
         weights = {name: TOKEN_WEIGHTS[name] for name in token_tree.FEATURES[:2]}
         return Component._of("lexicon", graph, weights)._with(writes_words=True)
 
+    def with_free_speech(self, lexicon: Component, symbols: Sequence[str]) -> Component:
+        return with_free_tokens(lexicon, self._tokens, symbols)
+
     @property
     def spells_any_word(self) -> bool:
         return self._entries is None
 
     def open_lexicon(self, symbols: Iterable[str], grammar: Component | None) -> Component:
         included = 0.0 if grammar is None else unknown_cost(grammar)
-        if included is None or not self.spells_any_word:
+        if REJECTED in (symbols := list(symbols)) or included is None or not self.spells_any_word:
             return self.lexicon(symbols)[0]
-        words = [unescape(each) for each in symbols if each not in _NO_WORDS]
+        words = _words(symbols)
         dictionary = self.pronounce(words) if words else {}
         with task("Building L"):
             graph = token_tree.token_lexicon_graph(dictionary, self._tokens, is_open=True)
         weights = TOKEN_WEIGHTS | {"unknown_count": TOKEN_WEIGHTS["unknown_count"] - included}
         weights = weights if words else dict.fromkeys(weights, 0.0)
-        return Component._of("lexicon", graph, weights)._with(writes_words=True)
+        lexicon = Component._of("lexicon", graph, weights)._with(writes_words=True)
+        return self.with_free_speech(lexicon, symbols)
 
 
 def silent_words(lexicon: Component) -> tuple[str, ...]:

@@ -126,7 +126,7 @@ class _Segmenter:
     def _word(self, word: str) -> list[Pronunciation]:
         before, after = self._tokens.marks
         is_bare = before and (word.startswith(("'", "’")) or not self._tokens.needs_separator(word))
-        for form in _forms(word):
+        for form in forms(word):
             text = form.encode(errors="replace")
             ways = self._segmentations(before + text + after)
             if ways := ways + (self._segmentations(text) if is_bare else []):
@@ -169,7 +169,7 @@ class _Segmenter:
         return [spelling for _, spelling in best[-1]]
 
 
-def _forms(word: str) -> Iterator[str]:
+def forms(word: str) -> Iterator[str]:
     """As a network may write it, the nearest first."""
     plain = word.replace("’", "'")
     yield from (cases := dict.fromkeys([word, plain, plain.lower(), plain.upper()]))

@@ -1,11 +1,14 @@
 """The recogniser H ∘ det(L) ∘ G for the outputs of a CTC network."""
 
+from __future__ import annotations
+
 from cascade._io.errors import DataError
 from cascade._io.files import StrPath
 from cascade._io.text import Text
 from cascade._model.cascade import Cascade
 from cascade._sources.acoustic.opening import acoustic_model
 from cascade._sources.lm import Smoothing
+from cascade._sources.steering.grammars import Grammar
 from cascade._systems.asr.training import Voice
 from cascade._systems.written.learning import with_form
 
@@ -25,6 +28,7 @@ def train_ctc(
     encoding: str | None = None,
     language: str | None = None,
     closed_vocabulary: bool = False,
+    grammar: Grammar | None = None,
 ) -> Cascade:
     """Build a recogniser of `Frames` that hold a CTC network's scores.
 
@@ -43,6 +47,7 @@ def train_ctc(
         language: Chooses among the vocabularies of a multilingual network.
         closed_vocabulary: Whether words that G lacks are never written. Else a network with no
             `lexicon` spells them.
+        grammar: Or G is this, which is anything that `graphs.grammar` takes or gives.
 
     Returns:
         The recogniser.
@@ -51,8 +56,8 @@ def train_ctc(
         DataError: A text or a setting will not do.
         FileError: A file cannot be read.
     """
-    if (text is None) == (lm is None):
-        raise DataError("give either a text or a language model")
+    if sum(each is not None for each in (text, lm, grammar)) != 1:
+        raise DataError("give either a text or a language model, or else a grammar")
     model = acoustic_model(
         tokens=tokens,
         blank=blank,
@@ -62,6 +67,8 @@ def train_ctc(
         encoding=encoding,
     )
     voice = Voice.read(model, lexicon, encoding, jobs=1)
+    if grammar is not None:
+        return voice.of_grammar(grammar, tokenized, encoding)
     corpus, form = (None, None) if text is None else voice.read_text(text, tokenized, encoding)
     built = voice.recognizer(corpus, lm, order, smoothing, tokenized, encoding, closed_vocabulary)
     return with_form(built, form)

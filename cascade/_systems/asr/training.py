@@ -1,5 +1,7 @@
 """The recogniser H ∘ C ∘ det(L) ∘ G."""
 
+from __future__ import annotations
+
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache, partial
@@ -9,7 +11,7 @@ from typing import Self
 from cascade._engine.beam import Beam
 from cascade._engine.component import Component
 from cascade._engine.fst.corpus import Corpus
-from cascade._engine.fst.symbols import UNKNOWN, unescape
+from cascade._engine.fst.symbols import REJECTED, UNKNOWN, unescape
 from cascade._io.errors import DataError
 from cascade._io.files import StrPath
 from cascade._io.progress import log, task
@@ -31,6 +33,8 @@ from cascade._sources.lexicon.spellers import (
 )
 from cascade._sources.lm import Smoothing, estimate, lm_graph, read_lm
 from cascade._sources.lm.marks import unwrapped
+from cascade._sources.steering import grammars
+from cascade._sources.steering.grammars import Grammar, grammar_words
 from cascade._systems.corpora import nonempty
 from cascade._systems.units.macronemes import Macronemes
 from cascade._systems.units.search import WordsBy
@@ -38,9 +42,9 @@ from cascade._systems.units.text import PhoneText
 from cascade._systems.units.training import UnitChoice, UnitGraphs, check_unit_options, cut
 from cascade._systems.written.learning import Sample, learn, with_form
 from cascade._text.casing import written_in
-from cascade._text.prose import spoken_words
 
 TEXT_BEAM = Beam(10, 100)
+_GRAMMAR_BEAM = 1.4  # times the usual, since free sounds fall far behind while words fit
 _SAMPLE = 1000  # lines, which show a text's rules of case
 
 
@@ -59,6 +63,7 @@ def train_asr(
     jobs: int = 1,
     language: str | None = None,
     closed_vocabulary: bool = False,
+    grammar: Grammar | None = None,
 ) -> Cascade:
     """Build a recogniser.
 
@@ -84,6 +89,7 @@ def train_asr(
         language: The code that the model records; by default that of `acoustic`.
         closed_vocabulary: Whether words that G lacks are never written. Else a network with no
             `lexicon` spells them.
+        grammar: Or G is this, which is anything that `graphs.grammar` takes or gives.
 
     Returns:
         The recogniser.
@@ -94,8 +100,12 @@ def train_asr(
     """
     if text is not None and lm is not None:
         raise DataError("give a text or a language model, not both")
+    if grammar is not None and (text is not None or lm is not None):
+        raise DataError("give a grammar, a text or a language model, and only one of them")
     check_unit_options(units, words_by, text)
     voice = Voice.read(acoustic, lexicon, encoding, jobs, language)
+    if grammar is not None:
+        return voice.of_grammar(grammar, tokenized, encoding)
     corpus, form = (None, None) if text is None else voice.read_text(text, tokenized, encoding)
     if corpus and acoustic is None and lexicon is None and not voice.speaks(corpus):
         log.warning(
@@ -148,7 +158,7 @@ class Voice:
         name, lines = name_of(text, "the text"), sentence_lines(text, encoding)
         first = list(islice(lines, _SAMPLE))
         language, sample = written_in(first, self.language), Sample()
-        words = cache(partial(spoken_words, language=language))
+        words = cache(partial(grammar_words, tokenized=False, language=language))
         pieces = map(str.split, sample.passing(unwrapped(chain(first, lines), name)))
         sentences = pieces if tokenized else ([*chain(*map(words, each))] for each in pieces)
         with task("Reading the text"):
@@ -195,6 +205,18 @@ class Voice:
             speech = self.speech(symbols)[0]
         policy = replace(policy, unspoken=silent_words(speech[-1]))
         return Cascade([*speech, grammar], text=policy, word_beam=TEXT_BEAM)
+
+    def of_grammar(self, source: Grammar, tokenized: bool, encoding: str | None) -> Cascade:
+        """H ∘ (C) ∘ L ∘ G for a grammar, or for the G that `graphs.grammar` has made of one."""
+        if isinstance(source, Component) and REJECTED in source.input_symbols:
+            grammar = source
+        else:
+            with task("Building G"):
+                grammar = grammars.grammar(source, tokenized=tokenized, encoding=encoding)
+        speech, unspoken = self.speech(grammar.input_symbols)
+        policy = TextPolicy(tokenized=tokenized, unspoken=unspoken)
+        beam = _GRAMMAR_BEAM * self.model._beam.width
+        return Cascade([*speech, grammar], text=policy, beam=beam, word_beam=TEXT_BEAM)
 
     def with_lexicon(self, lexicon: Component) -> list[Component]:
         with task("Building H and C"):

@@ -10,6 +10,7 @@ from cascade._io.errors import DataError, check_type
 from cascade._io.recording import Recording
 from cascade._model.cascade import Cascade
 from cascade._model.online import Final, OnlineDecoder, TimedWord
+from cascade._sources.steering.phrases import Phrases, Slots
 from cascade._systems.written.writing import Writer
 from cascade._tasks.live.cues import timed_text
 
@@ -18,7 +19,12 @@ _LONGEST = 60  # words; past that, a sentence ends at its longest pause
 
 
 def written_form(
-    model: Cascade, speech: Recording | PathLike[str] | str, *, beam: float | None = None
+    model: Cascade,
+    speech: Recording | PathLike[str] | str,
+    *,
+    beam: float | None = None,
+    hotwords: Phrases | None = None,
+    slots: Slots | None = None,
 ) -> str:
     """A transcript as prose, with sentence ends, commas, capitals and, in English, digits.
 
@@ -29,6 +35,8 @@ def written_form(
         model: One that takes speech.
         speech: A recording or a `Path` to one. Or words that are recognised already, as a `str`.
         beam: As for `Cascade.decode`.
+        hotwords: Likewise.
+        slots: Likewise.
 
     Returns:
         The text, on one line.
@@ -44,7 +52,9 @@ def written_form(
         words = [TimedWord(each, 0, 0) for each in speech.split()]
         return " ".join(each.text for each in _writer(model).written(words, is_timed=False))
     recording = speech if isinstance(speech, Recording) else Audio(speech)
-    found = Sentences(model.recognizer or model, beam, None).of(recording)
+    found = Sentences((model.recognizer or model)._steered(hotwords, slots), beam, None).of(
+        recording
+    )
     return " ".join(word.text for each in found for word in each.transcript)
 
 

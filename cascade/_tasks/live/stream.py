@@ -9,6 +9,7 @@ from cascade._io.progress import log
 from cascade._model.cascade import Cascade
 from cascade._model.hypothesis import Hypothesis
 from cascade._model.online import Final, OnlineDecoder, Partial
+from cascade._sources.steering.phrases import Phrases, Slots
 from cascade._tasks.live.samples import Chunk, Mixer
 
 # In seconds. The window, the differences and the resampler add up to 0.07 to the pause.
@@ -44,6 +45,8 @@ class Stream:
         channels: Of the chunks that are bytes.
         pause: The seconds of silence after a word that end an utterance.
         beam: As for `Cascade.decode`.
+        hotwords: As for `Cascade.decode`.
+        slots: Likewise.
 
     Raises:
         DataError: The model takes no stream, or a setting will not do.
@@ -57,7 +60,10 @@ class Stream:
         channels: int = 1,
         pause: float = PAUSE,
         beam: float | None = None,
+        hotwords: Phrases | None = None,
+        slots: Slots | None = None,
     ) -> None:
+        model = model._steered(hotwords, slots) if isinstance(model, Cascade) else model
         self._mixer, self._decoder = Mixer(rate, channels), OnlineDecoder(model, beam, pause or 0)
         self._endpointer, self._is_finished = self._decoder.stream(int(rate), "the stream"), False
         self._decoder.prepare()

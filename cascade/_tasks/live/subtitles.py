@@ -24,6 +24,7 @@ from cascade._io.recording import Recording
 from cascade._io.replacing import check_writable, replacing
 from cascade._model.cascade import Cascade
 from cascade._parallel.threads import map_in_order
+from cascade._sources.steering.phrases import Phrases, Slots
 from cascade._tasks.live.cues import Cutter, timed_text
 from cascade._tasks.live.sentences import PAUSE, Sentences
 from cascade._tasks.live.subtitle_files import CueWriter, Format
@@ -44,6 +45,8 @@ def write_subtitles(
     beam: float | None = None,
     written: bool = True,
     reading_speed: float | None = None,
+    hotwords: Phrases | None = None,
+    slots: Slots | None = None,
 ) -> dict[str, Path]:
     """Write `folder/ID.LANG.srt` for the transcript and each translation.
 
@@ -60,6 +63,8 @@ def write_subtitles(
             translated. If not, speech is translated from one pause to the next.
         reading_speed: The most characters a second. To keep to it, a cue may hold the next back
             by two seconds. A warning counts the cues that are still too fast.
+        hotwords: As for `Cascade.decode`.
+        slots: Likewise.
 
     Returns:
         The files, by their languages.
@@ -68,6 +73,7 @@ def write_subtitles(
         DataError: The model takes no speech or gives no times, or the recording is damaged.
         FileError: A file cannot be read or written.
     """
+    model = model._steered(hotwords, slots) if isinstance(model, Cascade) else model
     subtitler = Subtitler(
         model, folder, format, source_language, width, pause, beam, written, reading_speed
     )

@@ -21,6 +21,7 @@ from cascade._model.cascade import Cascade
 from cascade._model.lattice.lattice import Lattice, Unreadable
 from cascade._model.lattice.reading import each_lattice
 from cascade._model.lattice_input import taking
+from cascade._model.request import with_features
 from cascade._model.search import Input
 from cascade._parallel import Workers
 from cascade._parallel.recordings import portable_audio
@@ -77,6 +78,10 @@ def searchable(
 ) -> tuple[Cascade, list[Source]]:
     """The inputs as each iteration takes them, and the model with a weight for each feature that
     they bring. For a translator, a recording is recognised here, once and for all."""
+    if not model.languages:  # else the lattices bring them
+        asked = {name for each in options for name, value in each.items() if value is not None}
+        stages = with_features(model._stages, sorted(asked))
+        model = model if stages is model._stages else model._of(stages)
     hears = bool(model.languages) and any(isinstance(each, Recording) for each in inputs)
     sources, pairs = [], zip(inputs, options, strict=True)
     with task("Reading the sources", len(inputs)) as advance:

@@ -22,6 +22,9 @@ Label Component::LookUp(std::string_view name) const {
   // Text's <s> and </s> come escaped. A user's FST may well have them plain.
   if (label == kNoLabel && (name == "\\<s>" || name == "\\</s>"))
     label = inputs.Find(name.substr(1));
+  // A word may name the class that it is read as, after a unit separator.
+  if (const size_t tag = label == kNoLabel ? name.find('\x1f') : name.npos; tag != name.npos)
+    label = inputs.Find(name.substr(tag + 1));
   return label == kNoLabel || label == inputs.failure() ? inputs.unknown() : label;
 }
 

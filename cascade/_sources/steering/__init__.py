@@ -1,0 +1,1 @@
+"""What steers a recogniser without retraining it: hotwords, grammars and their slots."""
