@@ -3,7 +3,6 @@
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import KW_ONLY, dataclass, field, replace
 from functools import cached_property
-from itertools import islice
 from typing import TYPE_CHECKING, Self
 
 from cascade._engine.fst.symbols import escape, unescape
@@ -13,7 +12,7 @@ from cascade._io.text import Text, given_line
 from cascade._sources.joint.extended import unlabel
 from cascade._text import prose, spans
 from cascade._text.anchoring import TAGS, is_mark
-from cascade._text.conventions import SAMPLE, Conventions, Writing
+from cascade._text.conventions import Conventions, Writing, sample_of
 from cascade._text.tokens import Tokens, checked_patterns
 
 if TYPE_CHECKING:
@@ -98,7 +97,7 @@ class TextPolicy:
             FileError: A file cannot be read.
         """
         policy = cls(False, source_language, tuple(targets), protect=tuple(protect))
-        rows = list(islice(parallel_rows(source, targets, source_language, encoding), SAMPLE))
+        rows = sample_of(parallel_rows(source, targets, source_language, encoding))
         return policy._taught(rows, spans.LOOSE)
 
     def _taught(self, rows: Sequence[Sequence[str]], unmasked: tuple[str, ...]) -> Self:

@@ -23,7 +23,7 @@ from cascade._sources.align import Alignments, Symmetrization, align, read_phara
 from cascade._systems.step import warn_if_out_of_step
 from cascade._text import spans
 from cascade._text.casing import truecase
-from cascade._text.conventions import SAMPLE, Conventions
+from cascade._text.conventions import Conventions, sample_of
 from cascade._text.tokens import Tokenizer
 
 _Item = TypeVar("_Item")
@@ -33,6 +33,7 @@ _STAGE = "reading the text"
 _LINES_PER_CHECK = 5000
 _BYTES_PER_CHECK = 8 << 20
 _BYTES_PER_GIVEN_LINK = 32
+_BYTES_PER_SAMPLED_BYTE, _PER_LINE = 32, 40  # as tokens, and for their lists
 _COMPARED = 1000  # lines, to tell that two texts are the same
 _UNMASKED_ROWS = 3
 
@@ -95,9 +96,11 @@ class ParallelText:
         workspace, names = workspace or Workspace(), names_of(source, targets)
         rows = _within_limit(parallel_rows(source, targets, source_language, encoding), workspace)
         with task("Tokenising"):
-            sample = list(islice(rows, _COMPARED if tokenized else SAMPLE))
+            sample = list(islice(rows, _COMPARED)) if tokenized else sample_of(rows)
             _warn_if_same(names, sample[:_COMPARED])
             if not tokenized:
+                size = sum(len(line.encode()) + _PER_LINE for row in sample for line in row)
+                workspace.reserve(_BYTES_PER_SAMPLED_BYTE * size, _STAGE)
                 policy = policy._taught(sample, spans.LOOSE if is_spoken else ())
             split = _at_spaces if tokenized else _Examples(policy._conventions)
             corpora, lengths = _numbered(map(split, chain(sample, rows)), len(names))

@@ -1,8 +1,9 @@
 """How a model's languages are written, as its training text showed."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import islice
 from typing import Any, Self
 
 from cascade._text import spans
@@ -13,7 +14,17 @@ from cascade._text.spacing import learn_spacing, spaces
 from cascade._text.tokens import Tokenizer, Tokens
 from cascade._text.units import learn_units
 
-SAMPLE = 30_000  # lines that conventions are learned from
+_SAMPLE_ROWS, _SAMPLE_CHARACTERS = 30_000, 5_000_000
+
+
+def sample_of(rows: Iterator[Sequence[str]]) -> list[Sequence[str]]:
+    """The first rows of a parallel text, which its conventions are learned from."""
+    sample, size = [], 0
+    for row in islice(rows, _SAMPLE_ROWS):
+        sample.append(row)
+        if (size := size + sum(map(len, row))) > _SAMPLE_CHARACTERS:
+            break
+    return sample
 
 
 @dataclass(frozen=True)

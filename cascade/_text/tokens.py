@@ -29,6 +29,8 @@ _CACHED_CHUNKS = 1 << 16
 class Tokens(list[str]):
     """A line's tokens, with all that is needed to write the line again."""
 
+    __slots__ = "around", "joined", "kinds"
+
     def __init__(self, tokens: Iterable[str] = ()) -> None:
         super().__init__(tokens)
         self.joined: set[int] = set()  # the places that have no space before them

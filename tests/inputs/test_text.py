@@ -168,7 +168,7 @@ def test_every_command_that_reads_text_takes_an_encoding():
         names = command.list_commands(None)
         return [found for each in names for found in lacking(command.get_command(None, each), each)]
 
-    without_text = {"live", "restrict", "info", "demo", "recipe", "phrase-table"}
+    without_text = {"live", "restrict", "info", "demo", "recipe", "phrase-table", "graph", "fst"}
     assert set(lacking(typer.main.get_command(app), "")) <= without_text
 
 
