@@ -38,8 +38,11 @@ def messages(folder: Path) -> list[tuple[str, str]]:
     for path in sorted(folder.glob("LC_MESSAGES/*.mo")):
         if path.name.startswith("iso_"):
             continue
-        with path.open("rb") as file:
-            catalogue = vars(gettext.GNUTranslations(file))["_catalog"]
+        try:
+            with path.open("rb") as file:
+                catalogue = vars(gettext.GNUTranslations(file))["_catalog"]
+        except (UnicodeDecodeError, IndexError):  # Python's reader cannot take every header
+            continue
         for key, value in catalogue.items():
             if isinstance(key, str) and "\n" not in key.strip() + value.strip():
                 source, target = " ".join(key.split()), " ".join(value.split())
