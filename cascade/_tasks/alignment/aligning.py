@@ -85,7 +85,7 @@ class Aligner:
         if not (text := self._texts.get(recording.id)):
             raise DataError(f"{self._name} has no words for {name}; add a line that starts with it")
         if not (keys := [word.key for word in text if word.key in graphs.dictionary]):
-            raise DataError(f"{name}: the model can say no word of its text; is that its language?")
+            raise DataError(f"{name}: the model can say no word of its text; give a --lexicon")
         search = WindowSearch(graphs.recognizer(keys), self._acoustic, graphs.tokens)
         timed = _Timed(recording) if isinstance(recording, Audio) else None
         path = search.words(timed or recording, self._beam)

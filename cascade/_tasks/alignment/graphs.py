@@ -119,15 +119,17 @@ def _pronounced(
     given: Dictionary,
 ) -> Dictionary:
     """As the model says its own words. One of lexical units has none."""
-    if own is None:
+    if own is None and model.language == "en":
         return speller(model, None, None, 1).pronounce(words) | given
+    if own is None:
+        return given
     if isinstance(own, CtcLexicon) and not own.is_spelled():
         return case_folded(own.entries) | given
     return own.pronounce(words, given, 1)
 
 
 def factor_graph(words: Sequence[str], garbage: Sequence[str], costs: Costs) -> Graph:
-    """State 0 is outside the text. The start is a copy of it, from which the text is free."""
+    """State 0 is outside the text. The start is inside it, before any of its words."""
     symbols = [EPSILON, FAILURE, *dict.fromkeys(words), *garbage]
     labels = {symbol: label for label, symbol in enumerate(symbols)}
     states = _suffix_automaton([labels[word] for word in words])
@@ -137,7 +139,7 @@ def factor_graph(words: Sequence[str], garbage: Sequence[str], costs: Costs) -> 
     arcs += [(0, 0, labels[each], each_unit) for each in garbage]
     for source, following in enumerate(states[1:], 1):
         arcs += [(source, target, label, 0) for label, target in following.items()]
-        arcs.append((source, 0, labels[FAILURE], 0 if source == start else costs.leaving))
+        arcs.append((source, 0, labels[FAILURE], costs.leaving))
     sources, targets, read, weights = np.transpose(arcs)
     return Graph.build(
         sources=sources,

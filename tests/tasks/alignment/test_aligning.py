@@ -4,6 +4,7 @@ import json
 import random
 import tracemalloc
 from itertools import pairwise
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -11,6 +12,7 @@ import soundfile
 import tones
 from command_line import call
 from output_parsers import cues_in
+from released.kinds import LEXICON, inputs
 
 import cascade
 from cascade._tasks import demo
@@ -158,6 +160,20 @@ def test_word_pieces_and_a_script_without_spaces():
 def test_nothing_fails_silently(model, said, text, message):
     with pytest.raises(cascade.DataError, match=message):
         cascade.align(model, tones.audio(tones.say(said, 1)), text)
+
+
+def test_models_of_format_1_align_or_say_why_not():
+    folder = Path(__file__).parents[2] / "released" / "2f53c07"
+
+    def aligned(kind, **options):
+        model = cascade.load(folder / kind)
+        return cascade.align(model, inputs(kind, model)[0], ["Ab ba cab."], **options).words[0]
+
+    assert all(aligned(kind).placed for kind in ("ctc", "recognizer", "union", "joint"))
+    assert aligned("units-by-lattice", lexicon=LEXICON).placed
+    for kind, message in ("kaldi", "HCLG"), ("units-by-lattice", "give a --lexicon"):
+        with pytest.raises(cascade.DataError, match=message):
+            aligned(kind)
 
 
 def test_a_model_must_take_speech(weather_spanish):
