@@ -33,6 +33,7 @@ from cascade._sources.lexicon.dictionary import (
     case_folded,
     read_dictionary,
 )
+from cascade._sources.lexicon.entries import is_spelled
 from cascade._sources.lexicon.spellers import PhoneSpeller, Speller, TokenSpeller, speller
 from cascade._tasks.alignment.readings import MOST_READINGS, Reading, all_readings, in_turn
 from cascade._tasks.editing.lexicons import CtcLexicon, SphinxLexicon, lexicon_of, why_fixed
@@ -123,7 +124,7 @@ def _pronounced(
         return speller(model, None, None, 1).pronounce(words) | given
     if own is None:
         return given
-    if isinstance(own, CtcLexicon) and not own.is_spelled():
+    if isinstance(own, CtcLexicon) and not is_spelled(own.entries, own._tokens, model.language):
         return case_folded(own.entries) | given
     return own.pronounce(words, given, 1)
 
