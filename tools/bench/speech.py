@@ -14,7 +14,7 @@ import cascade
 from cascade._sources.acoustic.english import english_acoustic_model
 from cascade._sources.acoustic.sphinx import parameters
 from cascade._sources.acoustic.sphinx.model import SphinxModel
-from cascade._systems.asr.training import Voice
+from cascade._systems.asr.training import SpeechBuilder
 from tools.bench import speech_programs as programs
 from tools.bench import speech_static
 from tools.bench.results import Comparison, Curve, Fact, Growth, Measurement, Result
@@ -105,8 +105,8 @@ def _union(setup: Setup, task: Task) -> Comparison:
     (second / "means").write_bytes(header + streams.tobytes())
 
     single = cascade.load(task.model)
-    voice = Voice.read([english_acoustic_model(), second], None, None, 1)
-    components = [*voice.with_lexicon(single["lexicon"]), single["source_lm"]]
+    builder = SpeechBuilder.read([english_acoustic_model(), second], None, None, 1)
+    components = [*builder.with_lexicon(single["lexicon"]), single["source_lm"]]
     cascade.Cascade(components, text=single.text).save(union := setup.work / "union")
 
     some = task.recordings.every(2 * _CURVE_STEP)

@@ -9,7 +9,7 @@ from cascade._model.cascade import Cascade
 from cascade._sources.acoustic.opening import acoustic_model
 from cascade._sources.lm import Smoothing
 from cascade._sources.steering.grammars import Grammar
-from cascade._systems.asr.training import Voice
+from cascade._systems.asr.training import SpeechBuilder
 from cascade._systems.written.learning import with_form
 
 
@@ -66,9 +66,9 @@ def train_ctc(
         language=language,
         encoding=encoding,
     )
-    voice = Voice.read(model, lexicon, encoding, jobs=1)
+    builder = SpeechBuilder.read(model, lexicon, encoding, jobs=1)
     if grammar is not None:
-        return voice.of_grammar(grammar, tokenized, encoding)
-    corpus, form = (None, None) if text is None else voice.read_text(text, tokenized, encoding)
-    built = voice.recognizer(corpus, lm, order, smoothing, tokenized, encoding, closed_vocabulary)
+        return builder.of_grammar(grammar, tokenized, encoding)
+    corpus, form = (None, None) if text is None else builder.read_text(text, tokenized, encoding)
+    built = builder.recognizer(corpus, lm, order, smoothing, tokenized, encoding, closed_vocabulary)
     return with_form(built, form)

@@ -103,33 +103,33 @@ def train_asr(
     if grammar is not None and (text is not None or lm is not None):
         raise DataError("give a grammar, a text or a language model, and only one of them")
     check_unit_options(units, words_by, text)
-    voice = Voice.read(acoustic, lexicon, encoding, jobs, language)
+    builder = SpeechBuilder.read(acoustic, lexicon, encoding, jobs, language)
     if grammar is not None:
-        return voice.of_grammar(grammar, tokenized, encoding)
-    corpus, form = (None, None) if text is None else voice.read_text(text, tokenized, encoding)
-    if corpus and acoustic is None and lexicon is None and not voice.speaks(corpus):
+        return builder.of_grammar(grammar, tokenized, encoding)
+    corpus, form = (None, None) if text is None else builder.read_text(text, tokenized, encoding)
+    if corpus and acoustic is None and lexicon is None and not builder.speaks(corpus):
         log.warning(
             "the text does not look like English, as the acoustic model and the lexicon are; "
             "give --acoustic and --lexicon for its language"
         )
     if units is not False and corpus:
-        model, policy = voice.model._alphabet, TextPolicy(tokenized, voice.language)
+        model, policy = builder.model._alphabet, TextPolicy(tokenized, builder.language)
         if isinstance(model, Tokens):
             raise DataError("lexical units are made of a Sphinx model's phones; leave out --units")
         sentences = list(corpus.words())
-        dictionary = voice.speller.pronounce(list(map(unescape, corpus.symbols)))
+        dictionary = builder.speller.pronounce(list(map(unescape, corpus.symbols)))
         spoken = PhoneText.of(sentences, dictionary, (model.silence, *model.noises))
         graphs = UnitGraphs(spoken, cut(spoken, units, model, encoding), model, order, smoothing)
-        front = voice.with_lexicon(Component._of("lexicon", graphs.lexicon, PHONE_WEIGHTS))
+        front = builder.with_lexicon(Component._of("lexicon", graphs.lexicon, PHONE_WEIGHTS))
         if words_by == "macronemes":
             return graphs.by_macronemes(front, Macronemes.train(spoken), policy)
         return graphs.by_lattice(front, policy)
-    built = voice.recognizer(corpus, lm, order, smoothing, tokenized, encoding, closed_vocabulary)
+    built = builder.recognizer(corpus, lm, order, smoothing, tokenized, encoding, closed_vocabulary)
     return with_form(built, form)
 
 
 @dataclass(frozen=True)
-class Voice:
+class SpeechBuilder:
     """An acoustic model and a dictionary, from which H, C and L are built for any vocabulary."""
 
     model: AcousticModel

@@ -21,7 +21,7 @@ from cascade._model.cascade import Cascade, load
 from cascade._sources.lexicon.spellers import PhoneSpeller
 from cascade._sources.lm import Perplexity, estimate, lm_graph
 from cascade._sources.lm.classes import class_graphs, word_classes
-from cascade._systems.asr.training import Voice
+from cascade._systems.asr.training import SpeechBuilder
 from cascade._systems.corpora import ParallelText
 from cascade._systems.dictation.bilexicon import BiLexicon
 from cascade._systems.dictation.classes import ITERATIONS, ClassModel
@@ -97,13 +97,13 @@ def train_dictation(
     )
     [language] = targets
     target = text.uncased(language)
-    voice = Voice.read(acoustic, lexicon, encoding, jobs)
-    if acoustic is None and lexicon is None and not voice.speaks(target):
+    builder = SpeechBuilder.read(acoustic, lexicon, encoding, jobs)
+    if acoustic is None and lexicon is None and not builder.speaks(target):
         raise DataError(
             f"the target {language} is what is spoken, and does not look like English; "
             "swap the two texts, or give --acoustic and --lexicon"
         )
-    speech, unspoken = voice.speech(target.symbols)
+    speech, unspoken = builder.speech(target.symbols)
     if method == "combined":
         components = _combined(text.source, target, language, unspoken, order, jobs)
     else:
@@ -118,7 +118,7 @@ def train_dictation(
     if not tokenized:
         components += (train_recaser(text, language, order if method == "combined" else 1),)
     policy = replace(text.policy, unspoken=unspoken)
-    is_tuned = method == "combined" and isinstance(voice.speller, PhoneSpeller)
+    is_tuned = method == "combined" and isinstance(builder.speller, PhoneSpeller)
     beam = _SPEECH_BEAM if is_tuned else None
     built = Cascade([*speech, *components], text=policy, beam=beam, word_beam=_WORD_BEAM)
     return built.with_weights(_SPEECH_WEIGHTS) if is_tuned else built

@@ -9,21 +9,21 @@ from cascade._model.cascade import Cascade
 from cascade._model.lattice_input import with_matching
 from cascade._model.matching import pauses_component
 from cascade._sources.lm import Smoothing
-from cascade._systems.asr.training import Voice
+from cascade._systems.asr.training import SpeechBuilder
 
 _MOST_MARKS = 3
 _RAREST_MARK = 0.02  # for each sentence
 
 
 def with_recognizer(
-    translator: Cascade, voice: Voice, source: Corpus, order: int, smoothing: Smoothing
+    translator: Cascade, builder: SpeechBuilder, source: Corpus, order: int, smoothing: Smoothing
 ) -> Cascade:
     """The recogniser has the source's words that make a sound. Between them the branches may put
     back its commonest marks, as a search of J would."""
-    silent = set(voice.speller.lexicon(source.symbols)[1])
+    silent = set(builder.speller.lexicon(source.symbols)[1])
     sentences = [[*map(unescape, each)] for each in source]
     spoken = [own for each in sentences if (own := [word for word in each if word not in silent])]
-    recognizer = voice.recognizer(
+    recognizer = builder.recognizer(
         Corpus.of(spoken), None, order, smoothing, translator.text.tokenized, None, False
     )
 

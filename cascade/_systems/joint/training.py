@@ -12,7 +12,7 @@ from cascade._model.cascade import Cascade
 from cascade._parallel import Scheduler
 from cascade._parallel.spill import Workspace
 from cascade._sources.lm import Smoothing
-from cascade._systems.asr.training import Voice
+from cascade._systems.asr.training import SpeechBuilder
 from cascade._systems.corpora import ParallelText
 from cascade._systems.joint.components import BEAM, joint_components
 from cascade._systems.joint.speech import with_recognizer
@@ -67,8 +67,8 @@ def train_joint(
         DataError: The texts are empty or not parallel, or a setting will not do.
         FileError: A file cannot be read.
     """
-    own_voice = acoustic is not None or lexicon is not None
-    if own_voice and not speech:
+    is_chosen = acoustic is not None or lexicon is not None
+    if is_chosen and not speech:
         raise DataError("an acoustic model or a lexicon is of no use with --no-speech; drop one")
     workspace = Workspace(jobs, scheduler)
     text = ParallelText.read(
@@ -81,13 +81,13 @@ def train_joint(
         protect=protect,
         is_spoken=speech,
     )
-    voice = Voice.read(acoustic, lexicon, encoding, workspace.threads) if speech else None
-    if voice and not own_voice and not voice.speaks(text.source):
+    builder = SpeechBuilder.read(acoustic, lexicon, encoding, workspace.threads) if speech else None
+    if builder and not is_chosen and not builder.speaks(text.source):
         log.warning(
             "the source does not look like English, so the model takes only text; "
             "for speech give --acoustic and --lexicon"
         )
-        voice = None
+        builder = None
 
     with workspace:
         aligned = {
@@ -100,13 +100,13 @@ def train_joint(
     with task("Building J"):
         components = joint_components(text.source, aligned, order, smoothing, single_search)
     is_shared = len(targets) > 1 and not single_search
-    front, unspoken = voice.speech(text.source.symbols) if voice and not is_shared else ([], ())
+    front, unspoken = builder.speech(text.source.symbols) if builder and not is_shared else ([], ())
     policy = replace(text.policy, extended=True, unspoken=unspoken)
     if front:
         model = Cascade([*front, *components], text=policy, word_beam=BEAM)
         model = model.with_weights({"word_count": model.weights["word_count"] - _WORD_BONUS})
     else:
         model = Cascade(components, text=policy, beam=BEAM)
-        model = with_recognizer(model, voice, text.source, order, smoothing) if voice else model
-    form = learn(Sample(text.first_lines), source_language) if voice and not tokenized else None
+        model = with_recognizer(model, builder, text.source, order, smoothing) if builder else model
+    form = learn(Sample(text.first_lines), source_language) if builder and not tokenized else None
     return with_form(model, form)

@@ -108,12 +108,13 @@ def test_a_stream_without_pauses_loses_no_word_and_reads_within_its_budget():
     assert sum(read) < 4.5 * len(samples) and max(read) < 5 * RATE
 
 
-def test_subtitles_are_translated_from_pause_to_pause(model, weather_spanish, tmp_path):
+def test_subtitles_are_translated_a_sentence_at_a_time(model, weather_spanish, tmp_path):
     spanish, recording = cascade.load(weather_spanish), audio(say(SAID[0], 1.5), say(SAID[1]))
     paths = cascade.write_subtitles(model @ spanish, recording, tmp_path)
     cues = {key: list(srt.parse(path.read_text(encoding="utf-8"))) for key, path in paths.items()}
     texts = {key: [" ".join(cue.content.split()) for cue in each] for key, each in cues.items()}
-    assert texts == {"en": list(SAID), "es": [spanish.decode(f"{e}.").text for e in SAID]}
+    written = [f"{each.capitalize()}." for each in SAID]
+    assert texts == {"en": written, "es": [spanish.decode(each).text for each in written]}
     second = 0.1 + len(say(SAID[0], 1.5)) / RATE
     assert cues["es"][1].start.total_seconds() == pytest.approx(second, abs=0.05)
 
