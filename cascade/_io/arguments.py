@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable, Iterable, Mapping
+from dataclasses import is_dataclass
 from functools import wraps
 from numbers import Integral, Real
 from types import NoneType, UnionType
@@ -22,8 +23,9 @@ def guard(namespace: dict[str, Any]) -> None:
             namespace[name] = _guarded(value)
             namespace[name].__module__ = namespace["__name__"]  # where pickle finds it
             continue
+        is_record = is_dataclass(value) and not hasattr(value, "__post_init__")  # it checks nothing
         for key, member in list(vars(value).items()):
-            if key == "__init__" or not key.startswith("_"):
+            if (key == "__init__" and not is_record) or not key.startswith("_"):
                 if inspect.isfunction(member):
                     setattr(value, key, _guarded(member))
                 elif isinstance(member, classmethod):

@@ -58,7 +58,8 @@ class Reader:
         return cls(policy=policy, weights=weights, last=len(components) - 1, tokens=tokens)
 
     def phrases(self, symbol: str, copied: bool) -> list[list[str]]:
-        return self.policy._phrases(symbol, self._spellings, copied)
+        is_respelled = copied or "⟦" in symbol  # few are, and spelling costs a tenth of a search
+        return self.policy._phrases(symbol, self._spellings if is_respelled else {}, copied)
 
     @cached_property
     def _spellings(self) -> dict[str, str]:
@@ -105,7 +106,7 @@ class Reader:
 
     def _segments(self, path: _engine.Path) -> list[Segment]:
         """What is written after one word is read, with the words read since the last output."""
-        read = [self._read(symbol) for symbol in path.read]
+        read = [self._read(each) if "⟦" in each else unescape(each) for each in path.read]
         copied, symbols, positions = (
             set(path.copied),
             path.tape(self.last),

@@ -18,7 +18,7 @@ FEATURES = (
     "predicted_words",  # -ln p(f | e) / p(f)
     "predicted_bigrams",  # from 0 to -1, as the translation is surer to have the bigram
     "predicted_trigrams",
-    "steered_words",  # counts the words that are scored so
+    "biased_words",  # counts the words that are scored so
     "source_ignored",  # 1 on the path that leaves every word to the n-gram model
 )
 IGNORED = FEATURES[-1]
@@ -42,9 +42,9 @@ class Predictions:
     lexicon: BiLexicon
 
     def graph(self, source: Sequence[str], expected: Mapping[Ngram, float]) -> Graph:
-        """An acceptor of any words. A path is steered by the source throughout, or not at all.
+        """An acceptor of any words. A path is biased by the source throughout, or not at all.
 
-        The steered part has a state for each history of a predicted n-gram, and failure arcs.
+        The biased part has a state for each history of a predicted n-gram, and failure arcs.
         """
         labels, size = self._labels, len(self.words)
         ngrams = self._usable(expected)
@@ -121,7 +121,7 @@ class Predictions:
         return all(tuple(each) == self._table for each in tables) and bool(is_copy.all())
 
     def foreseen(self, graph: Graph, weights: Sequence[float]) -> NDArray[np.float32]:
-        """For each label of one of these graphs, what it costs when steered and out of context."""
+        """For each label of one of these graphs, what it costs when biased and out of context."""
         assert graph.features is not None
         first, costs = graph.states["first_arc"][_ROOT], np.zeros(len(self._table), np.float32)
         costs[_FIRST_WORD:] = graph.features[first : first + len(self.words)] @ np.array(weights)
