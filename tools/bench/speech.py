@@ -43,7 +43,9 @@ def measure(setup: Setup) -> Iterator[Result]:
         setup, "10,000 words, **synthetic** speech", flite, flite / "train.3gram.arpa.gz"
     )
     books = _task(setup, "72,000 words, LibriSpeech", setup.data / "librispeech" / "test", None)
-    for task in captions, books:
+    hard = setup.data / "librispeech-unseen" / "hard-dev"
+    harder = Task("72,000 words, hard speech", Recordings.read(hard), None, books.model)
+    for task in captions, books, harder:
         yield from _beside_pocketsphinx(setup, task)
     yield from speech_static.searches(setup, captions.model, captions.recordings)
     yield from speech_static.expansion(setup, captions.model)

@@ -35,7 +35,7 @@ from cascade._sources.lexicon.graph import FEATURES, lexicon_graph
 from cascade._sources.lexicon.pronouncer import Pronouncer
 from cascade._sources.lexicon.spelling import listed, spelled
 
-PHONE_WEIGHTS = dict(zip(FEATURES, (0.5, 1.5, 10.0), strict=True))
+PHONE_WEIGHTS = dict(zip(FEATURES, (1.0, 1.5, 10.0), strict=True))
 """Chosen on development speech, against a language model of weight 1."""
 
 TOKEN_WEIGHTS = dict(zip(token_tree.FEATURES, (3.5, -2.8, 5.5, 1.1), strict=True))

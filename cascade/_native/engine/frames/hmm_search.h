@@ -120,6 +120,8 @@ class HmmSearch final : public FrameSearch {
   // While less than this share of the beam's size is in use, its width grows, up to kWidest times.
   static constexpr float kRoomyShare = 0.1;
   static constexpr float kWidest = 2;
+  // Hard speech needs a large size, which must not widen the beam on easy speech.
+  static constexpr float kRoomiest = 500;
 
   // A hypothesis between two HMMs.
   struct Token {
@@ -163,7 +165,7 @@ class HmmSearch final : public FrameSearch {
   }
 
   void AdaptWidth() {
-    const bool is_roomy = hmms_.size() < kRoomyShare * beam_.size;
+    const bool is_roomy = hmms_.size() < std::min(kRoomyShare * beam_.size, kRoomiest);
     width_ = std::clamp(width_ * (is_roomy ? 1.05f : 0.9f), beam_.width, kWidest * beam_.width);
   }
 

@@ -40,14 +40,14 @@ from cascade._sources.acoustic.sphinx.settings import Settings, read_settings
 _SPEECH_IN_SILENCE = 5.0
 _ENGLISH_PHONES = {"AA", "DH", "NG", "ZH"}
 
-ACOUSTIC_WEIGHT = 0.135
+ACOUSTIC_WEIGHT = 0.115
 """Chosen on development speech, against a language model of weight 1."""
 
 
 class SphinxModel(CepstralModel):
     """A phonetically tied, semi-continuous or continuous model."""
 
-    _beam = Beam(13, 5000)
+    _beam = Beam(13, 15000)  # only hard speech comes near that size
 
     def __init__(self, folder: Folder) -> None:
         self._folder, has_lda = folder, "feature_transform" in folder
