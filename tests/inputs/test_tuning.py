@@ -77,6 +77,21 @@ def test_keeps_the_best_iteration_and_not_the_last(task, monkeypatch, caplog):
     assert task.score(tuned) == pytest.approx(scores[1], abs=0.0051)
 
 
+def test_goes_halfway_back_if_the_search_loses_what_the_pool_promises(task, monkeypatch, caplog):
+    """The optimiser insists on the hidden weights, at which the search is made to lose words."""
+    hidden, gather = [2, -0.3, -2.5, 0.7], loop.Loop._gather
+
+    def erring(self, state, method):
+        outputs = gather(self, state, method)
+        return dict.fromkeys(outputs, "t1") if state.weights == hidden else outputs
+
+    monkeypatch.setattr(loop.Loop, "_gather", erring)
+    monkeypatch.setattr(loop, "optimize", lambda *_: Point(np.array(hidden), 100))
+    tuned = tune(task, folds=0, iterations=2)
+    first, lost, halfway, _ = logged_scores(caplog)
+    assert lost < first < halfway == pytest.approx(task.score(tuned), abs=0.0051)
+
+
 def test_more_jobs_than_inputs_are_fewer_jobs(task, monkeypatch):
     few, run, threads = (task.model, task.sources[:3], task.references[:3]), loop.Loop.run, []
 

@@ -58,7 +58,8 @@ class Loop:
             settled = _SETTLED_FROM <= gain < _SETTLED_TO
             if settled or state.iteration >= min(iterations, state.best_iteration + _PATIENCE):
                 break
-            weights = self._retreat(state) if value is None else self._advance(state)
+            is_lost = value is None or self._search_errs(state, value)
+            weights = self._retreat(state) if is_lost else self._advance(state)
             if weights == state.weights:
                 break
             state = replace(state, iteration=state.iteration + 1, weights=weights)
@@ -183,6 +184,14 @@ class Loop:
         if failures:
             log.warning(f"inputs that count as empty output: {len(failures)}; {failures[0]}")
         return outputs
+
+    def _search_errs(self, state: State, value: float) -> bool:
+        """Whether the score fell only because the beam lost candidates that the pool holds."""
+        if value - state.best_score >= _SETTLED_FROM:
+            return False
+        pool, weights = self.pool.native, np.array(state.weights)
+        pool.add_envelopes(weights, 0 * weights, 1)  # the answers that the search has just given
+        return pool.score(weights) > pool.score(np.array(state.best_weights))
 
     def _advance(self, state: State) -> list[float]:
         with task("Optimising"):
