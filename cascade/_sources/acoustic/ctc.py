@@ -67,8 +67,10 @@ class CtcScorer(AcousticModel):
     def _components(self) -> tuple[Component, ...]:
         return (self._component("acoustic", ctc_graph(self._alphabet), _ACOUSTIC_WEIGHT),)
 
-    def _word(self, symbols: Sequence[str]) -> str:
-        return self._tokens.word(symbols) if self._tokens else "".join(symbols)
+    @property
+    def _word(self) -> Callable[[Sequence[str]], str]:
+        """The engine keeps it, out of the garbage collector's sight, so it must not hold `self`."""
+        return self._tokens.word if self._tokens else "".join
 
     @property
     def _alphabet(self) -> Tokens:

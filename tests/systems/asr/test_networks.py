@@ -1,5 +1,6 @@
 """Whatever takes speech takes a network. Here that is a function, for a language of tones."""
 
+import gc
 import pickle
 import tracemalloc
 from contextlib import nullcontext
@@ -177,6 +178,20 @@ def test_edit_takes_the_language_models_that_training_takes(tmp_path, lexicon, c
     sound = audio(say("sun fog" if lexicon else "rain snow"))
     found, expected = edited.decode(sound), cascade.train_asr(lm=lm, **options).decode(sound)
     assert (found.text, found.cost) == ("rain snow", pytest.approx(expected.cost))
+
+
+def test_a_model_that_its_own_function_holds_is_collected():
+    class Program:
+        def scores(self, samples):
+            return tones.scores(samples)
+
+    program = Program()
+    network = cascade.acoustic_model(program.scores, tokens=tones.TOKENS)
+    program.model = cascade.train_asr(text=SAID, acoustic=network)
+    assert program.model.decode(audio(say(SAID[1]))).text == SAID[1]
+    del program, network
+    gc.collect()
+    assert not any(isinstance(each, Program) for each in gc.get_objects())
 
 
 def test_a_function_is_not_saved_but_can_be_put_back(model, tmp_path, caplog):
