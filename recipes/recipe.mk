@@ -72,6 +72,9 @@ ifneq ($(goals),)
     $(error cannot plan the steps)
   endif
   $(eval $(subst <newline>,$(newline),$(rules)))
+else
+  # The user's rules are still read, and the real name may have signs that they cannot hold.
+  override EXP := exp
 endif
 
 all: report

@@ -251,7 +251,7 @@ def test_the_weights_can_be_tuned(combined):
 
 def test_tuning_sees_the_source(combined):
     inputs = [Dictation(FRENCH[0], AUDIO[0])]
-    model, [lattice] = searchable(combined, inputs, None, Workers())
+    model, [lattice] = searchable(combined, inputs, [{}], None, Workers())
     assert model.weights == combined.weights
     assert model.decode(lattice).cost == pytest.approx(combined.decode(inputs[0]).cost, abs=0.01)
 
