@@ -13,6 +13,7 @@ from typing import NamedTuple
 from rapidfuzz.distance import Indel
 
 _RUN = 3  # words in a row that do not match by chance
+_LONE_RUN, _FAR = 6, 200  # the same, for a run so many words from any other
 
 
 class Run(NamedTuple):
@@ -32,6 +33,8 @@ def matching_runs(written: Sequence[str], heard: Sequence[str]) -> list[Run]:
         place = bisect(runs, middle, hi=len(runs) - 1, key=lambda each: each.heard)
         if (kept := _between(run, runs[place - 1], runs[place])).length >= _RUN:
             runs.insert(place, kept)
+    inner = zip(runs, runs[1:], runs[2:], strict=False)
+    runs[1:-1] = [run for a, run, b in inner if len(runs) == 3 or not _is_stray(run, a, b)]
     short = [run for a, b in pairwise(runs) for run in _in_gap(written, heard, a, b)]
     return sorted(runs[1:-1] + short)
 
@@ -63,6 +66,12 @@ def _between(run: Run, before: Run, after: Run) -> Run:
     start = max(0, before.length + max(before.written - run.written, before.heard - run.heard))
     end = min(run.length, after.written - run.written, after.heard - run.heard)
     return Run(run.written + start, run.heard + start, end - start)
+
+
+def _is_stray(run: Run, before: Run, after: Run) -> bool:
+    """Somewhere, a book has almost any few words."""
+    gaps = run.written - before.written - before.length, after.written - run.written - run.length
+    return run.length < _LONE_RUN and min(gaps) > _FAR
 
 
 def _in_gap(written: Sequence[str], heard: Sequence[str], before: Run, after: Run) -> list[Run]:

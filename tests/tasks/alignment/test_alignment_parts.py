@@ -103,6 +103,12 @@ def test_a_sentence_is_not_scattered_over_text_that_was_not_spoken():
     assert matching_runs([*"abcxxcdexxaxbxfgh", *heard, *"xxfgh"], heard) == [(17, 0, 8)]
 
 
+def test_a_few_misheard_words_are_not_placed_far_away_in_a_book():
+    book = [*"x" * 500, *"abz", *"x" * 500, *"abcdefghij", *"x" * 500]
+    assert matching_runs(book, list("abzdefghij")) == [(1006, 3, 7)]
+    assert matching_runs(book, list("abz")) == [(500, 0, 3)]
+
+
 @pytest.mark.parametrize("seed", range(50))
 def test_runs_match_and_go_forward(seed):
     rng = random.Random(seed)
