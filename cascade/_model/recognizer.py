@@ -32,10 +32,8 @@ LATTICE_WIDTH = 6.0
 class Recognizer:
     """`frames` may bring graphs that are already prepared."""
 
-    def __init__(
-        self, search: Search, frames: FrameDecoder | None = None, wording: Wording | None = None
-    ) -> None:
-        self.wording = wording or Wording({})
+    def __init__(self, search: Search, frames: FrameDecoder | None = None) -> None:
+        self.wording = search.wording or Wording({})
         self.search, self.acoustic = search, search.acoustic
         assert search.frame_beam
         self.beam = search.frame_beam
@@ -148,7 +146,7 @@ class _Recognized(Found):
 
 def reworded(search: Search, lattice: Lattice) -> Found | None:
     """The paths of a recogniser's own lattice, if G may be unable to read their words again."""
-    has_others = search.is_steered or FREE_SOUNDS in search.front[-1].weights
+    has_others = search.wording or FREE_SOUNDS in search.front[-1].weights
     is_own = lattice.weights == weights_of(search.trunk)
     return _Listed(lattice, search.text) if has_others and is_own else None
 

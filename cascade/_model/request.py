@@ -31,7 +31,7 @@ from cascade._sources.acoustic.tokens import Tokens
 from cascade._sources.lexicon.additions import Phrase, with_phrases
 from cascade._sources.lexicon.dictionary import Dictionary, some_of
 from cascade._sources.lexicon.entries import pronouncer_like
-from cascade._sources.steering.biasing import HOTWORDS, Biaser, list_penalty, widening
+from cascade._sources.steering.biasing import HOTWORDS, Biaser, widening
 from cascade._sources.steering.phrases import PhraseList, Phrases, readings
 
 SLOTS = "slots"
@@ -106,14 +106,17 @@ def steered(model: Pipeline, request: Request) -> Pipeline:
 
     inputs = {name: w for name, w in search.input_weights.items() if name not in request.features}
     own = replace(
-        search, front=(*front, lexicon), frame_beam=beam, input_weights=inputs, is_steered=True
+        search,
+        front=(*front, lexicon),
+        frame_beam=beam,
+        input_weights=inputs,
+        wording=Wording({} if search.text.languages else written),
     )
     frames = None
     if not weights:
         frames = search.recognizer.frames.with_lazy(search.components, before_lexicon=front[-1:])
     # It gets a copy, since a cycle would keep its graphs until Python next collects garbage.
-    wording = Wording({} if search.text.languages else written)
-    vars(own)["recognizer"] = Recognizer(copy(own), frames, wording)
+    vars(own)["recognizer"] = Recognizer(copy(own), frames)
     stages = [own, *model.stages[1:]]
     if model.halves:
         _, coupling, translator = model.halves
@@ -198,7 +201,7 @@ class _Vocabulary:
     def hotwords(self, hotwords: PhraseList, written: dict[str, str]) -> list[Phrase]:
         """`written` gains the text for each sequence of words."""
         ways, sounds = self._spoken(hotwords)
-        phrases, bonus = [], _BONUS - list_penalty(len(ways))
+        phrases = []
         for own, text, boost in zip(ways, hotwords.written, hotwords.boosts, strict=True):
             for way in own:
                 symbols = [self._symbols.get(word, "") for word in way]
@@ -212,7 +215,7 @@ class _Vocabulary:
                 elif not all(symbols):
                     continue
                 words = [(symbol, sounds[word]) for symbol, word in zip(symbols, way, strict=True)]
-                phrases.append(Phrase(words, HOTWORDS, -boost * bonus))
+                phrases.append(Phrase(words, HOTWORDS, -boost * _BONUS))
                 written[" ".join(way)] = text
         return phrases
 

@@ -34,6 +34,7 @@ if TYPE_CHECKING:
     from cascade._model.loading import Loader
     from cascade._model.recognizer import Recognizer
     from cascade._model.saving import Saver
+    from cascade._model.wording import Wording
     from cascade._sources.acoustic.interface import AcousticModel
 
 Input: TypeAlias = "str | Recording | Lattice | Unreadable"
@@ -56,7 +57,7 @@ class Search(Stage):
     front: tuple[Component, ...] = ()
     frame_beam: Beam | None = None
     input_weights: Mapping[str, float] = field(default_factory=dict)  # of a lattice's features
-    is_steered: bool = False  # by a request, whose FSTs are in the front
+    wording: Wording | None = None  # of a request, whose FSTs are in the front
 
     why_no_times: ClassVar[str] = ""  # of the words in a recording, if it cannot give them
 
@@ -100,7 +101,7 @@ class Search(Stage):
     @property
     def settings(self) -> dict[str, Any]:
         """What `of` takes beside the components."""
-        names = "text", "beam", "frame_beam", "input_weights"
+        names = "text", "beam", "frame_beam", "input_weights", "wording"
         return {name: getattr(self, name) for name in names}
 
     @property

@@ -85,6 +85,13 @@ def test_a_boost_and_the_weight_scale_the_bonus(network, tmp_path):
     assert halved.decode(speech, hotwords=["snow"]).cost == pytest.approx(plain + once / 2)
 
 
+def test_a_cluster_s_workers_get_the_request(network, cluster):
+    found = network.decode_all(
+        [said("in new haven")] * 2, hotwords=["New Haven"], scheduler=cluster.address
+    )
+    assert [each.text for each in found] == ["in New Haven"] * 2
+
+
 def test_the_weight_is_tuned(network):
     timid = network.with_weights({"hotwords": 0.0})
     speech = [Frames(said("it will snow", "it will rain")._matrix(), id=f"u{k}") for k in range(4)]
@@ -126,6 +133,13 @@ def test_the_gaussian_model_hears_new_words(gaussian):
     assert gaussian.decode(HAIL, hotwords=hotwords).text == expected
     assert gaussian.decode(HAIL, hotwords=hotwords, nbest=2)[0].text == expected
     assert gaussian.decode(DRY, hotwords=hotwords).text == gaussian.decode(DRY).text
+
+
+def test_hotwords_that_are_not_spoken_take_nothing_from_the_beam(gaussian):
+    hotwords = [("oh", 1.5), ("quayside", 1.5), ("zebra crossing", 1.5)]
+    for audio in DRY, HAIL:
+        plain = gaussian.decode(audio, beam=9)
+        assert gaussian.decode(audio, beam=9, hotwords=hotwords).cost <= plain.cost + 0.01
 
 
 def test_a_translator_keeps_names_and_translates_its_own_words(gaussian, weather_spanish, weather):

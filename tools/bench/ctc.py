@@ -15,6 +15,7 @@ from pathlib import Path
 import jiwer
 
 import cascade
+from tools.bench import steering
 from tools.bench.results import Comparison, Curve, Fact, Measurement, Result
 from tools.bench.running import CASCADE, Setup, run
 
@@ -37,6 +38,8 @@ def measure(setup: Setup) -> Iterator[Result]:
     files = "--tokens", corpus / "wav2vec2-vocab.json", "--lm", work / "lm.arpa"
     run(*CASCADE, "train", "ctc", *files, "-o", work / "model")
     yield from searches(corpus, work, setup.repeats)
+    yield from steering.hotwords(corpus, work, setup.repeats)
+    yield from steering.grammars(setup.data)
 
 
 def searches(corpus: Path, work: Path, repeats: int) -> Iterator[Result]:

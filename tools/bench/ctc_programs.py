@@ -14,7 +14,7 @@ from typing import Any, TypeAlias
 
 import numpy as np
 
-Decode: TypeAlias = Callable[[Any], str]
+Decode: TypeAlias = Callable[..., str]  # of the scores, and perhaps of hotwords
 Decoder: TypeAlias = Callable[..., Decode]  # of a setting
 
 
@@ -27,7 +27,11 @@ def ours(corpus: Path, work: Path) -> Decoder:
     import cascade
 
     model = cascade.load(work / "model")
-    return lambda beam: lambda scores: model.decode(cascade.Frames(scores), beam=beam).text
+    return lambda beam: (
+        lambda scores, hotwords=None: (
+            model.decode(cascade.Frames(scores), beam=beam, hotwords=hotwords).text
+        )
+    )
 
 
 def greedy(corpus: Path, work: Path) -> Decoder:
@@ -46,7 +50,11 @@ def pyctcdecode(corpus: Path, work: Path) -> Decoder:
     from pyctcdecode import build_ctcdecoder
 
     decoder = build_ctcdecoder(_tokens(corpus), str(work / "lm.arpa"), alpha=0.7, beta=0)
-    return lambda size: lambda scores: decoder.decode(scores, beam_width=size)
+    return lambda size: (
+        lambda scores, hotwords=None: decoder.decode(
+            scores, beam_width=size, hotwords=hotwords, hotword_weight=10
+        )
+    )
 
 
 def flashlight(corpus: Path, work: Path) -> Decoder:
@@ -80,7 +88,11 @@ def flashlight(corpus: Path, work: Path) -> Decoder:
 
 
 def _runs(
-    program: str, corpus: str, work: str, runs: Sequence[tuple[str, Sequence[object]]]
+    program: str,
+    corpus: str,
+    work: str,
+    runs: Sequence[tuple[str, Sequence[object]]],
+    lists: Any = None,
 ) -> Iterator[tuple[float, dict[str, str]]]:
     """For each set and setting, the seconds and the words. Loading ends with a first few frames."""
     decoder = globals()[program](Path(corpus), Path(work))
@@ -88,9 +100,10 @@ def _runs(
         with np.load(Path(corpus, name, "wav2vec2.npz")) as arrays:
             scores = {key: np.ascontiguousarray(arrays[key], np.float32) for key in arrays}
         decode = decoder(*setting)
-        decode(next(iter(scores.values()))[:5])
+        more = {key: [lists[name][key]] if lists else [] for key in scores}
+        decode(next(iter(scores.values()))[:5], *[["first"]] * bool(lists))
         start = time.process_time()
-        lines = {key: decode(each) for key, each in scores.items()}
+        lines = {key: decode(each, *more[key]) for key, each in scores.items()}
         yield time.process_time() - start, lines
 
 

@@ -20,7 +20,8 @@ from cascade._sources.lexicon.graph import marked
 FREE_SOUNDS = "free_sounds"
 """Of sounds that no word accounts for: a count of tokens, or the cost of phones in a bigram."""
 
-_FREE_PHONE, _FREE_TOKEN = 1.7, 2.0  # chosen on development speech
+_FREE_PHONE, _FREE_TOKEN = 1.7, 4.0  # chosen on development speech
+_FIRST_TOKEN = 4.5  # of REJECTED, which would else take short words too readily
 _BROKEN_OFF = 4.0  # of REJECTED for no sound, where a sentence stops short
 _SAMPLE = 20_000  # of the words, for the bigram of phones
 _MOST_VARIANTS = 8  # of a phrase
@@ -96,7 +97,7 @@ def with_phrases(
     phrases: Sequence[Phrase],
     weights: Mapping[str, float],
 ) -> Component:
-    """They make a tree beside L's own words. A bonus is paid out along its phrase, and any other
+    """They make a tree beside L's own words. A bonus is paid out word by word, and any other
     cost as early as the tree allows."""
     draft = _Draft(lexicon, weights)
     # By the steps that lead to a node: its state, and what has been charged on the way.
@@ -104,7 +105,10 @@ def with_phrases(
     paths = [(each, steps) for each in phrases for steps in _paths(each, alphabet)]
     for phrase, steps in paths:
         for length in range(1, len(steps)):
-            cost = max(phrase.cost, phrase.cost * length / len(steps))
+            # Lookahead charges G's cost of a word at its first phone, so the bonus is due there.
+            # On L's very first arc, though, it would be pushed onto the end of every other word.
+            begun = sum(count == "first" for _, _, count in steps[:length]) / len(phrase.words)
+            cost = max(phrase.cost, phrase.cost * begun * (length > 1))
             state, known = nodes.get(key := (phrase.feature, steps[:length]), (None, cost))
             nodes[key] = draft.state() if state is None else state, min(known, cost)
 
@@ -145,7 +149,7 @@ def _paths(phrase: Phrase, alphabet: Phones | Tokens) -> list[tuple[_Step, ...]]
                     [*marked(tuple(sounds), (alphabet.silence, *alphabet.noises))], symbol
                 )
                 sounds = []
-        paths.append(tuple(steps))
+        paths.append((*steps, *[("#1", EPSILON, "")] * (len(steps) == 1)))
     return paths
 
 
@@ -166,7 +170,8 @@ def with_free_tokens(lexicon: Component, tokens: Tokens, symbols: Collection[str
     for column, token in tokens.symbols.items():
         draft.arc(inside, inside, token, EPSILON, **one)
         for symbol in written if tokens.pieces[column] else ():
-            draft.arc(draft.start, inside, token, symbol, **one)
+            first = _FIRST_TOKEN if symbol == REJECTED else 1.0
+            draft.arc(draft.start, inside, token, symbol, **{FREE_SOUNDS: first})
     draft.arc(inside, draft.end, EPSILON, EPSILON)
     if REJECTED in symbols:
         draft.arc(draft.end, draft.end, EPSILON, REJECTED, **{FREE_SOUNDS: _BROKEN_OFF})

@@ -13,15 +13,11 @@ from cascade._sources.steering.phrases import PhraseList, readings
 
 HOTWORDS = "hotwords"
 
-# In nats, chosen on development speech. The longer the list, the less likely each of its entries.
-_BONUS, _PER_LETTER, _PER_LOG_SIZE = 10.0, 2.0, 0.5
+# In nats, chosen on development speech.
+_BONUS, _PER_LETTER = 10.0, 2.0
 _WIDER_PER_LOG_SIZE = 0.17
 _SHORT_LIST = 100
 _MOST_LETTERS = 12
-
-
-def list_penalty(size: int) -> float:
-    return _PER_LOG_SIZE * math.log(max(size / _SHORT_LIST, 1))
 
 
 def widening(size: int) -> float:
@@ -50,7 +46,7 @@ class Biaser:
         else:
             patterns = "".join(self._pattern(each) + "\0" for each in heard)
         letters = np.minimum(np.fromiter(map(len, heard), np.float32, len(heard)), _MOST_LETTERS)
-        bonuses = (_BONUS + _PER_LETTER * letters - list_penalty(len(heard))) * np.float32(boosts)
+        bonuses = (_BONUS + _PER_LETTER * letters) * np.array(boosts)
         native = self._reader.biasing(self._texts, patterns.encode(), bonuses.astype(np.float32))
         if not patterns.isascii():
             heard = [self._tokens.composed(each.encode()) for each in heard]

@@ -128,7 +128,7 @@ def _automaton(
         lines = split_lines(decode(data, path, encoding or own))
     else:
         check_type("the grammar", source, Iterable, "a file, a list of lines or an FST")
-        lines = read_lines(source, encoding)  # type: ignore[arg-type]
+        lines = read_lines(source, encoding)
     if is_jsgf(text := "\n".join(lines)):
         return read_jsgf(text, path, rule, partial(_words, tokenized=tokenized), encoding)
     if rule is not None:
@@ -201,7 +201,7 @@ def _strings(graph: Graph) -> list[tuple[str, float]]:
     fst = graph.to_pynini().project("input").rmepsilon()
     fst.set_input_symbols(None).set_output_symbols(None)
     found: list[tuple[str, float]] = []
-    if fst.properties(pynini.ACYCLIC, True) == pynini.ACYCLIC:
+    if fst.properties(pywrapfst.ACYCLIC, True) == pywrapfst.ACYCLIC:
         for line, _, cost in fst.paths().items():
             found.append((line, float(cost)))
             if len(found) > _MOST_STRINGS:
@@ -225,7 +225,7 @@ def _graph(automaton: Automaton, rejects: bool) -> Graph:
     fst.set_start(0).set_final(1)
 
     def add(source: int, target: int, word: str, cost: float) -> None:
-        fst.add_arc(source, pynini.Arc(labels[word], labels[word], cost, target))
+        fst.add_arc(source, pywrapfst.Arc(labels[word], labels[word], cost, target))
 
     for source, target, word, cost in automaton.arcs:
         if word != UNKNOWN:
