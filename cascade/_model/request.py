@@ -155,7 +155,10 @@ class _Vocabulary:
 
     @cached_property
     def biaser(self) -> Biaser | None:
-        tokens = self._acoustic._alphabet
+        try:
+            tokens = self._acoustic._alphabet
+        except DataError as error:
+            raise DataError(f"no hotwords can be added: {error}") from None
         if isinstance(tokens, Tokens) and UNKNOWN in self._lexicon.output_symbols:
             return Biaser(self._lexicon, tokens, self._is_english)
         return None

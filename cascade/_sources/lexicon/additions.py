@@ -20,7 +20,8 @@ from cascade._sources.lexicon.graph import marked
 FREE_SOUNDS = "free_sounds"
 """Of sounds that no word accounts for: a count of tokens, or the cost of phones in a bigram."""
 
-_FREE_PHONE, _FREE_TOKEN = 1.7, 4.0  # chosen on development speech
+_FREE_PHONE, _FREE_TOKEN = 1.45, 4.0  # chosen on development speech
+_AMONG_WORDS = 1.1  # for phones, where an n-gram model would put its words into any stretch
 _FIRST_TOKEN = 4.5  # of REJECTED, which would else take short words too readily
 _BROKEN_OFF = 4.0  # of REJECTED for no sound, where a sentence stops short
 _SAMPLE = 20_000  # of the words, for the bigram of phones
@@ -187,7 +188,7 @@ def with_free_phones(
     anyway, so its states make the search no larger."""
     if not (written := _free(symbols)):
         return lexicon
-    draft = _Draft(lexicon, {FREE_SOUNDS: _FREE_PHONE})
+    draft = _Draft(lexicon, {FREE_SOUNDS: _FREE_PHONE if REJECTED in symbols else _AMONG_WORDS})
     phones = [each for each in model.phones if each not in (model.silence, *model.noises)]
     states, stopped = {each: draft.state() for each in phones}, draft.state()
     sample = (ways[0] for ways in [*dictionary.values()][:: len(dictionary) // _SAMPLE + 1] if ways)

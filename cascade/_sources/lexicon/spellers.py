@@ -115,6 +115,8 @@ def speller(model: AcousticModel, lexicon: Text | None, encoding: str | None, jo
 
 
 class PhoneSpeller(Speller):
+    grammar_weights: ClassVar = {"word_count": 0.4}
+
     def __init__(self, phones: Phones, entries: Dictionary, jobs: int) -> None:
         self._phones, self._entries = phones, entries
         self._pronouncer = Pronouncer(entries, jobs)
@@ -130,7 +132,8 @@ class PhoneSpeller(Speller):
         return with_free_phones(lexicon, self._phones, self._entries, symbols)
 
     def speaks(self, corpus: Corpus) -> bool:
-        counts = np.bincount(corpus.tokens) * [any(map(str.isalpha, w)) for w in corpus.symbols]
+        is_word = [any(map(str.isalpha, "".join(_words([each])))) for each in corpus.symbols]
+        counts = np.bincount(corpus.tokens) * is_word
         is_listed = [self._pronouncer.lists(word) for word in corpus.symbols]
         return bool(counts[is_listed].sum() >= _LEAST_LISTED * counts.sum())
 

@@ -48,7 +48,7 @@ _UNSPELLED = 1.0  # so that a network spells what a wildcard takes
 _MOST_STRINGS = 100_000
 _BINARY = (2125659606, 2125656924, 5656924)  # an FST, and the two kinds of archive
 _TEXT_FST = re.compile(r"\s*\d+(\s+\d+\s+\S+(\s+\S+){0,2}|\s+[-+.\de]+)?\s*")
-_CHARSET = re.compile(rb"#JSGF\s+\S+\s+([\w-]+)")
+_CHARSET = re.compile(rb"#JSGF[ \t]+[\w.]+[ \t]+([\w-]+)")
 
 
 def grammar(
@@ -196,7 +196,6 @@ def _of_component(component: Component, tokenized: bool) -> Automaton:
 
 def _strings(graph: Graph) -> list[tuple[str, float]]:
     """Those that an FST of bytes reads."""
-    import pynini
 
     fst = graph.to_pynini().project("input").rmepsilon()
     fst.set_input_symbols(None).set_output_symbols(None)

@@ -57,6 +57,8 @@ def test_imports_and_a_declared_encoding(tmp_path):
     main = "#JSGF V1.0 ISO8859-1 fr;\ngrammar m; import <com.x.other.*>;\n"
     (tmp_path / "m.gram").write_bytes(f"{main}public <m> = é <p> | <other.p>;".encode("latin-1"))
     assert set(costs(graphs.grammar(tmp_path / "m.gram"), "ébc")) == {"é b c", "b c"}
+    (tmp_path / "m.gram").write_text("#JSGF V1.0;\ngrammar m; public <m> = é;", "utf-8")
+    assert set(costs(graphs.grammar(tmp_path / "m.gram"), "é")) == {"é"}
 
 
 def test_every_form_gives_the_same_grammar(tmp_path):
