@@ -3,7 +3,6 @@
 import math
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager
-from functools import cache
 from typing import Self, TypeAlias
 
 import numpy as np
@@ -110,7 +109,9 @@ class FrameDecoder:
         components, lexicon, ahead = self._components, self._static - 1, self._ahead
         warn_of_unmet_symbols(components[lexicon:], sources=[0])
         if ahead < 3 or _is_ctc(components[0]):
-            speller = _speller(components[0], components[lexicon])
+            speller = (
+                _speller(components[0], components[lexicon]) if _is_ctc(components[0]) else None
+            )
             return _engine.SpeechCascade(_monotone(components), lexicon, ahead, speller)
         front = _engine.SpeechCascade(_monotone(components[:ahead]), lexicon, ahead)
         for component in components[:2]:
@@ -169,15 +170,10 @@ def _warn_of_obstacle(lazy: Sequence[Component]) -> None:
 def _speller(topology: Component, lexicon: Component) -> Callable[[list[str]], str]:
     """Makes a word of tokens. Where the vocabulary has one case, so has the word."""
     join = getattr(topology._acoustic, "_word", "".join)
-
-    @cache
-    def cased() -> Callable[[str], str]:
-        words = "".join(
-            each for each in lexicon._graph.native.output_symbols()[1:_SAMPLE] if each[:1] != "<"
-        )
-        return str.upper if words.isupper() else str.lower if words.islower() else str
-
-    return lambda tokens: escape(cased()(join(tokens)))
+    symbols = lexicon._graph.native.output_symbols()[1:_SAMPLE]
+    words = "".join(each for each in symbols if each[:1] != "<")
+    cased = str.upper if words.isupper() else str.lower if words.islower() else str
+    return lambda tokens: escape(cased(join(tokens)))
 
 
 def _monotone(components: Sequence[Component]) -> list[_engine.Component]:
