@@ -2,7 +2,7 @@
 
 Each release keeps what its own code saves, with the answers that it gives:
 
-    python tests/released/kinds.py tests/released/COMMIT [JOBS]
+    PYTHONPATH=tests python tests/released/kinds.py tests/released/COMMIT [JOBS]
 
 Keep only the folders that differ from an earlier release's, and never write one again.
 """
@@ -13,11 +13,15 @@ import struct
 import sys
 import tempfile
 from pathlib import Path
+from unittest import mock
 
+import made_up_networks
 import numpy as np
 import pynini
+from pynini.lib import byte
 
 import cascade
+from cascade._engine.fst import packed
 from cascade.semirings import TupleFst
 
 SOURCE = ["Ab cab.", "Ab ba cab.", "Ba ca.", "Ca ab ba.", "Cab ca ab.", "Ba cab Bac.", "Bb ca."]
@@ -25,6 +29,7 @@ GERMAN = ["Es Tür.", "Es Tür so.", "So da.", "Da es so.", "Tür da es ja.", "S
 FRENCH = ["Il été.", "Il va été.", "Va là.", "Là il va.", "Été là.", "Va été Bac.", "Il y là."]
 LEXICON = ["ab A B", "ba B A", "ca C A", "cab C A B", "bac B A C", "bb B B"]
 SENTENCES = ["Ab ba cab.", "Ca Bac xyz ab."]
+TOKENS = ["<blank>", "|", "a", "b", "c"]
 PHONES = ["+NSN+", "A", "B", "C", "SIL"]
 
 MOSES = {
@@ -120,7 +125,7 @@ def train_all(scratch, jobs):
         "union": cascade.train_asr(text=SOURCE, acoustic=[first, second], lexicon=LEXICON, **small),
         "units-by-lattice": cascade.train_asr(**units),
         "units-by-macronemes": cascade.train_asr(words_by="macronemes", **units),
-        "ctc": cascade.train_ctc(["<blank>", "|", "a", "b", "c"], text=SOURCE, order=2),
+        "ctc": cascade.train_ctc(TOKENS, text=SOURCE, order=2),
         "kaldi": cascade.import_kaldi(
             kaldi / "HCLG.fst", kaldi / "final.mdl", kaldi / "words.txt", cmvn=kaldi / "cmvn.ark"
         ),
@@ -138,13 +143,30 @@ def train_all(scratch, jobs):
     models["coupled"] = models["recognizer"] @ models["ney"]
     if hasattr(cascade, "edit"):
         models["glossary"] = cascade.edit(models["phrase"], glossary={"de": {"ba cab": "Hof"}})
-    return models
+    french = cascade.train_hmm(SOURCE, {"fr": FRENCH}, **small)
+    back = cascade.train_joint(GERMAN, {"en": SOURCE}, speech=False, source_language="de", **small)
+    network = made_up_networks.transformers_folder(scratch / "network")
+    rule = pynini.cdrewrite(pynini.cross("x", "kß"), "", "", pynini.closure(byte.BYTE))
+    return models | {
+        "joint-with-recognizer": cascade.train_joint(SOURCE, both, **voice, **small),
+        "fan-out": models["recognizer"] @ cascade.fan_out([models["phrase"], french]),
+        "pivot": models["phrase"] @ back,
+        "rescored": models["custom"].rescore("length", lengths).with_weights({"length": -2}),
+        "bytes": models["custom"].insert(cascade.Component("rule", rule), after="grammar"),
+        "packed": models["phrase"],
+        "network": cascade.train_asr(text=SOURCE, acoustic=network, order=2),
+        "ctc-grammar": cascade.train_ctc(TOKENS, grammar=["ab ba", "ca $NAME"]),
+    }
+
+
+def lengths(text, texts):
+    return [len(each.replace("y", "")) for each in texts]
 
 
 def inputs(kind, model):
     rng = np.random.RandomState(0)
-    if kind in ("ctc", "kaldi"):
-        return [cascade.Frames(rng.normal(0, 3, (30, 5 if kind == "ctc" else 1)))]
+    if kind.startswith(("ctc", "kaldi")):
+        return [cascade.Frames(rng.normal(0, 3, (30, 1 if kind == "kaldi" else 5)))]
     tones = np.sin(np.repeat(rng.uniform(0.1, 2.5, (2, 8)), 1600, axis=1).cumsum(axis=1))
     sounds = 0.3 * tones + rng.normal(0, 0.003, tones.shape)
     recordings = [cascade.Audio.from_samples(each, 16000) for each in sounds]
@@ -155,8 +177,10 @@ def inputs(kind, model):
 
 def answers(kind, model):
     """Of exact searches, which no better pruning may change."""
+    model = model.rescore("length", lengths) if kind == "rescored" else model
     found = (model.decode(each, beam=math.inf) for each in inputs(kind, model))
-    return [
+    written = ["ab ba cab ca bac ab"] if kind in ("network", "joint-with-recognizer") else []
+    return [{"written": cascade.written_form(model, each)} for each in written] + [
         {"source": each.source, **each.translations, "cost": each.cost, **each.features}
         for each in found
     ]
@@ -169,8 +193,9 @@ def tuple_answers(fst):
 def save_all(folder, jobs):
     with tempfile.TemporaryDirectory() as scratch:
         models = train_all(Path(scratch), jobs)
-    for kind, model in models.items():
-        model.save(folder / kind)
+        for kind, model in models.items():
+            with mock.patch.object(packed, "LARGE", 0 if kind == "packed" else packed.LARGE):
+                model.save(folder / kind)
     found = {kind: answers(kind, cascade.load(folder / kind)) for kind in models}
     one = TupleFst.from_pynini("first", loops(("a", "b", 0.5), ("c", "b", 0.75)), 2)
     one.compose(TupleFst.from_pynini("second", loops(("b", "é", 1)))).write(folder / "tuples.fst")

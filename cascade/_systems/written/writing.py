@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from cascade._engine.fst.symbols import escape, unescape
+from cascade._engine.words import WordDecoder
 from cascade._io.languages import base
 from cascade._model.online import TimedWord
 from cascade._model.text_policy import TextPolicy
@@ -32,6 +33,7 @@ class Writer:
     def __init__(self, policy: TextPolicy, language: str) -> None:
         self._form, self._language = policy._written or learning.from_pauses(language), language
         self._search = self._form.model.search
+        self._decoder = WordDecoder(self._search.components, quiet=True)
         self._known = frozenset(self._search.components[0].input_symbols)
 
     def marked(self, words: Sequence[TimedWord], *, is_timed: bool = True) -> list[WrittenWord]:
@@ -43,7 +45,7 @@ class Writer:
         symbols = [learning.START]
         for word, pause in zip(words, [*pauses, learning.END], strict=True):
             symbols += self._symbol(word.text), pause
-        path = self._search.sentences.decode(symbols, self._search.beam)
+        path = self._decoder.decode(symbols, self._search.beam)
         assert path
         found: list[WrittenWord] = []
         for symbol in map(unescape, path.tape(len(self._search.components) - 1)[1:]):
