@@ -35,6 +35,7 @@ def _compared(row: Comparison) -> list[str]:
         peer = f"{row.peer}: not installed"
         return [row.work, peer, _seconds(ours), "", "", _megabytes(ours), "", ours.quality]
     same = theirs.quality in ("", ours.quality)
+    figures = ", ".join(each.split()[-1] for each in theirs.quality.split(", ") if each)
     return [
         row.work,
         row.peer,
@@ -43,7 +44,7 @@ def _compared(row: Comparison) -> list[str]:
         f"**{theirs.seconds / ours.seconds:.2f}**",
         _megabytes(ours),
         _megabytes(theirs),
-        ours.quality if same else f"{ours.quality} against {theirs.quality.split()[-1]}",
+        ours.quality if same else f"{ours.quality} against {figures}",
     ]
 
 
