@@ -4,12 +4,13 @@ import inspect
 import pickle
 import typing
 from dataclasses import is_dataclass
+from pathlib import Path
 
 import pytest
 
 import cascade
 from cascade import DataError, graphs
-from tools.reference import members, parameters
+from tools.reference import members, parameters, reference
 
 MEMBERS = dict(members())
 
@@ -67,3 +68,8 @@ def test_the_error_names_the_argument():
         cascade.train_lm(["a"], 7)
     with pytest.raises(TypeError, match="missing"):
         cascade.load()
+
+
+def test_the_reference_is_that_of_the_docstrings():
+    """Make it again with `python -m tools.reference > docs/python.md`."""
+    assert (Path(__file__).parents[1] / "docs/python.md").read_text("utf-8") == reference()
