@@ -18,7 +18,7 @@ FEATURES = (
     "predicted_words",  # -ln p(f | e) / p(f)
     "predicted_bigrams",  # from 0 to -1, as the translation is surer to have the bigram
     "predicted_trigrams",
-    "biased_words",  # counts the words that are scored so
+    "steered_words",  # counts the words that are scored so
     "source_ignored",  # 1 on the path that leaves every word to the n-gram model
 )
 IGNORED = FEATURES[-1]
