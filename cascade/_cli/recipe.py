@@ -20,7 +20,7 @@ def recipe(
     from cascade._tasks.recipes.copying import copy_recipe, titles
 
     if name is None:
-        print(*(f"{each:10}{title}" for each, title in titles().items()), sep="\n", flush=True)
+        print(*(f"{each:12} {title}" for each, title in titles().items()), sep="\n", flush=True)
         return
     if folder is None:
         raise BadParameter(f"name a folder, as in `cascade recipe {name} my-{name}`")

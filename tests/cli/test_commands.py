@@ -62,7 +62,7 @@ def test_train_joint_and_info(tmp_path):
         ("info absent", 1, "absent is not a model"),
         ("train lm absent -o lm.arpa", 1, "absent: cannot read"),
         ("train joint --source a --target de=b -o .", 1, "is not a model"),
-        ("train joint --source a --target b -o model", 2, "LANG=FILE"),
+        ("train joint --source a --target b.de -o model", 2, "LANG=FILE"),
         ("train asr --text a --lm b -o model", 2, "not both"),
         ("translate model --beam 0", 2, "above 0"),
         ("translate model --jobs 0", 2, "--jobs"),

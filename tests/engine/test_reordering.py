@@ -203,7 +203,7 @@ def test_it_is_saved_with_its_limits(tmp_path):
         cascade.load(tmp_path / "mj1").decode("a b c")
 
 
-def test_what_it_cannot_do_is_refused(weather):
+def test_what_it_cannot_do_is_refused(weather_asr):
     r, copy = Component.reordering(), Component("copy", loops(("a", "a", 0)))
     with pytest.raises(DataError, match="cannot end with"):
         Cascade([copy, r]).decode("a")
@@ -211,7 +211,7 @@ def test_what_it_cannot_do_is_refused(weather):
         Cascade([r, copy]).expand()
     with pytest.raises(DataError, match="couple a recogniser"):
         audio = cascade.Audio(cascade.demo_data() / "audio/01.flac")
-        cascade.load(weather).insert(r, before="joint").decode(audio)
+        cascade.load(weather_asr).insert(r, before="source_lm").decode(audio)
     with pytest.raises(DataError, match="whole number from 1"):
         Component.reordering(distortion_limit=0)
 

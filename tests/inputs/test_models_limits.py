@@ -146,7 +146,7 @@ def test_the_sizes_that_headers_claim(check, tmp_path):
 
 def test_the_tuple_semiring_s_algorithms(check):
     outcomes = {
-        "from tuples.random_fsts import build; x = {'x': 1}": "accepted",
+        "from engine.tuples.random_fsts import build; x = {'x': 1}": "accepted",
         # Two cycles that read the same at different costs.
         "build([(0, 1, 1, 1, [0]), (0, 2, 1, 1, [0]), (1, 1, 1, 1, [1]), (2, 2, 1, 1, [2])], "
         "{1: [0], 2: [0]}, x).determinize(max_arcs=10**5)": "drift apart",

@@ -88,7 +88,7 @@ def check_moses(model):
 
 def check_ctc(model):
     best = model.decode(SAID)
-    assert (best.text, best.cost) == ("café", pytest.approx(LM_COST))
+    assert (best.text, best.features["source_lm"]) == ("café", pytest.approx(LM_COST))
 
 
 def check_kaldi(model):

@@ -35,10 +35,10 @@ def restrict(recognizer: Cascade, translator: Cascade) -> Cascade:
     """
     if not isinstance(recognizer, Cascade):
         raise DataError(f"cannot restrict a {type(recognizer).__name__}; give a Cascade")
-    accepted = set(recognizer.couple(translator).components[0]._graph.native.input_symbols())
-    search = recognizer._stages.search
     if recognizer.languages:
         raise DataError("the first model is not a recogniser; make one with `cascade train asr`")
+    accepted = set(recognizer.couple(translator).components[0]._graph.native.input_symbols())
+    search = recognizer._stages.search
     if isinstance(search, UnitSearch):
         raise DataError("a recogniser of lexical units cannot be restricted; train one on words")
     words = set(search.components[-1]._graph.native.output_symbols()) - _RESERVED

@@ -8,7 +8,7 @@ import pytest
 
 import cascade
 from cascade._native import _phrase
-from cascade._sources.phrase import extraction, smoothing
+from cascade._sources.phrase import extraction, smoothing, stream
 from cascade._sources.phrase.counts import Counts
 
 PLAIN = {"tokenized": True, "phrase_smoothing": "none", "pruning": False, "expansion": False}
@@ -19,6 +19,21 @@ def entries(text):
     table = {(f, e): [float(score) for score in scores.split()] for f, e, scores, *_ in rows}
     assert len(table) == len(rows)
     return table
+
+
+@pytest.fixture(autouse=True)
+def _unrounded(monkeypatch):
+    """The estimates are checked before they are rounded for the model's file."""
+    monkeypatch.setattr(stream, "_SCORE_STEPS", 2**20)
+    monkeypatch.setattr(stream, "_ORIENTATION_STEPS", 2**20)
+
+
+def test_rounding_moves_a_cost_by_half_a_step_at_most(table_of, monkeypatch):
+    text = ["a", "a", "a b"], ["x", "y", "x z"], ["0-0", "0-0", "0-0 1-1"]
+    exact = table_of(*text)
+    monkeypatch.undo()
+    moved = [np.log(np.divide(scores, exact[pair])) for pair, scores in table_of(*text).items()]
+    assert 1e-4 < np.abs(moved).max() <= 1 / 512 + 1e-5
 
 
 @pytest.fixture(params=[1, 7], ids=["whole", "sharded"])

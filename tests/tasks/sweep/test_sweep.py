@@ -67,7 +67,8 @@ def test_the_default_grid_holds_the_recognisers_own_settings(speech, spanish, re
     by_id = [f"u{number} {line}" for number, line in enumerate(SAID)][::-1]
     points = cascade.sweep(speech @ spanish, FRAMES[:1], by_id, references[:1], matched=False)
     wers = {(each.lm_weight, each.beam): each.wer for each in points}
-    assert len(wers) == 15 and wers[1, speech.beam.width] == 0
+    own = float(f"{1 / speech.weights['acoustic']:.3g}")
+    assert len(wers) == 15 and wers[own, speech.beam.width] == 0
 
 
 @pytest.mark.parametrize(

@@ -36,6 +36,7 @@ def test_english(english):
 def test_english_files_are_found_without_importing_pocketsphinx():
     script = (
         "import sys, cascade._sources.acoustic.sphinx.model as a; a.SphinxModel.read();"
+        "import cascade._sources.acoustic.english as a;"
         "assert a.english_lm().is_file() and a.english_dictionary().is_file();"
         "assert 'pocketsphinx' not in sys.modules"
     )
