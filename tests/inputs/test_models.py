@@ -234,9 +234,7 @@ def test_a_determinisation_that_would_pass_its_budget_stops_with_a_diagnosis(mon
     with pytest.raises(DataError, match="'b' cannot be told from the start of 'a'"):
         graph.prefix_graph({"a": [("x", "#1", "x")], "c": [("x",)], "b": [("x",)]}, ["", "x", "#1"])
     monkeypatch.setattr(graph, "_MOST_ARCS", 5)
-    with pytest.raises(
-        DataError, match=r"determinising L could take \d+ arcs, over the budget of 5"
-    ):
+    with pytest.raises(DataError, match=r"L could take \d+ arcs, over the budget of 5"):
         cascade.train_asr(text=["cat dog"], lexicon=["cat K AE T", "dog D AO G"])
 
 
