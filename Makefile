@@ -11,8 +11,9 @@ TESTS ?= -n auto --maxprocesses 4 --dist loadfile
 # Between them, these reach every module of the extension. Large inputs take long, and reach no more.
 SANITIZED_TESTS := -m 'not corpora' \
 	-k 'not (thousand or larger or a_long_ or multiply or general_english or test_openfst)' \
-	tools/sanitized $(addprefix tests/, sources/acoustic/test_scores.py sources/align sources/lm \
-	sources/phrase systems/phrase/test_moses.py systems/phrase/test_phrase_cascade.py engine \
+	tools/sanitized $(addprefix tests/, sources/acoustic/sphinx/test_scores.py sources/align \
+	sources/lm sources/phrase systems/phrase/test_moses.py systems/phrase/test_phrase_cascade.py \
+	engine model/test_request.py \
 	inputs/test_audio_shorten.py inputs/test_lattices.py released/test_saved_models.py \
 	tasks/tuning/test_line_search.py)
 
