@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <cstring>
 #include <utility>
 
 namespace cascade {
@@ -14,15 +15,16 @@ constexpr float kOpenShare = 0.7;
 constexpr size_t kAttemptsPerPlace = 16;
 constexpr size_t kFewHypotheses = 12;  // not worth an index
 
-typedef float Floats __attribute__((vector_size(16), aligned(4)));
+typedef float FourFloats __attribute__((vector_size(16)));
 
 // The least of the values, and the next.
 std::pair<float, float> TwoLowest(Span<float> values) {
-  Floats first = Floats{} + kInfinity, second = first;
+  FourFloats first = FourFloats{} + kInfinity, second = first;
   size_t i = 0;
   for (; i + 4 <= values.size(); i += 4) {
-    const Floats each = *reinterpret_cast<const Floats*>(&values[i]);
-    const Floats higher = each < first ? first : each;
+    FourFloats each;
+    std::memcpy(&each, &values[i], sizeof each);  // a row need not be aligned
+    const FourFloats higher = each < first ? first : each;
     second = higher < second ? higher : second;
     first = each < first ? each : first;
   }
