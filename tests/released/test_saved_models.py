@@ -29,4 +29,4 @@ def test_it_answers_as_it_did_and_so_does_a_new_copy(name, tmp_path):
 
 
 def test_every_kind_is_kept():
-    assert len(SAVED) >= 19
+    assert len(SAVED) >= 44

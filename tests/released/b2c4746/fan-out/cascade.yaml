@@ -1,0 +1,104 @@
+format_version: 2
+weights:
+  de_acoustic: 0.10579999999999999
+  de_context: 0.9199999999999999
+  de_word_count: 0.9199999999999999
+  de_silence_count: 1.38
+  de_noise_count: 9.2
+  de_source_lm: 0.9199999999999999
+  de_respellings: 0.0
+  de_missing_stops: 1.15
+  de_segmentation: 1.0
+  de_distortion: 0.05
+  de_inverse_phrase: 0.14
+  de_inverse_lexical: 0.07
+  de_direct_phrase: 0.21
+  de_direct_lexical: 0.015
+  de_phrase_penalty: 0.1
+  de_unknown_words: 1.0
+  de_previous_monotone: 0.18
+  de_next_monotone: 0.14
+  de_previous_swap: 0.05
+  de_next_swap: 0.03
+  de_previous_discontinuous: 0.1
+  de_next_discontinuous: 0.16
+  de_target_segmentation: 1.0
+  de_word_classes: 1.0
+  de_class_lm: 0.08
+  de_word_penalty: -0.26
+  de_target_lm: 0.15
+  de_recaser: 0.001
+  fr_source_lm: 0.0
+  fr_acoustic: 0.06440000000000001
+  fr_context: 0.56
+  fr_word_count: 0.56
+  fr_silence_count: 0.8400000000000001
+  fr_noise_count: 5.6000000000000005
+  fr_respellings: 0.0
+  fr_missing_stops: 0.7000000000000001
+  fr_inverse_lexical: 0.18
+  fr_direct_lexical: 0.1
+  fr_copied_words: 0.3
+  fr_source_context: 0.09
+  fr_alignment: 0.3
+  fr_word_penalty: -0.22
+  fr_target_lm: 0.14
+  fr_recaser: 0.001
+after: recognizer
+stages:
+- kind: coupling
+  settings:
+    method: lattice
+- kind: fan-out
+  settings:
+    '0': branch-de
+    '1': branch-fr
+  inputs:
+  - de_acoustic
+  - de_context
+  - de_word_count
+  - de_silence_count
+  - de_noise_count
+  - de_source_lm
+  - de_respellings
+  - de_missing_stops
+  - de_segmentation
+  - de_distortion
+  - de_inverse_phrase
+  - de_inverse_lexical
+  - de_direct_phrase
+  - de_direct_lexical
+  - de_phrase_penalty
+  - de_unknown_words
+  - de_previous_monotone
+  - de_next_monotone
+  - de_previous_swap
+  - de_next_swap
+  - de_previous_discontinuous
+  - de_next_discontinuous
+  - de_target_segmentation
+  - de_word_classes
+  - de_class_lm
+  - de_word_penalty
+  - de_target_lm
+  - de_recaser
+  - fr_source_lm
+  - fr_acoustic
+  - fr_context
+  - fr_word_count
+  - fr_silence_count
+  - fr_noise_count
+  - fr_respellings
+  - fr_missing_stops
+  - fr_inverse_lexical
+  - fr_direct_lexical
+  - fr_copied_words
+  - fr_source_context
+  - fr_alignment
+  - fr_word_penalty
+  - fr_target_lm
+  - fr_recaser
+models:
+- recognizer
+- branch-de
+- branch-fr
