@@ -9,8 +9,10 @@ VERSIONS ?= lowest 3.11 3.12 3.13
 TESTS ?= -n auto --maxprocesses 4 --dist loadfile
 
 # Between them, these reach every module of the extension. Large inputs take long, and reach no more.
+# The process that reads FAR files limits its address space, which the sanitizer cannot bear.
 SANITIZED_TESTS := -m 'not corpora' \
 	-k 'not (thousand or larger or a_long_ or multiply or general_english or test_openfst)' \
+	--deselect tests/engine/test_component.py::test_files_and_archives_are_read \
 	tools/sanitized $(addprefix tests/, sources/acoustic/sphinx/test_scores.py sources/align \
 	sources/lm sources/phrase systems/phrase/test_moses.py systems/phrase/test_phrase_cascade.py \
 	engine model/test_request.py \
