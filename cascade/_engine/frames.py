@@ -138,6 +138,8 @@ def _rewriters(components: Sequence[Component], static: int) -> int:
         return 0
     graphs, growth = [each._graph for each in components[static:]], 1.0
     for count, graph in enumerate(graphs):
+        if components[static + count]._role:  # a system may build it anew for each request
+            return count
         later = max((each.native.num_states for each in graphs[count + 1 :]), default=0)
         if graph.native.num_states >= later or (growth := growth * _growth(graph)) > _MOST_GROWTH:
             return count
@@ -157,7 +159,7 @@ def _growth(graph: Graph) -> float:
 
 def _warn_of_obstacle(lazy: Sequence[Component]) -> None:
     """Of one that keeps lookahead from a language model."""
-    if not lazy or lazy[0]._graph.native.has_failures:
+    if not lazy or lazy[0]._role or lazy[0]._graph.native.has_failures:
         return
     if models := [each for each in lazy if each._graph.native.shape.is_scorer]:
         warn_once(

@@ -6,6 +6,7 @@ It writes `FOLDER/model` and, for Kaldi, the same graph as `FOLDER/HCLG.fst`. Th
 its own, since kaldifst and pynini each bring an OpenFst and cannot share a process.
 """
 
+import sys
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -262,3 +263,7 @@ def main(source: str, folder: str) -> None:
     )
     static = cascade.Cascade(components, text=model.text, beam=KaldiScorer._beam)
     static.save(Path(folder, "model"))
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -281,3 +281,9 @@ def test_a_cluster_gives_the_same_lines(folder, combined, cluster):
     [line], _ = run("dictate", folder, AUDIO[0], *options, input=FRENCH[0])
     remote, local = json.loads(line), combined.decode(Dictation(FRENCH[0], AUDIO[0]))
     assert (remote["translations"], remote["features"]) == (local.translations, local.features)
+
+
+def test_a_new_source_composes_nothing_ahead(triclass):
+    """That would take fifty times as long as building its G."""
+    search = triclass._stages.search
+    assert search.biased(FRENCH[0]).frames._ahead == len(search.front)
