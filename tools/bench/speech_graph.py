@@ -44,7 +44,7 @@ def columns(graph: Graph) -> Hclg:
 def as_graph(fst: Hclg, inputs: list[str] | None = None, outputs: list[str] | None = None) -> Graph:
     """Labels without names get their numbers."""
     return Graph.build(
-        **vars(fst),
+        **{name: value for name, value in vars(fst).items() if name != "words"},
         input_symbols=inputs or list(map(str, range(fst.ilabels.max() + 1))),
         output_symbols=outputs or list(map(str, range(fst.olabels.max() + 1))),
     )
