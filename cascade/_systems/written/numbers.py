@@ -37,6 +37,7 @@ def numbers(words: Sequence[str], least: int) -> Iterator[Number]:
     while start < len(words):
         own, before = words[start : start + _LONGEST], words[start - 1] if start else ""
         found = [*_code(own), *_time(own, before), *_year(own), *_quantity(own, least)]
+        found += _amount_in_digits(own)
         length, text = max(found, key=lambda each: each[0], default=(0, ""))
         if text:
             yield Number(start, start + length, text)
@@ -116,6 +117,13 @@ def _quantity(words: Sequence[str], least: int) -> Iterator[tuple[int, str]]:
     if is_plain and (value < least or is_vague or (length, value) == (1, 1)):
         text = _spelled(words[:length])
     yield length, text
+
+
+def _amount_in_digits(words: Sequence[str]) -> Iterator[tuple[int, str]]:
+    """A recogniser writes digits itself where its text had them."""
+    for unit, form in _UNITS.items():
+        if words[0].isdecimal() and _follows(words[1:], *unit):
+            yield 1 + len(unit), form.format(words[0])
 
 
 def _spelled(words: Sequence[str]) -> str:

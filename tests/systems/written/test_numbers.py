@@ -29,6 +29,7 @@ def test_every_reading_of_a_number_gives_it_back():
         ("five dollars and fifty cents each", "$5.50 each"),
         ("three point five per cent of two million euros", "3.5% of €2 million"),
         ("one point two billion people", "1.2 billion people"),
+        ("25 dollars for 3 days", "$25 for 3 days"),
         ("a hundred and five", "105"),
         ("between two hundred and three hundred", "between 200 and 300"),
         ("two thousand and three thousand", "2000 and 3000"),
