@@ -11,6 +11,9 @@ from cascade._tasks import demo
 SHARED = Path(__file__).resolve().parents[2] / "shared" / "data"
 SPHINX_TESTDATA = Path("/usr/share/pocketsphinx/test/data")
 
+# Under `make test`, a recipe would take itself for a sub-make, and print its folder.
+os.environ.pop("MAKELEVEL", None)
+
 
 def pytest_make_parametrize_id(val, argname):
     """Workers must collect the same names, and compressed bytes may hold the time."""
