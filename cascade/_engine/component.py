@@ -20,7 +20,7 @@ from cascade._engine.reordering import (
     Limits,
     copying_graph,
 )
-from cascade._io.errors import DataError
+from cascade._io.errors import DataError, check_known
 from cascade._io.files import StrPath
 from cascade._io.lazy import LazyModule
 from cascade._native import _engine
@@ -295,10 +295,7 @@ class Component:
         Raises:
             DataError: A name is none of the features, or a weight is no finite number.
         """
-        for name in checked_weights(weights):
-            if name not in self._weights:
-                known = ", ".join(self._weights)
-                raise DataError(f"there is no weight {name!r}; {self._name!r} has {known}")
+        check_known(checked_weights(weights), self._weights, "weight", repr(self._name))
         return self._with(weights={**self._weights, **weights})
 
     def with_feature(

@@ -1,6 +1,6 @@
 """The errors that Cascade raises. Each message is one line: the place, the cause, the fix."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterable
 from typing import Any
 
 _ESCAPES = {code: ascii(chr(code))[1:-1] for code in (*range(32), *range(127, 160), 0x2028, 0x2029)}
@@ -34,3 +34,9 @@ def unknown(kind: str, name: str, known: Collection[str]) -> str:
     if close := get_close_matches(name, known, 1):
         return f"there is no {kind} {name!r}; did you mean {close[0]}?"
     return f"there is no {kind} {name!r}; " + (f"use {', '.join(known)}" if known else "add it")
+
+
+def check_known(names: Iterable[str], known: Collection[str], kind: str, owner: str) -> None:
+    for name in names:
+        if not isinstance(name, str) or name not in known:
+            raise DataError(f"there is no {kind} {name!r}; {owner} has {', '.join(known)}")

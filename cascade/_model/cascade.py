@@ -13,7 +13,7 @@ from typing import TYPE_CHECKING, Any, Self, TypeAlias, overload
 from cascade._engine.beam import Beam
 from cascade._engine.component import Component, check_component, check_name
 from cascade._engine.words import WordDecoder
-from cascade._io.errors import CascadeError, DataError, check_type
+from cascade._io.errors import CascadeError, DataError, check_known, check_type
 from cascade._io.files import StrPath
 from cascade._io.lazy import LazyModule
 from cascade._io.recording import Recording
@@ -159,7 +159,7 @@ class Cascade(Portable):
     def __getitem__(self, name: str) -> Component:
         """The component of that name, in any of the joined models. Of two, the later."""
         components = {each.name: each for each in self._stages.components}
-        _check_known([name], components, "component")
+        check_known([name], components, "component", "the cascade")
         return components[name]
 
     def __contains__(self, item: object) -> bool:
@@ -195,7 +195,7 @@ class Cascade(Portable):
 
             if (stages := with_features(self._stages, weights)) is not self._stages:
                 return self._of(stages).with_weights(weights)
-        _check_known(weights, self.weights, "weight")
+        check_known(weights, self.weights, "weight", "the cascade")
         return self._of(self._stages.with_weights(weights), self._origin)
 
     def insert(
@@ -523,7 +523,7 @@ class Cascade(Portable):
 
     def _language(self, language: str | None) -> str | None:
         if language is not None:
-            _check_known([language], dict.fromkeys(self.languages), "language")
+            check_known([language], self.languages, "language", "the cascade")
         return language or next(iter(self.languages), None)
 
     def _changed(self, old: Component, new: Sequence[Component]) -> Self:
@@ -619,20 +619,13 @@ def _as_input(input: Any, beam: float | None) -> Input:
     if isinstance(input, list | tuple):
         if not all(isinstance(each, str) and each for each in input):
             raise DataError("a list of tokens holds strings, and no empty one")
-        tokens, input = tuple(input), Split(" ".join(input))
-        input.tokens = tokens
+        input = Split.of(input)
     elif (fsts := sys.modules.get("pywrapfst")) and isinstance(input, fsts.Fst):
         from cascade._model.lattice_input import Written
 
         input = Written.from_pynini(input, feature="input")
     checked: Input = input
     return checked
-
-
-def _check_known(names: Iterable[str], known: Mapping[str, object], kind: str) -> None:
-    for name in names:
-        if not isinstance(name, str) or name not in known:
-            raise DataError(f"there is no {kind} {name!r}; the cascade has {', '.join(known)}")
 
 
 def _check_nbest(nbest: int | None) -> None:

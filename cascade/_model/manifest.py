@@ -10,7 +10,7 @@ import yaml
 from cascade._engine.beam import Beam
 from cascade._engine.component import check_name, checked_weights
 from cascade._engine.reordering import Limits
-from cascade._io.errors import DataError
+from cascade._io.errors import DataError, check_known
 from cascade._io.yaml_classes import plain
 from cascade._model.text_entry import TextEntry
 
@@ -71,9 +71,7 @@ class Manifest:
     def __post_init__(self) -> None:
         checked_weights(self.weights)
         features = [name for stage in self.stages for name in stage.feature_names]
-        for name in self.weights:
-            if name not in features:
-                raise DataError(f"there is no weight {name!r}; the model has {', '.join(features)}")
+        check_known(self.weights, features, "weight", "the model")
         for name in features:
             if name not in self.weights:
                 raise DataError(f"the weight {name!r} is missing")

@@ -134,9 +134,7 @@ class OnlineDecoder:
             dropwhile(text.unspoken.__contains__, each.tokens[::-1]) for each in utterances[:-1]
         )
         tokens = [*(token for each in said for token in [*each][::-1]), *utterances[-1].tokens]
-        line = Split(" ".join(tokens))
-        line.tokens = tokens
-        found = self._search.run(line, None).best()
+        found = self._search.run(Split.of(tokens), None).best()
         return Final(replace(found, source=whole.hypothesis.source), whole.words)
 
     def _read(self, path: _engine.Path | None) -> Hypothesis:

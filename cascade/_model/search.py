@@ -45,6 +45,12 @@ class Split(str):
 
     tokens: Sequence[str]
 
+    @classmethod
+    def of(cls, tokens: Sequence[str]) -> Self:
+        line = cls(" ".join(tokens))
+        line.tokens = tuple(tokens)
+        return line
+
 
 @dataclass(frozen=True, eq=False)
 class Search(Stage):

@@ -15,7 +15,7 @@ from cascade._engine.tuples import storage
 from cascade._engine.tuples.columns import Columns
 from cascade._engine.tuples.composition import compose
 from cascade._engine.tuples.features import checked_weights, merged, placement, scales_of
-from cascade._io.errors import DataError
+from cascade._io.errors import DataError, check_known
 from cascade._io.files import StrPath
 from cascade._io.lazy import LazyModule
 from cascade._native import _tuples
@@ -154,10 +154,7 @@ class TupleFst:
         Raises:
             DataError: A name is none of the features, or a weight is no finite number.
         """
-        for name in weights:
-            if name not in self._weights:
-                known = ", ".join(self._weights)
-                raise DataError(f"there is no weight {name!r}; the FST has {known}")
+        check_known(weights, self._weights, "weight", "the FST")
         return self._with(self._columns, checked_weights({**self._weights, **weights}))
 
     def compose(self, other: "TupleFst", *, max_arcs: int = _MAX_ARCS) -> Self:

@@ -13,7 +13,7 @@ from cascade._engine.component import Component, checked_weights
 from cascade._engine.fst.characters import TokenType, writes_text
 from cascade._engine.fst.symbols import unescape
 from cascade._engine.tuples.fst import TupleFst
-from cascade._io.errors import CascadeError, DataError
+from cascade._io.errors import CascadeError, DataError, check_known
 from cascade._io.files import StrPath
 from cascade._io.lazy import LazyModule
 from cascade._model.lattice.arcs import Arcs
@@ -114,10 +114,7 @@ class Lattice:
         Raises:
             DataError: A name is none of the features, or a weight is no finite number.
         """
-        for name in weights:
-            if name not in self._weights:
-                known = ", ".join(self._weights)
-                raise DataError(f"there is no weight {name!r}; the lattice has {known}")
+        check_known(weights, self._weights, "weight", "the lattice")
         return self._of(self._arcs, checked_weights({**self._weights, **weights}), self.id)
 
     def best(self) -> LatticePath:
